@@ -1,0 +1,1 @@
+"""Clutch, modes and velocity, for any robot."""

@@ -1,0 +1,1 @@
+"""Sources of EMG and forearm motion, and recording files."""

@@ -1,0 +1,21 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>emg_acquisition</name>
+  <version>0.1.0</version>
+  <description>Sources of EMG and forearm motion, and recording files.</description>
+  <maintainer email="maintainers@myoteleop.invalid">myoteleop maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>diagnostic_msgs</exec_depend>
+  <exec_depend>gesture_msgs</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-serial</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+  <exec_depend>sensor_msgs</exec_depend>
+  <exec_depend>teleop_common</exec_depend>
+  <exec_depend>tf_transformations</exec_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

@@ -1,0 +1,18 @@
+from setuptools import find_packages, setup
+
+NAME = "emg_acquisition"
+
+setup(
+    name=NAME,
+    version="0.1.0",
+    packages=find_packages(),
+    data_files=[
+        ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
+        (f"share/{NAME}", ["package.xml"]),
+    ],
+    entry_points={
+        "console_scripts": [
+            "armband = emg_acquisition.armband_node:main",
+        ]
+    },
+)

@@ -1,0 +1,22 @@
+cmake_minimum_required(VERSION 3.16)
+project(gesture_msgs)
+
+find_package(ament_cmake REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(std_msgs REQUIRED)
+find_package(geometry_msgs REQUIRED)
+
+rosidl_generate_interfaces(${PROJECT_NAME}
+  msg/ArmState.msg
+  msg/Emg.msg
+  msg/ForearmIntent.msg
+  msg/Gesture.msg
+  msg/GripperRate.msg
+  msg/Scene.msg
+  msg/TeleopState.msg
+  srv/ClassifyGesture.srv
+  DEPENDENCIES std_msgs geometry_msgs
+)
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()

@@ -1,0 +1,1 @@
+"""Segmenting, classifying, and the operator's profile."""

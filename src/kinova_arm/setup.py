@@ -1,0 +1,20 @@
+from setuptools import find_packages, setup
+
+NAME = "kinova_arm"
+
+setup(
+    name=NAME,
+    version="0.1.0",
+    packages=find_packages(),
+    data_files=[
+        ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
+        (f"share/{NAME}", ["package.xml"]),
+    ],
+    entry_points={
+        "console_scripts": [
+            "kinova_bridge = kinova_arm.bridge_node:main",
+            "watchdog = kinova_arm.watchdog_node:main",
+            "arm_simulator = kinova_arm.simulator_node:main",
+        ]
+    },
+)

@@ -1,0 +1,1 @@
+"""Errors, parameters and the node loop that every package shares."""

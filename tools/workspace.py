@@ -1,0 +1,220 @@
+"""Behind ./run: bring the environment and the colcon build up to date, then run a command.
+
+Everything made lives in .build/. Only the standard library is available here.
+"""
+
+from __future__ import annotations
+
+import fcntl
+import hashlib
+import importlib.util
+import json
+import os
+import platform
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NoReturn
+
+ROOT = Path(__file__).resolve().parents[1]
+# What this script changed in the environment, so that a nested ./run can start from the same place.
+UNDO = "MYOTELEOP_OUTER_ENVIRONMENT"
+
+
+def fail(sentence: str) -> NoReturn:
+    print(f"run: {sentence}", file=sys.stderr)
+    sys.exit(2)
+
+
+def outer_environment() -> dict[str, str]:
+    environment = dict(os.environ)
+    for name, value in json.loads(environment.pop(UNDO, "{}")).items():
+        environment.pop(name, None)
+        if value is not None:
+            environment[name] = value
+    # The ROS wheels set this guard once they have found their libraries. Ours may be elsewhere.
+    environment.pop("_ROS_WHEELS_BOOTSTRAP_COMPLETE", None)
+    return environment
+
+
+def digest(parts: Iterable[bytes]) -> str:
+    return hashlib.sha256(b"\0".join(parts)).hexdigest()
+
+
+def fingerprint(package: Path) -> str:
+    """Changes when the package needs building. Python sources are linked, so only their names count."""
+    files = sorted(p for p in package.rglob("*") if p.is_file() and "__pycache__" not in p.parts)
+    linked = [p for p in files if p.suffix == ".py" and p.name != "setup.py"]
+    contents = [p.read_bytes() for p in [ROOT / "colcon.meta", *files] if p not in linked]
+    return digest([*map(bytes, files), *contents])
+
+
+class Workspace:
+    def __init__(self, outer: dict[str, str]) -> None:
+        self.outer = outer
+        self.sourced = bool(outer.get("ROS_DISTRO")) and importlib.util.find_spec("rclpy") is not None
+        flavour = outer["ROS_DISTRO"] if self.sourced else "wheels"
+        self.home = ROOT / ".build" / f"{flavour}-py{sys.version_info.major}.{sys.version_info.minor}"
+        self.venv = self.home / "venv"
+        self.install = self.home / "install"
+        self.python = self.venv / "bin" / "python"
+
+    def prepare(self) -> dict[str, str]:
+        """Do whatever is out of date, one caller at a time; return the environment to run in."""
+        self.home.mkdir(parents=True, exist_ok=True)
+        with open(self.home / "lock", "w") as lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                if not (self.home / "state.json").exists():
+                    print("run: waiting for another ./run to finish setting up", file=sys.stderr)
+                fcntl.flock(lock, fcntl.LOCK_EX)
+            state = self.load_state()
+            wanted = digest([bytes(ROOT), *(p.read_bytes() for p in self.requirements())])
+            if state.get("environment") != wanted or not self.python.exists():
+                self.check_machine()
+                self.make_environment()
+                state = self.save_state({"environment": wanted})
+            packages = {p.name: p for p in self.packages()}
+            prints = {name: fingerprint(path) for name, path in packages.items()}
+            if state.get("built") != prints or not self.install.exists():
+                self.check_machine()
+                built = state.get("built", {}) if self.install.exists() else {}
+                stale = [name for name in packages if built.get(name) != prints[name]]
+                self.save_state(state | {"built": {n: built[n] for n in packages if n not in stale}})
+                self.build(list(packages.values()), stale)
+                state = self.save_state(state | {"built": prints, "paths": self.installed_paths()})
+        return self.environment(state["paths"])
+
+    def load_state(self) -> dict[str, Any]:
+        try:
+            return dict(json.loads((self.home / "state.json").read_text()))
+        except (OSError, ValueError):
+            return {}
+
+    def save_state(self, state: dict[str, Any]) -> dict[str, Any]:
+        (self.home / "state.json").write_text(json.dumps(state))
+        return state
+
+    def requirements(self) -> list[Path]:
+        names = ["base.in", "check.in"] if self.sourced else ["lock.txt"]
+        return [ROOT / "requirements" / name for name in names]
+
+    def packages(self) -> list[Path]:
+        underlay = self.outer.get("AMENT_PREFIX_PATH", "").split(":") if self.sourced else []
+        index = "share/ament_index/resource_index/packages"
+        stand_ins = [
+            manifest.parent
+            for manifest in ROOT.glob("compat/*/package.xml")
+            if not any(Path(prefix, index, manifest.parent.name).exists() for prefix in underlay)
+        ]
+        return sorted([*stand_ins, *(manifest.parent for manifest in ROOT.glob("src/*/package.xml"))])
+
+    def check_machine(self) -> None:
+        if not self.sourced:
+            if (platform.system(), platform.machine()) != ("Linux", "x86_64"):
+                fail(
+                    f"the ROS 2 wheels are for Linux on x86-64, not {platform.system()} on "
+                    f"{platform.machine()}; install ROS 2 Jazzy and source it first."
+                )
+            if not (3, 10) <= sys.version_info[:2] <= (3, 13):
+                fail(f"the ROS 2 wheels need Python 3.10 to 3.13, not {platform.python_version()}; name one in PYTHON.")
+        for variable, default in (("CC", "cc"), ("CXX", "c++")):
+            compiler = (self.outer.get(variable) or default).split()[0]
+            if not shutil.which(compiler):
+                fail(f"the compiler {compiler} was not found; install one (apt install build-essential).")
+        if not Path(sysconfig.get_path("include"), "Python.h").exists():
+            fail("Python's C headers are missing; install them (apt install python3-dev).")
+        if importlib.util.find_spec("ensurepip") is None:
+            fail("Python's venv support is missing; install it (apt install python3-venv).")
+
+    def call(self, doing: str, command: list[Any], environment: dict[str, str]) -> None:
+        print(f"run: {doing}", file=sys.stderr)
+        log = self.home / "setup.log"
+        with open(log, "w") as out:
+            done = subprocess.run(command, env=environment, cwd=ROOT, stdin=subprocess.DEVNULL, stdout=out, stderr=out)
+        if done.returncode:
+            print("\n".join(log.read_text(errors="replace").splitlines()[-25:]), file=sys.stderr)
+            fail(f"{doing} failed; the whole output is in {log}.")
+
+    def make_environment(self) -> None:
+        (self.home / "state.json").unlink(missing_ok=True)
+        for folder in (self.venv, self.install, self.home / "build"):
+            shutil.rmtree(folder, ignore_errors=True)
+        base = Path(sys.base_prefix, "bin", f"python3.{sys.version_info.minor}")
+        venv = [base if base.exists() else sys.executable, "-m", "venv", self.venv]
+        self.call("making a virtual environment", venv + ["--system-site-packages"] * self.sourced, self.outer)
+        pip = [self.python, "-m", "pip", "install", *(f"--requirement={p}" for p in self.requirements())]
+        self.call("installing Python packages", pip + ["--no-deps"] * (not self.sourced), self.outer)
+        if not self.sourced:
+            self.repair_exported_includes()
+
+    def repair_exported_includes(self) -> None:
+        """The wheels' CMake files name the Python and numpy headers of the machine that built them."""
+        [numpy] = self.venv.glob("lib/python*/site-packages/numpy/*core/include")
+        includes = f'INTERFACE_INCLUDE_DIRECTORIES "{sysconfig.get_path("include")};{numpy}"'
+        for export in self.venv.glob("share/*/cmake/*generator_pyExport.cmake"):
+            export.write_text(re.sub(r'INTERFACE_INCLUDE_DIRECTORIES "/[^"]*"', lambda _: includes, export.read_text()))
+
+    def build(self, packages: list[Path], stale: list[str]) -> None:
+        for name in stale:
+            for folder in (self.install, self.home / "build"):
+                shutil.rmtree(folder / name, ignore_errors=True)
+        command = [self.python, "-m", "colcon", "--log-base", self.home / "log", "build", "--symlink-install"]
+        command += ["--build-base", self.home / "build", "--install-base", self.install]
+        command += ["--paths", *packages, "--metas", ROOT / "colcon.meta", "--packages-select", *stale]
+        command += ["--cmake-args", f"-DPython3_EXECUTABLE={self.python}", "-DBUILD_TESTING=OFF"]
+        if not self.sourced:
+            command.append("-GNinja")
+        if stale:
+            self.call(f"building {', '.join(stale)}", command, self.environment({}))
+
+    def installed_paths(self) -> dict[str, list[str]]:
+        """What colcon's set-up script adds to each search path. Kept, since sourcing it is slow."""
+        script = ["bash", "-c", '. "$0" && env -0', str(self.install / "local_setup.bash")]
+        listing = subprocess.run(script, env=self.environment({}), capture_output=True, text=True, check=True).stdout
+        variables = (entry.partition("=") for entry in listing.split("\0"))
+        ours = (str(self.install), str(self.home / "build"))
+        paths = {name: [p for p in value.split(":") if p.startswith(ours)] for name, _, value in variables}
+        return {name: found for name, found in paths.items() if found and name.endswith("PATH")}
+
+    def environment(self, installed: dict[str, list[str]]) -> dict[str, str]:
+        own = {"PATH": [str(self.install / "bringup" / "lib" / "bringup"), str(self.venv / "bin")]}
+        changes = {"VIRTUAL_ENV": str(self.venv)}
+        if not self.sourced:
+            own["AMENT_PREFIX_PATH"] = own["CMAKE_PREFIX_PATH"] = [str(self.venv)]
+        for name in {*own, *installed}:
+            parts = [*installed.get(name, []), *own.get(name, []), self.outer.get(name, "")]
+            changes[name] = ":".join(filter(None, parts))
+        undo = {name: self.outer.get(name) for name in [*changes, "LD_LIBRARY_PATH"]}
+        discovery = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
+        return discovery | self.outer | changes | {UNDO: json.dumps(undo)}
+
+
+def main(words: list[str]) -> None:
+    if words == ["exec"]:
+        fail("exec needs a command, as in `./run exec python`.")
+    workspace = Workspace(outer_environment())
+    environment = workspace.prepare()
+    if words[:1] == ["exec"]:
+        command = words[1:]
+    elif words[:1] == ["test"]:
+        os.chdir(ROOT)
+        command = [str(workspace.python), "-m", "pytest", *words[1:]]
+    else:
+        command = ["myoteleop", *words]
+    try:
+        os.execvpe(command[0], command, environment)
+    except OSError as error:
+        fail(f"cannot run {command[0]}: {error.strerror}.")
+
+
+if __name__ == "__main__":
+    try:
+        main(sys.argv[1:])
+    except KeyboardInterrupt:
+        sys.exit(130)
