@@ -1,0 +1,59 @@
+"""The `myoteleop` command. Results go to standard output, progress to standard error."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import logging
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from teleop_common.errors import InputError
+
+# Each has a module of its name in bringup.commands, imported only when it is used.
+VERBS = {
+    "demo": "run the whole graph with a synthetic operator and the simulated arm",
+    "train": "make a profile from labelled takes, or add to one",
+    "refit": "adapt a profile after the band is put on again",
+    "recognize": "list the gestures in recordings",
+    "replay": "play a recording through the live graph to the simulated arm",
+    "record": "record training takes from the armband",
+    "teleop": "drive an arm, with keys to arm and stop",
+    "doctor": "check the armband, the profile and the driver, and say how to fix what is wrong",
+    "bench": "measure recognition speed, latency, stopping or endurance",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see `{self.prog} --help`)")
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if words is None else words)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The matrices are tiny; threads only slow them.
+    logging.basicConfig(format="warning: %(message)s")
+    parser = _Parser(prog="myoteleop", description="Drive a robot arm with muscle signals.", allow_abbrev=False)
+    verbs = parser.add_subparsers(dest="verb", required=True, metavar="VERB")
+    try:
+        for verb, purpose in VERBS.items():
+            options = verbs.add_parser(verb, help=purpose, description=f"{purpose.capitalize()}.", allow_abbrev=False)
+            if words[:1] == [verb]:
+                command = importlib.import_module(f"bringup.commands.{verb}")
+                command.configure(options)
+                options.set_defaults(run=command.run)
+        arguments = parser.parse_args(words)
+        status = arguments.run(arguments)
+        sys.stdout.flush()
+        return status
+    except InputError as error:
+        print(f"myoteleop: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE

@@ -1,0 +1,46 @@
+"""Flags and output that several verbs share."""
+
+from __future__ import annotations
+
+import json
+from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping
+from dataclasses import asdict
+
+from emg_acquisition.files.recording import ReadOptions
+from gesture_recognizer.recognizer import Event
+from teleop_common.parameters import Parameter
+
+_RATE = Parameter(0.0, "The rate of a file that does not tell its own; 8 bare columns are a Myo's 200", "Hz", (1, 1e6))
+
+
+def add_reading_flags(parser: ArgumentParser) -> None:
+    parser.add_argument("--rate", metavar="HZ", help=_RATE.meaning)
+    parser.add_argument("--topic", default="", help="The EMG topic, or part of its name, in a bag that has several")
+    parser.add_argument("--skip-damaged", action="store_true", help="Leave a gap at damage instead of refusing the file")
+
+
+def read_options(arguments: Namespace) -> ReadOptions:
+    rate_hz = 0.0 if arguments.rate is None else _RATE.parsed("--rate", arguments.rate)
+    return ReadOptions(rate_hz, arguments.topic, arguments.skip_damaged)
+
+
+def add_flags(parser: ArgumentParser, specs: Mapping[str, Parameter], *names: str) -> None:
+    """A flag for each of these launch arguments or parameters. One that is not given stays empty."""
+    for name in names:
+        flag, spec = f"--{name.replace('_', '-')}", specs[name]
+        if isinstance(spec.default, bool):
+            parser.add_argument(flag, action="store_const", const="true", default="", help=spec.meaning)
+        else:
+            parser.add_argument(flag, default="", help=spec.help)
+
+
+def words_of(arguments: Namespace, specs: Mapping[str, Parameter]) -> dict[str, str]:
+    return {name: str(word) for name, word in vars(arguments).items() if name in specs and word}
+
+
+def print_event(file: str, event: Event, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps({"file": file} | asdict(event) | {"confidence": int(event.confidence * 1000) / 1000}))
+    else:
+        print(f"{file}\t{event.start:.3f}\t{event.end:.3f}\t{event.decided:.3f}\t{event.label}\t{event.confidence:.2f}")

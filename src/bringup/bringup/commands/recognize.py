@@ -1,0 +1,27 @@
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from bringup.commands.options import add_reading_flags, print_event, read_options
+from emg_acquisition.files.reader import open_recording
+from gesture_recognizer.profile_file import load_profile
+from gesture_recognizer.recognizer import recognize
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", metavar="FILE", help="A table or a bag")
+    parser.add_argument("--profile", required=True, type=Path, help="The operator's profile")
+    parser.add_argument("--json", action="store_true", help="A JSON object a line, in place of tab-separated columns")
+    add_reading_flags(parser)
+
+
+def run(arguments: Namespace) -> int:
+    profile = load_profile(arguments.profile)
+    recordings = [open_recording(Path(file), read_options(arguments)) for file in arguments.files]
+    for recording in recordings:
+        profile.check_fits(recording.path, recording.rate_hz, recording.channels)
+    for file, recording in zip(arguments.files, recordings, strict=True):
+        for event in recognize(recording.blocks(), profile):
+            print_event(file, event, arguments.json)
+    return 0

@@ -1,0 +1,61 @@
+from __future__ import annotations
+
+import math
+import sys
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from gesture_msgs.msg import Scene, TeleopState
+
+from bringup.commands.options import add_flags, add_reading_flags, print_event, read_options, words_of
+from bringup.graph import ARGUMENTS, plan
+from bringup.session import running
+from gesture_recognizer.recognizer import Event
+from teleop_common import messages
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="A table or a bag")
+    parser.add_argument("--profile", required=True, help="The operator's profile")
+    parser.add_argument("--json", action="store_true", help="Print events as `recognize --json` does")
+    add_reading_flags(parser)
+    add_flags(parser, ARGUMENTS["replay"], "speed", "config", "robot", "gripper")
+
+
+class _Tally:
+    def __init__(self) -> None:
+        self.travel_m = 0.0
+        self.changes = 0
+        self._position: list[float] | None = None
+        self._mode: tuple[str, float] | None = None
+
+    def on_scene(self, scene: Any) -> None:
+        position = messages.xyz(scene.tool.position).tolist()
+        self.travel_m += math.dist(position, self._position or position)
+        self._position = position
+
+    def on_state(self, state: Any) -> None:
+        mode = (state.mode, state.speed_scale)
+        self.changes += mode != (self._mode or mode)
+        self._mode = mode
+
+
+def run(arguments: Namespace) -> int:
+    words = words_of(arguments, ARGUMENTS["replay"])
+    if rate_hz := read_options(arguments).rate_hz:
+        words["rate_hz"] = str(rate_hz)
+    tally = _Tally()
+    with running(plan("replay", words)) as session:
+        observer = session.observer
+        observer.listen(Scene, "scene", tally.on_scene)
+        observer.listen(TeleopState, "teleop_state", tally.on_state)
+        status = None
+        while status is None:
+            observer.wait(0.1)
+            status = session.status() if not session.starter.lost_a_node else 1
+            while observer.gestures:
+                g = observer.gestures.pop(0)
+                print_event(arguments.file, Event(g.start_s, g.end_s, g.decided_s, g.label, g.confidence), arguments.json)
+                sys.stdout.flush()
+    print(f"{tally.changes} changes of mode or speed; the simulated tool travelled {tally.travel_m:.3f} m", file=sys.stderr)
+    return status

@@ -1,0 +1,61 @@
+from __future__ import annotations
+
+import os
+import select
+import sys
+import termios
+import tty
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+from bringup.commands.options import add_flags, words_of
+from bringup.graph import ARGUMENTS, plan
+from bringup.session import running
+from teleop_common.errors import InputError
+
+KEYS = {"a": "arm", "d": "disarm", " ": "stop", "c": "calibrate_direction", "h": "go_home", "r": "reset_fault"}
+HELP = "keys: SPACE stop, a arm, d disarm, c calibrate (forearm pointing up), h go home, r reset a fault, q quit"
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("--sim", action="store_true", help="Drive the simulated arm; otherwise Kinova's driver must be up")
+    add_flags(parser, ARGUMENTS["teleop"], *(name for name in ARGUMENTS["teleop"] if name != "robot_ip"))
+
+
+@contextmanager
+def _keyboard() -> Iterator[Callable[[], str]]:
+    """Gives a function that returns the keys pressed since it was last called."""
+    if not sys.stdin.isatty():
+        yield lambda: ""
+        return
+    terminal = sys.stdin.fileno()
+    before = termios.tcgetattr(terminal)
+    tty.setcbreak(terminal)
+    try:
+        yield lambda: os.read(terminal, 64).decode(errors="ignore") if select.select([terminal], [], [], 0)[0] else ""
+    finally:
+        with suppress(termios.error):
+            termios.tcsetattr(terminal, termios.TCSAFLUSH, before)
+
+
+def run(arguments: Namespace) -> int:
+    words = words_of(arguments, ARGUMENTS["teleop"])
+    if arguments.sim:
+        if extra := sorted(set(words) - set(ARGUMENTS["sim"])):
+            raise InputError(f"--{extra[0].replace('_', '-')} does not go with --sim")
+        words = {"source": "auto", "task": "none"} | words
+    graph = plan("sim" if arguments.sim else "teleop", words)
+    with running(graph, with_robot=not arguments.sim) as session, _keyboard() as pressed:
+        print(HELP, file=sys.stderr)
+        while (status := session.status()) is None:
+            session.observer.wait(0.01)
+            keys = pressed().lower()
+            if "q" in keys:
+                return 0
+            # A stop cancels whatever was typed with it. Arrow keys arrive as an escape and a letter.
+            for key in " " if " " in keys else "" if "\x1b" in keys else keys:
+                if key in KEYS:
+                    done, reply = session.observer.call(KEYS[key], limit_s=0.15)
+                    print(reply if done else f"refused: {reply}", file=sys.stderr)
+    return status

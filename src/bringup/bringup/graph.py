@@ -1,0 +1,191 @@
+"""Which nodes start with which parameters. The launch files and the starter both read this."""
+
+from __future__ import annotations
+
+import atexit
+import shutil
+import tempfile
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import yaml
+from ament_index_python.packages import get_package_share_directory
+
+from bringup.config_file import read_config
+from bringup.nodes import NODES
+from command_mapper.settings import MapperSettings
+from emg_acquisition.settings import SOURCES, ArmbandSettings
+from emg_acquisition.synthetic import record_takes
+from gesture_recognizer.profile_file import save_profile
+from gesture_recognizer.training import train
+from kinova_arm.settings import BridgeSettings, OutputSettings, RobotSettings
+from teleop_common.errors import InputError
+from teleop_common.parameters import Parameter
+from teleop_common.signals import MYO_CHANNELS, MYO_RATE_HZ
+
+OPERATOR_SIDE = ("armband", "segmenter", "classifier", "mapper")
+ROBOT_SIDE = ("kinova_bridge", "watchdog")
+
+
+def _passed_on(node: str, *names: str) -> dict[str, Parameter]:
+    return {name: NODES[node].settings.spec(name) for name in names}
+
+
+_COMMON = {
+    **_passed_on("mapper", "profile"),
+    "config": Parameter("", "A YAML parameter file, in place of bringup's config/default.yaml"),
+    "namespace": Parameter("", "A namespace for every node and topic"),
+    "discovery": Parameter("localhost", "How far other nodes can see these", choices=("localhost", "subnet")),
+    **_passed_on("kinova_bridge", "robot", "gripper"),
+}
+# An argument with a parameter's name sets it in every node that has it, over the parameter file.
+ARGUMENTS: dict[str, dict[str, Parameter]] = {
+    "teleop": {
+        **_COMMON,
+        "robot_ip": Parameter("", "The arm's address, to start Kinova's driver too; empty if that is already running"),
+        "side": Parameter("both", "Which half to start, on two computers", choices=("both", "operator", "robot")),
+        **_passed_on("armband", "source", "address", "port", "file", "topic"),
+        **_passed_on("kinova_bridge", "output", "allow_replay", "max_clock_offset_s"),
+    },
+    "sim": {
+        **_COMMON,
+        "profile": Parameter("", "The operator's profile; if empty, the synthetic operator is trained"),
+        "source": Parameter("synthetic", "Where the signals come from", choices=SOURCES),
+        **_passed_on("armband", "address", "port", "seed"),
+        "task": Parameter(
+            "stay", "The synthetic operator picks the object up and stays, or ends the run", choices=("stay", "end", "none")
+        ),
+    },
+    "replay": {**_COMMON, **_passed_on("armband", "file", "topic", "rate_hz", "skip_damaged", "speed")},
+}
+
+
+@dataclass(frozen=True)
+class NodePlan:
+    name: str
+    package: str
+    parameter_file: Path
+    # Whether the whole graph ends when this node does.
+    ends_run: bool
+
+
+@dataclass(frozen=True)
+class Plan:
+    nodes: tuple[NodePlan, ...]
+    namespace: str
+    environment: dict[str, str]
+    # A launch file of kortex_bringup, and its arguments.
+    driver: tuple[str, dict[str, str]] | None = None
+
+    def only(self, *names: str) -> Plan:
+        return replace(self, nodes=tuple(node for node in self.nodes if node.name in names))
+
+
+def plan(kind: str, words: Mapping[str, str]) -> Plan:
+    """`words` has the arguments that were given. Raises InputError before anything has started."""
+    specs = ARGUMENTS[kind]
+    given = {name: specs[name].parsed(name, word) for name, word in words.items() if word != ""}
+    value = {name: spec.default for name, spec in specs.items()} | given
+    default_config = Path(get_package_share_directory("bringup"), "config", "default.yaml")
+    configured = read_config(Path(value["config"]).expanduser() if value["config"] else default_config)
+    scratch = Path(tempfile.mkdtemp(prefix="myoteleop-"))
+    atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+
+    names, last = _members(kind, value)
+    parameters = {name: configured[name] for name in names}
+
+    def set_everywhere(key: str, setting: Any) -> None:
+        for name in names:
+            if key in NODES[name].settings.parameters():
+                parameters[name][key] = setting
+
+    # Nodes that speak of the same robot or operator must agree, whichever of them the file names.
+    for key in ("profile", *RobotSettings.parameters(), *OutputSettings.parameters()):
+        found = {values[key] for values in configured.values() if key in values}
+        if len(found) > 1:
+            raise InputError(f"{value['config']} gives the nodes different values of {key}")
+        for setting in found:
+            set_everywhere(key, setting)
+    for key, setting in given.items():
+        set_everywhere(key, setting)
+    if kind == "replay":
+        others = ",".join(name for name in names if name != "armband")
+        parameters["armband"] |= {"source": "replay", "wait_for": others}
+        parameters["mapper"]["arm_on_start"] = True
+    if kind == "sim":
+        parameters["armband"]["source"] = value["source"]
+        if value["source"] == "synthetic" and not parameters["mapper"].get("profile"):
+            save_profile(train(record_takes()).profile, scratch / "synthetic.profile")
+            set_everywhere("profile", str(scratch / "synthetic.profile"))
+    if kind != "teleop":
+        set_everywhere("output", "kortex")
+    _check(parameters)
+
+    nodes = []
+    for name in names:
+        file = scratch / f"{name}.yaml"
+        file.write_text(_as_yaml(parameters[name]), encoding="utf-8")
+        nodes.append(NodePlan(name, NODES[name].package, file, ends_run=name == last))
+    namespace = _namespace(value["namespace"])
+    result = Plan(tuple(nodes), namespace, {"ROS_AUTOMATIC_DISCOVERY_RANGE": value["discovery"].upper()})
+    if not value.get("robot_ip"):
+        return result
+    if "kinova_bridge" not in names or namespace:
+        raise InputError("robot_ip starts Kinova's driver, which belongs on the robot side and takes no namespace")
+    return replace(result, driver=_driver(BridgeSettings.from_mapping(parameters["kinova_bridge"]), value["robot_ip"]))
+
+
+def _members(kind: str, value: Mapping[str, Any]) -> tuple[tuple[str, ...], str]:
+    """The nodes, and the one whose end is the end of the run."""
+    if kind == "teleop":
+        return {"operator": OPERATOR_SIDE, "robot": ROBOT_SIDE}.get(value["side"], OPERATOR_SIDE + ROBOT_SIDE), ""
+    names = (*OPERATOR_SIDE, *ROBOT_SIDE, "arm_simulator")
+    if kind == "replay":
+        return names, "armband"
+    if value["source"] != "synthetic" or value["task"] == "none":
+        return names, ""
+    return (*names, "synthetic_operator"), "synthetic_operator" if value["task"] == "end" else ""
+
+
+def _check(parameters: Mapping[str, Mapping[str, Any]]) -> None:
+    settings = {name: NODES[name].settings.from_mapping(values) for name, values in parameters.items()}
+    mapper, armband = settings.get("mapper"), settings.get("armband")
+    if isinstance(mapper, MapperSettings) and isinstance(armband, ArmbandSettings):
+        profile = mapper.load_profile()
+        mapper.check_against(profile)
+        if armband.source == "replay":
+            recording = armband.recording()
+            profile.check_fits(recording.path, recording.rate_hz, recording.channels)
+            for _ in recording.blocks():  # Damage is reported now, not half way through a motion.
+                pass
+        else:
+            profile.check_fits("a Myo", MYO_RATE_HZ, MYO_CHANNELS)
+
+
+def _as_yaml(values: Mapping[str, Any]) -> str:
+    """Text is always quoted, since ROS would read some of it as numbers."""
+    lines = ["/**:", "  ros__parameters:", "    use_sim_time: false"]
+    for key, value in values.items():
+        style = '"' if isinstance(value, str) else None
+        lines.append(f"    {key}: {yaml.safe_dump(value, default_style=style, width=1 << 20).splitlines()[0]}")
+    return "\n".join(lines) + "\n"
+
+
+def _namespace(text: str) -> str:
+    parts = text.strip("/").split("/") if text.strip("/") else []
+    if not all(part.isascii() and part.isidentifier() for part in parts):
+        raise InputError(f"the namespace {text!r} may hold only letters, digits, underscores and slashes")
+    return "".join(f"/{part}" for part in parts)
+
+
+def _driver(robot: RobotSettings, robot_ip: str) -> tuple[str, dict[str, str]]:
+    arguments = {"robot_ip": robot_ip, "launch_rviz": "false"}
+    if robot.model.robot_type == "gen3":
+        arguments["dof"] = str(len(robot.model.joints))
+    # Always given, or Kinova's file would inherit our own argument of the same name.
+    arguments["gripper"] = robot.gripper_name if robot.hand.joint else ""
+    if robot.hand.joint:
+        arguments["gripper_joint_name"] = robot.hand.joint
+    return f"{robot.model.robot_type}.launch.py", arguments

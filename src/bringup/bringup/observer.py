@@ -1,0 +1,76 @@
+"""A node inside a command, for watching a running graph and calling its services."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Callable
+from typing import Any
+
+import rclpy
+from gesture_msgs.msg import ArmState, Gesture, TeleopState
+from rclpy.context import Context
+from rclpy.signals import SignalHandlerOptions
+from std_srvs.srv import Trigger
+
+from teleop_common import messages
+from teleop_common.node import SPIN_S, Executor
+
+SERVICES = ("arm", "disarm", "calibrate_direction", "stop", "go_home", "reset_fault", "hand_back")
+
+
+class Observer:
+    """A context manager. Callbacks run only inside `wait` and `call`."""
+
+    def __init__(self, domain: int | None = None, namespace: str = "") -> None:
+        os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+        self._context = Context()
+        arguments = ["--ros-args", "--disable-external-lib-logs"]
+        rclpy.init(args=arguments, context=self._context, domain_id=domain, signal_handler_options=SignalHandlerOptions.NO)
+        self.node = rclpy.create_node(f"observer_{os.getpid()}", context=self._context, namespace=namespace or None)
+        self._executor = Executor(context=self._context)
+        self._executor.add_node(self.node)
+        self._clients = {name: self.node.create_client(Trigger, name) for name in SERVICES}
+        self.teleop: Any = None
+        self.arm: Any = None
+        self.gestures: list[Any] = []
+        self.listen(TeleopState, "teleop_state", lambda message: setattr(self, "teleop", message))
+        self.listen(ArmState, "arm_state", lambda message: setattr(self, "arm", message))
+        self.node.create_subscription(Gesture, "gestures", lambda message: self.gestures.append(message), messages.EVENTS)
+
+    def __enter__(self) -> Observer:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._executor.shutdown()
+        self.node.destroy_node()
+        self._context.try_shutdown()
+
+    def listen(self, kind: Any, topic: str, callback: Callable[[Any], None]) -> None:
+        # rclpy inspects its callbacks, which fails for built-in ones such as list.append.
+        self.node.create_subscription(kind, topic, lambda message: callback(message), messages.READ_STREAM)
+
+    def wait(self, limit_s: float, until: Callable[[], object] = lambda: False) -> bool:
+        """Whether `until` came true within the limit."""
+        deadline = time.monotonic() + limit_s
+        while not until():
+            if (left_s := deadline - time.monotonic()) <= 0:
+                return False
+            self._executor.spin_once(min(max(left_s, 1e-3), SPIN_S))
+        return True
+
+    def ask(self, client: Any, request: Any, limit_s: float = 3.0) -> Any:
+        """The response, or None if there is none in time."""
+        if not self.wait(limit_s, client.service_is_ready):
+            return None
+        future = client.call_async(request)
+        if self.wait(limit_s, future.done):
+            return future.result()
+        client.remove_pending_request(future)
+        return None
+
+    def call(self, service: str, limit_s: float = 3.0) -> tuple[bool, str]:
+        if service not in self._clients:
+            self._clients[service] = self.node.create_client(Trigger, service)
+        response = self.ask(self._clients[service], Trigger.Request(), limit_s)
+        return (response.success, response.message) if response else (False, f"the service {service} did not answer")

@@ -1,0 +1,31 @@
+# Copy this file, edit it, and pass it as config:=FILE or --config FILE.
+# docs/reference.md lists every parameter. The values here are the defaults.
+
+/**/mapper:
+  ros__parameters:
+    finger_gesture: snap
+    wrist_gesture: flexion
+    speed_gesture: finger_gun
+    # Roll is clockwise seen from the elbow, pitch is down, yaw is left. A minus sign reverses one.
+    arm_x: roll
+    arm_y: yaw
+    arm_z: -pitch
+    wrist_x: roll
+    wrist_y: pitch
+    wrist_z: yaw
+    finger_close: roll
+    linear_speed: 0.12
+    angular_speed: 0.4
+    dead_zone_deg: 7.0
+    full_tilt_deg: 30.0
+
+/**/kinova_bridge:
+  ros__parameters:
+    max_linear_speed: 0.25
+    # The box the tool stays in, in metres from the robot's base.
+    x_min: 0.1
+    x_max: 0.85
+    y_min: -0.6
+    y_max: 0.6
+    z_min: 0.03
+    z_max: 0.9

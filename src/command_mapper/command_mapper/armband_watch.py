@@ -1,0 +1,77 @@
+"""Whether the armband's signals can be trusted just now."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from command_mapper.settings import MapperSettings
+from gesture_recognizer.profile import Profile
+from teleop_common.errors import InputError
+from teleop_common.signals import Array, EmgBlock, ImuSample
+from teleop_common.stops import Stop
+from teleop_common.timing import Freshness, Instant
+
+STUCK_S = 0.1
+# Comparing samples this far apart also catches one Myo packet, or two, sent over and over.
+REPEAT_SAMPLES = 4
+SATURATED_SHARE = 0.9
+# A fault that is over in an instant stays on show this long.
+SHOWN_S = 0.5
+
+
+class ArmbandWatch:
+    def __init__(self, settings: MapperSettings, profile: Profile) -> None:
+        self._profile, self._rail = profile, settings.saturation_level
+        self._emg = Freshness(settings.timeout_s, settings.max_clock_offset_s)
+        self._imu = Freshness(settings.timeout_s, settings.max_clock_offset_s)
+        self._size = round(STUCK_S * profile.rate_hz) + REPEAT_SAMPLES
+        self._recent: Array = np.empty((0, profile.channels))
+        self._next_index = 0
+        self._last_imu: ImuSample | None = None
+        self._imu_changed_s = -math.inf
+        self._flaw, self._flaw_at_s = Stop.INVALID_INPUT, -math.inf
+
+    def flag(self, flaw: Stop, now: Instant) -> None:
+        self._flaw, self._flaw_at_s = flaw, now.steady_s
+
+    def admit_emg(self, block: EmgBlock, stamp_s: float, now: Instant) -> bool:
+        try:
+            self._profile.check_fits("the EMG", block.rate_hz, block.samples.shape[1])
+        except InputError:
+            self.flag(Stop.EMG_MISMATCH, now)
+            return False
+        if not self._emg.admit(stamp_s, now):
+            return False
+        if block.first_index < self._next_index:
+            self.flag(Stop.STREAM_BROKEN, now)
+        self._next_index = block.end_index
+        self._recent = recent = np.concatenate([self._recent, block.samples])[-self._size :]
+        if len(recent) == self._size:
+            if (np.abs(recent[REPEAT_SAMPLES:]) >= self._rail).mean(axis=0).max() >= SATURATED_SHARE:
+                self.flag(Stop.EMG_SATURATED, now)
+            elif np.array_equal(recent[REPEAT_SAMPLES:], recent[:-REPEAT_SAMPLES]):
+                self.flag(Stop.EMG_FROZEN, now)
+        return True
+
+    def admit_imu(self, sample: ImuSample, stamp_s: float, now: Instant) -> bool:
+        if not 0.9 < math.hypot(*sample.orientation) < 1.1:
+            self.flag(Stop.INVALID_INPUT, now)
+            return False
+        if not self._imu.admit(stamp_s, now):
+            return False
+        if sample != self._last_imu:
+            self._last_imu, self._imu_changed_s = sample, now.steady_s
+        elif now.steady_s - self._imu_changed_s > STUCK_S:
+            self.flag(Stop.IMU_FROZEN, now)
+        return True
+
+    def imu_age_s(self, now: Instant) -> float:
+        return self._imu.age_s(now)
+
+    def problem(self, now: Instant) -> Stop | None:
+        if now.steady_s - self._flaw_at_s < SHOWN_S:
+            return self._flaw
+        emg, imu = self._emg.problem(now, Stop.EMG_SILENT), self._imu.problem(now, Stop.IMU_SILENT)
+        return Stop.ARMBAND_SILENT if (emg, imu) == (Stop.EMG_SILENT, Stop.IMU_SILENT) else emg or imu

@@ -1,0 +1,48 @@
+"""The clutch: muscle force with hysteresis, engaged by a squeeze and not by a gesture."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from gesture_recognizer import squeeze
+from gesture_recognizer.profile import Profile
+from teleop_common.signals import Array
+
+FORCE_WINDOW_S = 0.1
+# How long the signal must go on looking like the trained squeeze.
+MATCH_S = 0.15
+
+
+class Clutch:
+    """Engages once the force looks like the trained squeeze, or has outlasted any gesture."""
+
+    def __init__(self, profile: Profile, scale: float = 1.0) -> None:
+        self._model, self._baseline, self._rate_hz = profile.squeeze, profile.baseline, profile.rate_hz
+        self.engage_level = scale * self._model.engage_level
+        self.release_level = scale * self._model.release_level
+        self._window: Array = np.zeros((round(squeeze.WINDOW_S * self._rate_hz), profile.channels))
+        self._force_samples = round(FORCE_WINDOW_S * self._rate_hz)
+        self.force = 0.0
+        self.engaged = False
+        self._tense_s = self._matching_s = 0.0
+
+    @property
+    def relaxed(self) -> bool:
+        return self.force < self.release_level
+
+    def push(self, samples: Array) -> None:
+        self._window = np.concatenate([self._window, samples - self._baseline])[-len(self._window) :]
+        recent = self._window[-self._force_samples :]
+        self.force = math.sqrt(np.vdot(recent, recent) / recent.size)
+        if self.relaxed:
+            self.engaged, self._tense_s, self._matching_s = False, 0.0, 0.0
+        elif not self.engaged:
+            # One long block is one observation, not a long one.
+            elapsed_s = min(len(samples) / self._rate_hz, FORCE_WINDOW_S)
+            self._tense_s += elapsed_s
+            strong = self.force >= self.engage_level
+            matching = strong and self._tense_s >= squeeze.WINDOW_S and self._model.resembles_squeeze(self._window)
+            self._matching_s = self._matching_s + elapsed_s if matching else 0.0
+            self.engaged = strong and (self._matching_s >= MATCH_S or self._tense_s >= self._model.hold_s)

@@ -1,0 +1,130 @@
+"""The `mapper` node: EMG, forearm motion and gestures in; a base-frame twist and a gripper rate out."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from geometry_msgs.msg import TwistStamped
+from gesture_msgs.msg import ArmState, Emg, Gesture, GripperRate, TeleopState
+from sensor_msgs.msg import Imu
+
+from command_mapper.mapper import Mapper
+from command_mapper.settings import MapperSettings
+from gesture_recognizer.recognizer import Event
+from teleop_common import messages
+from teleop_common.errors import InputError
+from teleop_common.node import TeleopNode, run
+from teleop_common.signals import ImuSample
+from teleop_common.stops import Stop, explain
+from teleop_common.timing import TICK_S
+
+
+class MapperNode(TeleopNode):
+    def __init__(self) -> None:
+        super().__init__("mapper")
+        self._settings = self.read_settings(MapperSettings)
+        profile = self._settings.load_profile()
+        for warning in self._settings.check_against(profile):
+            self.get_logger().warning(warning)
+        self._mapper = Mapper(self._settings, profile)
+        self._published_s = -math.inf
+        self._closing = False
+        self._said = ""
+        self._twist = self.create_publisher(TwistStamped, "cmd_twist", messages.LATEST)
+        self._gripper = self.create_publisher(GripperRate, "cmd_gripper", messages.LATEST)
+        self._state = self.create_publisher(TeleopState, "teleop_state", messages.LATEST)
+        self._last_rate = 0.0
+        self.create_subscription(Emg, "emg", self._on_emg, messages.READ_STREAM)
+        self.create_subscription(Imu, "imu", self._on_imu, messages.READ_LATEST)
+        self.create_subscription(Gesture, "gestures", self._on_gesture, messages.EVENTS)
+        self.create_subscription(ArmState, "arm_state", self._on_arm_state, messages.READ_LATEST)
+        self.offer("arm", self._arm)
+        self.offer("disarm", self._disarm)
+        self.offer("calibrate_direction", lambda: self._mapper.calibrate_direction(self.now()))
+        self.every(TICK_S / 2, self._tick)
+
+    def _on_emg(self, message: Any) -> None:
+        try:
+            block = messages.from_emg(message)
+        except InputError:
+            self._mapper.watch.flag(Stop.INVALID_INPUT, self.now())
+        else:
+            self._mapper.on_emg(block, messages.stamp_of(message), message.origin == Emg.ORIGIN_LIVE, self.now())
+
+    def _on_imu(self, message: Any) -> None:
+        q, w, a = message.orientation, message.angular_velocity, message.linear_acceleration
+        sample = ImuSample((q.x, q.y, q.z, q.w), (w.x, w.y, w.z), (a.x, a.y, a.z))
+        self._mapper.on_imu(sample, messages.stamp_of(message), self.now())
+        self._publish()
+
+    def _on_gesture(self, message: Any) -> None:
+        event = Event(message.start_s, message.end_s, message.decided_s, message.label, message.confidence)
+        ignored = self._mapper.on_gesture(event, messages.stamp_of(message), self.now())
+        self.get_logger().info(f"gesture {event.label} ({event.confidence:.2f}){ignored and f' ignored: {ignored}'}")
+        self._publish()
+
+    def _on_arm_state(self, message: Any) -> None:
+        self._mapper.on_arm_state(message.stop_reason, self.now())
+
+    def _arm(self) -> str:
+        if self._closing:
+            raise InputError(explain(Stop.SHUTDOWN.word))
+        self._mapper.arm(self.now())
+        return "armed"
+
+    def _disarm(self) -> str:
+        self._mapper.disarm()
+        self._publish()
+        return "disarmed"
+
+    def _tick(self) -> None:
+        """Each IMU sample is answered at once. The timer fills in, so that silence becomes a stop."""
+        if self.now().steady_s - self._published_s > 1.5 * TICK_S:
+            self._publish()
+
+    def _publish(self) -> None:
+        now, mapper = self.now(), self._mapper
+        if self._closing:
+            mapper.disarm(Stop.SHUTDOWN)
+        command = mapper.step(now)
+        self._published_s = now.steady_s
+        twist = TwistStamped()
+        twist.header.stamp, twist.header.frame_id = messages.to_stamp(now.clock_s), self._settings.base_frame
+        messages.fill(twist.twist.linear, command.velocity[:3])
+        messages.fill(twist.twist.angular, command.velocity[3:6])
+        self._twist.publish(twist)
+        rate = float(command.velocity[6])
+        if rate or self._last_rate:
+            self._gripper.publish(GripperRate(header=twist.header, rate=rate))
+        self._last_rate = rate
+        state = TeleopState(
+            header=twist.header,
+            armed=mapper.armed,
+            live=mapper.live,
+            mode=mapper.modes.mode.value,
+            speed_scale=mapper.modes.speed_scale,
+            clutch_engaged=mapper.clutch.engaged,
+            force=mapper.clutch.force,
+            engage_level=mapper.clutch.engage_level,
+            release_level=mapper.clutch.release_level,
+            stop_reason=command.stop_reason,
+        )
+        self._state.publish(state)
+        self._say(state)
+
+    def _say(self, state: Any) -> None:
+        speed = "full" if state.speed_scale == 1 else "half"
+        line = f"{'armed' if state.armed else 'disarmed'}, {state.mode} mode, {speed} speed"
+        line += f" | {explain(state.stop_reason) or 'clutch engaged'}"
+        if line != self._said:
+            self._said = line
+            self.get_logger().info(line)
+
+    def wind_down(self) -> None:
+        self._closing = True
+        self._publish()
+
+
+def main() -> None:
+    run(MapperNode)

@@ -1,0 +1,57 @@
+"""Shin's modes, and the velocity that a tilt means in each."""
+
+from __future__ import annotations
+
+import math
+from enum import Enum
+
+import numpy as np
+
+from command_mapper.settings import TILTS, MapperSettings
+from teleop_common.signals import Array
+
+
+class Mode(Enum):
+    ARM = "arm"
+    WRIST = "wrist"
+    FINGER = "finger"
+
+
+def _row(axis: str) -> list[float]:
+    return [(axis == tilt) - float(axis == f"-{tilt}") for tilt in TILTS]
+
+
+class Modes:
+    def __init__(self, settings: MapperSettings) -> None:
+        self._settings = s = settings
+        self._bindings = {label: name for name, label in settings.bindings.items() if label}
+        self._routes = {
+            Mode.ARM: (np.s_[0:3], np.array([_row(a) for a in (s.arm_x, s.arm_y, s.arm_z)]), s.linear_speed),
+            Mode.WRIST: (np.s_[3:6], np.array([_row(a) for a in (s.wrist_x, s.wrist_y, s.wrist_z)]), s.angular_speed),
+            Mode.FINGER: (np.s_[6:7], np.array([_row(s.finger_close)]), s.gripper_speed),
+        }
+        self.mode = Mode.ARM
+        self.slow = False
+
+    @property
+    def speed_scale(self) -> float:
+        return self._settings.half_speed if self.slow else 1.0
+
+    def apply(self, label: str) -> None:
+        """A mode's gesture enters it from any other mode, and leaves it for arm mode."""
+        binding = self._bindings.get(label)
+        if binding == "speed_gesture":
+            self.slow = not self.slow
+        elif binding:
+            mode = Mode.FINGER if binding == "finger_gesture" else Mode.WRIST
+            self.mode = Mode.ARM if self.mode is mode else mode
+
+    def velocity(self, angles: Array) -> Array:
+        """Linear (m/s), angular (rad/s), then gripper (strokes/s)."""
+        dead, full = math.radians(self._settings.dead_zone_deg), math.radians(self._settings.full_tilt_deg)
+        deflection = np.sign(angles) * np.clip((np.abs(angles) - dead) / (full - dead), 0, 1)
+        part, route, speed = self._routes[self.mode]
+        routed = route @ deflection
+        velocity = np.zeros(7)
+        velocity[part] = routed * speed * self.speed_scale / max(1.0, math.hypot(*routed))
+        return velocity

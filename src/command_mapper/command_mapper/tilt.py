@@ -1,0 +1,44 @@
+"""How far the forearm has turned since a moment, in the operator's own terms."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from tf_transformations import quaternion_conjugate, quaternion_matrix, quaternion_multiply
+
+from teleop_common.signals import Array
+
+# Nearer to vertical than this, the forearm has no left and right.
+MIN_FROM_VERTICAL = math.radians(15)
+
+
+def band_axis(orientation: Sequence[float]) -> Array:
+    """The band's +X in the world. It lies along the forearm, towards the wrist or the elbow."""
+    return quaternion_matrix(orientation)[:3, 0]
+
+
+class Tilt:
+    """Roll (clockwise, seen from the elbow), pitch (down) and yaw (left), in radians.
+
+    The axes come from gravity and the forearm's line, so they are the same on either arm and
+    however the band is turned round it. No Euler angles are taken, so nothing happens at ±180°.
+    """
+
+    def __init__(self, orientation: Sequence[float], direction: int) -> None:
+        """`direction` is 1 if the band's +X points to the wrist and -1 if to the elbow."""
+        forward = direction * band_axis(orientation)
+        level = math.hypot(forward[0], forward[1])
+        self.steerable = level >= math.sin(MIN_FROM_VERTICAL)
+        left = np.array([-forward[1], forward[0], 0.0]) / max(level, 1e-9)
+        self._axes = np.array([forward, left, np.cross(forward, left)])
+        self._undo = quaternion_conjugate(orientation)
+        self._turn: Array = np.array([0.0, 0.0, 0.0, 1.0])
+        self.angles: Array = np.zeros(3)
+
+    def update(self, orientation: Sequence[float]) -> None:
+        turn = np.asarray(quaternion_multiply(orientation, self._undo))
+        self._turn = turn if turn @ self._turn >= 0 else -turn  # q and -q are the same orientation.
+        sine = math.hypot(*self._turn[:3])
+        self.angles = self._axes @ self._turn[:3] * (2 * math.atan2(sine, self._turn[3]) / max(sine, 1e-12))

@@ -1,0 +1,115 @@
+"""The `armband` node: raw EMG and forearm motion from a Myo, a recording or the synthetic forearm."""
+
+from __future__ import annotations
+
+import threading
+from dataclasses import asdict
+from typing import Any
+
+from gesture_msgs.msg import Emg, ForearmIntent, TeleopState
+from sensor_msgs.msg import Imu
+
+from emg_acquisition.settings import ArmbandSettings, open_source
+from emg_acquisition.source import Buzz
+from emg_acquisition.synthetic import SyntheticSource
+from teleop_common import messages
+from teleop_common.errors import InputError
+from teleop_common.node import TeleopNode, run
+from teleop_common.signals import EmgBlock, ImuSample
+from teleop_common.stops import Stop
+from teleop_common.timing import TICK_S
+
+FRAME = "armband"
+# A node's topics and services are discovered a little after the node.
+SETTLE_S = 1.0
+# Time for the last gesture to be classified and shown before a finished replay ends.
+DRAIN_S = 1.0
+
+
+class Armband(TeleopNode):
+    def __init__(self) -> None:
+        super().__init__("armband")
+        self._settings = self.read_settings(ArmbandSettings)
+        self._emg = self.create_publisher(Emg, "emg", messages.STREAM)
+        self._imu = self.create_publisher(Imu, "imu", messages.EVENTS)
+        self._awaited = set(self._settings.wait_for.replace(",", " ").split())
+        self._waiting = bool(self._awaited)
+        self._closed = False
+        self._counts = {"emg_rate_hz": 0, "imu_rate_hz": 0}
+        self._counted_from_s = self._since_s = self.now().steady_s
+        self._last_state: Any = None
+        self._last_problem = ""
+        # A real band's thread publishes each IMU sample as it arrives. The timer covers the rest.
+        self._publishing = threading.Lock()
+        with self._publishing:
+            self._source = open_source(self._settings, self._publish)
+        if isinstance(self._source, SyntheticSource):
+            self.create_subscription(ForearmIntent, "forearm_intent", self._on_intent, messages.EVENTS)
+        elif self._settings.source != "replay":
+            self.create_subscription(TeleopState, "teleop_state", self._on_state, messages.READ_LATEST)
+        self.every(TICK_S, self._publish)
+        self.every(1.0, self._diagnose)
+
+    def _publish(self) -> None:
+        with self._publishing:
+            self._publish_due()
+
+    def _publish_due(self) -> None:
+        now = self.now()
+        if self._waiting:
+            if not self._awaited <= set(self.get_node_names()):
+                self._since_s = now.steady_s
+            self._waiting = now.steady_s - self._since_s < SETTLE_S
+        elif self._source.finished:
+            self.finished = now.steady_s - self._since_s > DRAIN_S
+        elif not self._closed:
+            self._since_s = now.steady_s
+            for taken_s, signal in self._source.read(now.steady_s):
+                self._send(signal, now.clock_s - (now.steady_s - taken_s))
+
+    def _send(self, signal: EmgBlock | ImuSample, stamp_s: float) -> None:
+        if isinstance(signal, EmgBlock):
+            publisher, message = self._emg, messages.to_emg(signal)
+            message.origin = int(self._source.origin)
+            self._counts["emg_rate_hz"] += len(signal.samples)
+        else:
+            publisher, message = self._imu, Imu()
+            messages.fill(message.orientation, signal.orientation)
+            messages.fill(message.angular_velocity, signal.angular_velocity)
+            messages.fill(message.linear_acceleration, signal.acceleration)
+            self._counts["imu_rate_hz"] += 1
+        message.header.stamp, message.header.frame_id = messages.to_stamp(max(0.0, stamp_s)), FRAME
+        publisher.publish(message)
+
+    def _on_intent(self, intent: Any) -> None:
+        assert isinstance(self._source, SyntheticSource)
+        try:
+            self._source.intend(self.now().steady_s, intent.squeeze, messages.xyz(intent.tilt).tolist(), intent.gesture)
+        except InputError as error:
+            self.get_logger().warning(str(error))
+
+    def _on_state(self, state: Any) -> None:
+        last, self._last_state = self._last_state or state, state
+        if last.armed and not state.armed and state.stop_reason != Stop.DISARMED.word:
+            self._source.buzz(Buzz.LONG)
+        elif (last.mode, last.speed_scale, last.armed) != (state.mode, state.speed_scale, state.armed):
+            self._source.buzz(Buzz.SHORT)
+
+    def _diagnose(self) -> None:
+        now_s = self.now().steady_s
+        rates = {name: f"{count / max(now_s - self._counted_from_s, 1e-3):.1f}" for name, count in self._counts.items()}
+        self._counts, self._counted_from_s = dict.fromkeys(self._counts, 0), now_s
+        health = asdict(self._source.health())
+        problem = health.pop("problem")
+        if problem != self._last_problem:
+            self._last_problem = problem
+            self.get_logger().info(problem or f"connected: {health['link']}")
+        self.report(problem, rates | {name: value for name, value in health.items() if value is not None})
+
+    def wind_down(self) -> None:
+        self._closed = True
+        self._source.close()
+
+
+def main() -> None:
+    run(Armband)

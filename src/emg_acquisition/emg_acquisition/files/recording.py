@@ -1,0 +1,64 @@
+"""A recording, whatever kind of file it came from."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from teleop_common.errors import InputError
+from teleop_common.signals import Array, EmgBlock, ImuSample
+
+MAX_CHANNELS = 256
+# Bluetooth delivers in bursts up to about 60 ms apart. A longer pause means samples are missing.
+GAP_S = 0.25
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    # For a file that does not tell its own rate; 0 if not given.
+    rate_hz: float = 0.0
+    # Part of an EMG topic's name, to choose in a bag that has several.
+    topic: str = ""
+    skip_damaged: bool = False
+
+    def damage(self, message: str) -> None:
+        if not self.skip_damaged:
+            raise InputError(f"{message}; mend it, or pass --skip-damaged to leave a gap there")
+        _log.warning("%s; leaving a gap there", message)
+
+
+@dataclass(frozen=True, eq=False)
+class Chunk:
+    block: EmgBlock
+    # One for each sample, if the recording is labelled.
+    labels: list[str] | None = None
+
+
+@dataclass(frozen=True)
+class Recording:
+    """Read as it is iterated, so its length costs no memory. IMU times count from the first EMG sample."""
+
+    path: Path
+    rate_hz: float
+    channels: int
+    chunks: Callable[[], Iterator[Chunk]]
+    imu: Callable[[], Iterator[tuple[float, ImuSample]]] | None = None
+    labelled: bool = False
+
+    def blocks(self) -> Iterator[EmgBlock]:
+        return (chunk.block for chunk in self.chunks())
+
+
+def measured_rate(times_s: Array, path: Path) -> float:
+    """Samples a second, leaving out gaps, and rounded where jitter alone explains the difference."""
+    steps = times_s[1:] - times_s[:-1]
+    steps = steps[(steps >= 0) & (steps <= GAP_S)]
+    if not steps.sum():
+        raise InputError(f"{path}: its timestamps do not advance evenly enough to tell its rate; pass --rate")
+    rate_hz = float(len(steps) / steps.sum())
+    nominal = float(f"{rate_hz:.1g}")
+    return nominal if abs(nominal - rate_hz) <= 0.03 * nominal else round(rate_hz, 1)

@@ -1,0 +1,159 @@
+"""Which gesture a segment is, if any: DTW against one averaged template a gesture."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gesture_recognizer import dtw, features
+from gesture_recognizer.cusum import Segment
+from gesture_recognizer.envelope import WINDOW_TICKS, tick_samples
+from teleop_common.errors import InputError
+from teleop_common.signals import SQUEEZE, UNKNOWN, Array
+
+FRAME_SHRINKAGE = 0.3
+# What differs between whole takes also differs between postures and days, so it counts for less.
+TAKE_SPREAD_WEIGHT = 6.0
+POSTURE_SPREAD = 0.06
+SUMMARY_SHRINKAGE = 0.5
+SUMMARY_WEIGHT = 0.5
+# In natural logarithms of distance ratios:
+ACCEPT = 0.29
+AMBIGUOUS = 0.01
+CLEAR_OF_SQUEEZE = 0.05
+# A single example is noisier than an average, and so lies further from its own kind.
+NEGATIVE_HANDICAP = 0.8
+MAX_NEGATIVES = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Example:
+    """A segment as the classifier sees it."""
+
+    frames: Array
+    summary: Array
+    background: Array
+    label: str = UNKNOWN
+    weight: float = 1.0
+
+
+@dataclass(frozen=True)
+class Verdict:
+    label: str
+    confidence: float
+    nearest: str
+
+
+def describe(segment: Segment, baseline: Array) -> Example:
+    samples, rate_hz = segment.block.samples - baseline, segment.block.rate_hz
+    if len(samples) < WINDOW_TICKS * tick_samples(rate_hz):
+        raise InputError(f"{len(samples)} samples are too few to classify; send at least 0.1 s")
+    return Example(
+        features.frames(samples, segment.onset, rate_hz),
+        features.summary(samples, segment.duration_s, rate_hz),
+        features.background(samples, segment.onset, rate_hz),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class TemplateClassifier:
+    """Templates and summaries are stored whitened, in the order of `labels`."""
+
+    labels: tuple[str, ...]
+    templates: tuple[Array, ...]
+    frame_whitener: Array
+    summaries: Array
+    summary_whitener: Array
+    typical_distance: float
+    # Stand-ins for the other gestures, where there are too few to judge a match against.
+    decoys: tuple[Array, ...]
+    # Bursts of everyday activity that resembled a gesture.
+    negatives: tuple[Array, ...] = ()
+
+    def classify(self, example: Example) -> Verdict:
+        series = example.frames @ self.frame_whitener
+        warped = np.log([dtw.distance(series, template) + 1e-9 for template in (*self.templates, *self.decoys)])
+        coarse = np.log(np.linalg.norm(example.summary @ self.summary_whitener - self.summaries, axis=1) + 1e-9)
+        combined = (warped[: len(coarse)] + SUMMARY_WEIGHT * coarse) / (1 + SUMMARY_WEIGHT)
+        best, *rest = np.argsort(combined)
+
+        # A match must be close, and closer than to other gestures. Taking the others a third of the
+        # way down, not the nearest of them, keeps one threshold right for any size of vocabulary.
+        others = np.sort(np.delete(warped, best))
+        rival = np.interp((len(others) + 1) / 3 - 1, np.arange(len(others)), others)
+        oddness = warped[best] - math.log(self.typical_distance) - (rival - warped[best])
+        margins = [ACCEPT - oddness]
+        for other in rest:
+            needed = CLEAR_OF_SQUEEZE if self.labels[other] == SQUEEZE else AMBIGUOUS
+            margins.append(3 * (combined[other] - combined[best] - needed))
+        if min(margins) >= 0:
+            margins += [math.log(NEGATIVE_HANDICAP * dtw.distance(series, n) + 1e-9) - warped[best] for n in self.negatives]
+
+        nearest = self.labels[best]
+        confidence = 0.0 if nearest == SQUEEZE else 0.5 + 0.5 * math.tanh(4 * min(margins))
+        return Verdict(nearest if confidence >= 0.5 else UNKNOWN, confidence, nearest)
+
+    def with_negatives(self, bursts: Sequence[Example]) -> TemplateClassifier:
+        """Remember the bursts that came closest to being taken for gestures."""
+        ranked = sorted(((self.classify(burst).confidence, n) for n, burst in enumerate(bursts)), reverse=True)
+        kept = [bursts[n].frames @ self.frame_whitener for confidence, n in ranked[:MAX_NEGATIVES] if confidence > 0.02]
+        return replace(self, negatives=tuple(kept))
+
+
+def fit(examples: Sequence[Example]) -> TemplateClassifier:
+    """Needs at least two examples of each label."""
+    labels = sorted({example.label for example in examples})
+    groups = [[example for example in examples if example.label == label] for label in labels]
+    whitener = np.eye(examples[0].frames.shape[1])
+    for _ in range(2):  # Alignment depends on the whitening, and the whitening on the alignment.
+        whitener = _frame_whitener(groups, whitener)
+    templates = [_template(group, whitener) for group in groups]
+    # A take lies nearer to an average that includes it than a new take will, by a known factor.
+    distances = [
+        np.median([dtw.distance(example.frames @ whitener, template) for example in group])
+        * math.sqrt((len(group) + 1) / (len(group) - 1))
+        for group, template in zip(groups, templates, strict=True)
+    ]
+
+    centres = np.array([np.average([e.summary for e in g], axis=0, weights=[e.weight for e in g]) for g in groups])
+    residuals = np.array([e.summary - centre for group, centre in zip(groups, centres, strict=True) for e in group])
+    summary_whitener = features.whitener(features.spread_of(residuals, SUMMARY_SHRINKAGE))
+    return TemplateClassifier(
+        labels=tuple(labels),
+        templates=tuple(templates),
+        frame_whitener=whitener,
+        summaries=centres @ summary_whitener,
+        summary_whitener=summary_whitener,
+        typical_distance=max(float(np.mean(distances)), 1e-3),
+        decoys=tuple(_decoy(template, whitener) for template in templates) if len(labels) < 3 else (),
+    )
+
+
+def _template(group: Sequence[Example], whitener: Array) -> Array:
+    return dtw.average([example.frames @ whitener for example in group], [example.weight for example in group])
+
+
+def _frame_whitener(groups: Sequence[Sequence[Example]], current: Array) -> Array:
+    restore = np.linalg.inv(current)
+    residuals = []
+    for group in groups:
+        template = _template(group, current)
+        residuals += [(dtw.aligned(example.frames @ current, template) - template) @ restore for example in group]
+    offsets = np.array([residual.mean(axis=0) for residual in residuals])
+    # The muscles that hold the arm up are the ones whose share changes when it is held differently.
+    posture = np.mean([example.background for group in groups for example in group], axis=0)
+    posture = np.concatenate([posture / (np.linalg.norm(posture) + features.TINY), np.zeros_like(posture)])
+    return features.whitener(
+        features.spread_of(np.vstack(residuals), FRAME_SHRINKAGE)
+        + TAKE_SPREAD_WEIGHT * offsets.T @ offsets / len(offsets)
+        + POSTURE_SPREAD * np.outer(posture, posture)
+    )
+
+
+def _decoy(template: Array, whitener: Array) -> Array:
+    """The same gesture made by the muscles a quarter of the way round the arm."""
+    plain = (template @ np.linalg.inv(whitener)).reshape(len(template), 2, -1)
+    return np.roll(plain, max(1, plain.shape[2] // 4), axis=2).reshape(template.shape) @ whitener

@@ -1,0 +1,48 @@
+"""Multichannel dynamic time warping on dtaidistance's C code. Series have shape (frames, features)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from teleop_common.errors import InputError
+from teleop_common.signals import Array
+
+try:
+    from dtaidistance import dtw_cc
+except ImportError as missing:
+    raise InputError(
+        "dtaidistance's C extension is missing, and its Python fallback is too slow to drive a robot by; "
+        "run `pip install --force-reinstall --only-binary :all: dtaidistance`"
+    ) from missing
+
+PENALTY = 0.45  # For each step that is not diagonal, in whitened units.
+
+
+def distance(a: Array, b: Array) -> float:
+    """Normalised by length, so that short and long gestures compare."""
+    return dtw_cc.distance_ndim(a, b, penalty=PENALTY) / math.sqrt(len(a) + len(b))
+
+
+def aligned(series: Array, template: Array) -> Array:
+    """`series` warped onto the template's frames."""
+    rows, columns = np.array(dtw_cc.warping_path_ndim(series, template, series.shape[1], penalty=PENALTY)).T
+    total = np.zeros_like(template)
+    np.add.at(total, columns, series[rows])
+    return total / np.bincount(columns)[:, None]
+
+
+def stretched(series: Array, length: int) -> Array:
+    positions = np.linspace(0, len(series) - 1, length)
+    return np.column_stack([np.interp(positions, np.arange(len(series)), column) for column in series.T])
+
+
+def average(takes: Sequence[Array], weights: Sequence[float]) -> Array:
+    """DTW barycentre averaging (Petitjean 2011). Unlike dtaidistance's own, it weighs the takes."""
+    length = int(np.median([len(take) for take in takes]))
+    template = np.average([stretched(take, length) for take in takes], axis=0, weights=weights)
+    for _ in range(2):
+        template = np.average([aligned(take, template) for take in takes], axis=0, weights=weights)
+    return template

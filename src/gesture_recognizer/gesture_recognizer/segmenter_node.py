@@ -1,0 +1,91 @@
+"""The `segmenter` node: catches bursts in the EMG, has them classified, and publishes gestures."""
+
+from __future__ import annotations
+
+from collections import deque
+from dataclasses import dataclass
+from typing import Any
+
+from gesture_msgs.msg import Emg, Gesture
+from gesture_msgs.srv import ClassifyGesture
+
+from gesture_recognizer.classifier import Verdict
+from gesture_recognizer.cusum import Segment
+from gesture_recognizer.recognizer import Arbiter
+from gesture_recognizer.settings import SegmenterSettings
+from teleop_common import messages
+from teleop_common.errors import InputError
+from teleop_common.node import TeleopNode, run
+from teleop_common.signals import UNKNOWN
+
+
+@dataclass
+class _Waiting:
+    segment: Segment
+    stamp_s: float
+    deadline_s: float
+    answer: Any = None
+
+
+class Segmenter(TeleopNode):
+    def __init__(self) -> None:
+        super().__init__("segmenter")
+        self._settings = self.read_settings(SegmenterSettings)
+        self._profile = self._settings.load_profile()
+        self._segmenter, self._arbiter = self._profile.segmenter(), Arbiter()
+        self._queue: deque[_Waiting] = deque()
+        self._gestures = self.create_publisher(Gesture, "gestures", messages.EVENTS)
+        self._classify = self.create_client(ClassifyGesture, "classify_gesture")
+        self.create_subscription(Emg, "emg", self._on_emg, messages.STREAM)
+        self.every(0.1, self._advance)
+        self.every(1.0, lambda: self.report("" if self._classify.service_is_ready() else "no classifier", {}))
+
+    def _on_emg(self, message: Any) -> None:
+        try:
+            block = messages.from_emg(message)
+            self._profile.check_fits("the EMG topic", block.rate_hz, block.samples.shape[1])
+        except InputError as error:
+            self.get_logger().error(str(error), throttle_duration_sec=5.0)
+            return
+        for segment in self._segmenter.push(block):
+            stamp_s = messages.stamp_of(message) - (block.end_index - segment.block.end_index) / block.rate_hz
+            self._queue.append(_Waiting(segment, max(0.0, stamp_s), self.now().steady_s + self._settings.deadline_s))
+            self._advance()
+
+    def _advance(self, _: Any = None) -> None:
+        """One request at a time, in order, and never waiting: the stream goes on whatever the classifier does."""
+        while self._queue:
+            head = self._queue[0]
+            if not self._arbiter.wants(head.segment):
+                pass
+            elif head.answer is not None and head.answer.done():
+                answer = head.answer.result()
+                self._publish(head, Verdict(answer.label, answer.confidence, answer.nearest), answer.error)
+            elif self.now().steady_s > head.deadline_s:
+                if head.answer is not None:
+                    self._classify.remove_pending_request(head.answer)
+                self._publish(head, Verdict(UNKNOWN, 0.0, UNKNOWN), "the classifier did not answer in time")
+            else:
+                if head.answer is None and self._classify.service_is_ready():
+                    segment = head.segment
+                    request = ClassifyGesture.Request(
+                        emg=messages.to_emg(segment.block), onset=segment.onset, offset=segment.offset
+                    )
+                    head.answer = self._classify.call_async(request)
+                    head.answer.add_done_callback(self._advance)
+                return
+            self._queue.popleft()
+
+    def _publish(self, waiting: _Waiting, verdict: Verdict, problem: str) -> None:
+        if problem:
+            self.get_logger().warning(problem)
+        event = self._arbiter.decide(waiting.segment, verdict)
+        message = Gesture(
+            label=event.label, confidence=event.confidence, start_s=event.start, end_s=event.end, decided_s=event.decided
+        )
+        message.header.stamp = messages.to_stamp(waiting.stamp_s)
+        self._gestures.publish(message)
+
+
+def main() -> None:
+    run(Segmenter)

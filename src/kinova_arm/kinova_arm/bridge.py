@@ -1,0 +1,151 @@
+"""Deciding what the robot is told. Any doubt gives a zero twist, which lasts until the operator re-arms."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from kinova_arm.feedback import RobotFeedback
+from kinova_arm.kinematics import Chain, pose_error
+from kinova_arm.limits import Limiter, capped
+from kinova_arm.settings import BridgeSettings
+from teleop_common.errors import InputError
+from teleop_common.signals import Array
+from teleop_common.stops import Stop, explain
+from teleop_common.timing import ClockWatch, Freshness, Instant
+
+# The gripper takes only positions. Its goal stays this near the fingers, so they go no further after a stop.
+GRIPPER_LEAD = 0.12
+HOME_GAIN = 2.0  # Per second.
+HOME_SPEEDS = (0.08, 0.3)
+HOME_TOLERANCES = (0.002, 0.01)
+HOME_BLOCKED_S = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Output:
+    # SI, in the base frame.
+    twist: Array
+    # From 0, open, to 1; None to leave the gripper as it is.
+    gripper_goal: float | None = None
+    stop: Stop | None = None
+    limit: str = ""
+
+
+class Bridge:
+    def __init__(self, settings: BridgeSettings) -> None:
+        self._settings = settings
+        chain = Chain(settings.model, settings.hand)
+        self._home = chain.posture(np.array(settings.model.home)).tool
+        self.robot = RobotFeedback(settings, chain)
+        self._limiter = Limiter(settings, chain)
+        self._clock = ClockWatch(settings.timeout_s)
+        self._states, self._twists, self._rates = (
+            Freshness(settings.timeout_s, settings.max_clock_offset_s) for _ in range(3)
+        )
+        self._watchdog = Freshness(2 * settings.timeout_s)
+        self._latched: Stop | None = Stop.MAPPER_SILENT
+        self._wanted: Array = np.zeros(6)
+        self._gripper_rate = 0.0
+        self._gripper_goal: float | None = None
+        self._blocked_s = 0.0
+        self._live = self._clutch_engaged = False
+        self._controller_usable = self.in_control = settings.output == "servo"
+        self.armed = self.going_home = False
+
+    def on_teleop_state(self, armed: bool, live: bool, clutch_engaged: bool, stamp_s: float, now: Instant) -> None:
+        self._check(now)
+        if self._states.admit(stamp_s, now):
+            self.armed, self._live, self._clutch_engaged = armed, live, clutch_engaged
+            if not armed and not self._problem(now) and self._latched is not Stop.SHUTDOWN:
+                self._latched = None
+
+    def on_twist(self, twist: Array, frame: str, stamp_s: float, now: Instant) -> None:
+        self._check(now)
+        if frame != self._settings.base_frame or not np.abs(twist).max() < 1e6:
+            self.stop(Stop.INVALID_INPUT)
+        elif self._twists.admit(stamp_s, now):
+            self._wanted = twist
+
+    def on_gripper_rate(self, rate: float, stamp_s: float, now: Instant) -> None:
+        if not math.isfinite(rate):
+            self.stop(Stop.INVALID_INPUT)
+        elif self._rates.admit(stamp_s, now):
+            self._gripper_rate = rate
+
+    def on_watchdog(self, holding: bool, now: Instant) -> None:
+        self._watchdog.touch(now)
+        if holding:
+            self.stop(Stop.STALLED)
+
+    def on_controller(self, usable: bool, active: bool) -> None:
+        if self._settings.output == "kortex":
+            if self.in_control and not active and self.armed:
+                self.stop(Stop.NO_CONTROLLER)  # Someone else has taken the arm; do not take it back.
+            self._controller_usable, self.in_control = usable, active
+
+    def stop(self, reason: Stop) -> None:
+        """While armed, the first cause is kept, since later ones only follow from it."""
+        if self._latched is not Stop.SHUTDOWN:
+            self._latched = (self._latched or reason) if self.armed and reason is not Stop.SHUTDOWN else reason
+
+    def go_home(self, now: Instant) -> None:
+        """In a straight line, through the same limits and stops as any motion. A squeeze cancels it."""
+        if stop := self._problem(now) or self._latched or (None if self.armed else Stop.DISARMED):
+            raise InputError(explain(stop.word))
+        if self._clutch_engaged:
+            raise InputError(explain(Stop.NEEDS_RELEASE.word))
+        self.going_home, self._blocked_s = True, 0.0
+
+    def _problem(self, now: Instant) -> Stop | None:
+        stop = (
+            self.robot.problem(now)
+            or self._watchdog.problem(now, Stop.WATCHDOG_SILENT)
+            or self._states.problem(now, Stop.MAPPER_SILENT)
+            or self._twists.problem(now, Stop.MAPPER_SILENT)
+        )
+        if not stop and not self._controller_usable:
+            return Stop.NO_CONTROLLER
+        if not stop and self.robot.real and not (self._live or self._settings.allow_replay):
+            return Stop.REPLAY_REFUSED
+        return stop
+
+    def _check(self, now: Instant) -> Stop | None:
+        """Also run before a command is taken, so that it cannot hide the silence before it."""
+        if problem := self._problem(now):
+            self.stop(problem)
+        return problem
+
+    def step(self, now: Instant) -> Output:
+        elapsed_s, hiccup = self._clock.step(now)
+        if hiccup:
+            self.stop(hiccup)
+        stop = self._check(now) or self._latched
+        if stop or not self.armed or self._clutch_engaged:
+            self.going_home = False
+        if stop or not (self.armed and self.in_control):
+            self._limiter.halt()
+            self._wanted, self._gripper_rate, self._gripper_goal = np.zeros(6), 0.0, None
+            return Output(np.zeros(6), stop=stop)
+        wanted = self._towards_home() if self.going_home else self._wanted
+        twist, limit = self._limiter.apply(wanted, self.robot.posture, elapsed_s)
+        self._blocked_s = self._blocked_s + elapsed_s if limit and math.hypot(*twist) < 1e-3 else 0.0
+        self.going_home &= self._blocked_s < HOME_BLOCKED_S
+        return Output(twist, self._move_gripper(elapsed_s, now), limit=limit)
+
+    def _towards_home(self) -> Array:
+        parts = np.split(pose_error(self.robot.posture.tool, self._home), 2)
+        self.going_home = any(math.hypot(*p) > near for p, near in zip(parts, HOME_TOLERANCES, strict=True))
+        speeds = zip(parts, HOME_SPEEDS, strict=True)
+        return self.going_home * np.concatenate([capped(HOME_GAIN * part, speed) for part, speed in speeds])
+
+    def _move_gripper(self, elapsed_s: float, now: Instant) -> float | None:
+        position = self.robot.gripper
+        if position is None or not self._gripper_rate or self._rates.problem(now, Stop.MAPPER_SILENT):
+            self._gripper_goal = None
+        else:
+            goal = (position if self._gripper_goal is None else self._gripper_goal) + self._gripper_rate * elapsed_s
+            self._gripper_goal = min(max(goal, position - GRIPPER_LEAD, 0.0), position + GRIPPER_LEAD, 1.0)
+        return self._gripper_goal

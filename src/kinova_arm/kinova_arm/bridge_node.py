@@ -1,0 +1,167 @@
+"""The `kinova_bridge` node: base-frame commands in; limited commands to kortex_driver or MoveIt Servo out."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from example_interfaces.msg import Bool as FaultFlag
+from example_interfaces.srv import Trigger as ResetFault
+from geometry_msgs.msg import TwistStamped
+from gesture_msgs.msg import ArmState, GripperRate, TeleopState
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Bool
+
+from kinova_arm.bridge import Bridge
+from kinova_arm.controllers import Controllers
+from kinova_arm.gripper import GripperClient
+from kinova_arm.output import TwistOutput
+from kinova_arm.poses import SIMULATED, fill_pose
+from kinova_arm.settings import BridgeSettings
+from teleop_common import messages
+from teleop_common.errors import InputError
+from teleop_common.node import TeleopNode, run
+from teleop_common.stops import Stop, explain
+from teleop_common.timing import TICK_S
+
+RESET_S = 10.0
+
+
+class BridgeNode(TeleopNode):
+    def __init__(self) -> None:
+        super().__init__("kinova_bridge")
+        self._settings = settings = self.read_settings(BridgeSettings)
+        self._bridge = Bridge(settings)
+        self._output = TwistOutput(self, settings)
+        self._state = self.create_publisher(ArmState, "arm_state", messages.LATEST)
+        self._controllers = Controllers(self, settings, self._on_refusal)
+        self._gripper = GripperClient(self, settings)
+        self._reset = self.create_client(ResetFault, "fault_controller/reset_fault")
+        self._resetting: tuple[Any, float] | None = None
+        self._handing_back = False
+        self._published_s = self._limited_s = -math.inf
+        self._said = ""
+        for kind, topic, callback in (
+            (TwistStamped, "cmd_twist", self._on_twist),
+            (GripperRate, "cmd_gripper", self._on_gripper),
+            (TeleopState, "teleop_state", self._on_teleop_state),
+            (JointState, "joint_states", self._on_joints),
+            (FaultFlag, "fault_controller/internal_fault", lambda m: self._bridge.robot.on_fault(m.data, self.now())),
+            (Bool, "watchdog_holding", lambda m: self._bridge.on_watchdog(m.data, self.now())),
+        ):
+            self.create_subscription(kind, topic, callback, messages.READ_LATEST)
+        self.offer("stop", self._stop)
+        self.offer("go_home", self._go_home)
+        self.offer("reset_fault", self._reset_fault)
+        self.offer("hand_back", self._hand_back)
+        self.every(TICK_S / 2, self._tick)
+        self.every(1.0, self._diagnose)
+
+    def _on_twist(self, message: Any) -> None:
+        twist = np.concatenate([messages.xyz(message.twist.linear), messages.xyz(message.twist.angular)])
+        self._bridge.on_twist(twist, message.header.frame_id, messages.stamp_of(message), self.now())
+        self._publish()
+
+    def _on_gripper(self, message: Any) -> None:
+        self._bridge.on_gripper_rate(message.rate, messages.stamp_of(message), self.now())
+
+    def _on_teleop_state(self, state: Any) -> None:
+        self._bridge.on_teleop_state(state.armed, state.live, state.clutch_engaged, messages.stamp_of(state), self.now())
+
+    def _on_joints(self, message: Any) -> None:
+        simulated = message.header.frame_id == SIMULATED
+        self._bridge.robot.on_joints(message.name, message.position, messages.stamp_of(message), simulated, self.now())
+
+    def _on_refusal(self, reason: str) -> None:
+        self.get_logger().error(reason)
+        self._handing_back = False
+        self._bridge.stop(Stop.NO_CONTROLLER)
+
+    def _stop(self) -> str:
+        self._bridge.stop(Stop.STOP_REQUESTED)
+        self._publish()
+        return "stopped"
+
+    def _go_home(self) -> str:
+        self._bridge.go_home(self.now())
+        return "going home; squeeze or stop to cancel"
+
+    def _hand_back(self) -> str:
+        if self._bridge.armed:
+            raise InputError("disarm before handing the arm back")
+        self._handing_back = True
+        return f"switching to {self._settings.trajectory_controller} once the arm is still"
+
+    def _reset_fault(self) -> str:
+        """The driver resends its last twist after a reset, so that twist must be zero."""
+        if self._resetting:
+            raise InputError("a reset is already under way")
+        if not self._reset.service_is_ready():
+            raise InputError("the driver's fault controller is not running")
+        self._stop()
+        self._resetting = self._reset.call_async(ResetFault.Request()), self.now().steady_s + RESET_S
+        return "reset requested; arm again once the fault has cleared"
+
+    def _tick(self) -> None:
+        """Each command is passed on at once. The timer fills in, so that silence becomes a stop."""
+        if self.now().steady_s - self._published_s > 1.5 * TICK_S:
+            self._publish()
+
+    def _publish(self) -> None:
+        now, bridge, controllers = self.now(), self._bridge, self._controllers
+        bridge.on_controller(controllers.usable, controllers.twist_active)
+        output = bridge.step(now)
+        self._output.send(output.twist, bridge.robot.posture.tool)
+        self._published_s = now.steady_s
+        if output.gripper_goal is not None:
+            self._gripper.move_to(output.gripper_goal, now.steady_s)
+        driving = bridge.armed and not output.stop
+        self._handing_back &= not driving
+        if bridge.robot.still(now) and self._settings.output == "kortex" and (driving or self._handing_back):
+            controllers.switch(to_twist=driving)
+
+        state = ArmState(
+            stop_reason=output.stop.word if output.stop else "",
+            in_control=bridge.in_control,
+            going_home=bridge.going_home,
+            limit=output.limit,
+            gripper=bridge.robot.gripper or 0.0,
+        )
+        state.header.stamp, state.header.frame_id = messages.to_stamp(now.clock_s), self._settings.base_frame
+        fill_pose(state.tool, bridge.robot.posture.tool)
+        self._state.publish(state)
+        if state.stop_reason != self._said:
+            self._said = state.stop_reason
+            self.get_logger().info(f"stopped | {explain(self._said)}" if self._said else "ready")
+        if output.limit and now.steady_s - self._limited_s > 1.0:
+            self.get_logger().info(f"slowed by a limit: {output.limit}")
+        if output.limit:
+            self._limited_s = now.steady_s
+
+    def _diagnose(self) -> None:
+        self._gripper.discover(self._controllers.types)
+        if self._resetting and (self._resetting[0].done() or self.now().steady_s > self._resetting[1]):
+            future, self._resetting = self._resetting[0], None
+            self._reset.remove_pending_request(future)
+            if not (future.done() and future.result().success):
+                self.get_logger().error("the driver did not reset the fault")
+        no_gripper = self._gripper.controller and not (self._gripper.ready and self._bridge.robot.gripper is not None)
+        self.report(
+            explain(self._said) or ("the gripper's controller or joint was not found" if no_gripper else ""),
+            {"in_control": self._bridge.in_control, "fault_state_known": self._bridge.robot.reports_faults},
+        )
+
+    def wind_down(self) -> None:
+        self._bridge.stop(Stop.SHUTDOWN)
+        self._handing_back = self._controllers.owed_back
+        self._publish()
+
+    def wound_down(self) -> bool:
+        driver_gone = self._bridge.robot.problem(self.now()) is Stop.JOINT_STATES_STALE
+        self._handing_back = self._controllers.owed_back
+        return driver_gone or not self._handing_back
+
+
+def main() -> None:
+    run(BridgeNode)

@@ -1,0 +1,81 @@
+"""What the driver says about the robot, and whether it can be trusted just now."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from kinova_arm.kinematics import Chain, Posture, wrapped
+from kinova_arm.models import GRIPPER_CLOSED
+from kinova_arm.settings import BridgeSettings
+from teleop_common.signals import Array
+from teleop_common.stops import Stop
+from teleop_common.timing import Freshness, Instant
+
+STILL_S = 0.2
+STILL_RAD = 0.002
+FAULT_TIMEOUT_S = 0.5
+
+
+class RobotFeedback:
+    def __init__(self, settings: BridgeSettings, chain: Chain) -> None:
+        self._chain, self._names = chain, settings.joint_names
+        self._gripper_joint = settings.joint_prefix + settings.hand.joint
+        self._one_joint_more = f"{settings.joint_prefix}joint_{len(self._names) + 1}"
+        self._joints = Freshness(settings.timeout_s)
+        self._faults = Freshness(FAULT_TIMEOUT_S)
+        self._angles: Array = np.zeros(len(self._names))
+        self._posture: Posture | None = None
+        self._rest_angles, self._moved_at_s = self._angles, math.inf
+        self._flaw: Stop | None = None
+        self._faulted = False
+        # From 0, open, to 1; None until the gripper's joint has been seen.
+        self.gripper: float | None = None
+        # For good, once any joint state has come from anything but the simulator.
+        self.real = False
+
+    def on_joints(
+        self, names: Sequence[str], positions: Sequence[float], stamp_s: float, simulated: bool, now: Instant
+    ) -> None:
+        self.real |= not simulated
+        joints = dict(zip(names, positions, strict=False))
+        if math.isfinite(opening := joints.get(self._gripper_joint, math.nan)):
+            self.gripper = min(max(opening / GRIPPER_CLOSED, 0.0), 1.0)
+        if self._names[0] not in joints:
+            return  # Another robot's, or a gripper's own.
+        if self._one_joint_more in joints or not all(name in joints for name in self._names):
+            self._flaw = Stop.WRONG_ROBOT
+        elif not all(math.isfinite(joints[name]) for name in self._names):
+            self._flaw = Stop.INVALID_INPUT
+        elif self._joints.admit(stamp_s, now):
+            self._angles, self._posture, self._flaw = np.array([joints[name] for name in self._names]), None, None
+
+    def on_fault(self, faulted: bool, now: Instant) -> None:
+        self._faults.touch(now)
+        self._faulted = faulted
+
+    @property
+    def reports_faults(self) -> bool:
+        """Kinova starts its fault controller only with the internal gripper bus."""
+        return self._faults.ever_heard
+
+    @property
+    def posture(self) -> Posture:
+        self._posture = self._posture or self._chain.posture(self._angles)
+        return self._posture
+
+    def still(self, now: Instant) -> bool:
+        """Must be asked at every step."""
+        moved = np.abs(wrapped(self._angles - self._rest_angles)).max() > STILL_RAD
+        if moved or math.isinf(self._moved_at_s) or self._joints.problem(now, Stop.JOINT_STATES_STALE):
+            self._rest_angles, self._moved_at_s = self._angles, now.steady_s
+        return now.steady_s - self._moved_at_s >= STILL_S
+
+    def problem(self, now: Instant) -> Stop | None:
+        if self._flaw or self._faulted:
+            return self._flaw or Stop.ROBOT_FAULT
+        if stale := self._joints.problem(now, Stop.JOINT_STATES_STALE):
+            return stale if stale is Stop.CLOCK_JUMP else Stop.JOINT_STATES_STALE
+        return self._faults.problem(now, Stop.FAULT_STATE_SILENT) if self.reports_faults else None

@@ -1,0 +1,84 @@
+"""Parameters of the bridge, its watchdog and the simulated arm."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from kinova_arm.models import ARMS, GRIPPERS, ArmModel, Gripper
+from teleop_common.errors import InputError
+from teleop_common.parameters import Settings, parameter
+from teleop_common.timing import TIMEOUT_S, TimingSettings
+
+
+@dataclass(frozen=True)
+class RobotSettings(Settings):
+    robot: str = parameter("gen3_7dof", "The arm", choices=tuple(ARMS))
+    gripper: str = parameter("default", "The gripper; by default the 2F-85 or the Lite's", choices=("default", *GRIPPERS))
+    joint_prefix: str = parameter("", "What comes before each joint's name")
+
+    def check(self) -> None:
+        if self.gripper_name not in self.model.grippers:
+            raise InputError(f"a {self.robot} takes the gripper {' or '.join(self.model.grippers)}, not {self.gripper}")
+
+    @property
+    def model(self) -> ArmModel:
+        return ARMS[self.robot]
+
+    @property
+    def gripper_name(self) -> str:
+        return self.model.grippers[0] if self.gripper == "default" else self.gripper
+
+    @property
+    def hand(self) -> Gripper:
+        return GRIPPERS[self.gripper_name]
+
+    @property
+    def joint_names(self) -> list[str]:
+        return [f"{self.joint_prefix}joint_{n + 1}" for n in range(len(self.model.joints))]
+
+
+@dataclass(frozen=True)
+class OutputSettings(Settings):
+    output: str = parameter("kortex", "Command the driver itself, or MoveIt Servo", choices=("kortex", "servo"))
+    twist_controller: str = parameter("twist_controller", "The driver's twist controller")
+    servo_topic: str = parameter("servo_node/delta_twist_cmds", "MoveIt Servo's input")
+    base_frame: str = parameter("base_link", "The robot's base, and the frame commands must be in")
+
+
+@dataclass(frozen=True)
+class WatchdogSettings(OutputSettings):
+    timeout_s: float = parameter(TIMEOUT_S, "Silence of the bridge that stops the arm", "s", (0.05, 1.0))
+
+
+@dataclass(frozen=True)
+class BridgeSettings(TimingSettings, OutputSettings, RobotSettings):
+    trajectory_controller: str = parameter("joint_trajectory_controller", "The controller to switch from and back to")
+    gripper_controller: str = parameter("", "The gripper's controller, if not Kinova's name for it")
+    allow_replay: bool = parameter(False, "Let replayed or synthetic signals move an arm that is not simulated")
+    max_linear_speed: float = parameter(0.25, "Of the tool; never more than the arm's own limit", "m/s", (0.001, 0.5))
+    max_angular_speed: float = parameter(0.6, "Of the tool; never more than the arm's own limit", "rad/s", (0.001, 1.74))
+    max_linear_acceleration: float = parameter(0.4, "When speeding up; slowing is never delayed", "m/s²", (0.01, 5.0))
+    max_angular_acceleration: float = parameter(0.8, "When speeding up; slowing is never delayed", "rad/s²", (0.01, 10.0))
+    x_min: float = parameter(0.1, "Back of the tool's workspace", "m", (-2.0, 2.0))
+    x_max: float = parameter(0.85, "Front of the workspace", "m", (-2.0, 2.0))
+    y_min: float = parameter(-0.6, "Right of the workspace", "m", (-2.0, 2.0))
+    y_max: float = parameter(0.6, "Left of the workspace", "m", (-2.0, 2.0))
+    z_min: float = parameter(0.03, "Floor of the workspace", "m", (-2.0, 2.0))
+    z_max: float = parameter(0.9, "Ceiling of the workspace", "m", (-2.0, 2.0))
+    joint_margin: float = parameter(0.1, "Distance kept from joint limits", "rad", (0.01, 1.0))
+
+    def check(self) -> None:
+        super().check()
+        for axis in "xyz":
+            low, high = getattr(self, f"{axis}_min"), getattr(self, f"{axis}_max")
+            if low >= high:
+                raise InputError(f"{axis}_min ({low:g}) must be below {axis}_max ({high:g})")
+
+
+@dataclass(frozen=True)
+class SimulatorSettings(RobotSettings):
+    gripper_action: str = parameter("parallel", "Which action type the gripper serves", choices=("parallel", "classic"))
+    rate_hz: float = parameter(100.0, "Of the control loop and the joint states", "Hz", (20.0, 1000.0))
+    object_x: float = parameter(0.7, "Where the object rests", "m", (-2.0, 2.0))
+    object_y: float = parameter(-0.2, "Where the object rests", "m", (-2.0, 2.0))
+    object_z: float = parameter(0.3, "Where the object rests", "m", (-2.0, 2.0))

@@ -1,0 +1,59 @@
+"""The `watchdog` node: sends zero twists whenever the bridge is silent.
+
+kortex_driver repeats its last twist for ever, so something must outlive the bridge. Run this on
+the driver's computer.
+"""
+
+from __future__ import annotations
+
+import os
+from contextlib import suppress
+
+from gesture_msgs.msg import ArmState
+from std_msgs.msg import Bool
+
+from kinova_arm.output import TwistOutput
+from kinova_arm.settings import WatchdogSettings
+from teleop_common import messages
+from teleop_common.node import TeleopNode, run
+from teleop_common.stops import Stop, explain
+from teleop_common.timing import TICK_S, Freshness
+
+HEARTBEAT_TICKS = 3
+
+
+class Watchdog(TeleopNode):
+    def __init__(self) -> None:
+        super().__init__("watchdog")
+        settings = self.read_settings(WatchdogSettings)
+        self._bridge = Freshness(settings.timeout_s)
+        self._output = TwistOutput(self, settings)
+        self._heartbeat = self.create_publisher(Bool, "watchdog_holding", messages.LATEST)
+        self._holding, self._closing, self._ticks = True, False, 0
+        # Only the arrival matters, so the message is not even decoded.
+        self.create_subscription(
+            ArmState, "arm_state", lambda _: self._bridge.touch(self.now()), messages.READ_LATEST, raw=True
+        )
+        self.every(TICK_S, self._tick)
+
+    def _tick(self) -> None:
+        silent = self._bridge.problem(self.now(), Stop.BRIDGE_SILENT) is not None
+        holding = silent or self._closing
+        if holding:
+            self._output.send_zero()
+        self._ticks += 1
+        if holding != self._holding or self._ticks % HEARTBEAT_TICKS == 0:
+            self._heartbeat.publish(Bool(data=holding))
+        if silent and not self._holding:
+            self.get_logger().warning(f"holding the arm still | {explain(Stop.BRIDGE_SILENT.word)}")
+        self._holding = holding
+
+    def wind_down(self) -> None:
+        self._closing = True
+        self._tick()
+
+
+def main() -> None:
+    with suppress(AttributeError, OSError):
+        os.setsid()  # A kill aimed at the launcher's whole process group must not take this too.
+    run(Watchdog)

@@ -1,0 +1,63 @@
+"""Between ROS messages and plain data, and the quality of service each kind of topic has."""
+
+from __future__ import annotations
+
+import array
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from builtin_interfaces.msg import Time
+from gesture_msgs.msg import Emg
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+
+from teleop_common.errors import InputError
+from teleop_common.signals import Array, EmgBlock
+
+# Deep enough that a busy moment loses no samples.
+STREAM = QoSProfile(depth=200)
+EVENTS = QoSProfile(depth=50)
+# Publishers are reliable so that any subscriber matches. Control reads only the newest message,
+# without waiting for lost ones to be sent again.
+LATEST = QoSProfile(depth=1)
+READ_LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+READ_STREAM = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+def to_stamp(seconds: float) -> Any:
+    whole, nanoseconds = divmod(round(seconds * 1e9), 10**9)
+    return Time(sec=whole, nanosec=nanoseconds)
+
+
+def stamp_of(message: Any) -> float:
+    stamp = message.header.stamp
+    return stamp.sec + stamp.nanosec * 1e-9
+
+
+def xyz(vector: Any) -> Array:
+    return np.array([vector.x, vector.y, vector.z])
+
+
+def xyzw(quaternion: Any) -> Array:
+    return np.array([quaternion.x, quaternion.y, quaternion.z, quaternion.w])
+
+
+def fill(target: Any, values: Iterable[float]) -> None:
+    """Set a vector, point or quaternion."""
+    for name, value in zip("xyzw", values, strict=False):
+        setattr(target, name, float(value))
+
+
+def to_emg(block: EmgBlock) -> Any:
+    message = Emg(first_index=block.first_index, rate_hz=float(block.rate_hz), channels=block.samples.shape[1])
+    message.samples = array.array("f", block.samples.astype(np.float32).tobytes())
+    return message
+
+
+def from_emg(message: Any) -> EmgBlock:
+    values = np.array(message.samples, dtype=float)
+    if not message.channels or not len(values) or len(values) % message.channels:
+        raise InputError(f"{len(values)} EMG values do not make whole samples of {message.channels} channels")
+    if not np.isfinite(values).all():
+        raise InputError("an EMG value is not finite")
+    return EmgBlock(message.first_index, values.reshape(-1, message.channels), message.rate_hz)

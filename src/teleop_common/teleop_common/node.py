@@ -1,0 +1,132 @@
+"""What every node does alike: parameters, clocks, diagnostics, and a shutdown that always completes."""
+
+from __future__ import annotations
+
+import gc
+import os
+import signal
+import sys
+import time
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+import rclpy
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.clock import Clock, ClockType
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+from std_srvs.srv import Trigger
+
+from teleop_common.errors import InputError
+from teleop_common.parameters import Settings
+from teleop_common.processes import LAUNCHER_PID
+from teleop_common.timing import Instant
+
+try:
+    from rclpy.experimental import EventsExecutor as Executor  # A third of the processor time, where it exists.
+except ImportError:
+    Executor = SingleThreadedExecutor
+
+S = TypeVar("S", bound=Settings)
+
+_STEADY = Clock(clock_type=ClockType.STEADY_TIME)
+_LINGER_S = 0.1
+# Always spin with a timeout: without one, the events executor of rclpy 7.1 never returns.
+SPIN_S = 0.05
+
+
+class TeleopNode(Node):
+    def __init__(self, name: str) -> None:
+        super().__init__(name, automatically_declare_parameters_from_overrides=True)
+        self.finished = False
+        self._diagnostics: Any = None
+
+    def read_settings(self, kind: type[S]) -> S:
+        """Check the parameters given to this node, and declare all of `kind` as read-only."""
+        given = {name: p.value for name, p in self.get_parameters_by_prefix("").items() if _is_ours(name)}
+        settings = kind.from_mapping(given)
+        for name, spec in kind.parameters().items():
+            if name in given:
+                self.undeclare_parameter(name)
+            meaning = f"{spec.meaning} ({spec.unit})" if spec.unit else spec.meaning
+            descriptor = ParameterDescriptor(description=meaning, additional_constraints=spec.allowed, read_only=True)
+            self.declare_parameter(name, getattr(settings, name), descriptor, ignore_override=True)
+        return settings
+
+    def now(self) -> Instant:
+        return Instant(time.monotonic(), self.get_clock().now().nanoseconds * 1e-9)
+
+    def every(self, period_s: float, callback: Callable[[], None]) -> Any:
+        """A timer that keeps going whatever happens to the ROS clock."""
+        return self.create_timer(period_s, callback, clock=_STEADY)
+
+    def offer(self, name: str, action: Callable[[], str]) -> None:
+        """A Trigger service. `action` returns its reply, or raises InputError to refuse."""
+
+        def serve(_: Any, response: Any) -> Any:
+            try:
+                response.success, response.message = True, action()
+            except InputError as refusal:
+                response.success, response.message = False, str(refusal)
+            return response
+
+        self.create_service(Trigger, name, serve)
+
+    def report(self, problem: str, values: Mapping[str, object]) -> None:
+        """Publish this node's entry on /diagnostics: a warning if there is a problem."""
+        if self._diagnostics is None:
+            self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 5)
+        status = DiagnosticStatus(
+            name=self.get_fully_qualified_name(),
+            level=DiagnosticStatus.WARN if problem else DiagnosticStatus.OK,
+            message=problem or "ok",
+            values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
+        )
+        message = DiagnosticArray(status=[status])
+        message.header.stamp = self.get_clock().now().to_msg()
+        self._diagnostics.publish(message)
+
+    def wind_down(self) -> None:
+        """Called once as the process ends, for any reason. Callbacks run on until `wound_down`."""
+
+    def wound_down(self) -> bool:
+        return True
+
+
+def _is_ours(name: str) -> bool:
+    return name not in ("use_sim_time", "start_type_description_service") and not name.startswith("qos_overrides.")
+
+
+def run(make: Callable[[], TeleopNode], patience_s: float = 2.0) -> None:
+    """Spin a node until it finishes, a signal arrives or its launcher dies; then let it wind down."""
+    signals: list[int] = []
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), lambda number, _: signals.append(number))
+    launcher = int(os.environ.get(LAUNCHER_PID, 0))
+    # rclpy's own handlers would close the context before the last zero twist is sent.
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    executor = Executor()
+    try:
+        node = make()
+        executor.add_node(node)
+        gc.freeze()  # A full collection of everything imported would pause control for tens of milliseconds.
+        try:
+            while not (signals or node.finished or (launcher and os.getppid() != launcher)):
+                executor.spin_once(SPIN_S)
+        finally:
+            node.wind_down()
+        began = time.monotonic()
+        while (waited := time.monotonic() - began) < _LINGER_S or (waited < patience_s and not node.wound_down()):
+            executor.spin_once(SPIN_S)
+        executor.shutdown()
+        node.destroy_node()
+    except InputError as error:
+        print(f"{os.path.basename(sys.argv[0])}: {error}", file=sys.stderr)
+        sys.exit(2)
+    finally:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, signal.SIG_IGN)  # ros2 launch may signal twice, the second time during exit.
+        rclpy.try_shutdown()

@@ -1,0 +1,88 @@
+"""Settings defined once: the default, unit, range and meaning that ROS and the docs are derived from."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, TypeVar
+
+from teleop_common.errors import InputError, no_such
+
+V = TypeVar("V", bool, int, float, str)
+S = TypeVar("S", bound="Settings")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    default: Any
+    meaning: str
+    unit: str = ""
+    within: tuple[float, float] | None = None
+    choices: tuple[str, ...] = ()
+
+    @property
+    def allowed(self) -> str:
+        return f"{self.within[0]:g} to {self.within[1]:g}" if self.within else ", ".join(self.choices)
+
+    @property
+    def help(self) -> str:
+        default = str(self.default).lower() if isinstance(self.default, bool) else self.default
+        notes = [f"{self.allowed} {self.unit}".strip(), f"default {default}" if self.default != "" else ""]
+        return f"{self.meaning} ({'; '.join(filter(None, notes))})" if any(notes) else self.meaning
+
+    def checked(self, name: str, value: Any) -> Any:
+        kind = type(self.default)
+        if kind in (float, str) and type(value) is int:
+            value = kind(value)
+        if not isinstance(value, kind) or (kind is int and isinstance(value, bool)):
+            wanted = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}[kind]
+            raise InputError(f"{name} must be {wanted}, not {value!r}")
+        if self.within and not (math.isfinite(value) and self.within[0] <= value <= self.within[1]):
+            raise InputError(f"{name} must be from {f'{self.allowed} {self.unit}'.strip()}, not {value:g}")
+        if self.choices and value not in self.choices:
+            raise no_such(name, value, self.choices)
+        return value
+
+    def parsed(self, name: str, text: str) -> Any:
+        """The value of a word from a command line."""
+        kind = type(self.default)
+        try:
+            value = {"true": True, "false": False}[text.lower()] if kind is bool else kind(text)
+        except (KeyError, ValueError):
+            value = text
+        return self.checked(name, value)
+
+
+def parameter(
+    default: V, meaning: str, unit: str = "", within: tuple[float, float] | None = None, choices: tuple[str, ...] = ()
+) -> V:
+    """A field of a Settings class."""
+    return field(default=default, metadata={"parameter": Parameter(default, meaning, unit, within, choices)})
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Base of every node's settings. An instance is always valid."""
+
+    def __post_init__(self) -> None:
+        for name, spec in self.parameters().items():
+            object.__setattr__(self, name, spec.checked(name, getattr(self, name)))
+        self.check()
+
+    def check(self) -> None:
+        """Raise InputError for values that are wrong only together."""
+
+    @classmethod
+    def parameters(cls) -> dict[str, Parameter]:
+        return {f.name: f.metadata["parameter"] for f in fields(cls)}
+
+    @classmethod
+    def spec(cls, name: str) -> Parameter:
+        if name not in cls.parameters():
+            raise no_such("parameter", name, cls.parameters())
+        return cls.parameters()[name]
+
+    @classmethod
+    def from_mapping(cls: type[S], values: Mapping[str, Any]) -> S:
+        return cls(**{name: cls.spec(name).checked(name, value) for name, value in values.items()})

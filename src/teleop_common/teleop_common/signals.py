@@ -1,0 +1,72 @@
+"""The armband's signals as plain data. EMG arrays are always float64 of shape (samples, channels)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+MYO_RATE_HZ = 200.0
+MYO_CHANNELS = 8
+GRAVITY = 9.80665
+
+# Labels with a meaning of their own, which no gesture may have.
+REST = "rest"
+SQUEEZE = "squeeze"
+EVERYDAY = "everyday"
+UNKNOWN = "unknown"
+
+
+class Origin(IntEnum):
+    """The ORIGIN_ constants of gesture_msgs/Emg."""
+
+    UNKNOWN = 0
+    LIVE = 1
+    REPLAY = 2
+    SYNTHETIC = 3
+
+
+@dataclass(frozen=True, eq=False)
+class EmgBlock:
+    """Consecutive samples. `first_index` skips ahead where samples were lost."""
+
+    first_index: int
+    samples: Array
+    rate_hz: float
+
+    @property
+    def end_index(self) -> int:
+        return self.first_index + len(self.samples)
+
+
+@dataclass(frozen=True)
+class ImuSample:
+    """Orientation (x, y, z, w) in a world whose Z is up; rad/s and m/s² in the band's frame."""
+
+    orientation: tuple[float, ...]
+    angular_velocity: tuple[float, ...]
+    acceleration: tuple[float, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Take:
+    """One repetition of a gesture, or a stretch of rest. `name` says where it came from."""
+
+    label: str
+    name: str
+    samples: Array
+    rate_hz: float
+
+
+def same_rate(a_hz: float, b_hz: float) -> bool:
+    """A rate measured from timestamps is never exactly the nominal one."""
+    return abs(a_hz - b_hz) <= 0.03 * b_hz
+
+
+def label_from(text: str) -> str:
+    """One spelling for a label however it was typed: " Finger gun" becomes "finger_gun"."""
+    return "_".join(text.casefold().split())

@@ -1,0 +1,48 @@
+"""Every reason the arm may be standing still. The names appear in messages and in docs/safety.md."""
+
+from __future__ import annotations
+
+from enum import Enum
+
+
+class Stop(Enum):
+    """The value is what the operator is told."""
+
+    DISARMED = "not armed"
+    CLUTCH_OPEN = "squeeze to move"
+    FOREARM_VERTICAL = "the forearm is too near vertical to steer by"
+    NEEDS_RELEASE = "relax the hand first"
+    NEEDS_DIRECTION = "the band's direction is not known; point the forearm up and calibrate"
+    STOP_REQUESTED = "a stop was requested"
+    SHUTDOWN = "a node is shutting down"
+    EMG_SILENT = "no EMG is arriving"
+    IMU_SILENT = "no orientation is arriving"
+    ARMBAND_SILENT = "nothing is arriving from the armband"
+    EMG_FROZEN = "the EMG has stopped changing"
+    IMU_FROZEN = "the orientation sensor has stopped changing"
+    EMG_SATURATED = "an electrode is stuck at the end of its range"
+    EMG_MISMATCH = "the EMG's rate or channel count is not the profile's"
+    STREAM_BROKEN = "the EMG stream started over, or two armbands are publishing"
+    INVALID_INPUT = "a value was not finite, or was in the wrong frame"
+    LATE_INPUT = "messages are arriving late, or the two computers' clocks disagree"
+    CLOCK_JUMP = "a clock jumped, or messages are stamped in the future"
+    STALLED = "a node was paused or starved of processor time"
+    MAPPER_SILENT = "no commands are arriving from the mapper"
+    BRIDGE_SILENT = "the bridge is not answering"
+    WATCHDOG_SILENT = "the watchdog is not answering"
+    JOINT_STATES_STALE = "the robot's joint states are missing or old"
+    WRONG_ROBOT = "the joint states do not fit the configured robot"
+    ROBOT_FAULT = "the robot reports a fault; reset it when it is safe to"
+    FAULT_STATE_SILENT = "the robot has stopped reporting whether it has a fault"
+    NO_CONTROLLER = "the twist controller is missing, or could not be switched to"
+    REPLAY_REFUSED = "the signals are not live, and this arm is not simulated"
+
+    @property
+    def word(self) -> str:
+        return self.name.lower()
+
+
+def explain(word: str) -> str:
+    """The name of a reason with its meaning, where it is one of ours."""
+    stop = Stop.__members__.get(word.upper())
+    return f"{word}: {stop.value}" if stop else word

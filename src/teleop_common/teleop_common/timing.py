@@ -1,0 +1,100 @@
+"""Judging whether input is fresh and whether time itself can be trusted."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from teleop_common.parameters import Settings, parameter
+from teleop_common.stops import Stop
+
+TICK_S = 0.02
+# Faults must stop the arm within 200 ms. This leaves room for a tick and the hops to the driver.
+TIMEOUT_S = 0.13
+_OFFSET_MEMORY_S = 5.0
+
+
+@dataclass(frozen=True)
+class Instant:
+    """One moment on two clocks: one that never jumps, and the one that messages are stamped by."""
+
+    steady_s: float
+    clock_s: float
+
+
+@dataclass(frozen=True)
+class TimingSettings(Settings):
+    timeout_s: float = parameter(TIMEOUT_S, "Input older than this stops the arm", "s", (0.05, 1.0))
+    max_clock_offset_s: float = parameter(
+        0.0, "How far the sender's clock may differ from this computer's", "s", (0.0, 3600.0)
+    )
+
+
+class Freshness:
+    """The age of the newest message of one stream.
+
+    The least delay seen lately is put down to the sender's clock, up to `max_clock_offset_s`.
+    """
+
+    def __init__(self, timeout_s: float = TIMEOUT_S, max_clock_offset_s: float = 0.0) -> None:
+        self._timeout_s = timeout_s
+        self._max_offset_s = max_clock_offset_s
+        self._least_delays = [math.inf, math.inf]
+        self._rotated_at = -math.inf
+        self._made_at = -math.inf
+        self._refused_at = -math.inf
+        self._refusal = Stop.LATE_INPUT
+
+    def admit(self, stamp_s: float, now: Instant) -> bool:
+        """Note a message, and say whether it is recent enough to act on."""
+        delay = now.clock_s - stamp_s
+        least = min(self._least_delays)
+        offset = min(max(delay if math.isinf(least) else least, -self._max_offset_s), self._max_offset_s)
+        if now.steady_s - self._rotated_at > _OFFSET_MEMORY_S:
+            self._least_delays, self._rotated_at = [self._least_delays[1], delay], now.steady_s
+        self._least_delays[1] = min(self._least_delays[1], delay)
+        age = delay - offset
+        if abs(age) > self._timeout_s:
+            self._refusal = Stop.LATE_INPUT if age > 0 else Stop.CLOCK_JUMP
+            self._refused_at = now.steady_s
+            return False
+        self._made_at = now.steady_s - max(age, 0.0)
+        return True
+
+    def touch(self, now: Instant) -> None:
+        """Note a message that has no stamp."""
+        self._made_at = now.steady_s
+
+    @property
+    def ever_heard(self) -> bool:
+        return self._made_at > -math.inf
+
+    def age_s(self, now: Instant) -> float:
+        return now.steady_s - self._made_at
+
+    def problem(self, now: Instant, silent: Stop) -> Stop | None:
+        """None while fresh; otherwise `silent`, or the reason that what does arrive is refused."""
+        refusing = now.steady_s - self._refused_at <= self._timeout_s
+        if refusing and self._refusal is Stop.CLOCK_JUMP:
+            return Stop.CLOCK_JUMP
+        if self.age_s(now) <= self._timeout_s:
+            return None
+        return self._refusal if refusing else silent
+
+
+class ClockWatch:
+    """Notices that the clock was set, or that this process did not run for a while."""
+
+    def __init__(self, timeout_s: float) -> None:
+        self._timeout_s = timeout_s
+        self._last: Instant | None = None
+
+    def step(self, now: Instant) -> tuple[float, Stop | None]:
+        """The time since the last call, and what was wrong with it."""
+        last, self._last = self._last or now, now
+        elapsed = now.steady_s - last.steady_s
+        if elapsed > self._timeout_s:
+            return 0.0, Stop.STALLED
+        if abs(now.clock_s - last.clock_s - elapsed) > self._timeout_s:
+            return 0.0, Stop.CLOCK_JUMP
+        return elapsed, None
