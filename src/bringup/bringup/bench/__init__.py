@@ -1,0 +1,1 @@
+"""Benchmarks, and the virtual armband and rig they run on."""

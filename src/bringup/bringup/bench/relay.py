@@ -1,0 +1,22 @@
+"""The least a node can do: `python -m bringup.bench.relay FROM TO` passes IMU messages on."""
+
+from __future__ import annotations
+
+import sys
+
+from sensor_msgs.msg import Imu
+
+from teleop_common import messages
+from teleop_common.node import TeleopNode, run
+
+
+def relay() -> TeleopNode:
+    source, target = sys.argv[1:3]
+    node = TeleopNode(f"relay_{target.rpartition('/')[2]}")
+    publisher = node.create_publisher(Imu, target, messages.LATEST)
+    node.create_subscription(Imu, source, lambda message: publisher.publish(message), messages.READ_LATEST)
+    return node
+
+
+if __name__ == "__main__":
+    run(relay)

@@ -1,0 +1,167 @@
+"""The real nodes between a virtual armband and the simulated arm, with the driver's topic on tap."""
+
+from __future__ import annotations
+
+import math
+import os
+import subprocess
+import tempfile
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from ament_index_python.packages import get_package_prefix
+from geometry_msgs.msg import Twist
+from rosgraph_msgs.msg import Clock
+
+from bringup.bench.virtual_myo import VirtualDongle, VirtualMyo
+from bringup.graph import plan
+from bringup.observer import Observer
+from bringup.starter import DOMAINS, Starter, private_domain
+from emg_acquisition.synthetic import record_takes
+from gesture_recognizer.profile_file import save_profile
+from gesture_recognizer.training import train
+from teleop_common import messages
+
+START_S = 40.0
+FULL_TILT = math.radians(32)
+
+
+class RigError(RuntimeError):
+    """The graph did not get to where a measurement starts."""
+
+
+@dataclass(frozen=True)
+class Sent:
+    """A twist as the driver received it."""
+
+    time_s: float
+    speed: float
+    moving: bool
+
+
+def spare_domains() -> list[int]:
+    return [domain for domain in range(DOMAINS - 1, 50, -1) if str(domain) != os.environ.get("ROS_DOMAIN_ID")]
+
+
+class Rig:
+    """A context manager. The virtual band passes for a live one, so the rig keeps to a domain and a
+    namespace of its own, on this computer, where no real driver listens.
+    """
+
+    def __init__(self, own_clock: bool = False, own_launcher: bool = False, **arguments: str) -> None:
+        """`own_clock` puts the nodes on a ROS clock that can be set; `own_launcher` leaves all but
+        the simulator to `launch`. `arguments` are those of sim.launch.py.
+        """
+        self._own_clock, self._own_launcher, self._arguments = own_clock, own_launcher, arguments
+        self.myo = VirtualMyo()
+        self.sent: deque[Sent] = deque(maxlen=2000)
+        self.clock_offset_s = 0.0
+        self.launcher: subprocess.Popen[bytes] | None = None
+
+    def __enter__(self) -> Rig:
+        with ExitStack() as stack:
+            os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+            self.domain = stack.enter_context(private_domain(spare_domains()))
+            self._log = stack.enter_context(open(folder / "log", "a+"))
+            self.dongle = VirtualDongle(self.myo, folder / "port")
+            stack.callback(self.dongle.unplug)
+            save_profile(train(record_takes()).profile, folder / "profile")
+            (folder / "config").write_text("mapper: {ros__parameters: {band_direction: wrist}}")
+            self.words = {name: str(folder / name) for name in ("profile", "config", "port")}
+            self.words |= {"source": "dongle", "namespace": f"rig_{os.getpid()}"} | self._arguments
+            graph = plan("sim", self.words)
+            self.observer = stack.enter_context(Observer(self.domain, graph.namespace))
+            self.observer.listen(Twist, "twist_controller/commands", self._on_twist)
+            if self._own_clock:
+                stack.callback(self._start_clock())
+            graph = graph.only("arm_simulator") if self._own_launcher else graph
+            sim_time = ["-p", "use_sim_time:=true"] * self._own_clock
+            self.starter = stack.enter_context(Starter(graph, {"ROS_DOMAIN_ID": str(self.domain)}, self._log, sim_time))
+            stack.callback(self._end_launcher)
+            self._stack = stack.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    def _start_clock(self) -> Callable[[], None]:
+        publisher = self.observer.node.create_publisher(Clock, "/clock", messages.LATEST)
+        over = threading.Event()
+
+        def tick() -> None:
+            while not over.wait(0.005):
+                publisher.publish(Clock(clock=messages.to_stamp(time.time() + self.clock_offset_s)))
+
+        thread = threading.Thread(target=tick)
+        thread.start()
+
+        def stop() -> None:
+            over.set()
+            thread.join()
+
+        return stop
+
+    def launch(self) -> None:
+        """Start `myoteleop teleop` against the simulator."""
+        flags = [f"--{name}={word}" for name, word in self.words.items()]
+        program = Path(get_package_prefix("bringup"), "lib", "bringup", "myoteleop")
+        # A folder of its own, since this rig holds the domain's lock and a killed launcher cannot tidy up.
+        environment = os.environ | {"ROS_DOMAIN_ID": str(self.domain), "TMPDIR": str(self.dongle.port.parent)}
+        self.launcher = subprocess.Popen(
+            [str(program), "teleop", *flags], env=environment, stdin=subprocess.DEVNULL, stderr=self._log
+        )
+
+    def _end_launcher(self) -> None:
+        if self.launcher:
+            self.launcher.terminate()
+            self.launcher.wait()
+
+    def _on_twist(self, twist: Any) -> None:
+        linear, angular = messages.xyz(twist.linear), messages.xyz(twist.angular)
+        self.sent.append(Sent(time.monotonic(), math.hypot(*linear), bool(linear.any() or angular.any())))
+
+    @property
+    def log(self) -> str:
+        """All that the nodes have told the operator."""
+        return Path(self._log.name).read_text()
+
+    @property
+    def moving(self) -> bool:
+        return bool(self.sent) and self.sent[-1].moving
+
+    def need(self, what: str, until: Callable[[], object], limit_s: float = START_S) -> None:
+        if not self.observer.wait(limit_s, until):
+            raise RigError(f"{what} did not happen within {limit_s:g} s. The nodes said:\n{self.log[-2000:]}")
+
+    def relax(self) -> None:
+        self.myo.forearm.squeezing, self.myo.forearm.wanted_tilt = False, np.zeros(3)
+
+    def arm(self) -> None:
+        self.relax()
+        observer = self.observer
+
+        def armed() -> bool:
+            return observer.call("arm", 0.5)[0] and observer.wait(1.0, lambda: observer.teleop and observer.teleop.armed)
+
+        self.need("arming", lambda: armed() or observer.wait(0.05))
+
+    def drive(self) -> None:
+        """Arm, squeeze, and steer sideways towards the middle of the workspace, until the arm moves."""
+        observer, forearm = self.observer, self.myo.forearm
+        for _ in range(5):
+            self.arm()
+            forearm.squeezing = True
+            if observer.wait(3.0, lambda: observer.teleop.clutch_engaged and observer.arm and observer.arm.in_control):
+                observer.wait(0.05)
+                forearm.wanted_tilt = np.array([0, 0, math.copysign(FULL_TILT, -observer.arm.tool.position.y)])
+                if observer.wait(2.0, lambda: self.moving):
+                    return
+        self.need("motion", lambda: self.moving, 0.1)

@@ -1,0 +1,58 @@
+"""Driving and gesturing for a long time, watching for stops without a cause and for growing memory."""
+
+from __future__ import annotations
+
+import sys
+import time
+from itertools import cycle
+
+import numpy as np
+import psutil
+
+from bringup.bench.latency import sway
+from bringup.bench.report import Figure, report
+from bringup.bench.rig import Rig
+
+# Each pair toggles something and toggles it back.
+GESTURES = ("finger_gun", "snap", "snap", "finger_gun", "flexion", "flexion")
+WARM_UP_SHARE = 0.2
+
+
+def _exercise(rig: Rig, gesture: str) -> None:
+    observer, forearm = rig.observer, rig.myo.forearm
+    forearm.squeezing = True
+    observer.wait(1.0)
+    if observer.teleop.mode == "arm":
+        sway(rig, 5.0)
+    elif observer.teleop.mode == "finger":
+        forearm.wanted_tilt = np.array([0.5 if observer.arm.gripper < 0.5 else -0.5, 0, 0])
+        observer.wait(3.0)
+    rig.relax()
+    observer.wait(1.2)
+    forearm.start_gesture(gesture)
+    observer.wait(2.0)
+
+
+def run(duration_s: float) -> bool:
+    stops = made = 0
+    with Rig() as rig:
+        rig.arm()
+        nodes = {name: psutil.Process(process.pid) for name, process in rig.starter.processes.items()}
+        warm: dict[str, int] = {}
+        began_s, gestures = time.monotonic(), cycle(GESTURES)
+        while (elapsed_s := time.monotonic() - began_s) < duration_s:
+            if elapsed_s <= WARM_UP_SHARE * duration_s:
+                warm = {name: node.memory_info().rss for name, node in nodes.items()}
+            _exercise(rig, next(gestures))
+            made += 1
+            if not rig.observer.teleop.armed:
+                stops += 1
+                print(f"stopped after {elapsed_s:.0f} s: {rig.observer.teleop.stop_reason}", file=sys.stderr)
+                rig.arm()
+        growth = {name: (node.memory_info().rss - warm[name]) / 2**20 for name, node in nodes.items()}
+        known = sum(gesture.label != "unknown" for gesture in rig.observer.gestures)
+    print(f"Synthetic operator, virtual dongle, simulated arm; {duration_s / 60:g} minutes, {made} gestures, {known} known.")
+    return report(
+        Figure("stops without a cause", stops, most=0),
+        *(Figure(f"{name}, MiB grown after the first fifth", mib, most=5) for name, mib in growth.items()),
+    )

@@ -1,0 +1,26 @@
+from __future__ import annotations
+
+import importlib
+from argparse import ArgumentParser, Namespace
+
+from teleop_common.parameters import Parameter
+
+# Each benchmark's module in bringup.bench, and the one flag its `run` takes.
+BENCHMARKS = {
+    "recognition": ("hours", Parameter(1.0, "Length of the shorter file", "h", (0.001, 10))),
+    "latency": ("seconds", Parameter(20.0, "Length of each measurement", "s", (1, 3600))),
+    "safety": ("trials", Parameter(20, "Injections of each fault", within=(1, 1000))),
+    "soak": ("seconds", Parameter(1800.0, "Length of the run", "s", (1, 1e6))),
+}
+
+
+def configure(parser: ArgumentParser) -> None:
+    kinds = parser.add_subparsers(dest="benchmark", required=True)
+    for name, (flag, spec) in BENCHMARKS.items():
+        kinds.add_parser(name).add_argument(f"--{flag}", default=str(spec.default), help=spec.help)
+
+
+def run(arguments: Namespace) -> int:
+    flag, spec = BENCHMARKS[arguments.benchmark]
+    size = spec.parsed(f"--{flag}", vars(arguments)[flag])
+    return 0 if importlib.import_module(f"bringup.bench.{arguments.benchmark}").run(size) else 1

@@ -1,0 +1,76 @@
+from __future__ import annotations
+
+import select
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from bringup import checks
+from bringup.axis_check import AxisCheck
+from bringup.checks import Finding
+from bringup.commands.options import add_flags, words_of
+from bringup.config_file import read_config
+from bringup.graph import ARGUMENTS, plan
+from bringup.nodes import NODES
+from bringup.observer import Observer
+from bringup.session import running
+
+_FLAGS = ("profile", "config", "side", "namespace", "robot", "gripper", "source", "address", "port")
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_flags(parser, ARGUMENTS["teleop"], *_FLAGS)
+    parser.add_argument("--axes", action="store_true", help="Also MOVE the arm 15 mm or 4 degrees on each axis, asking first")
+
+
+def _show(findings: Iterable[Finding]) -> int:
+    problems = 0
+    for finding in findings:
+        print(f"{'PROBLEM' if finding.fix else 'ok':8}{finding.subject}: {finding.state}", flush=True)
+        if finding.fix:
+            problems += 1
+            print(f"        fix: {finding.fix}", flush=True)
+    return problems
+
+
+def run(arguments: Namespace) -> int:
+    specs = ARGUMENTS["teleop"]
+    words = words_of(arguments, specs)
+    given = {name: specs[name].parsed(name, word) for name, word in words.items()}
+    configured = read_config(Path(arguments.config)) if arguments.config else {}
+
+    def settings(node: str) -> Any:
+        kind = NODES[node].settings
+        return kind.from_mapping(configured.get(node, {}) | {k: v for k, v in given.items() if k in kind.parameters()})
+
+    problems = 0
+    if arguments.side != "robot":
+        profile, findings = checks.check_profile(settings("mapper"))
+        print("Wear the band and keep the arm relaxed.", file=sys.stderr)
+        problems += _show(findings) + _show(checks.check_armband(settings("armband"), profile))
+    if arguments.side != "operator":
+        graph = plan("teleop", words | {"side": "robot"})
+        with Observer(namespace=graph.namespace) as observer:
+            of_driver = _show(checks.check_driver(settings("kinova_bridge"), observer))
+            busy = any(observer.node.count_publishers(f"{graph.namespace}/{t}") for t in ("arm_state", "teleop_state"))
+        problems += of_driver
+        if arguments.axes and (of_driver or busy):
+            problems += _show([Finding("axes", "were not checked", "mend the driver's problems and end any teleop first")])
+        elif arguments.axes:
+            problems += _show(_check_axes(graph, settings("kinova_bridge").base_frame))
+    return 1 if problems else 0
+
+
+def _check_axes(graph: Any, frame: str) -> Iterator[Finding]:
+    with running(graph, with_robot=True) as session:
+
+        def confirm(axis: str) -> bool:
+            print(f"Next: {axis}, and back. Stand clear, hold the emergency stop, and type y to go.", file=sys.stderr)
+            while not select.select([sys.stdin], [], [], 0.1)[0]:
+                if session.signals:
+                    return False
+            return sys.stdin.readline().strip().lower() == "y"
+
+        yield from AxisCheck(session.observer, frame, lambda: session.signals).run(confirm)
