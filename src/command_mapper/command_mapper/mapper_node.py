@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 from geometry_msgs.msg import TwistStamped
@@ -17,7 +16,7 @@ from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode, run
 from teleop_common.signals import ImuSample
 from teleop_common.stops import Stop, explain
-from teleop_common.timing import TICK_S
+from teleop_common.timing import FILL_S
 
 
 class MapperNode(TeleopNode):
@@ -28,7 +27,6 @@ class MapperNode(TeleopNode):
         for warning in self._settings.check_against(profile):
             self.get_logger().warning(warning)
         self._mapper = Mapper(self._settings, profile)
-        self._published_s = -math.inf
         self._closing = False
         self._said = ""
         self._twist = self.create_publisher(TwistStamped, "cmd_twist", messages.LATEST)
@@ -42,15 +40,18 @@ class MapperNode(TeleopNode):
         self.offer("arm", self._arm)
         self.offer("disarm", self._disarm)
         self.offer("calibrate_direction", lambda: self._mapper.calibrate_direction(self.now()))
-        self.every(TICK_S / 2, self._tick)
+        self._fill = self.every(FILL_S, self._publish)  # So that silence becomes a stop.
 
     def _on_emg(self, message: Any) -> None:
         try:
             block = messages.from_emg(message)
         except InputError:
             self._mapper.watch.flag(Stop.INVALID_INPUT, self.now())
-        else:
-            self._mapper.on_emg(block, messages.stamp_of(message), message.origin == Emg.ORIGIN_LIVE, self.now())
+            return
+        was_engaged = self._mapper.clutch.engaged
+        self._mapper.on_emg(block, messages.stamp_of(message), message.origin == Emg.ORIGIN_LIVE, self.now())
+        if was_engaged and not self._mapper.clutch.engaged:
+            self._publish()
 
     def _on_imu(self, message: Any) -> None:
         q, w, a = message.orientation, message.angular_velocity, message.linear_acceleration
@@ -78,17 +79,11 @@ class MapperNode(TeleopNode):
         self._publish()
         return "disarmed"
 
-    def _tick(self) -> None:
-        """Each IMU sample is answered at once. The timer fills in, so that silence becomes a stop."""
-        if self.now().steady_s - self._published_s > 1.5 * TICK_S:
-            self._publish()
-
     def _publish(self) -> None:
         now, mapper = self.now(), self._mapper
         if self._closing:
             mapper.disarm(Stop.SHUTDOWN)
         command = mapper.step(now)
-        self._published_s = now.steady_s
         twist = TwistStamped()
         twist.header.stamp, twist.header.frame_id = messages.to_stamp(now.clock_s), self._settings.base_frame
         messages.fill(twist.twist.linear, command.velocity[:3])
@@ -111,6 +106,7 @@ class MapperNode(TeleopNode):
             stop_reason=command.stop_reason,
         )
         self._state.publish(state)
+        self._fill.reset()
         self._say(state)
 
     def _say(self, state: Any) -> None:

@@ -15,7 +15,7 @@ from emg_acquisition.synthetic import SyntheticSource
 from teleop_common import messages
 from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode, run
-from teleop_common.signals import EmgBlock, ImuSample
+from teleop_common.signals import EmgBlock, ImuSample, Origin
 from teleop_common.stops import Stop
 from teleop_common.timing import TICK_S
 
@@ -47,7 +47,7 @@ class Armband(TeleopNode):
             self.create_subscription(ForearmIntent, "forearm_intent", self._on_intent, messages.EVENTS)
         elif self._settings.source != "replay":
             self.create_subscription(TeleopState, "teleop_state", self._on_state, messages.READ_LATEST)
-        self.every(TICK_S, self._publish)
+        self.every(3 * TICK_S if self._source.origin is Origin.LIVE else TICK_S, self._publish)
         self.every(1.0, self._diagnose)
 
     def _publish(self) -> None:

@@ -23,7 +23,7 @@ from teleop_common import messages
 from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode, run
 from teleop_common.stops import Stop, explain
-from teleop_common.timing import TICK_S
+from teleop_common.timing import FILL_S
 
 RESET_S = 10.0
 
@@ -40,7 +40,7 @@ class BridgeNode(TeleopNode):
         self._reset = self.create_client(ResetFault, "fault_controller/reset_fault")
         self._resetting: tuple[Any, float] | None = None
         self._handing_back = False
-        self._published_s = self._limited_s = -math.inf
+        self._limited_s = -math.inf
         self._said = ""
         for kind, topic, callback in (
             (TwistStamped, "cmd_twist", self._on_twist),
@@ -55,7 +55,7 @@ class BridgeNode(TeleopNode):
         self.offer("go_home", self._go_home)
         self.offer("reset_fault", self._reset_fault)
         self.offer("hand_back", self._hand_back)
-        self.every(TICK_S / 2, self._tick)
+        self._fill = self.every(FILL_S, self._publish)  # So that silence becomes a stop.
         self.every(1.0, self._diagnose)
 
     def _on_twist(self, message: Any) -> None:
@@ -103,17 +103,11 @@ class BridgeNode(TeleopNode):
         self._resetting = self._reset.call_async(ResetFault.Request()), self.now().steady_s + RESET_S
         return "reset requested; arm again once the fault has cleared"
 
-    def _tick(self) -> None:
-        """Each command is passed on at once. The timer fills in, so that silence becomes a stop."""
-        if self.now().steady_s - self._published_s > 1.5 * TICK_S:
-            self._publish()
-
     def _publish(self) -> None:
         now, bridge, controllers = self.now(), self._bridge, self._controllers
         bridge.on_controller(controllers.usable, controllers.twist_active)
         output = bridge.step(now)
         self._output.send(output.twist, bridge.robot.posture.tool)
-        self._published_s = now.steady_s
         if output.gripper_goal is not None:
             self._gripper.move_to(output.gripper_goal, now.steady_s)
         driving = bridge.armed and not output.stop
@@ -131,6 +125,7 @@ class BridgeNode(TeleopNode):
         state.header.stamp, state.header.frame_id = messages.to_stamp(now.clock_s), self._settings.base_frame
         fill_pose(state.tool, bridge.robot.posture.tool)
         self._state.publish(state)
+        self._fill.reset()
         if state.stop_reason != self._said:
             self._said = state.stop_reason
             self.get_logger().info(f"stopped | {explain(self._said)}" if self._said else "ready")

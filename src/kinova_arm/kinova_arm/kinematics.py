@@ -51,8 +51,8 @@ class Chain:
             frame = frame @ origin @ turn
             frames.append(frame)
         tool, stack = frame @ self._tip, np.array(frames)
-        axes = stack[:, :3, 2]
-        return Posture(angles, tool, np.vstack([np.cross(axes, tool[:3, 3] - stack[:, :3, 3]).T, axes.T]))
+        (x, y, z), (dx, dy, dz) = stack[:, :3, 2].T, (tool[:3, 3] - stack[:, :3, 3]).T
+        return Posture(angles, tool, np.array([y * dz - z * dy, z * dx - x * dz, x * dy - y * dx, x, y, z]))
 
 
 def wrapped(angles: Array) -> Array:

@@ -14,6 +14,7 @@ from teleop_common.signals import Array
 APPROACH_S = 0.3
 # The Jacobian's least singular value at which motion towards a singularity stops.
 MIN_DEXTERITY = 0.035
+FAR_FROM_SINGULAR = 3 * MIN_DEXTERITY
 _PROBE = 1e-3  # Radians.
 
 
@@ -75,6 +76,8 @@ class Limiter:
             (float((room[moving] / APPROACH_S / np.abs(rates[moving])).min()), "joint_limit"),
         ]
         dexterity = posture.dexterity()
+        if dexterity > FAR_FROM_SINGULAR:
+            return min(scales)
         ahead = self._chain.posture(posture.angles + rates * _PROBE / fastest).dexterity()
         if (loss_per_s := (dexterity - ahead) * fastest / _PROBE) > 0:
             scales.append((max(dexterity - MIN_DEXTERITY, 0) / APPROACH_S / loss_per_s, "singularity"))

@@ -17,6 +17,7 @@ from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
+from rclpy.task import Future
 from std_srvs.srv import Trigger
 
 from teleop_common.errors import InputError
@@ -34,7 +35,7 @@ S = TypeVar("S", bound=Settings)
 _STEADY = Clock(clock_type=ClockType.STEADY_TIME)
 _LINGER_S = 0.1
 # Always spin with a timeout: without one, the events executor of rclpy 7.1 never returns.
-SPIN_S = 0.05
+SPIN_S = 0.08
 
 
 class TeleopNode(Node):
@@ -108,14 +109,14 @@ def run(make: Callable[[], TeleopNode], patience_s: float = 2.0) -> None:
     launcher = int(os.environ.get(LAUNCHER_PID, 0))
     # rclpy's own handlers would close the context before the last zero twist is sent.
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-    executor = Executor()
+    executor, never = Executor(), Future()
     try:
         node = make()
         executor.add_node(node)
         gc.freeze()  # A full collection of everything imported would pause control for tens of milliseconds.
         try:
             while not (signals or node.finished or (launcher and os.getppid() != launcher)):
-                executor.spin_once(SPIN_S)
+                executor.spin_until_future_complete(never, SPIN_S)
         finally:
             node.wind_down()
         began = time.monotonic()

@@ -9,6 +9,8 @@ from teleop_common.parameters import Settings, parameter
 from teleop_common.stops import Stop
 
 TICK_S = 0.02
+# A node answers each input at once. After this long without one, it publishes anyway.
+FILL_S = 0.03
 # Faults must stop the arm within 200 ms. This leaves room for a tick and the hops to the driver.
 TIMEOUT_S = 0.13
 _OFFSET_MEMORY_S = 5.0

@@ -115,4 +115,4 @@ class MyoStream:
                 emg[-1] = taken_s, EmgBlock(last.first_index, np.vstack([last.samples, signal.samples]), MYO_RATE_HZ)
             else:
                 emg.append((taken_s, signal))
-        return [*emg, *imu]
+        return [*imu, *emg]  # Orientation first, since the arm follows it.
