@@ -44,13 +44,17 @@ class AxisCheck:
                 return
             self._send(still, False, 0.3)
             self._send(still, False, READY_S, lambda: observer.arm and not observer.arm.stop_reason)
-            self._send(still, True, READY_S, lambda: observer.arm and (observer.arm.in_control or observer.arm.stop_reason))
+            self._send(
+                still, True, READY_S, lambda: observer.arm and (observer.arm.in_control or observer.arm.stop_reason)
+            )
             self._send(still, True, 0.3)
             moved = self._move(twist) if observer.arm else still
             error = math.hypot(*(moved / (SPEEDS * MOVE_S) - twist / SPEEDS))
             if error < TOLERANCE:
                 self._move(-twist)
-            stop = "interrupted" if self._interrupted() else observer.arm.stop_reason if observer.arm else "bridge_silent"
+            stop = (
+                "interrupted" if self._interrupted() else observer.arm.stop_reason if observer.arm else "bridge_silent"
+            )
             self._send(still, False, 0.1)
             state = f"moved {np.round(1000 * moved[:3])} mm and turned {np.round(np.degrees(moved[3:]), 1)} degrees"
             if stop:

@@ -91,7 +91,9 @@ def check_signal(signal: Capture, profile: Profile | None) -> Iterator[Finding]:
     yield Finding("electrodes", f"RMS {' '.join(f'{level:.1f}' for level in levels)}")
     for number, level in enumerate(levels, 1):
         if level < DEAD_RMS:
-            yield Finding(f"electrode {number}", "is dead", "clean it and seat it on skin; if it stays flat, it is broken")
+            yield Finding(
+                f"electrode {number}", "is dead", "clean it and seat it on skin; if it stays flat, it is broken"
+            )
         elif level > NOISY_RMS:
             yield Finding(f"electrode {number}", "is noisy", "relax, tighten the band, and let it warm for a minute")
     if profile and np.sqrt(np.mean(levels**2)) > profile.squeeze.release_level:

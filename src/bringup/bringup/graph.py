@@ -55,7 +55,9 @@ ARGUMENTS: dict[str, dict[str, Parameter]] = {
         "source": Parameter("synthetic", "Where the signals come from", choices=SOURCES),
         **_passed_on("armband", "address", "port", "seed"),
         "task": Parameter(
-            "stay", "The synthetic operator picks the object up and stays, or ends the run", choices=("stay", "end", "none")
+            "stay",
+            "The synthetic operator picks the object up and stays, or ends the run",
+            choices=("stay", "end", "none"),
         ),
     },
     "replay": {**_COMMON, **_passed_on("armband", "file", "topic", "rate_hz", "skip_damaged", "speed")},

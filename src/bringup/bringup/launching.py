@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from ament_index_python.packages import PackageNotFoundError, get_package_share_directory
-from launch import LaunchDescription
 from launch.actions import (
     DeclareLaunchArgument,
     EmitEvent,
@@ -26,6 +25,7 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
 from bringup.graph import ARGUMENTS, NodePlan, plan
+from launch import LaunchDescription
 from teleop_common.errors import InputError
 from teleop_common.processes import node_environment
 
@@ -44,7 +44,9 @@ def _start(kind: str, context: Any) -> list[Any]:
     if graph.driver:
         file, arguments = graph.driver
         try:
-            source = PythonLaunchDescriptionSource(str(Path(get_package_share_directory("kortex_bringup"), "launch", file)))
+            source = PythonLaunchDescriptionSource(
+                str(Path(get_package_share_directory("kortex_bringup"), "launch", file))
+            )
         except PackageNotFoundError:
             raise InputError("robot_ip needs ros2_kortex: apt install ros-$ROS_DISTRO-kortex-bringup") from None
         actions.append(IncludeLaunchDescription(source, launch_arguments=arguments.items()))

@@ -26,7 +26,9 @@ class Observer:
         os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
         self._context = Context()
         arguments = ["--ros-args", "--disable-external-lib-logs"]
-        rclpy.init(args=arguments, context=self._context, domain_id=domain, signal_handler_options=SignalHandlerOptions.NO)
+        rclpy.init(
+            args=arguments, context=self._context, domain_id=domain, signal_handler_options=SignalHandlerOptions.NO
+        )
         self.node = rclpy.create_node(f"observer_{os.getpid()}", context=self._context, namespace=namespace or None)
         self._executor = Executor(context=self._context)
         self._executor.add_node(self.node)
@@ -36,7 +38,9 @@ class Observer:
         self.gestures: list[Any] = []
         self.listen(TeleopState, "teleop_state", lambda message: setattr(self, "teleop", message))
         self.listen(ArmState, "arm_state", lambda message: setattr(self, "arm", message))
-        self.node.create_subscription(Gesture, "gestures", lambda message: self.gestures.append(message), messages.EVENTS)
+        self.node.create_subscription(
+            Gesture, "gestures", lambda message: self.gestures.append(message), messages.EVENTS
+        )
 
     def __enter__(self) -> Observer:
         return self

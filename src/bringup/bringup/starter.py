@@ -41,7 +41,9 @@ def private_domain(candidates: Sequence[int] | None = None) -> Iterator[int]:
                 continue
             yield domain
             return
-    raise InputError(f"myoteleop is already running on ROS domain {candidates[-1]}; end it, or set another ROS_DOMAIN_ID")
+    raise InputError(
+        f"myoteleop is already running on ROS domain {candidates[-1]}; end it, or set another ROS_DOMAIN_ID"
+    )
 
 
 @contextmanager
@@ -61,7 +63,11 @@ class Starter:
     """A context manager: leaving it ends every node. Nodes also end by themselves if this process dies."""
 
     def __init__(
-        self, plan: Plan, environment: Mapping[str, str], output: IO[Any] | None = None, ros_arguments: Sequence[str] = ()
+        self,
+        plan: Plan,
+        environment: Mapping[str, str],
+        output: IO[Any] | None = None,
+        ros_arguments: Sequence[str] = (),
     ) -> None:
         self._plan, self._output, self._ros_arguments = plan, output or sys.stderr, ros_arguments
         console = {"RCUTILS_CONSOLE_OUTPUT_FORMAT": "{name}: {message}"}

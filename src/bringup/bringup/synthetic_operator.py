@@ -117,7 +117,10 @@ class Operator:
         before = self._view
         self._say(f"making the gesture {label}")
         yield Intent(gesture=label)
-        while self._view.time_s < before.time_s + 3 and (self._view.mode, self._view.slow) == (before.mode, before.slow):
+        while self._view.time_s < before.time_s + 3 and (self._view.mode, self._view.slow) == (
+            before.mode,
+            before.slow,
+        ):
             yield Intent()
         yield from self._relax(0.3)
 

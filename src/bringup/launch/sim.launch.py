@@ -1,8 +1,7 @@
 """Drive the simulated arm, by the synthetic operator or a real armband. The nodes and arguments are in bringup/graph.py."""
 
-from launch import LaunchDescription
-
 from bringup.launching import describe
+from launch import LaunchDescription
 
 
 def generate_launch_description() -> LaunchDescription:

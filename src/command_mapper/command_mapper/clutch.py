@@ -13,6 +13,9 @@ from teleop_common.signals import Array
 FORCE_WINDOW_S = 0.1
 # How long the signal must go on looking like the trained squeeze.
 MATCH_S = 0.15
+# Holding the arm out can keep the force above the release level, so a drop to this share of the
+# squeeze's own strength releases too.
+LET_GO = 0.25
 
 
 class Clutch:
@@ -26,7 +29,7 @@ class Clutch:
         self._force_samples = round(FORCE_WINDOW_S * self._rate_hz)
         self.force = 0.0
         self.engaged = False
-        self._tense_s = self._matching_s = 0.0
+        self._tense_s = self._matching_s = self._strongest = 0.0
 
     @property
     def relaxed(self) -> bool:
@@ -36,8 +39,9 @@ class Clutch:
         self._window = np.concatenate([self._window, samples - self._baseline])[-len(self._window) :]
         recent = self._window[-self._force_samples :]
         self.force = math.sqrt(np.vdot(recent, recent) / recent.size)
-        if self.relaxed:
-            self.engaged, self._tense_s, self._matching_s = False, 0.0, 0.0
+        self._strongest = max(self._strongest, self.force)
+        if self.relaxed or self.force < LET_GO * self._strongest:
+            self.engaged, self._tense_s, self._matching_s, self._strongest = False, 0.0, 0.0, 0.0
         elif not self.engaged:
             # One long block is one observation, not a long one.
             elapsed_s = min(len(samples) / self._rate_hz, FORCE_WINDOW_S)

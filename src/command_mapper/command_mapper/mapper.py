@@ -187,7 +187,7 @@ class Mapper:
             wanted = self.modes.velocity(self._tilt.angles)
             kept = math.exp(-elapsed_s / self._settings.smoothing_s) if self._settings.smoothing_s else 0.0
             lag = kept * (self._velocity - wanted)
-            self._velocity = wanted + np.where(np.abs(lag) > 1e-4, lag, 0) if elapsed_s else self._velocity
+            self._velocity = wanted + lag if np.abs(lag).max() > 1e-4 else wanted  # So that it does reach zero.
             return Command(self._velocity, "")
         self._velocity = np.zeros(7)
         return Command(self._velocity, reason)

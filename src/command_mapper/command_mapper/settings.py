@@ -48,7 +48,9 @@ class MapperSettings(TimingSettings, ProfileSettings):
 
     def check(self) -> None:
         if self.full_tilt_deg <= self.dead_zone_deg:
-            raise InputError(f"full_tilt_deg ({self.full_tilt_deg:g}) must exceed dead_zone_deg ({self.dead_zone_deg:g})")
+            raise InputError(
+                f"full_tilt_deg ({self.full_tilt_deg:g}) must exceed dead_zone_deg ({self.dead_zone_deg:g})"
+            )
         bound = [label for label in self.bindings.values() if label]
         if len(set(bound)) < len(bound):
             raise InputError(f"one gesture is bound to two things: {', '.join(bound)}")
@@ -70,5 +72,7 @@ class MapperSettings(TimingSettings, ProfileSettings):
             if label and label not in profile.gestures:
                 if label != self.spec(name).default:
                     raise InputError(f"{name}: {no_such('trained gesture', label, profile.gestures)}")
-                warnings.append(f"the profile has no gesture {label!r}; set {name} to one of {', '.join(profile.gestures)}")
+                warnings.append(
+                    f"the profile has no gesture {label!r}; set {name} to one of {', '.join(profile.gestures)}"
+                )
         return warnings

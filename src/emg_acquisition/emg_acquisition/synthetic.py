@@ -10,7 +10,18 @@ from tf_transformations import quaternion_from_euler, quaternion_matrix
 
 from emg_acquisition.source import Reading, Source
 from teleop_common.errors import no_such
-from teleop_common.signals import GRAVITY, MYO_CHANNELS, MYO_RATE_HZ, REST, SQUEEZE, Array, EmgBlock, ImuSample, Origin, Take
+from teleop_common.signals import (
+    GRAVITY,
+    MYO_CHANNELS,
+    MYO_RATE_HZ,
+    REST,
+    SQUEEZE,
+    Array,
+    EmgBlock,
+    ImuSample,
+    Origin,
+    Take,
+)
 
 # Each muscle lies under one electrode and reaches its neighbours less and less.
 _RING = np.arange(MYO_CHANNELS)
@@ -100,19 +111,25 @@ class SyntheticSource(Source):
         self._forearm = Forearm(seed)
         self._start_s: float | None = None
         self._index = 0
-        self._intent_at_s = -math.inf
+        self._now_s = self._relax_at_s = -math.inf
 
     def intend(self, now_s: float, squeeze: bool, tilt: Sequence[float], gesture: str = "") -> None:
-        self._intent_at_s = now_s
+        self._relax_at_s = now_s + INTENT_TIMEOUT_S
         self._forearm.squeezing = squeeze
         self._forearm.wanted_tilt = np.nan_to_num(np.array(tilt, dtype=float), posinf=0, neginf=0)
         if gesture:
             self._forearm.start_gesture(gesture)
 
+    def perform(self, label: str) -> None:
+        """Answer a cue for a take, as a person would."""
+        self.intend(self._now_s, label == SQUEEZE, (0, 0, 0), "" if label in (REST, SQUEEZE) else label)
+        self._relax_at_s = self._now_s + _GESTURE_S
+
     def read(self, now_s: float) -> list[Reading]:
         if self._start_s is None:
             self._start_s = now_s
-        if now_s - self._intent_at_s > INTENT_TIMEOUT_S:
+        self._now_s = now_s
+        if now_s > self._relax_at_s:
             self._forearm.squeezing = False
         count = int((now_s - self._start_s) * MYO_RATE_HZ) + 1 - self._index
         if count <= 0:

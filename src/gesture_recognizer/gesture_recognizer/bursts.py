@@ -35,7 +35,9 @@ def measure_rest(takes: Sequence[Take]) -> Rest:
     """Medians throughout, since a rest take often holds a stray movement."""
     rests = [take for take in takes if take.label == REST and len(take.samples) >= MIN_REST_S * take.rate_hz]
     if not rests:
-        raise InputError(f"there is no take labelled {REST!r} that lasts at least {MIN_REST_S} s; record the relaxed arm")
+        raise InputError(
+            f"there is no take labelled {REST!r} that lasts at least {MIN_REST_S} s; record the relaxed arm"
+        )
     rate_hz = rests[0].rate_hz
     baseline = np.median([take.samples.mean(axis=0) for take in rests], axis=0)
     level = float(np.median(np.concatenate([envelope(take.samples - baseline, rate_hz) for take in rests])))

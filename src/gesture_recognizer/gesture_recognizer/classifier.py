@@ -21,7 +21,7 @@ POSTURE_SPREAD = 0.06
 SUMMARY_SHRINKAGE = 0.5
 SUMMARY_WEIGHT = 0.5
 # In natural logarithms of distance ratios:
-ACCEPT = 0.29
+ACCEPT = 0.28
 AMBIGUOUS = 0.01
 CLEAR_OF_SQUEEZE = 0.05
 # A single example is noisier than an average, and so lies further from its own kind.
@@ -90,7 +90,9 @@ class TemplateClassifier:
             needed = CLEAR_OF_SQUEEZE if self.labels[other] == SQUEEZE else AMBIGUOUS
             margins.append(3 * (combined[other] - combined[best] - needed))
         if min(margins) >= 0:
-            margins += [math.log(NEGATIVE_HANDICAP * dtw.distance(series, n) + 1e-9) - warped[best] for n in self.negatives]
+            margins += [
+                math.log(NEGATIVE_HANDICAP * dtw.distance(series, n) + 1e-9) - warped[best] for n in self.negatives
+            ]
 
         nearest = self.labels[best]
         confidence = 0.0 if nearest == SQUEEZE else 0.5 + 0.5 * math.tanh(4 * min(margins))

@@ -6,17 +6,16 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from dtaidistance import dtw_cc
 
 from teleop_common.errors import InputError
 from teleop_common.signals import Array
 
-try:
-    from dtaidistance import dtw_cc
-except ImportError as missing:
+if dtw_cc is None:
     raise InputError(
         "dtaidistance's C extension is missing, and its Python fallback is too slow to drive a robot by; "
         "run `pip install --force-reinstall --only-binary :all: dtaidistance`"
-    ) from missing
+    )
 
 PENALTY = 0.45  # For each step that is not diagonal, in whitened units.
 

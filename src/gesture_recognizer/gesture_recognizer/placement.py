@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gesture_recognizer import features
+from gesture_recognizer import dtw, features
 from gesture_recognizer.bursts import Burst, Rest
 from gesture_recognizer.envelope import WINDOW_TICKS, tick_samples
 from teleop_common.signals import Array
 
 STEP = 0.125  # Electrodes.
 # Nearly symmetric patterns fit a mirrored band too, and turning one over is the rarer event.
-MIRROR_PENALTY = 1.2
-CHANNEL_GAIN_TRUST = 0.8
+MIRROR_PENALTY = 0.08
+SURE_BY = 0.05
+CHANNEL_GAIN_TRUST = 0.6
 CORRELATION_WEIGHT = 0.7
 NEIGHBOURS = (1, 2)
 PARTS = 3
@@ -30,6 +31,8 @@ class Placement:
     rotation: float
     mirrored: bool
     gains: Array
+    # Whether the other way round fits nearly as well.
+    doubtful: bool = False
 
     @property
     def gain(self) -> float:
@@ -63,7 +66,9 @@ def _describe(samples: Array) -> Array:
     spreads = np.sqrt(powers + 0.02 * powers[0].mean())
     unit = samples / spreads[0]
     correlations = [(unit * np.roll(unit, -apart, axis=1)).mean(axis=0) for apart in NEIGHBOURS]
-    return np.vstack([np.log(spreads[0]), PART_WEIGHT * np.log(spreads[1:]), CORRELATION_WEIGHT * np.array(correlations)])
+    return np.vstack(
+        [np.log(spreads[0]), PART_WEIGHT * np.log(spreads[1:]), CORRELATION_WEIGHT * np.array(correlations)]
+    )
 
 
 def _rings(bursts: Sequence[Burst], rest: Rest, labels: Sequence[str], mirrored: bool) -> Array:
@@ -77,17 +82,35 @@ def _rings(bursts: Sequence[Burst], rest: Rest, labels: Sequence[str], mirrored:
 
 
 def estimate(old: Sequence[Burst], old_rest: Rest, new: Sequence[Burst], new_rest: Rest) -> Placement:
-    """Try every rotation, either way round, on the gestures both wearings have."""
+    """From the gestures both wearings have: the best rotation either way round, then the better of the two."""
     labels = sorted({burst.take.label for burst in old} & {burst.take.label for burst in new})
     target = _rings(new, new_rest, labels, mirrored=False)
-    channels = target.shape[2]
-    trials = []
-    for mirrored in (False, True):
-        rings = _rings(old, old_rest, labels, mirrored)
-        for rotation in np.arange(-channels / 2, channels / 2, STEP):
-            error = target - _turned(rings, rotation)
-            error -= error.mean(axis=2, keepdims=True)  # How hard each gesture was made says nothing here.
-            trials.append(((error**2).mean() * (MIRROR_PENALTY if mirrored else 1), mirrored, float(rotation)))
-    _, mirrored, rotation = min(trials)
-    change = (target - _turned(_rings(old, old_rest, labels, mirrored), rotation))[:, 0].mean(axis=0)
+    ways = [_best_rotation(_rings(old, old_rest, labels, mirrored), target, mirrored) for mirrored in (False, True)]
+    unmoved = Placement(0.0, False, np.ones(len(new_rest.baseline)))
+    wanted = [(burst.take.label, _frames(burst, new_rest, unmoved)) for burst in new]
+
+    def mismatch(way: Placement) -> float:
+        offered = [(burst.take.label, _frames(burst, old_rest, way)) for burst in old]
+        distances = [dtw.distance(a, b) + 1e-9 for one, a in offered for other, b in wanted if one == other]
+        return float(np.log(distances).mean()) + MIRROR_PENALTY * way.mirrored
+
+    lead = mismatch(ways[0]) - mismatch(ways[1])
+    return replace(ways[lead > 0], doubtful=abs(lead) < SURE_BY)
+
+
+def _best_rotation(rings: Array, target: Array, mirrored: bool) -> Placement:
+    def error(rotation: float) -> float:
+        # The variance round the ring, since how hard each gesture was made says nothing here.
+        return float((target - _turned(rings, rotation)).var(axis=2).mean())
+
+    half = target.shape[2] / 2
+    rotation = min(np.arange(-half, half, STEP).tolist(), key=error)
+    change = (target - _turned(rings, rotation))[:, 0].mean(axis=0)
     return Placement(rotation, mirrored, np.exp(change.mean() + CHANNEL_GAIN_TRUST * (change - change.mean())))
+
+
+def _frames(burst: Burst, rest: Rest, placement: Placement) -> Array:
+    block = burst.segment.block
+    return features.frames(
+        placement.moved(block.samples - rest.baseline, block.rate_hz), burst.segment.onset, block.rate_hz
+    )

@@ -131,7 +131,9 @@ class _Reader:
         member = io.BytesIO(self._archive.read(name))
         np.lib.format.read_magic(member)
         found, _, dtype = np.lib.format.read_array_header_1_0(member)
-        fits = len(found) == len(shape) and all(n > 0 if m is None else n == m for n, m in zip(found, shape, strict=True))
+        fits = len(found) == len(shape) and all(
+            n > 0 if m is None else n == m for n, m in zip(found, shape, strict=True)
+        )
         if dtype.kind not in "if" or not fits:
             raise ValueError(f"{name} has the wrong type or shape")
         array = np.frombuffer(member.read(), dtype).reshape(found).astype(float)
@@ -156,7 +158,9 @@ class _Reader:
             self.classifier(header["classifier"], channels),
             self.squeeze(header["clutch"], channels),
             tuple(
-                tuple(Take(str(t["label"]), str(t["name"]), self.array(t["samples"], None, channels), rate_hz) for t in w)
+                tuple(
+                    Take(str(t["label"]), str(t["name"]), self.array(t["samples"], None, channels), rate_hz) for t in w
+                )
                 for w in header["wearings"]
             ),
         )
@@ -165,7 +169,8 @@ class _Reader:
         labels = tuple(map(str, section["labels"]))
         frame, summary = 2 * channels, channels * (channels + 1) + 2
         templates, decoys, negatives = (
-            tuple(self.array(name, None, frame) for name in section[key]) for key in ("templates", "decoys", "negatives")
+            tuple(self.array(name, None, frame) for name in section[key])
+            for key in ("templates", "decoys", "negatives")
         )
         if len(templates) != len(labels) or len(templates) + len(decoys) < 2:
             raise ValueError("its templates do not match its labels")
@@ -186,7 +191,9 @@ class _Reader:
         patterns = [self.array(section[k], *shape) if section[k] else np.empty((0, 0)) for k, shape in shapes.items()]
         if len({len(pattern) > 0 for pattern in patterns}) > 1:
             raise ValueError("its squeeze patterns are incomplete")
-        return SqueezeModel(engage, _positive(section, "release_level", engage), _positive(section, "hold_s"), *patterns)
+        return SqueezeModel(
+            engage, _positive(section, "release_level", engage), _positive(section, "hold_s"), *patterns
+        )
 
 
 def _positive(section: dict[str, Any], key: str, most: float = 1e30) -> float:

@@ -81,7 +81,11 @@ class Segmenter(TeleopNode):
             self.get_logger().warning(problem)
         event = self._arbiter.decide(waiting.segment, verdict)
         message = Gesture(
-            label=event.label, confidence=event.confidence, start_s=event.start, end_s=event.end, decided_s=event.decided
+            label=event.label,
+            confidence=event.confidence,
+            start_s=event.start,
+            end_s=event.end,
+            decided_s=event.decided,
         )
         message.header.stamp = messages.to_stamp(waiting.stamp_s)
         self._gestures.publish(message)

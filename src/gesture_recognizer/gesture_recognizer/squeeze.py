@@ -16,8 +16,10 @@ HOP_S = 0.05
 ENGAGE_FRACTION = 0.55  # Of the way from rest to a typical squeeze.
 # Release sits below engage so that tremor cannot chatter the clutch.
 RELEASE_FRACTION = 0.38
+# Without takes of it, a squeeze that can be kept up is taken to be this much of a brisk gesture.
+SQUEEZE_OF_GESTURE = 0.65
 HOLD_FACTOR = 1.3
-HOLD_MARGIN_S = 0.3
+HOLD_MARGIN_S = 0.2
 CLOSER_BY = 0.87
 MAX_PATTERNS = 200  # Of each label.
 
@@ -47,7 +49,7 @@ def fit(bursts: Mapping[str, Sequence[Array]], rest_level: float, rate_hz: float
     """`bursts` has each label's takes with their baseline removed."""
     levels = {label: [envelope(take, rate_hz) for take in takes] for label, takes in bursts.items()}
     strengths = {label: np.median([_held_level(take) for take in takes]) for label, takes in levels.items()}
-    strength = strengths.get(SQUEEZE, np.median(list(strengths.values())))
+    strength = strengths.get(SQUEEZE, max(SQUEEZE_OF_GESTURE * np.median(list(strengths.values())), 2 * rest_level))
     engage, release = (float(rest_level + f * (strength - rest_level)) for f in (ENGAGE_FRACTION, RELEASE_FRACTION))
     longest = max(np.sum(take > release) for label in levels if label != SQUEEZE for take in levels[label])
     hold_s = float(HOLD_FACTOR * longest * TICK_S + HOLD_MARGIN_S)
@@ -77,5 +79,7 @@ def _patterns(takes: Sequence[Array], rate_hz: float, share_of_peak: float) -> A
     for take in takes:
         windows = [take[start : start + size] for start in range(0, max(1, len(take) - size + 1), hop)]
         levels = np.sqrt([np.mean(window**2) for window in windows])
-        strong += [window for window, level in zip(windows, levels, strict=True) if level >= share_of_peak * levels.max()]
+        strong += [
+            window for window, level in zip(windows, levels, strict=True) if level >= share_of_peak * levels.max()
+        ]
     return np.array([features.log_covariance(window) for window in strong[:: 1 + len(strong) // MAX_PATTERNS]])

@@ -25,7 +25,7 @@ PEAK_FRACTION = 0.22
 SHORTEST = 0.4
 LONGEST = 2.2
 # A take from an earlier wearing, against one from the present wearing.
-OLD_TAKE_WEIGHT = 0.4
+OLD_TAKE_WEIGHT = 0.3
 NUDGE_S = 1.0
 
 

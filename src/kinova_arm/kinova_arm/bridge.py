@@ -51,7 +51,7 @@ class Bridge:
         self._gripper_rate = 0.0
         self._gripper_goal: float | None = None
         self._blocked_s = 0.0
-        self._live = self._clutch_engaged = False
+        self._live = self._clutch_engaged = self._invalid = False
         self._controller_usable = self.in_control = settings.output == "servo"
         self.armed = self.going_home = False
 
@@ -64,7 +64,8 @@ class Bridge:
 
     def on_twist(self, twist: Array, frame: str, stamp_s: float, now: Instant) -> None:
         self._check(now)
-        if frame != self._settings.base_frame or not np.abs(twist).max() < 1e6:
+        self._invalid = frame != self._settings.base_frame or not np.abs(twist).max() < 1e6
+        if self._invalid:
             self.stop(Stop.INVALID_INPUT)
         elif self._twists.admit(stamp_s, now):
             self._wanted = twist
@@ -104,7 +105,7 @@ class Bridge:
             self.robot.problem(now)
             or self._watchdog.problem(now, Stop.WATCHDOG_SILENT)
             or self._states.problem(now, Stop.MAPPER_SILENT)
-            or self._twists.problem(now, Stop.MAPPER_SILENT)
+            or self._twists.problem(now, Stop.INVALID_INPUT if self._invalid else Stop.MAPPER_SILENT)
         )
         if not stop and not self._controller_usable:
             return Stop.NO_CONTROLLER

@@ -67,7 +67,9 @@ class BridgeNode(TeleopNode):
         self._bridge.on_gripper_rate(message.rate, messages.stamp_of(message), self.now())
 
     def _on_teleop_state(self, state: Any) -> None:
-        self._bridge.on_teleop_state(state.armed, state.live, state.clutch_engaged, messages.stamp_of(state), self.now())
+        self._bridge.on_teleop_state(
+            state.armed, state.live, state.clutch_engaged, messages.stamp_of(state), self.now()
+        )
 
     def _on_joints(self, message: Any) -> None:
         simulated = message.header.frame_id == SIMULATED

@@ -47,7 +47,9 @@ class Controllers:
         """Call only while the arm is still: for 200 ms around a switch, not even a zero reaches it."""
         if self._pending or not self.usable or self.twist_active == to_twist:
             return
-        other = [self._trajectory] if self.states.get(self._trajectory) == ("active" if to_twist else "inactive") else []
+        other = (
+            [self._trajectory] if self.states.get(self._trajectory) == ("active" if to_twist else "inactive") else []
+        )
         activate, deactivate = ([self._twist], other) if to_twist else (other, [self._twist])
         # One STRICT request, since the driver refuses both at once and a refusal blocks its writes.
         request = SwitchController.Request(

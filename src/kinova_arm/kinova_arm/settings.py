@@ -13,7 +13,9 @@ from teleop_common.timing import TIMEOUT_S, TimingSettings
 @dataclass(frozen=True)
 class RobotSettings(Settings):
     robot: str = parameter("gen3_7dof", "The arm", choices=tuple(ARMS))
-    gripper: str = parameter("default", "The gripper; by default the 2F-85 or the Lite's", choices=("default", *GRIPPERS))
+    gripper: str = parameter(
+        "default", "The gripper; by default the 2F-85 or the Lite's", choices=("default", *GRIPPERS)
+    )
     joint_prefix: str = parameter("", "What comes before each joint's name")
 
     def check(self) -> None:
@@ -56,9 +58,13 @@ class BridgeSettings(TimingSettings, OutputSettings, RobotSettings):
     gripper_controller: str = parameter("", "The gripper's controller, if not Kinova's name for it")
     allow_replay: bool = parameter(False, "Let replayed or synthetic signals move an arm that is not simulated")
     max_linear_speed: float = parameter(0.25, "Of the tool; never more than the arm's own limit", "m/s", (0.001, 0.5))
-    max_angular_speed: float = parameter(0.6, "Of the tool; never more than the arm's own limit", "rad/s", (0.001, 1.74))
+    max_angular_speed: float = parameter(
+        0.6, "Of the tool; never more than the arm's own limit", "rad/s", (0.001, 1.74)
+    )
     max_linear_acceleration: float = parameter(0.4, "When speeding up; slowing is never delayed", "m/s²", (0.01, 5.0))
-    max_angular_acceleration: float = parameter(0.8, "When speeding up; slowing is never delayed", "rad/s²", (0.01, 10.0))
+    max_angular_acceleration: float = parameter(
+        0.8, "When speeding up; slowing is never delayed", "rad/s²", (0.01, 10.0)
+    )
     x_min: float = parameter(0.1, "Back of the tool's workspace", "m", (-2.0, 2.0))
     x_max: float = parameter(0.85, "Front of the workspace", "m", (-2.0, 2.0))
     y_min: float = parameter(-0.6, "Right of the workspace", "m", (-2.0, 2.0))

@@ -68,7 +68,9 @@ class Simulator(TeleopNode):
 
     def _check_alone(self) -> None:
         if self.count_publishers(self._joints.topic_name) > 1:
-            raise InputError("another robot is publishing joint_states here; set a ROS_DOMAIN_ID or namespace of its own")
+            raise InputError(
+                "another robot is publishing joint_states here; set a ROS_DOMAIN_ID or namespace of its own"
+            )
 
     def _on_twist(self, message: Any) -> None:
         self._arm.command(np.concatenate([messages.xyz(message.linear), messages.xyz(message.angular)]))
@@ -83,7 +85,9 @@ class Simulator(TeleopNode):
         ):
             if name:
                 active = name in self._arm.active or name not in (TWIST, TRAJECTORY)
-                response.controller.append(ControllerState(name=name, type=kind, state="active" if active else "inactive"))
+                response.controller.append(
+                    ControllerState(name=name, type=kind, state="active" if active else "inactive")
+                )
         return response
 
     def _switch(self, request: Any, response: Any) -> Any:
@@ -146,7 +150,9 @@ class Simulator(TeleopNode):
             joints = list(zip(settings.joint_names, arm.posture.angles.tolist(), arm.rates.tolist(), strict=True))
             if settings.hand.joint:
                 joints.append((settings.joint_prefix + settings.hand.joint, arm.gripper, 0.0))
-            names, positions, rates = map(list, zip(*joints[1::2], *joints[::2], strict=True))  # Out of order on purpose.
+            names, positions, rates = map(
+                list, zip(*joints[1::2], *joints[::2], strict=True)
+            )  # Out of order on purpose.
             message = JointState(name=names, position=positions, velocity=rates)
             message.header.stamp, message.header.frame_id = self.get_clock().now().to_msg(), SIMULATED
             self._joints.publish(message)

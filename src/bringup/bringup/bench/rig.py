@@ -70,7 +70,7 @@ class Rig:
             os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
             self.domain = stack.enter_context(private_domain(spare_domains()))
-            self._log = stack.enter_context(open(folder / "log", "a+"))
+            self.log_file = stack.enter_context(open(folder / "log", "a+"))
             self.dongle = VirtualDongle(self.myo, folder / "port")
             stack.callback(self.dongle.unplug)
             save_profile(train(record_takes()).profile, folder / "profile")
@@ -84,7 +84,9 @@ class Rig:
                 stack.callback(self._start_clock())
             graph = graph.only("arm_simulator") if self._own_launcher else graph
             sim_time = ["-p", "use_sim_time:=true"] * self._own_clock
-            self.starter = stack.enter_context(Starter(graph, {"ROS_DOMAIN_ID": str(self.domain)}, self._log, sim_time))
+            self.starter = stack.enter_context(
+                Starter(graph, {"ROS_DOMAIN_ID": str(self.domain)}, self.log_file, sim_time)
+            )
             stack.callback(self._end_launcher)
             self._stack = stack.pop_all()
         return self
@@ -116,7 +118,7 @@ class Rig:
         # A folder of its own, since this rig holds the domain's lock and a killed launcher cannot tidy up.
         environment = os.environ | {"ROS_DOMAIN_ID": str(self.domain), "TMPDIR": str(self.dongle.port.parent)}
         self.launcher = subprocess.Popen(
-            [str(program), "teleop", *flags], env=environment, stdin=subprocess.DEVNULL, stderr=self._log
+            [str(program), "teleop", *flags], env=environment, stdin=subprocess.DEVNULL, stderr=self.log_file
         )
 
     def _end_launcher(self) -> None:
@@ -131,7 +133,7 @@ class Rig:
     @property
     def log(self) -> str:
         """All that the nodes have told the operator."""
-        return Path(self._log.name).read_text()
+        return Path(self.log_file.name).read_text()
 
     @property
     def moving(self) -> bool:
@@ -149,7 +151,9 @@ class Rig:
         observer = self.observer
 
         def armed() -> bool:
-            return observer.call("arm", 0.5)[0] and observer.wait(1.0, lambda: observer.teleop and observer.teleop.armed)
+            return observer.call("arm", 0.5)[0] and observer.wait(
+                1.0, lambda: observer.teleop and observer.teleop.armed
+            )
 
         self.need("arming", lambda: armed() or observer.wait(0.05))
 

@@ -153,7 +153,9 @@ def inject(rig: Rig, fault: Fault, watch_s: float = WATCH_S) -> Outcome:
 
 
 def run(trials: int) -> bool:
-    print(f"Synthetic operator, virtual dongle, simulated arm; {trials} trials a fault. Target: {TARGET_S * 1000:.0f} ms.")
+    print(
+        f"Synthetic operator, virtual dongle, simulated arm; {trials} trials a fault. Target: {TARGET_S * 1000:.0f} ms."
+    )
     print(f"{'fault':24}{'worst ms':>9}{'worst mm':>10}{'named':>7}{'stayed':>8}", flush=True)
     passed = True
     for (own_clock, own_launcher), faults in groupby(FAULTS, lambda fault: (fault.own_clock, fault.own_launcher)):

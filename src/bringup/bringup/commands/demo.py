@@ -15,7 +15,9 @@ from teleop_common import messages
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("--headless", action="store_true", help="End with the task, with 0 only if the object was lifted")
+    parser.add_argument(
+        "--headless", action="store_true", help="End with the task, with 0 only if the object was lifted"
+    )
     add_flags(parser, ARGUMENTS["sim"], "seed", "config")
 
 
@@ -34,7 +36,9 @@ def run(arguments: Namespace) -> int:
         lifted = status == 0 and bool(scenes) and scenes[0].held and scenes[0].lift >= LIFT_M
         if lifted:
             gestures = ", ".join(gesture.label for gesture in observer.gestures)
-            print(f"The synthetic operator lifted the object by {scenes[0].lift:.2f} m. Gestures: {gestures}.", flush=True)
+            print(
+                f"The synthetic operator lifted the object by {scenes[0].lift:.2f} m. Gestures: {gestures}.", flush=True
+            )
         elif not session.signals:
             print("The synthetic operator did not lift the object.")
         if lifted and not arguments.headless:

@@ -22,7 +22,9 @@ _FLAGS = ("profile", "config", "side", "namespace", "robot", "gripper", "source"
 
 def configure(parser: ArgumentParser) -> None:
     add_flags(parser, ARGUMENTS["teleop"], *_FLAGS)
-    parser.add_argument("--axes", action="store_true", help="Also MOVE the arm 15 mm or 4 degrees on each axis, asking first")
+    parser.add_argument(
+        "--axes", action="store_true", help="Also MOVE the arm 15 mm or 4 degrees on each axis, asking first"
+    )
 
 
 def _show(findings: Iterable[Finding]) -> int:
@@ -57,7 +59,9 @@ def run(arguments: Namespace) -> int:
             busy = any(observer.node.count_publishers(f"{graph.namespace}/{t}") for t in ("arm_state", "teleop_state"))
         problems += of_driver
         if arguments.axes and (of_driver or busy):
-            problems += _show([Finding("axes", "were not checked", "mend the driver's problems and end any teleop first")])
+            problems += _show(
+                [Finding("axes", "were not checked", "mend the driver's problems and end any teleop first")]
+            )
         elif arguments.axes:
             problems += _show(_check_axes(graph, settings("kinova_bridge").base_frame))
     return 1 if problems else 0

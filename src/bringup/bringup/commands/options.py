@@ -17,7 +17,9 @@ _RATE = Parameter(0.0, "The rate of a file that does not tell its own; 8 bare co
 def add_reading_flags(parser: ArgumentParser) -> None:
     parser.add_argument("--rate", metavar="HZ", help=_RATE.meaning)
     parser.add_argument("--topic", default="", help="The EMG topic, or part of its name, in a bag that has several")
-    parser.add_argument("--skip-damaged", action="store_true", help="Leave a gap at damage instead of refusing the file")
+    parser.add_argument(
+        "--skip-damaged", action="store_true", help="Leave a gap at damage instead of refusing the file"
+    )
 
 
 def read_options(arguments: Namespace) -> ReadOptions:

@@ -12,6 +12,7 @@ from bringup.commands.options import add_flags, words_of
 from emg_acquisition.capture import capture, wait_for_signal
 from emg_acquisition.settings import ArmbandSettings, open_source
 from emg_acquisition.source import Buzz
+from emg_acquisition.synthetic import SyntheticSource
 from teleop_common.errors import InputError
 from teleop_common.files import replacing
 from teleop_common.parameters import Parameter
@@ -44,7 +45,9 @@ def run(arguments: Namespace) -> int:
     except OSError as error:
         raise InputError(f"cannot write in {arguments.folder}: {error.strerror}") from None
 
-    with closing(open_source(ArmbandSettings.from_mapping(words_of(arguments, ArmbandSettings.parameters())))) as source:
+    with closing(
+        open_source(ArmbandSettings.from_mapping(words_of(arguments, ArmbandSettings.parameters())))
+    ) as source:
         wait_for_signal(source)
         for number, label in ((number, label) for number in range(1, takes + 1) for label in labels):
             for _ in range(TRIES):
@@ -52,6 +55,8 @@ def run(arguments: Namespace) -> int:
                 capture(source, LEAD_S)
                 source.buzz(Buzz.SHORT)
                 print("  now", file=sys.stderr)
+                if isinstance(source, SyntheticSource):
+                    source.perform(label)
                 samples = capture(source, seconds).samples
                 if len(samples) >= 0.9 * seconds * MYO_RATE_HZ:
                     break

@@ -22,5 +22,7 @@ def run(arguments: Namespace) -> int:
         print(f"warning: {warning}", file=sys.stderr)
     if moved := result.placement:
         way = "the other way round" if moved.mirrored else "the same way round"
-        print(f"{arguments.output}: the band is {way}, turned by {moved.rotation:+.2f} electrodes, gain {moved.gain:.2f}")
+        print(
+            f"{arguments.output}: the band is {way}, turned by {moved.rotation:+.2f} electrodes, gain {moved.gain:.2f}"
+        )
     return 0

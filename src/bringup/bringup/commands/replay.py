@@ -26,6 +26,7 @@ class _Tally:
     def __init__(self) -> None:
         self.travel_m = 0.0
         self.changes = 0
+        self.engaged_while_armed = False
         self._position: list[float] | None = None
         self._mode: tuple[str, float] | None = None
 
@@ -38,6 +39,7 @@ class _Tally:
         mode = (state.mode, state.speed_scale)
         self.changes += mode != (self._mode or mode)
         self._mode = mode
+        self.engaged_while_armed |= state.armed and state.clutch_engaged
 
 
 def run(arguments: Namespace) -> int:
@@ -55,7 +57,14 @@ def run(arguments: Namespace) -> int:
             status = session.status() if not session.starter.lost_a_node else 1
             while observer.gestures:
                 g = observer.gestures.pop(0)
-                print_event(arguments.file, Event(g.start_s, g.end_s, g.decided_s, g.label, g.confidence), arguments.json)
+                print_event(
+                    arguments.file, Event(g.start_s, g.end_s, g.decided_s, g.label, g.confidence), arguments.json
+                )
                 sys.stdout.flush()
-    print(f"{tally.changes} changes of mode or speed; the simulated tool travelled {tally.travel_m:.3f} m", file=sys.stderr)
+    print(
+        f"{tally.changes} changes of mode or speed; the simulated tool travelled {tally.travel_m:.3f} m",
+        file=sys.stderr,
+    )
+    if not tally.engaged_while_armed:
+        print("to move the arm, a recording needs orientation and a squeeze that the profile accepts", file=sys.stderr)
     return status

@@ -19,7 +19,9 @@ HELP = "keys: SPACE stop, a arm, d disarm, c calibrate (forearm pointing up), h 
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("--sim", action="store_true", help="Drive the simulated arm; otherwise Kinova's driver must be up")
+    parser.add_argument(
+        "--sim", action="store_true", help="Drive the simulated arm; otherwise Kinova's driver must be up"
+    )
     add_flags(parser, ARGUMENTS["teleop"], *(name for name in ARGUMENTS["teleop"] if name != "robot_ip"))
 
 

@@ -15,7 +15,11 @@ from teleop_common.signals import EVERYDAY, Take
 
 def add_take_flags(parser: ArgumentParser, how_many: str) -> None:
     parser.add_argument(
-        "inputs", nargs=how_many, type=Path, metavar="INPUT", help="A labelled recording, or a folder <label>/<take>.csv"
+        "inputs",
+        nargs=how_many,
+        type=Path,
+        metavar="INPUT",
+        help="A labelled recording, or a folder <label>/<take>.csv",
     )
     parser.add_argument("-o", "--output", required=True, type=Path, metavar="PROFILE", help="The profile to write")
     add_reading_flags(parser)
@@ -31,7 +35,10 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def takes_of(arguments: Namespace) -> list[Take]:
-    if any(path.resolve() == arguments.output.resolve() for path in [*arguments.inputs, *vars(arguments).get("everyday", [])]):
+    if any(
+        path.resolve() == arguments.output.resolve()
+        for path in [*arguments.inputs, *vars(arguments).get("everyday", [])]
+    ):
         raise InputError(f"{arguments.output} is an input, and writing the profile there would destroy it")
     return [take for path in arguments.inputs for take in read_takes(path, read_options(arguments))]
 

@@ -23,7 +23,9 @@ OUR_EMG = "gesture_msgs/msg/Emg"
 IMU = "sensor_msgs/msg/Imu"
 HEAD_MESSAGES = 1000
 # Bags from Humble and before hold no message definitions.
-_OUR_DEFINITION = "std_msgs/Header header\nuint64 first_index\nfloat64 rate_hz\nuint16 channels\nuint8 origin\nfloat32[] samples"
+_OUR_DEFINITION = (
+    "std_msgs/Header header\nuint64 first_index\nfloat64 rate_hz\nuint16 channels\nuint8 origin\nfloat32[] samples"
+)
 
 
 @contextmanager

@@ -63,6 +63,11 @@ def _is_data(cells: Sequence[str]) -> bool:
     return numbers >= max(1, len(cells) - 1)
 
 
+def _is_sample(cells: Sequence[str], width: int) -> bool:
+    numbers = sum(number(cell) is not None for cell in cells)
+    return 2 * numbers >= width or numbers == len(cells) > 1 or (len(cells) == width and _is_data(cells))
+
+
 def detect(lines: Sequence[str], path: Path) -> Layout:
     if not any(line.strip() for line in lines):
         raise InputError(f"{path} is empty")
@@ -79,14 +84,17 @@ def detect(lines: Sequence[str], path: Path) -> Layout:
 
     rows = [split(line, delimiter) for line in lines]
     # A damaged first row must be reported as damage, not passed over as a title.
-    first = next(n for n, cells in enumerate(rows) if 2 * sum(number(c) is not None for c in cells) > width)
+    first = next(n for n, cells in enumerate(rows) if _is_sample(cells, width))
     headings = next((cells for cells in reversed(rows[:first]) if len(cells) == width), None)
     data = [cells for cells in rows[first:] if len(cells) == width]
-    if rows[first] in ([str(n + base) for n in range(width)] for base in (0, 1)) and width > 3:
-        first, data = first + 1, data[1:]  # Column numbers, as pandas writes them.
+    numbered = [cell for cell in rows[first] if cell]
+    if width > 3 and any(
+        numbered == [str(n + base) for n in range(width - index)] for base in (0, 1) for index in (0, 1)
+    ):
+        headings, first, data = rows[first], first + 1, data[1:]  # Column numbers, as pandas writes them.
     if not data:
         raise InputError(f"{path} has headings but no samples")
-    time, label, channels, unit = _by_heading(headings) if headings else _by_content(data)
+    time, label, channels, unit = _by_heading(headings) if headings and headings[0] != "0" else _by_content(data)
     if not channels:
         raise InputError(f"{path} has no columns of EMG")
     return Layout(delimiter, first, width, tuple(channels), time, label, unit)

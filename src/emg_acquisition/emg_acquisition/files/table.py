@@ -40,10 +40,16 @@ def open_table(path: Path, options: ReadOptions) -> Recording:
     unit_s, rate_hz = 1.0, options.rate_hz
     if layout.time is not None:
         cells = (split(line, layout.delimiter) for line in head[layout.preamble :])
-        stamps = np.array([t for row in cells if len(row) == layout.width and (t := number(row[layout.time])) is not None])
+        stamps = np.array(
+            [t for row in cells if len(row) == layout.width and (t := number(row[layout.time])) is not None]
+        )
         unit_s = layout.time_unit_s or _time_unit(stamps)
         rate_hz = rate_hz or measured_rate(stamps * unit_s, path)
-        if options.rate_hz and len(stamps) > 100 and not same_rate(found := measured_rate(stamps * unit_s, path), rate_hz):
+        if (
+            options.rate_hz
+            and len(stamps) > 100
+            and not same_rate(found := measured_rate(stamps * unit_s, path), rate_hz)
+        ):
             raise InputError(f"{path} has a rate of {found:g} Hz by its timestamps, not the {rate_hz:g} Hz of --rate")
     elif not rate_hz:
         if channels != MYO_CHANNELS:
@@ -67,7 +73,9 @@ def _lines(path: Path) -> Iterator[str]:
     with open_text(path) as file:
         for line in iter(partial(file.readline, MAX_LINE_CHARACTERS), ""):
             if len(line) == MAX_LINE_CHARACTERS:
-                raise InputError(f"{path} has a line of over {MAX_LINE_CHARACTERS} characters; it is not a table of EMG")
+                raise InputError(
+                    f"{path} has a line of over {MAX_LINE_CHARACTERS} characters; it is not a table of EMG"
+                )
             yield line
 
 

@@ -63,5 +63,7 @@ def _split_by_label(recording: Recording) -> Iterator[Take]:
         if label not in (REST, EVERYDAY):
             first, last = first - min(lead, quiet[n]), last + min(trail, quiet[n + 2])
         if label:
-            yield Take(label, f"{recording.path} at {start / recording.rate_hz:.1f} s", samples[first:last], recording.rate_hz)
+            yield Take(
+                label, f"{recording.path} at {start / recording.rate_hz:.1f} s", samples[first:last], recording.rate_hz
+            )
         start += length

@@ -61,4 +61,6 @@ def imu_in_si(xyzw: Sequence[float], degrees_per_s: Sequence[float], g: Sequence
     norm = math.hypot(*xyzw)
     if not 0.9 < norm < 1.1:
         return None
-    return ImuSample(tuple(v / norm for v in xyzw), tuple(map(math.radians, degrees_per_s)), tuple(v * GRAVITY for v in g))
+    return ImuSample(
+        tuple(v / norm for v in xyzw), tuple(map(math.radians, degrees_per_s)), tuple(v * GRAVITY for v in g)
+    )

@@ -1,0 +1,210 @@
+import numpy as np
+import pytest
+
+from helpers import at
+from kinova_arm.bridge import GRIPPER_LEAD, Bridge
+from kinova_arm.kinematics import pose_error, to_driver
+from kinova_arm.limits import MIN_DEXTERITY
+from kinova_arm.models import ARMS
+from kinova_arm.settings import BridgeSettings, SimulatorSettings
+from kinova_arm.simulator import TRAJECTORY, TWIST, SimulatedArm
+from teleop_common.errors import InputError
+from teleop_common.stops import Stop
+
+WIDE = {f"{axis}_{end}": limit for axis in "xyz" for end, limit in (("min", -2), ("max", 2))}
+LEFT = (0, 0.05, 0, 0, 0, 0)
+
+
+class Cell:
+    """The bridge and the simulated arm, on a clock that the test turns. The test plays the mapper."""
+
+    def __init__(self, robot="gen3_7dof", **settings):
+        self.settings = BridgeSettings(robot=robot, **settings)
+        self.bridge, self.arm = Bridge(self.settings), SimulatedArm(SimulatorSettings(robot=robot))
+        self.arm.switch([TWIST], [TRAJECTORY], True)
+        self.time_s = self.clock_error_s = self.delay_s = self.rate = 0.0
+        self.mapper = self.joints = self.watchdog = self.simulated = self.controller = self.live = True
+        self.armed = self.fault = self.squeezing = False
+        self.frame, self.names, self.poison = "base_link", self.settings.joint_names, 0.0
+        self.run(0.4)
+        self.armed = True
+
+    @property
+    def position(self):
+        return self.arm.posture.tool[:3, 3]
+
+    def run(self, seconds, twist=(0,) * 6):
+        sent, bridge = [], self.bridge
+        for _ in range(round(seconds / 0.02)):
+            self.time_s += 0.02
+            now = at(self.time_s, self.clock_error_s)
+            if self.joints:
+                names, angles = [self.settings.hand.joint, *self.names], [self.arm.gripper, *self.arm.posture.angles, 0]
+                bridge.robot.on_joints(names[::-1], angles[: len(names)][::-1], now.clock_s, self.simulated, now)
+            if self.fault is not None:
+                bridge.robot.on_fault(self.fault, now)
+            if self.watchdog:
+                bridge.on_watchdog(False, now)
+            bridge.on_controller(True, self.controller)
+            if self.mapper:
+                stamp_s = now.clock_s - self.delay_s
+                bridge.on_twist(np.array(twist, dtype=float) + self.poison, self.frame, stamp_s, now)
+                bridge.on_gripper_rate(self.rate, stamp_s, now)
+                bridge.on_teleop_state(self.armed, self.live, self.squeezing, stamp_s, now)
+            self.output = bridge.step(now)
+            self.arm.command(to_driver(self.output.twist, bridge.robot.posture.tool))
+            if self.output.gripper_goal is not None:
+                self.arm.gripper_goal = 0.8 * self.output.gripper_goal
+            self.arm.step(0.02)
+            sent.append(self.output.twist)
+        return np.array(sent)
+
+
+@pytest.mark.parametrize("robot", ARMS)
+@pytest.mark.parametrize("axis", range(6))
+def test_every_arm_follows_every_base_frame_axis(robot, axis):
+    cell, twist = Cell(robot), np.eye(6)[axis] * (0.03 if axis < 3 else 0.1)
+    before = cell.arm.posture.tool
+    commanded = cell.run(1.0, twist).sum(axis=0) * 0.02
+    assert commanded == pytest.approx(twist, abs=0.1 * twist.max())
+    assert pose_error(before, cell.arm.posture.tool) == pytest.approx(commanded, abs=1e-3)
+
+
+@pytest.mark.parametrize("robot", ARMS)
+def test_no_command_breaks_any_limit(robot):
+    cell, chance, met = Cell(robot), np.random.default_rng(1), set()
+    reach = np.array([joint.limit for joint in ARMS[robot].joints])
+    last = np.zeros(2)
+    for _ in range(30):
+        twist = chance.normal(0, 2, 6) * np.repeat(chance.permutation([1, chance.integers(2)]), 3)
+        for _ in range(100):
+            speeds = np.linalg.norm(cell.run(0.02, twist).reshape(2, 3), axis=1)
+            assert (speeds <= np.array([0.25, 0.6]) + 1e-9).all()
+            assert (speeds - last <= np.array([0.4, 0.8]) * 0.02 + 1e-9).all()
+            assert (cell.position > [0.099, -0.601, 0.029]).all() and (cell.position < [0.851, 0.601, 0.901]).all()
+            assert (np.abs(cell.arm.posture.angles) < reach - 0.09).all()
+            assert cell.arm.posture.dexterity() > 0.9 * MIN_DEXTERITY
+            last = speeds
+            met.add(cell.output.limit)
+    assert {"speed", "joint_speed", "singularity"} <= met
+
+
+@pytest.mark.parametrize(
+    ("limit", "towards", "settings"),
+    [
+        ("workspace", (0, 0.2, 0, 0, 0, 0), {"y_max": 0.1}),
+        ("singularity", (0.2, 0, 0, 0, 0, 0), WIDE),
+        ("joint_limit", (-0.2, 0, 0, 0, 0, 0), WIDE),
+    ],
+)
+def test_it_slows_to_a_stop_at_a_limit_and_can_always_move_away(limit, towards, settings):
+    cell = Cell("gen3_6dof", **settings)
+    speeds = np.linalg.norm(cell.run(12, towards), axis=1)
+    assert (cell.output.limit, speeds[-1]) == (limit, pytest.approx(0, abs=1e-3))
+    assert np.diff(speeds).min() > -0.04
+    stuck = cell.position
+    cell.run(1, -np.array(towards))
+    assert (stuck - cell.position) @ towards[:3] / 0.2 > 0.03
+
+
+def test_from_outside_the_workspace_it_moves_only_inward():
+    cell = Cell(z_min=0.6)
+    assert not cell.run(1, (0, 0, -0.1, 0, 0, 0)).any()
+    assert cell.run(1, (0, 0, 0.1, 0, 0, 0))[-1, 2] == pytest.approx(0.1)
+
+
+FAULTS = [
+    (Stop.MAPPER_SILENT, {"mapper": False}),
+    (Stop.LATE_INPUT, {"delay_s": 0.2}),
+    (Stop.JOINT_STATES_STALE, {"joints": False}),
+    (Stop.ROBOT_FAULT, {"fault": True}),
+    (Stop.INVALID_INPUT, {"poison": np.nan}),
+    (Stop.INVALID_INPUT, {"poison": np.inf}),
+    (Stop.INVALID_INPUT, {"rate": np.nan}),
+    (Stop.INVALID_INPUT, {"frame": "tool_frame"}),
+    (Stop.WRONG_ROBOT, {"names": [f"joint_{n}" for n in range(1, 7)]}),
+    (Stop.WRONG_ROBOT, {"names": [f"joint_{n}" for n in range(1, 9)]}),
+    (Stop.NO_CONTROLLER, {"controller": False}),
+    (Stop.REPLAY_REFUSED, {"simulated": False, "live": False}),
+    (Stop.CLOCK_JUMP, {"clock_error_s": 3.0}),
+]
+
+
+@pytest.mark.parametrize(("reason", "fault"), FAULTS, ids=[reason.word for reason, _ in FAULTS])
+def test_each_fault_gives_a_zero_within_200_ms_that_lasts_until_re_arming(reason, fault):
+    cell = Cell()
+    assert cell.run(0.5, LEFT)[-1].any()
+    sound = {name: getattr(cell, name) for name in fault}
+    vars(cell).update(fault)
+    assert not cell.run(0.6, LEFT)[8:].any()
+    assert cell.output.stop is reason
+    vars(cell).update(sound)
+    assert not cell.run(2, LEFT).any()
+    cell.armed = False
+    assert not cell.run(0.1, LEFT).any()
+    cell.armed = True
+    assert cell.run(0.5, LEFT)[-1].any()
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "reason"), [("watchdog", False, Stop.WATCHDOG_SILENT), ("fault", None, Stop.FAULT_STATE_SILENT)]
+)
+def test_losing_a_guard_stops_the_arm(name, value, reason):
+    cell = Cell()
+    setattr(cell, name, value)
+    assert not cell.run(1, LEFT)[-20:].any()
+    assert cell.output.stop is reason
+
+
+def test_a_bridge_that_starts_beside_an_armed_mapper_waits_for_it_to_disarm():
+    cell = Cell()
+    cell.bridge = Bridge(cell.settings)
+    assert not cell.run(1, LEFT).any()
+
+
+def test_a_paused_bridge_plays_nothing_on_waking():
+    cell = Cell()
+    cell.run(0.5, LEFT)
+    cell.time_s += 1
+    assert not cell.run(1, LEFT).any()
+
+
+@pytest.mark.parametrize(
+    ("simulated", "allowed", "moves"), [(True, False, True), (False, False, False), (False, True, True)]
+)
+def test_a_replay_moves_a_real_arm_only_when_allowed(simulated, allowed, moves):
+    cell = Cell(allow_replay=allowed)
+    cell.simulated, cell.live = simulated, False
+    assert cell.run(0.5, LEFT).any() == moves
+
+
+def test_the_gripper_goes_little_further_once_commands_stop():
+    cell = Cell()
+    cell.rate = 2.0
+    cell.run(0.3)
+    cell.rate, stopped_at = 0.0, cell.arm.gripper
+    cell.run(2)
+    assert 0 < stopped_at <= cell.arm.gripper <= stopped_at + 0.8 * GRIPPER_LEAD
+
+
+@pytest.mark.parametrize("robot", ARMS)
+def test_go_home_returns_the_tool(robot):
+    cell = Cell(robot)
+    home = cell.arm.posture.tool
+    cell.run(2, (0.02, -0.05, -0.05, 0.1, 0, 0.1))
+    cell.bridge.go_home(at(cell.time_s))
+    cell.run(8)
+    assert pose_error(cell.arm.posture.tool, home) == pytest.approx(0, abs=0.011)
+    assert not cell.bridge.going_home
+
+
+@pytest.mark.parametrize(("name", "value"), [("squeezing", True), ("armed", False), ("fault", True)])
+def test_go_home_is_cancelled_and_refused_by_a_squeeze_or_any_stop(name, value):
+    cell = Cell()
+    cell.run(3, LEFT)
+    cell.bridge.go_home(at(cell.time_s))
+    assert cell.run(0.3).any()
+    setattr(cell, name, value)
+    assert not cell.run(0.5).any()
+    with pytest.raises(InputError):
+        cell.bridge.go_home(at(cell.time_s))

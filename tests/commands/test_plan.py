@@ -1,0 +1,75 @@
+from dataclasses import asdict
+
+import pytest
+import yaml
+
+from bringup.config_file import read_config
+from bringup.graph import plan
+from bringup.nodes import NODES
+from helpers import ROOT
+from teleop_common.errors import InputError
+
+
+def parameters(graph):
+    return {
+        node.name: yaml.safe_load(node.parameter_file.read_text())["/**"]["ros__parameters"] for node in graph.nodes
+    }
+
+
+def test_the_shipped_parameter_file_holds_the_defaults():
+    config = read_config(ROOT / "src/bringup/config/default.yaml")
+    assert config["mapper"] and config["kinova_bridge"]
+    assert all(values.items() <= asdict(NODES[name].settings()).items() for name, values in config.items())
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("maper: {ros__parameters: {}}", "did you mean 'mapper'"),
+        ("mapper: {ros__parameters: {linear_sped: 0.1}}", "did you mean 'linear_speed'"),
+        ("mapper: {linear_speed: 0.1}", "go under ros__parameters"),
+        ("mapper: {ros__parameters: {linear_speed: 9}}", "mapper's linear_speed must be from"),
+        ("mapper: {ros__parameters: {linear_speed: [1]}}", "takes one value"),
+        ("mapper:\n  ros__parameters:\n    arm_x: yaw\n    arm_x: roll", "line 4: arm_x is set twice"),
+        ("mapper: {", "line 1"),
+        ("- mapper", "must be a mapping"),
+        ("[" * 5000, "nested too deeply"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_a_bad_parameter_file_is_refused(tmp_path, text, message):
+    (tmp_path / "c.yaml").write_text(text)
+    with pytest.raises(InputError, match=message):
+        read_config(tmp_path / "c.yaml")
+
+
+def test_arguments_override_the_file_and_nodes_agree_on_the_robot(tmp_path, profile_path):
+    text = "kinova_bridge: {ros__parameters: {robot: gen3_lite}}\r\narmband: {ros__parameters: {seed: 3, address: 12:34:56}}"
+    (tmp_path / "c.yaml").write_bytes(text.encode("utf-16"))
+    found = parameters(plan("sim", {"config": str(tmp_path / "c.yaml"), "seed": "7", "profile": str(profile_path)}))
+    assert (found["armband"]["seed"], found["armband"]["address"]) == (7, "12:34:56")
+    assert found["arm_simulator"]["robot"] == "gen3_lite"
+
+
+def test_the_two_sides_together_are_the_whole_graph_and_stay_on_localhost(profile_path):
+    whole, operator, robot = (
+        plan("teleop", {"profile": str(profile_path), "side": s}) for s in ("", "operator", "robot")
+    )
+    assert parameters(whole) == parameters(operator) | parameters(robot)
+    assert list(parameters(robot)) == ["kinova_bridge", "watchdog"]
+    assert whole.environment == {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
+
+
+@pytest.mark.parametrize(
+    ("robot", "gripper", "file", "arguments"),
+    [
+        ("", "", "gen3.launch.py", {"dof": "7", "gripper": "robotiq_2f_85"}),
+        ("gen3_6dof", "robotiq_2f_140", "gen3.launch.py", {"dof": "6", "gripper_joint_name": "finger_joint"}),
+        ("gen3_6dof", "none", "gen3.launch.py", {"gripper": ""}),
+        ("gen3_lite", "", "gen3_lite.launch.py", {"gripper": "gen3_lite_2f"}),
+    ],
+)
+def test_robot_ip_asks_for_kinovas_own_bringup(robot, gripper, file, arguments):
+    driver = plan("teleop", {"side": "robot", "robot_ip": "127.0.0.1", "robot": robot, "gripper": gripper}).driver
+    assert driver[0] == file
+    assert (arguments | {"robot_ip": "127.0.0.1"}).items() <= driver[1].items()

@@ -1,0 +1,72 @@
+import os
+import sys
+
+os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+sys.dont_write_bytecode = True  # ../shared is only read.
+
+import pytest
+
+from bringup.bench.rig import spare_domains
+from bringup.starter import private_domain
+from emg_acquisition.synthetic import record_takes
+from gesture_recognizer.profile_file import save_profile
+from gesture_recognizer.training import train
+from helpers import SHARED, write_takes
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not (SHARED / "data").is_dir():
+        pytest.skip("the real recordings in ../shared are not here")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def study(shared):
+    from study import Study
+
+    return Study(shared)
+
+
+@pytest.fixture(scope="session")
+def takes():
+    return record_takes()
+
+
+@pytest.fixture(scope="session")
+def profile(takes):
+    return train(takes).profile
+
+
+@pytest.fixture(scope="session")
+def profile_path(profile, tmp_path_factory):
+    path = tmp_path_factory.mktemp("profile") / "synthetic.profile"
+    save_profile(profile, path)
+    return path
+
+
+@pytest.fixture
+def folder(takes, tmp_path):
+    return write_takes(tmp_path / "takes", takes)
+
+
+@pytest.fixture
+def domain(monkeypatch, tmp_path):
+    """A DDS domain for this test alone. Commands it starts take their own lock, in another folder."""
+    with private_domain(spare_domains()) as number:
+        monkeypatch.setenv("ROS_DOMAIN_ID", str(number))
+        monkeypatch.setenv("TMPDIR", str(tmp_path))
+        yield number
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs a command in this process; gives its status, output and errors."""
+    from bringup.cli import main
+
+    def call(*words):
+        status = main([str(word) for word in words])
+        return status, *capsys.readouterr()
+
+    return call

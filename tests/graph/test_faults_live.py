@@ -1,0 +1,46 @@
+"""Every fault of `bench safety`, once, through real processes. The timing is the benchmark's to judge."""
+
+import math
+
+import pytest
+
+from bringup.bench.rig import Rig
+from bringup.bench.safety import FAULTS, inject
+
+ORDINARY = [fault for fault in FAULTS if not (fault.own_clock or fault.own_launcher)]
+
+
+def holds(rig, fault):
+    outcome = inject(rig, fault, watch_s=1.0)
+    return math.isfinite(outcome.time_to_zero_s) and outcome.named and outcome.stayed
+
+
+class TestOnOneGraph:
+    @pytest.fixture(scope="class")
+    @staticmethod
+    def rig():
+        with Rig() as rig:
+            yield rig
+            assert "Traceback" not in rig.log
+
+    @pytest.mark.parametrize("fault", ORDINARY, ids=lambda fault: fault.name)
+    def test_the_fault_brings_a_named_and_lasting_stop(self, rig, fault):
+        assert holds(rig, fault), rig.log[-2000:]
+
+
+@pytest.mark.parametrize("fault", [fault for fault in FAULTS if fault not in ORDINARY], ids=lambda fault: fault.name)
+def test_the_fault_of_clock_or_launcher_brings_a_named_and_lasting_stop(fault):
+    with Rig(fault.own_clock, fault.own_launcher) as rig:
+        assert holds(rig, fault), rig.log[-2000:]
+
+
+def test_without_the_watchdog_a_killed_bridge_would_leave_the_arm_moving():
+    """Shows that the rig can see a runaway, and why the watchdog is a process of its own."""
+    with Rig() as rig:
+        rig.drive()
+        for name in ("watchdog", "kinova_bridge"):
+            rig.starter.processes[name].kill()
+        rig.observer.wait(1.0)
+        assert rig.moving
+        rig.starter.start("watchdog")
+        rig.need("a zero from the watchdog", lambda: not rig.moving)

@@ -1,0 +1,152 @@
+import signal
+
+import numpy as np
+import pytest
+from controller_manager_msgs.srv import ListControllers
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import TwistStamped
+from gesture_msgs.msg import Emg, TeleopState
+from gesture_msgs.srv import ClassifyGesture
+from sensor_msgs.msg import JointState
+
+from bringup.bench.rig import Rig
+from bringup.graph import plan
+from bringup.observer import Observer
+from bringup.starter import Starter
+from helpers import performance
+from kinova_arm.models import ARMS
+from teleop_common import messages
+from teleop_common.signals import EmgBlock
+
+
+def gesture(rig, label):
+    rig.relax()
+    rig.observer.wait(1.2)
+    rig.observer.gestures.clear()
+    rig.myo.forearm.start_gesture(label)
+    rig.need("a gesture event", lambda: rig.observer.gestures)
+    return rig.observer.gestures[-1].label
+
+
+def motion_controller(rig):
+    client = rig.observer.node.create_client(ListControllers, "controller_manager/list_controllers")
+    listing = rig.observer.ask(client, ListControllers.Request(), 10).controller
+    return [c.name for c in listing if c.state == "active" and c.name.startswith(("twist", "joint"))]
+
+
+def test_neither_a_slow_nor_a_dead_classifier_stalls_anything():
+    with Rig() as rig:
+        rig.arm()
+        for number in (signal.SIGSTOP, signal.SIGKILL):
+            rig.starter.processes["classifier"].send_signal(number)
+            assert gesture(rig, "snap") == "unknown"
+            rig.drive()
+            assert rig.observer.teleop.mode == "arm"
+        rig.starter.start("classifier")
+        rig.need("the new classifier", lambda: gesture(rig, "snap") == "snap")
+
+
+@pytest.mark.parametrize(("robot", "action"), [("gen3_6dof", "parallel"), ("gen3_lite", "classic")])
+def test_the_gripper_and_go_home_work_and_the_arm_is_given_back(tmp_path, robot, action):
+    config = (
+        "mapper: {ros__parameters: {band_direction: wrist}}\narm_simulator: {ros__parameters: {gripper_action: %s}}"
+    )
+    (tmp_path / "c.yaml").write_text(config % action)
+    with Rig(robot=robot, config=str(tmp_path / "c.yaml")) as rig:
+        observer = rig.observer
+        assert motion_controller(rig) == ["joint_trajectory_controller"]
+        rig.arm()
+        home = messages.xyz(observer.arm.tool.position)
+        rig.drive()
+        rig.need("travel", lambda: np.linalg.norm(messages.xyz(observer.arm.tool.position) - home) > 0.03)
+        assert motion_controller(rig) == ["twist_controller"]
+        assert gesture(rig, "snap") == "snap"
+        rig.arm()
+        assert observer.call("go_home")[0]
+        rig.need("home", lambda: np.linalg.norm(messages.xyz(observer.arm.tool.position) - home) < 0.005)
+        rig.myo.forearm.squeezing = True
+        rig.need("the clutch", lambda: observer.teleop.clutch_engaged)
+        rig.myo.forearm.wanted_tilt = np.array([0.6, 0, 0])
+        rig.need("a closed gripper", lambda: observer.arm.gripper > 0.98)
+        assert b"\x03\x01\x01" in rig.myo.commands
+
+        assert not observer.call("hand_back")[0]
+        observer.call("disarm")
+        rig.need("handing back", lambda: observer.call("hand_back")[0])
+        rig.need("the switch back", lambda: motion_controller(rig) == ["joint_trajectory_controller"])
+        rig.arm()
+        rig.need("the switch", lambda: observer.arm.in_control)
+        rig.starter.processes["kinova_bridge"].terminate()
+        rig.starter.processes["kinova_bridge"].wait(20)
+        assert motion_controller(rig) == ["joint_trajectory_controller"]
+        assert "Traceback" not in rig.log
+
+
+def test_the_armband_reports_on_diagnostics_and_comes_back_disarmed_after_unplugging():
+    with Rig() as rig:
+        emg, statuses = [], []
+        rig.observer.listen(Emg, "emg", emg.append)
+        rig.observer.listen(DiagnosticArray, "/diagnostics", lambda message: statuses.extend(message.status))
+        rig.drive()
+        rig.dongle.unplug()
+        rig.need("a stop", lambda: not rig.moving)
+        rig.dongle.plug_in()
+        statuses.clear()
+
+        def healthy():
+            reports = [{v.key: v.value for v in s.values} for s in statuses if s.name.endswith("/armband")]
+            return any(abs(float(r["emg_rate_hz"]) - 200) < 15 and r["battery_percent"] == "87" for r in reports)
+
+        rig.need("a report", healthy)
+        assert not rig.observer.teleop.armed
+        assert (emg[-1].rate_hz, emg[-1].channels, emg[-1].origin) == (200, 8, Emg.ORIGIN_LIVE)
+        assert max(b.first_index - a.first_index - len(a.samples) // 8 for a, b in zip(emg, emg[1:], strict=False)) > 20
+
+
+def test_the_classifier_serves_a_whole_take_and_survives_bad_requests(domain, profile_path):
+    with Observer(domain) as observer, Starter(plan("sim", {"profile": str(profile_path)}).only("classifier"), {}):
+        client = observer.node.create_client(ClassifyGesture, "classify_gesture")
+        take = performance(["flexion"])[180:480]
+
+        def ask(samples, rate_hz=200.0, **more):
+            request = ClassifyGesture.Request(emg=messages.to_emg(EmgBlock(0, samples, rate_hz)), **more)
+            answer = observer.ask(client, request, 30)
+            return answer.label, bool(answer.error)
+
+        bad = [ask(take[:0]), ask(take[:5]), ask(take[:, :3]), ask(take, 0.0), ask(take * np.nan), ask(take, onset=999)]
+        assert bad == [("unknown", True)] * 6
+        assert ask(take) == ("flexion", False)
+
+
+@pytest.mark.parametrize("live", [True, False])
+def test_servo_gets_si_in_the_base_frame_from_live_signals_only(domain, live):
+    """The test stands for the mapper, and for a real robot's joint states."""
+    with Observer(domain) as observer, Starter(plan("teleop", {"side": "robot", "output": "servo"}), {}):
+        node, sent = observer.node, []
+        observer.listen(TwistStamped, "servo_node/delta_twist_cmds", sent.append)
+        joints = JointState(name=[f"joint_{n}" for n in range(1, 8)], position=list(map(float, ARMS["gen3_7dof"].home)))
+        state, twist = TeleopState(live=live), TwistStamped()
+        twist.header.frame_id, twist.twist.linear.x, twist.twist.angular.x = "base_link", 0.05, 0.1
+        pairs = [("joint_states", joints), ("teleop_state", state), ("cmd_twist", twist)]
+        publishers = [(node.create_publisher(type(message), topic, 1), message) for topic, message in pairs]
+
+        def publish():
+            state.armed = bool(observer.arm) and not observer.arm.stop_reason
+            for publisher, message in publishers:
+                message.header.stamp = node.get_clock().now().to_msg()
+                publisher.publish(message)
+
+        node.create_timer(0.02, publish)
+        if live:
+            assert observer.wait(30, lambda: sent and sent[-1].twist == twist.twist)
+            assert sent[-1].header.frame_id == "base_link"
+        else:
+            assert observer.wait(30, lambda: observer.arm and observer.arm.stop_reason == "replay_refused")
+            observer.wait(1)
+            assert all(message.twist == TwistStamped().twist for message in sent)
+
+
+def test_the_simulator_will_not_run_beside_another_robot(domain):
+    with Observer(domain) as observer, Starter(plan("sim", {}).only("arm_simulator"), {}) as starter:
+        observer.node.create_publisher(JointState, "joint_states", 1)
+        assert starter.processes["arm_simulator"].wait(30) == 2

@@ -1,0 +1,63 @@
+import subprocess
+import time
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from emg_acquisition.synthetic import Forearm
+from gesture_recognizer.recognizer import recognize
+from teleop_common.signals import EmgBlock
+from teleop_common.timing import Instant
+
+ROOT = Path(__file__).resolve().parents[1]
+SHARED = ROOT.parent / "shared"
+SAMPLES = ROOT / "tests" / "samples"
+SCRIPT = ["snap", "flexion", "finger_gun", "snap", "finger_gun", "flexion"]
+
+
+def at(seconds, clock_error_s=0.0):
+    return Instant(seconds, seconds + clock_error_s)
+
+
+def performance(labels=SCRIPT, seed=5):
+    """A synthetic stream with one gesture every 2.5 s, the first starting at 1 s."""
+    forearm = Forearm(seed)
+    parts = [forearm.emg(200)]
+    for label in labels:
+        forearm.start_gesture(label)
+        parts.append(forearm.emg(500))
+    return np.vstack(parts)
+
+
+def labels_in(samples, profile):
+    events = recognize([EmgBlock(0, samples, profile.rate_hz)], profile)
+    return [event.label for event in events if event.label != "unknown"]
+
+
+def write_table(path, samples):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    np.savetxt(path, samples, fmt="%g", delimiter=",")
+    return path
+
+
+def write_takes(folder, takes):
+    for n, take in enumerate(takes):
+        write_table(folder / take.label / f"{n}.csv", take.samples)
+    return folder
+
+
+def eventually(condition, limit_s=20.0):
+    deadline = time.monotonic() + limit_s
+    while not condition():
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.01)
+
+
+def myoteleop(*words, **options):
+    return subprocess.run(["myoteleop", *map(str, words)], capture_output=True, text=True, timeout=240, **options)
+
+
+def survivors(processes):
+    """Those still running after a grace period."""
+    return [p for p in psutil.wait_procs(processes, timeout=5)[1] if p.status() != psutil.STATUS_ZOMBIE]
