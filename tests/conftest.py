@@ -1,10 +1,6 @@
 import os
 import sys
 
-os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-sys.dont_write_bytecode = True  # ../shared is only read.
-
 import pytest
 
 from bringup.bench.rig import spare_domains
@@ -13,6 +9,9 @@ from emg_acquisition.synthetic import record_takes
 from gesture_recognizer.profile_file import save_profile
 from gesture_recognizer.training import train
 from helpers import SHARED, write_takes
+
+os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+sys.dont_write_bytecode = True  # ../shared is only read.
 
 
 @pytest.fixture(scope="session")

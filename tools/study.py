@@ -108,7 +108,7 @@ class Study:
         return counts, lags
 
     def with_people_left_out(self) -> list[Result]:
-        """Each person is scored at the loosest threshold at which the other eight accept at most 25% of untrained gestures."""
+        """Score each person at the loosest threshold at which the others accept at most 25% of untrained gestures."""
         results = {}
         for threshold in THRESHOLDS:
             with mock.patch.object(classifier, "ACCEPT", threshold):

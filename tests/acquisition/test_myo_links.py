@@ -1,5 +1,6 @@
 """Both links against the same byte-level band: through bleak's backend argument, and a pseudo-terminal."""
 
+import itertools
 import sys
 import time
 from contextlib import closing
@@ -66,7 +67,7 @@ def test_signals_come_out_numbered_and_in_si_through_bursts(band, source):
     signals = []
     eventually(lambda: signals.extend(s for _, s in source.read(time.monotonic())) or len(signals) > 60)
     blocks = [signal for signal in signals if isinstance(signal, EmgBlock)]
-    assert all(b.first_index >= a.end_index for a, b in zip(blocks, blocks[1:], strict=False))
+    assert all(b.first_index >= a.end_index for a, b in itertools.pairwise(blocks))
     assert np.vstack([block.samples for block in blocks]).std() == pytest.approx(2, abs=0.3)
     sizes = [np.linalg.norm(signal.acceleration) for signal in signals if isinstance(signal, ImuSample)]
     assert np.mean(sizes) == pytest.approx(GRAVITY, abs=0.1)

@@ -44,7 +44,8 @@ def test_a_bad_parameter_file_is_refused(tmp_path, text, message):
 
 
 def test_arguments_override_the_file_and_nodes_agree_on_the_robot(tmp_path, profile_path):
-    text = "kinova_bridge: {ros__parameters: {robot: gen3_lite}}\r\narmband: {ros__parameters: {seed: 3, address: 12:34:56}}"
+    text = "kinova_bridge: {ros__parameters: {robot: gen3_lite}}\r\n"
+    text += "armband: {ros__parameters: {seed: 3, address: 12:34:56}}"
     (tmp_path / "c.yaml").write_bytes(text.encode("utf-16"))
     found = parameters(plan("sim", {"config": str(tmp_path / "c.yaml"), "seed": "7", "profile": str(profile_path)}))
     assert (found["armband"]["seed"], found["armband"]["address"]) == (7, "12:34:56")

@@ -131,7 +131,7 @@ def test_doctors_axis_check_passes_the_right_robot_and_halts_at_the_wrong_one(
 ):
     config = "kinova_bridge: {ros__parameters: {robot: gen3_6dof, gripper: none}}"
     (tmp_path / "c.yaml").write_text(config)
-    graph = plan("sim", {"robot": driven}).only("arm_simulator")
+    graph = plan("sim", {"robot": driven, "gripper": "none" if driven == "gen3_6dof" else ""}).only("arm_simulator")
     with Starter(graph, {}) as _:
         done = myoteleop("doctor", "--side=robot", "--config", tmp_path / "c.yaml", "--axes", input="y\n" * 6)
     assert (done.returncode, done.stdout.count("mm and turned")) == (status, checked), done.stdout + done.stderr

@@ -1,3 +1,4 @@
+import itertools
 import signal
 
 import numpy as np
@@ -100,7 +101,7 @@ def test_the_armband_reports_on_diagnostics_and_comes_back_disarmed_after_unplug
         rig.need("a report", healthy)
         assert not rig.observer.teleop.armed
         assert (emg[-1].rate_hz, emg[-1].channels, emg[-1].origin) == (200, 8, Emg.ORIGIN_LIVE)
-        assert max(b.first_index - a.first_index - len(a.samples) // 8 for a, b in zip(emg, emg[1:], strict=False)) > 20
+        assert max(b.first_index - a.first_index - len(a.samples) // 8 for a, b in itertools.pairwise(emg)) > 20
 
 
 def test_the_classifier_serves_a_whole_take_and_survives_bad_requests(domain, profile_path):

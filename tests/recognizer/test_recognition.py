@@ -1,3 +1,4 @@
+import itertools
 import subprocess
 import sys
 from dataclasses import replace
@@ -17,7 +18,7 @@ from teleop_common.signals import EmgBlock, Take
 
 def events_of(samples, profile, cuts=()):
     edges = [0, *cuts, len(samples)]
-    return list(recognize([EmgBlock(a, samples[a:b], 200.0) for a, b in zip(edges, edges[1:], strict=False)], profile))
+    return list(recognize([EmgBlock(a, samples[a:b], 200.0) for a, b in itertools.pairwise(edges)], profile))
 
 
 def test_each_gesture_gives_one_event_with_its_label(profile):

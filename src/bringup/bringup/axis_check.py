@@ -56,11 +56,12 @@ class AxisCheck:
                 "interrupted" if self._interrupted() else observer.arm.stop_reason if observer.arm else "bridge_silent"
             )
             self._send(still, False, 0.1)
-            state = f"moved {np.round(1000 * moved[:3])} mm and turned {np.round(np.degrees(moved[3:]), 1)} degrees"
+            millimetres, degrees = ([round(v) for v in part] for part in (1000 * moved[:3], np.degrees(moved[3:])))
+            state = f"moved {millimetres} mm and turned {degrees} degrees"
             if stop:
                 yield Finding(name, explain(stop), "put that right and try again")
             else:
-                fix = "do not drive yet: check --robot, --gripper, the workspace, and the tool transform in the arm's web app"
+                fix = "do not drive yet: check --robot, --gripper, the workspace, and the arm's own tool transform"
                 yield Finding(name, state, "" if error < TOLERANCE else fix)
             if stop or error >= TOLERANCE:
                 return

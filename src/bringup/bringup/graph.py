@@ -113,8 +113,7 @@ def plan(kind: str, words: Mapping[str, str]) -> Plan:
     for key, setting in given.items():
         set_everywhere(key, setting)
     if kind == "replay":
-        others = ",".join(name for name in names if name != "armband")
-        parameters["armband"] |= {"source": "replay", "wait_for": others}
+        parameters["armband"] |= {"source": "replay", "wait_for": "segmenter,mapper,kinova_bridge"}
         parameters["mapper"]["arm_on_start"] = True
     if kind == "sim":
         parameters["armband"]["source"] = value["source"]

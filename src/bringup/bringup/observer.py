@@ -39,7 +39,7 @@ class Observer:
         self.listen(TeleopState, "teleop_state", lambda message: setattr(self, "teleop", message))
         self.listen(ArmState, "arm_state", lambda message: setattr(self, "arm", message))
         self.node.create_subscription(
-            Gesture, "gestures", lambda message: self.gestures.append(message), messages.EVENTS
+            Gesture, "gestures", lambda message: self.gestures.append(message), messages.KEPT_EVENTS
         )
 
     def __enter__(self) -> Observer:

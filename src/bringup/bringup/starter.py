@@ -88,6 +88,8 @@ class Starter:
         self.stop()
 
     def start(self, name: str) -> None:
+        if name in self.processes:
+            _end([self.processes[name]])
         node: NodePlan = next(node for node in self._plan.nodes if node.name == name)
         executable = Path(get_package_prefix(node.package), "lib", node.package, node.name)
         command = [str(executable), "--ros-args", "--params-file", str(node.parameter_file)]

@@ -1,8 +1,8 @@
-"""Drive a real Kinova arm from a Myo armband. The nodes and arguments are in bringup/graph.py."""
+"""Drive a real Kinova arm from a Myo armband."""
 
 from bringup.launching import describe
 from launch import LaunchDescription
 
 
 def generate_launch_description() -> LaunchDescription:
-    return describe("teleop")
+    return describe("teleop")  # The nodes and arguments are in bringup/graph.py.

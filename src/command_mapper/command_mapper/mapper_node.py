@@ -41,6 +41,7 @@ class MapperNode(TeleopNode):
         self.offer("disarm", self._disarm)
         self.offer("calibrate_direction", lambda: self._mapper.calibrate_direction(self.now()))
         self._fill = self.every(FILL_S, self._publish)  # So that silence becomes a stop.
+        self.every(1.0, lambda: self.report(self.unheard("emg", "imu", "gestures"), {"state": self._said}))
 
     def _on_emg(self, message: Any) -> None:
         try:

@@ -6,6 +6,7 @@ import threading
 from dataclasses import asdict
 from typing import Any
 
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from gesture_msgs.msg import Emg, ForearmIntent, TeleopState
 from sensor_msgs.msg import Imu
 
@@ -20,8 +21,6 @@ from teleop_common.stops import Stop
 from teleop_common.timing import TICK_S
 
 FRAME = "armband"
-# A node's topics and services are discovered a little after the node.
-SETTLE_S = 1.0
 # Time for the last gesture to be classified and shown before a finished replay ends.
 DRAIN_S = 1.0
 
@@ -32,8 +31,10 @@ class Armband(TeleopNode):
         self._settings = self.read_settings(ArmbandSettings)
         self._emg = self.create_publisher(Emg, "emg", messages.STREAM)
         self._imu = self.create_publisher(Imu, "imu", messages.EVENTS)
-        self._awaited = set(self._settings.wait_for.replace(",", " ").split())
-        self._waiting = bool(self._awaited)
+        names = self._settings.wait_for.replace(",", " ").split()
+        self._awaited = {f"{self.get_namespace().rstrip('/')}/{name}" for name in names}
+        if self._awaited:
+            self.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, messages.EVENTS)
         self._closed = False
         self._counts = {"emg_rate_hz": 0, "imu_rate_hz": 0}
         self._counted_from_s = self._since_s = self.now().steady_s
@@ -56,13 +57,9 @@ class Armband(TeleopNode):
 
     def _publish_due(self) -> None:
         now = self.now()
-        if self._waiting:
-            if not self._awaited <= set(self.get_node_names()):
-                self._since_s = now.steady_s
-            self._waiting = now.steady_s - self._since_s < SETTLE_S
-        elif self._source.finished:
+        if self._source.finished:
             self.finished = now.steady_s - self._since_s > DRAIN_S
-        elif not self._closed:
+        elif not (self._closed or self._awaited):
             self._since_s = now.steady_s
             for taken_s, signal in self._source.read(now.steady_s):
                 self._send(signal, now.clock_s - (now.steady_s - taken_s))
@@ -80,6 +77,9 @@ class Armband(TeleopNode):
             self._counts["imu_rate_hz"] += 1
         message.header.stamp, message.header.frame_id = messages.to_stamp(max(0.0, stamp_s)), FRAME
         publisher.publish(message)
+
+    def _on_diagnostics(self, message: Any) -> None:
+        self._awaited -= {status.name for status in message.status if status.level == DiagnosticStatus.OK}
 
     def _on_intent(self, intent: Any) -> None:
         assert isinstance(self._source, SyntheticSource)
@@ -100,10 +100,10 @@ class Armband(TeleopNode):
         rates = {name: f"{count / max(now_s - self._counted_from_s, 1e-3):.1f}" for name, count in self._counts.items()}
         self._counts, self._counted_from_s = dict.fromkeys(self._counts, 0), now_s
         health = asdict(self._source.health())
-        problem = health.pop("problem")
+        problem = health.pop("problem") or (f"waiting for {', '.join(sorted(self._awaited))}" if self._awaited else "")
         if problem != self._last_problem:
             self._last_problem = problem
-            self.get_logger().info(problem or f"connected: {health['link']}")
+            self.get_logger().info(problem or f"streaming: {health['link']}")
         self.report(problem, rates | {name: value for name, value in health.items() if value is not None})
 
     def wind_down(self) -> None:

@@ -29,7 +29,9 @@ class ArmbandSettings(Settings):
     rate_hz: float = parameter(0.0, "The rate of a recording that does not tell its own", "Hz", (0.0, 1e6))
     skip_damaged: bool = parameter(False, "Leave a gap at damage in the recording instead of refusing it")
     speed: float = parameter(1.0, "Pace of the replay", "times real time", (0.1, 20.0))
-    wait_for: str = parameter("", "Nodes, separated by commas, that must be up before publishing starts")
+    wait_for: str = parameter(
+        "", "Nodes, separated by commas, that must report ok on /diagnostics before publishing starts"
+    )
     seed: int = parameter(1, "Seed of the synthetic forearm's noise", within=(0, 2**31))
 
     def check(self) -> None:

@@ -53,6 +53,8 @@ def review(training: Training) -> Feedback:
         for (first, second), count in confusions.items()
         if count > 1
     ]
+    if training.placement and training.placement.doubtful:
+        warnings.append("it is not clear which way round the band is; refit from more takes before driving")
     if SQUEEZE not in training.profile.classifier.labels:
         warnings.append(
             f"with no takes labelled {SQUEEZE!r}, the clutch engages only after "

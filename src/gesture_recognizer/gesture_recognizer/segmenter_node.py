@@ -34,11 +34,14 @@ class Segmenter(TeleopNode):
         self._profile = self._settings.load_profile()
         self._segmenter, self._arbiter = self._profile.segmenter(), Arbiter()
         self._queue: deque[_Waiting] = deque()
-        self._gestures = self.create_publisher(Gesture, "gestures", messages.EVENTS)
+        self._gestures = self.create_publisher(Gesture, "gestures", messages.KEPT_EVENTS)
         self._classify = self.create_client(ClassifyGesture, "classify_gesture")
         self.create_subscription(Emg, "emg", self._on_emg, messages.STREAM)
         self.every(0.1, self._advance)
-        self.every(1.0, lambda: self.report("" if self._classify.service_is_ready() else "no classifier", {}))
+        self.every(1.0, self._diagnose)
+
+    def _diagnose(self) -> None:
+        self.report(self.unheard("emg") if self._classify.service_is_ready() else "the classifier is not running", {})
 
     def _on_emg(self, message: Any) -> None:
         try:

@@ -123,7 +123,8 @@ class Bridge:
         elapsed_s, hiccup = self._clock.step(now)
         if hiccup:
             self.stop(hiccup)
-        stop = self._check(now) or self._latched
+        problem = self._check(now)
+        stop = self._latched if self._latched is Stop.SHUTDOWN else problem or self._latched
         if stop or not self.armed or self._clutch_engaged:
             self.going_home = False
         if stop or not (self.armed and self.in_control):

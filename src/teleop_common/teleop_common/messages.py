@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from builtin_interfaces.msg import Time
 from gesture_msgs.msg import Emg
-from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from teleop_common.errors import InputError
 from teleop_common.signals import Array, EmgBlock
@@ -17,6 +17,8 @@ from teleop_common.signals import Array, EmgBlock
 # Deep enough that a busy moment loses no samples.
 STREAM = QoSProfile(depth=200)
 EVENTS = QoSProfile(depth=50)
+# A subscriber that asks for it also gets what was published before it was discovered.
+KEPT_EVENTS = QoSProfile(depth=50, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # Publishers are reliable so that any subscriber matches. Control reads only the newest message,
 # without waiting for lost ones to be sent again.
 LATEST = QoSProfile(depth=1)

@@ -26,9 +26,12 @@ from teleop_common.processes import LAUNCHER_PID
 from teleop_common.timing import Instant
 
 try:
-    from rclpy.experimental import EventsExecutor as Executor  # A third of the processor time, where it exists.
+    from rclpy.experimental import EventsExecutor
 except ImportError:
-    Executor = SingleThreadedExecutor
+    EventsExecutor = None
+
+# Half the processor time, where it exists.
+Executor = EventsExecutor or SingleThreadedExecutor
 
 S = TypeVar("S", bound=Settings)
 
@@ -74,6 +77,11 @@ class TeleopNode(Node):
             return response
 
         self.create_service(Trigger, name, serve)
+
+    def unheard(self, *topics: str) -> str:
+        """A problem to report if one of these has no publisher yet."""
+        missing = [topic for topic in topics if not self.count_publishers(self.resolve_topic_name(topic))]
+        return f"nothing publishes {', '.join(missing)}" if missing else ""
 
     def report(self, problem: str, values: Mapping[str, object]) -> None:
         """Publish this node's entry on /diagnostics: a warning if there is a problem."""

@@ -67,7 +67,6 @@ class Rig:
 
     def __enter__(self) -> Rig:
         with ExitStack() as stack:
-            os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
             self.domain = stack.enter_context(private_domain(spare_domains()))
             self.log_file = stack.enter_context(open(folder / "log", "a+"))
@@ -78,6 +77,7 @@ class Rig:
             self.words = {name: str(folder / name) for name in ("profile", "config", "port")}
             self.words |= {"source": "dongle", "namespace": f"rig_{os.getpid()}"} | self._arguments
             graph = plan("sim", self.words)
+            os.environ.update(graph.environment)
             self.observer = stack.enter_context(Observer(self.domain, graph.namespace))
             self.observer.listen(Twist, "twist_controller/commands", self._on_twist)
             if self._own_clock:
@@ -151,10 +151,9 @@ class Rig:
         observer = self.observer
 
         def armed() -> bool:
-            return observer.call("arm", 0.5)[0] and observer.wait(
-                1.0, lambda: observer.teleop and observer.teleop.armed
-            )
+            return observer.call("arm", 0.5)[0] and observer.wait(1.0, lambda: observer.teleop.armed)
 
+        self.need("the graph", lambda: observer.arm and observer.teleop and self.sent)
         self.need("arming", lambda: armed() or observer.wait(0.05))
 
     def drive(self) -> None:

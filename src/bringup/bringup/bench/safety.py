@@ -134,12 +134,14 @@ def inject(rig: Rig, fault: Fault, watch_s: float = WATCH_S) -> Outcome:
         observer.wait(watch_s)
         named = any(reason.word in rig.log[said:] for reason in fault.reasons)
         after = [sent for sent in rig.sent if sent.time_s > began_s]
-        mended_s = time.monotonic()
+        mended_s, observer.teleop = time.monotonic(), None
 
     # Once all is well again, only the missing release and arming are left to hold it.
     def recovered() -> bool:
-        return "relax" in observer.call("arm", 0.5)[1] or observer.teleop.armed or observer.wait(0.05)
+        armed, reply = observer.call("arm", 0.5)
+        return armed or Stop.NEEDS_RELEASE.word in reply or observer.wait(0.05)
 
+    rig.need("the mapper's state", lambda: observer.teleop)
     rig.need("recovery", recovered)
     observer.wait(0.15)
     stayed = not observer.teleop.armed and not any(sent.moving for sent in rig.sent if sent.time_s > mended_s)

@@ -51,9 +51,7 @@ def run(duration_s: float) -> bool:
                 rig.arm()
         growth = {name: (node.memory_info().rss - warm[name]) / 2**20 for name, node in nodes.items()}
         known = sum(gesture.label != "unknown" for gesture in rig.observer.gestures)
-    print(
-        f"Synthetic operator, virtual dongle, simulated arm; {duration_s / 60:g} minutes, {made} gestures, {known} known."
-    )
+    print(f"Synthetic operator, virtual dongle, simulated arm; {duration_s:g} s, {known} of {made} gestures known.")
     return report(
         Figure("stops without a cause", stops, most=0),
         *(Figure(f"{name}, MiB grown after the first fifth", mib, most=5) for name, mib in growth.items()),

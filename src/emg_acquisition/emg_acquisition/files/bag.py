@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
+from os.path import commonpath
 from pathlib import Path
 from typing import Any
 
@@ -80,7 +80,7 @@ def _choose_emg(path: Path, types: dict[str, str], wanted: str) -> str:
 
 def _choose_imu(emg_topic: str, types: dict[str, str]) -> str:
     """The IMU topic whose name is most like the EMG's, if one is."""
-    shared = {topic: len(os.path.commonprefix([topic, emg_topic])) for topic, kind in types.items() if kind == IMU}
+    shared = {topic: len(commonpath([topic, emg_topic])) for topic, kind in types.items() if kind == IMU}
     best = [topic for topic in shared if shared[topic] == max(shared.values())]
     return best[0] if len(best) == 1 else ""
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import itertools
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -118,7 +119,7 @@ def _by_content(rows: Sequence[Sequence[str]]) -> tuple[int | None, int | None, 
     time = label = None
     if len(columns) > 1 and len(steps) > 1 and np.mean(steps >= 0) > 0.99 and np.mean(steps > 0) > 0.2:
         time = columns.pop(0)
-    changes = sum(a != b for a, b in zip(lasts, lasts[1:], strict=False))
+    changes = sum(a != b for a, b in itertools.pairwise(lasts))
     # With exactly a Myo's columns, a constant last one is a dead electrode.
     steady = changes <= len(rows) / 50 and len(columns) != MYO_CHANNELS and all(v is None or v % 1 == 0 for v in lasts)
     if len(columns) > 1 and (lasts.count(None) > len(rows) / 2 or steady):
