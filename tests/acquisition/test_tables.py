@@ -43,6 +43,8 @@ SAVED = {
     "seconds": timed(0.005),
     "microseconds": timed(5000, start=1_460_008_024_000_000),
     "named milliseconds": timed(5, f"Time (ms),{HEADER}\n"),
+    "units row": timed(0.005, f"time,{HEADER}\ns{',mV' * 8}\n"),
+    "columns reversed": "\n".join(",".join(row.split(",")[::-1]) for row in [HEADER, *ROWS]),
     "pandas": timed(1, ",0,1,2,3,4,5,6,7\n"),
 }
 

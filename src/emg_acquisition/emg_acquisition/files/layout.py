@@ -19,7 +19,7 @@ from teleop_common.signals import MYO_CHANNELS
 _TIME = re.compile(r"t|(time|timestamp|stamp|seconds)(s|sec|ms|us|µs|μs|ns)?|t(s|ms|us|ns)")
 _COUNTER = {"", "index", "sample", "samples", "n", "row", "unnamed0"}
 _LABEL = {"label", "labels", "class", "gesture", "stimulus", "target"}
-_CHANNEL = re.compile(r"(emg|ch|chan|channel|electrode|sensor)+\d+")
+_CHANNEL = re.compile(r"(emg|ch|chan|channel|electrode|sensor)+(\d{1,9})")
 _UNITS = {"ns": 1e-9, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ms": 1e-3}
 
 
@@ -86,7 +86,9 @@ def detect(lines: Sequence[str], path: Path) -> Layout:
     rows = [split(line, delimiter) for line in lines]
     # A damaged first row must be reported as damage, not passed over as a title.
     first = next(n for n, cells in enumerate(rows) if _is_sample(cells, width))
-    headings = next((cells for cells in reversed(rows[:first]) if len(cells) == width), None)
+    # Of several full rows of text, such as names and then units, the one that tells its columns apart.
+    candidates = [cells for cells in reversed(rows[:first]) if len(cells) == width]
+    headings = max(candidates, key=lambda cells: len(set(cells)), default=None)
     data = [cells for cells in rows[first:] if len(cells) == width]
     numbered = [cell for cell in rows[first] if cell]
     if width > 3 and any(
@@ -105,7 +107,8 @@ def _by_heading(headings: Sequence[str]) -> tuple[int | None, int | None, list[i
     names = [re.sub(r"[\W_]", "", heading.lower()) for heading in headings]
     time = next((n for n, name in enumerate(names) if _TIME.fullmatch(name)), None)
     label = next((n for n, name in enumerate(names) if name in _LABEL), None)
-    named = [n for n, name in enumerate(names) if _CHANNEL.fullmatch(name)]
+    numbered = {n: int(match[2]) for n, name in enumerate(names) if (match := _CHANNEL.fullmatch(name))}
+    named = sorted(numbered, key=numbered.__getitem__)  # Their order round the arm, whatever the columns' order.
     others = [n for n, name in enumerate(names) if n not in (time, label) and name not in _COUNTER]
     return time, label, named or others, None if time is None else _UNITS.get(names[time][-2:])
 

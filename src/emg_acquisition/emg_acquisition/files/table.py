@@ -43,6 +43,7 @@ def open_table(path: Path, options: ReadOptions) -> Recording:
         stamps = np.array(
             [t for row in cells if len(row) == layout.width and (t := number(row[layout.time])) is not None]
         )
+        stamps = stamps[np.isfinite(stamps)]
         unit_s = layout.time_unit_s or _time_unit(stamps)
         rate_hz = rate_hz or measured_rate(stamps * unit_s, path)
         if (
