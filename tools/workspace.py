@@ -115,6 +115,8 @@ class Workspace:
         return sorted([*stand_ins, *(manifest.parent for manifest in ROOT.glob("src/*/package.xml"))])
 
     def check_machine(self) -> None:
+        if re.search(r"[\s:;]", str(ROOT)):
+            fail(f"colcon cannot work in a folder with a space or colon in its path; move {ROOT}.")
         if not self.sourced:
             if (platform.system(), platform.machine()) != ("Linux", "x86_64"):
                 fail(
