@@ -50,7 +50,8 @@ def private_domain(candidates: Sequence[int] | None = None) -> Iterator[int]:
 def interruptions() -> Iterator[list[int]]:
     """Collects the signals that ask us to end, so that even a second Ctrl-C cannot cut a shutdown short."""
     received: list[int] = []
-    numbers = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+    # Ctrl-Z too: suspended, this process would leave the nodes driving with no stop key.
+    numbers = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT, signal.SIGTSTP)
     before = [signal.signal(number, lambda number, _: received.append(number)) for number in numbers]
     try:
         yield received

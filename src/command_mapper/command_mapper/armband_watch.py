@@ -13,7 +13,7 @@ from teleop_common.signals import Array, EmgBlock, ImuSample
 from teleop_common.stops import Stop
 from teleop_common.timing import Freshness, Instant
 
-STUCK_S = 0.1
+STUCK_S = 0.07
 # Comparing samples this far apart also catches one Myo packet, or two, sent over and over.
 REPEAT_SAMPLES = 4
 SATURATED_SHARE = 0.9

@@ -32,7 +32,7 @@ class ArmbandSettings(Settings):
     wait_for: str = parameter(
         "", "Nodes, separated by commas, that must report ok on /diagnostics before publishing starts"
     )
-    seed: int = parameter(1, "Seed of the synthetic forearm's noise", within=(0, 2**31))
+    seed: int = parameter(1, "Seed of the synthetic forearm's noise", within=(0, 10**9))
 
     def check(self) -> None:
         if self.source == "replay" and not self.file:

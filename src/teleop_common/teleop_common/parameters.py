@@ -23,12 +23,16 @@ class Parameter:
 
     @property
     def allowed(self) -> str:
-        return f"{self.within[0]:g} to {self.within[1]:g}" if self.within else ", ".join(self.choices)
+        return f"{self.within[0]:.10g} to {self.within[1]:.10g}" if self.within else ", ".join(self.choices)
+
+    @property
+    def shown(self) -> str:
+        """The default as it would be typed."""
+        return str(self.default).lower() if isinstance(self.default, bool) else str(self.default)
 
     @property
     def help(self) -> str:
-        default = str(self.default).lower() if isinstance(self.default, bool) else self.default
-        notes = [f"{self.allowed} {self.unit}".strip(), f"default {default}" if self.default != "" else ""]
+        notes = [f"{self.allowed} {self.unit}".strip(), self.shown and f"default {self.shown}"]
         return f"{self.meaning} ({'; '.join(filter(None, notes))})" if any(notes) else self.meaning
 
     def checked(self, name: str, value: Any) -> Any:

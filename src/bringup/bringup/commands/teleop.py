@@ -59,5 +59,7 @@ def run(arguments: Namespace) -> int:
             for key in " " if " " in keys else "" if "\x1b" in keys else keys:
                 if key in KEYS:
                     done, reply = session.observer.call(KEYS[key], limit_s=0.15)
+                    if not done and KEYS[key] == "stop":  # There is no bridge when the mapper drives Servo itself.
+                        done, reply = session.observer.call("disarm", limit_s=0.15)
                     print(reply if done else f"refused: {reply}", file=sys.stderr)
     return status

@@ -79,6 +79,8 @@ class MyoSource(Source):
                 self._link.run(self._session)
             except LinkError as error:
                 self._session.problem = str(error)
+            except Exception as error:  # Serial and Bluetooth stacks raise all kinds as a device goes away.
+                self._session.problem = f"the link failed with {error!r}"
             self._session.closing.wait(RETRY_S)
 
     def read(self, now_s: float) -> list[Reading]:
@@ -86,7 +88,7 @@ class MyoSource(Source):
 
     def health(self) -> Health:
         session, stream = self._session, self._session.stream
-        problem = session.problem if self._thread.is_alive() else "the link has failed; restart the armband node"
+        problem = session.problem
         if not problem and stream.battery_percent is not None and stream.battery_percent < LOW_BATTERY_PERCENT:
             problem = "the battery is low"
         link = f"{self._link.name} {session.address}".strip()
