@@ -27,6 +27,13 @@ class TestOnOneGraph:
     def test_the_fault_brings_a_named_and_lasting_stop(self, rig, fault):
         assert holds(rig, fault), rig.log[-2000:]
 
+    def test_a_second_robot_fault_can_be_reset_straight_after_the_first(self, rig):
+        for _ in range(3):
+            rig.observer.call("arm_simulator/raise_fault")
+            rig.need("the fault", lambda: rig.observer.arm.stop_reason == "robot_fault")
+            assert rig.observer.call("reset_fault")[0]
+            rig.need("the reset", lambda: not rig.observer.arm.stop_reason)
+
 
 @pytest.mark.parametrize("fault", [fault for fault in FAULTS if fault not in ORDINARY], ids=lambda fault: fault.name)
 def test_the_fault_of_clock_or_launcher_brings_a_named_and_lasting_stop(fault):

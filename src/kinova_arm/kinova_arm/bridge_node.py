@@ -97,7 +97,7 @@ class BridgeNode(TeleopNode):
 
     def _reset_fault(self) -> str:
         """The driver resends its last twist after a reset, so that twist must be zero."""
-        if self._resetting:
+        if self._resetting and not self._resetting[0].done():
             raise InputError("a reset is already under way")
         if not self._reset.service_is_ready():
             raise InputError("the driver's fault controller is not running")
