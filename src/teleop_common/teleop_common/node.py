@@ -5,7 +5,9 @@ from __future__ import annotations
 import gc
 import os
 import signal
+import socket
 import sys
+import threading
 import time
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
@@ -108,23 +110,44 @@ def _is_ours(name: str) -> bool:
     return name not in ("use_sim_time", "start_type_description_service") and not name.startswith("qos_overrides.")
 
 
-def run(make: Callable[[], TeleopNode], patience_s: float = 2.0) -> None:
-    """Spin a node until it finishes, a signal arrives or its launcher dies; then let it wind down."""
+def _hear_signals() -> tuple[list[int], Any]:
+    """The signals that ask the node to end, and a future that completes with the first.
+
+    Python runs a handler only once the executor returns, so a thread waits for the signal too and
+    completes the future, which makes the executor return at once.
+    """
     signals: list[int] = []
+    signalled = Future()
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), lambda number, _: signals.append(number))
+    reader, writer = socket.socketpair()
+    writer.setblocking(False)
+    signal.set_wakeup_fd(writer.detach(), warn_on_full_buffer=False)
+
+    def listen() -> None:
+        signals.append(reader.recv(1)[0])
+        signalled.set_result(None)
+        threading.Event().wait()  # Keeps the socket open for later signals.
+
+    threading.Thread(target=listen, daemon=True).start()
+    return signals, signalled
+
+
+def run(make: Callable[[], TeleopNode], patience_s: float = 2.0) -> None:
+    """Spin a node until it finishes, a signal arrives or its launcher dies; then let it wind down."""
+    signals, signalled = _hear_signals()
     launcher = int(os.environ.get(LAUNCHER_PID, 0))
     # rclpy's own handlers would close the context before the last zero twist is sent.
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-    executor, never = Executor(), Future()
+    executor = Executor()
     try:
         node = make()
         executor.add_node(node)
         gc.freeze()  # A full collection of everything imported would pause control for tens of milliseconds.
         try:
             while not (signals or node.finished or (launcher and os.getppid() != launcher)):
-                executor.spin_until_future_complete(never, SPIN_S)
+                executor.spin_until_future_complete(signalled, SPIN_S)
         finally:
             node.wind_down()
         began = time.monotonic()
