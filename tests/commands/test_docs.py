@@ -1,6 +1,7 @@
 import re
 
 import reference
+
 from helpers import ROOT
 from teleop_common.stops import Stop
 

@@ -58,7 +58,7 @@ def test_the_two_sides_together_are_the_whole_graph_and_stay_on_localhost(profil
     )
     assert parameters(whole) == parameters(operator) | parameters(robot)
     assert list(parameters(robot)) == ["kinova_bridge", "watchdog"]
-    assert whole.environment == {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
+    assert whole.environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
 
 
 @pytest.mark.parametrize(

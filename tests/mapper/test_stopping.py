@@ -3,9 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from command_mapper.armband_watch import ArmbandWatch
+from command_mapper.mapper import Mapper
+from command_mapper.settings import MapperSettings
+from helpers import at
 from mapper.wearer import Wearer
 from teleop_common.errors import InputError
-from teleop_common.signals import ImuSample
+from teleop_common.signals import EmgBlock, ImuSample
 
 STUCK = ImuSample((0, 0, 0, 1), (0, 0, 0), (0, 0, 9.8))
 PACKET = np.random.default_rng(0).normal(0, 30, (2, 8)).round()
@@ -76,6 +80,16 @@ def test_a_fault_that_is_over_in_an_instant_still_disarms(profile, reasons, name
     assert needs_release_and_arming(wearer)
 
 
+def test_a_mapper_that_starts_in_mid_squeeze_cannot_be_armed(profile):
+    wearer = driving(profile)
+    for _ in range(20):
+        wearer.mapper = Mapper(MapperSettings(), profile)
+        for _ in range(8):
+            wearer.wait(0.02)
+            with pytest.raises(InputError):
+                wearer.arm()
+
+
 def test_a_few_lost_packets_do_not_stop_the_arm(profile):
     wearer, chance = driving(profile), np.random.default_rng(0)
     wearer.on_emg = wearer.on_imu = lambda signal: signal if chance.random() > 0.1 else None
@@ -83,11 +97,6 @@ def test_a_few_lost_packets_do_not_stop_the_arm(profile):
 
 
 def test_no_real_recording_looks_frozen_or_saturated(study):
-    from command_mapper.armband_watch import ArmbandWatch
-    from command_mapper.settings import MapperSettings
-    from helpers import at
-    from teleop_common.signals import EmgBlock
-
     problems = set()
     for person in study.people:
         watch = ArmbandWatch(MapperSettings(), study.profile(person, study.commands))

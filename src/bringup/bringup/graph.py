@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import atexit
+import os
 import shutil
 import tempfile
 from collections.abc import Mapping
@@ -25,6 +26,7 @@ from teleop_common.errors import InputError
 from teleop_common.parameters import Parameter
 from teleop_common.signals import MYO_CHANNELS, MYO_RATE_HZ
 
+DDS_PROFILE = "FASTRTPS_DEFAULT_PROFILES_FILE"
 OPERATOR_SIDE = ("armband", "segmenter", "classifier", "mapper")
 ROBOT_SIDE = ("kinova_bridge", "watchdog")
 
@@ -90,8 +92,8 @@ def plan(kind: str, words: Mapping[str, str]) -> Plan:
     specs = ARGUMENTS[kind]
     given = {name: specs[name].parsed(name, word) for name, word in words.items() if word != ""}
     value = {name: spec.default for name, spec in specs.items()} | given
-    default_config = Path(get_package_share_directory("bringup"), "config", "default.yaml")
-    configured = read_config(Path(value["config"]).expanduser() if value["config"] else default_config)
+    shipped = Path(get_package_share_directory("bringup"), "config")
+    configured = read_config(Path(value["config"]).expanduser() if value["config"] else shipped / "default.yaml")
     scratch = Path(tempfile.mkdtemp(prefix="myoteleop-"))
     atexit.register(shutil.rmtree, scratch, ignore_errors=True)
 
@@ -130,7 +132,11 @@ def plan(kind: str, words: Mapping[str, str]) -> Plan:
         file.write_text(_as_yaml(parameters[name]), encoding="utf-8")
         nodes.append(NodePlan(name, NODES[name].package, file, ends_run=name == last))
     namespace = _namespace(value["namespace"])
-    result = Plan(tuple(nodes), namespace, {"ROS_AUTOMATIC_DISCOVERY_RANGE": value["discovery"].upper()})
+    environment = {
+        "ROS_AUTOMATIC_DISCOVERY_RANGE": value["discovery"].upper(),
+        DDS_PROFILE: os.environ.get(DDS_PROFILE) or str(shipped / "udp_only.xml"),
+    }
+    result = Plan(tuple(nodes), namespace, environment)
     if not value.get("robot_ip"):
         return result
     if "kinova_bridge" not in names or namespace:

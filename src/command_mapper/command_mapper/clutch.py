@@ -27,16 +27,19 @@ class Clutch:
         self.release_level = scale * self._model.release_level
         self._window: Array = np.zeros((round(squeeze.WINDOW_S * self._rate_hz), profile.channels))
         self._force_samples = round(FORCE_WINDOW_S * self._rate_hz)
+        self._seen = 0
         self.force = 0.0
         self.engaged = False
         self._tense_s = self._matching_s = self._strongest = 0.0
 
     @property
     def relaxed(self) -> bool:
-        return self.force < self.release_level
+        """False until a whole window has been seen: a node may start in the middle of a squeeze."""
+        return self._seen >= self._force_samples and self.force < self.release_level
 
     def push(self, samples: Array) -> None:
         self._window = np.concatenate([self._window, samples - self._baseline])[-len(self._window) :]
+        self._seen += len(samples)
         recent = self._window[-self._force_samples :]
         self.force = math.sqrt(np.vdot(recent, recent) / recent.size)
         self._strongest = max(self._strongest, self.force)

@@ -1,0 +1,17 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!--
+  Has Fast DDS receive over UDP alone. With shared memory, a node that is killed or starts up can
+  block the others' publishing for a quarter of a second, just when a zero twist must get through.
+  This does not change how far discovery reaches.
+-->
+<profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
+  <participant profile_name="udp_only" is_default_profile="true">
+    <rtps>
+      <defaultUnicastLocatorList>
+        <locator>
+          <udpv4/>
+        </locator>
+      </defaultUnicastLocatorList>
+    </rtps>
+  </participant>
+</profiles>
