@@ -146,6 +146,8 @@ class _Reader:
         segmenter = header["segmenter"]
         if segmenter["name"] != "cusum" or header["classifier"]["name"] not in METHODS:
             raise InputError(f"{self._path} uses a method this release lacks; update myoteleop to read it")
+        if not header["wearings"] or not all(header["wearings"]):
+            raise ValueError("its takes are missing")
         return Profile(
             rate_hz,
             self.array(header["baseline"], channels),

@@ -1,8 +1,10 @@
 from __future__ import annotations
 
 import importlib
+import sys
 from argparse import ArgumentParser, Namespace
 
+from bringup.bench.rig import RigError
 from teleop_common.parameters import Parameter
 
 # Each benchmark's module in bringup.bench, and the one flag its `run` takes.
@@ -23,4 +25,8 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     flag, spec = BENCHMARKS[arguments.benchmark]
     size = spec.parsed(f"--{flag}", vars(arguments)[flag])
-    return 0 if importlib.import_module(f"bringup.bench.{arguments.benchmark}").run(size) else 1
+    try:
+        return 0 if importlib.import_module(f"bringup.bench.{arguments.benchmark}").run(size) else 1
+    except RigError as error:
+        print(f"myoteleop: {error}", file=sys.stderr)
+        return 1
