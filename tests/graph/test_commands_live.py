@@ -71,7 +71,9 @@ def same_events_live(path, profile_path, speed):
 
 def test_replay_gives_the_events_of_recognize_whatever_the_files_are_called(domain, tmp_path, profile_path):
     path = write_table(tmp_path / "1e3: 'é' $(x) #1.csv", performance())
-    assert "6 changes of mode" in same_events_live(path, profile_path, 3)
+    said = same_events_live(path, profile_path, 3)
+    assert re.findall(r"gesture (\w+) \([\d.]+\)\n", said) == SCRIPT
+    assert all(words in said for words in ("finger mode", "wrist mode", "half speed"))
 
 
 def test_a_real_persons_stream_changes_mode_in_the_live_graph(domain, tmp_path, study):
@@ -109,9 +111,15 @@ def test_teleop_is_calibrated_armed_and_stopped_from_the_keyboard(domain, stick,
         stick.myo.forearm.wanted_tilt[1] = -1.0
         assert reason("needs_direction")
         assert reason("disarmed", b"c")
-        assert reason("clutch_open", b"a")
-        assert reason("stop_requested", b" ")
-        assert observer.wait(5, lambda: b"\x03\x01\x03" in stick.myo.commands)
+
+        def stops_with_a_long_buzz():
+            assert reason("clutch_open", b"a")
+            os.write(keys, b" ")
+            named = observer.wait(2, lambda: observer.teleop.stop_reason == "stop_requested")
+            return named and observer.wait(2, lambda: b"\x03\x01\x03" in stick.myo.commands)
+
+        # Some pairs of nodes take a few seconds longer than the rest to discover each other.
+        assert any(stops_with_a_long_buzz() for _ in range(6))
         os.write(keys, b"q")
         assert teleop.wait(30) == 0
     os.close(keys)

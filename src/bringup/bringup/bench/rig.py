@@ -30,6 +30,7 @@ from gesture_recognizer.training import train
 from teleop_common import messages
 
 START_S = 40.0
+DISCOVERY_S = 3.5
 FULL_TILT = math.radians(32)
 
 
@@ -63,6 +64,7 @@ class Rig:
         self.myo = VirtualMyo()
         self.sent: deque[Sent] = deque(maxlen=2000)
         self.clock_offset_s = 0.0
+        self._settled = False
         self.launcher: subprocess.Popen[bytes] | None = None
 
     def __enter__(self) -> Rig:
@@ -154,6 +156,8 @@ class Rig:
             return observer.call("arm", 0.5)[0] and observer.wait(1.0, lambda: observer.teleop.armed)
 
         self.need("the graph", lambda: observer.arm and observer.teleop and self.sent)
+        if not self._settled:  # Some pairs of nodes take a few seconds longer than the rest to discover each other.
+            self._settled = not observer.wait(DISCOVERY_S)
         self.need("arming", lambda: armed() or observer.wait(0.05))
 
     def drive(self) -> None:

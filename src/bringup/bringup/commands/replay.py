@@ -28,7 +28,7 @@ class _Tally:
         self.changes = 0
         self.engaged_while_armed = False
         self._position: list[float] | None = None
-        self._mode: tuple[str, float] | None = None
+        self._mode = (TeleopState.MODE_ARM, 1.0)  # As the mapper starts, which may be before it is heard here.
 
     def on_scene(self, scene: Any) -> None:
         position = messages.xyz(scene.tool.position).tolist()
@@ -37,7 +37,7 @@ class _Tally:
 
     def on_state(self, state: Any) -> None:
         mode = (state.mode, state.speed_scale)
-        self.changes += mode != (self._mode or mode)
+        self.changes += mode != self._mode
         self._mode = mode
         self.engaged_while_armed |= state.armed and state.clutch_engaged
 
