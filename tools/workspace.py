@@ -23,6 +23,8 @@ from typing import Any, NoReturn
 ROOT = Path(__file__).resolve().parents[1]
 # What this script changed in the environment, so that a nested ./run can start from the same place.
 UNDO = "MYOTELEOP_OUTER_ENVIRONMENT"
+# Tells the product where to ask for an extra that it finds missing.
+RUN_SCRIPT = "MYOTELEOP_RUN_SCRIPT"
 
 
 def fail(sentence: str) -> NoReturn:
@@ -46,9 +48,9 @@ def digest(parts: Iterable[bytes]) -> str:
 
 
 def fingerprint(package: Path) -> str:
-    """Changes when the package needs building. Python sources are linked, so only their names count."""
+    """Changes when the package needs building. What is inside a Python package is linked, so only names count."""
     files = sorted(p for p in package.rglob("*") if p.is_file() and "__pycache__" not in p.parts)
-    linked = [p for p in files if p.suffix == ".py" and p.name != "setup.py"]
+    linked = [p for p in files if p.suffix in (".py", ".js", ".css", ".html") and p.name != "setup.py"]
     contents = [p.read_bytes() for p in [ROOT / "colcon.meta", *files] if p not in linked]
     return digest([*map(bytes, files), *contents])
 
@@ -150,10 +152,24 @@ class Workspace:
         base = Path(sys.base_prefix, "bin", f"python3.{sys.version_info.minor}")
         venv = [base if base.exists() else sys.executable, "-m", "venv", self.venv]
         self.call("making a virtual environment", venv + ["--system-site-packages"] * self.sourced, self.outer)
-        pip = [self.python, "-m", "pip", "install", *(f"--requirement={p}" for p in self.requirements())]
+        pip = [
+            self.python,
+            "-m",
+            "pip",
+            "install",
+            "--no-compile",
+            *(f"--requirement={p}" for p in self.requirements()),
+        ]
         self.call("installing Python packages", pip + ["--no-deps"] * (not self.sourced), self.outer)
         if not self.sourced:
             self.repair_exported_includes()
+
+    def add_torch(self) -> None:
+        with open(self.home / "lock", "w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            pip = [self.python, "-m", "pip", "install", "--no-compile", "-r", ROOT / "requirements" / "torch.txt"]
+            pins = [] if self.sourced else ["--constraint", *self.requirements()]
+            self.call("installing PyTorch", pip + pins, self.outer)
 
     def repair_exported_includes(self) -> None:
         """The wheels' CMake files name the Python and numpy headers of the machine that built them."""
@@ -171,7 +187,8 @@ class Workspace:
         command += ["--paths", *packages, "--metas", ROOT / "colcon.meta", "--packages-select", *stale]
         command += ["--cmake-args", f"-DPython3_EXECUTABLE={self.python}", "-DBUILD_TESTING=OFF"]
         if not self.sourced:
-            command.append("-GNinja")
+            # With no paths compiled in, the same libraries can go into a wheel.
+            command += ["-GNinja", "-DCMAKE_SKIP_RPATH=ON"]
         if stale:
             self.call(f"building {', '.join(stale)}", command, self.environment({}))
 
@@ -186,7 +203,7 @@ class Workspace:
 
     def environment(self, installed: dict[str, list[str]]) -> dict[str, str]:
         own = {"PATH": [str(self.install / "bringup" / "lib" / "bringup"), str(self.venv / "bin")]}
-        changes = {"VIRTUAL_ENV": str(self.venv)}
+        changes = {"VIRTUAL_ENV": str(self.venv), RUN_SCRIPT: str(ROOT / "run")}
         if not self.sourced:
             own["AMENT_PREFIX_PATH"] = own["CMAKE_PREFIX_PATH"] = [str(self.venv)]
         for name in {*own, *installed}:
@@ -202,6 +219,8 @@ def main(words: list[str]) -> None:
         fail("exec needs a command, as in `./run exec python`.")
     workspace = Workspace(outer_environment())
     environment = workspace.prepare()
+    if words == ["add-torch"]:
+        return workspace.add_torch()
     if words[:1] == ["exec"]:
         command = words[1:]
     elif words[:1] == ["test"]:

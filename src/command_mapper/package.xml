@@ -10,7 +10,6 @@
   <exec_depend>gesture_msgs</exec_depend>
   <exec_depend>gesture_recognizer</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
-  <exec_depend>rclpy</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>teleop_common</exec_depend>
   <exec_depend>tf_transformations</exec_depend>

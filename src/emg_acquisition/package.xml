@@ -8,10 +8,14 @@
 
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>gesture_msgs</exec_depend>
+  <exec_depend>python3-lz4</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-serial</exec_depend>
-  <exec_depend>rclpy</exec_depend>
+  <exec_depend>python3-yaml</exec_depend>
+  <exec_depend>rosgraph_msgs</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
+  <exec_depend>std_msgs</exec_depend>
   <exec_depend>teleop_common</exec_depend>
   <exec_depend>tf_transformations</exec_depend>
 

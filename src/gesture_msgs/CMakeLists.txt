@@ -8,13 +8,16 @@ find_package(geometry_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/ArmState.msg
+  msg/DriveState.msg
   msg/Emg.msg
   msg/ForearmIntent.msg
   msg/Gesture.msg
   msg/GripperRate.msg
+  msg/Jog.msg
   msg/Scene.msg
   msg/TeleopState.msg
   srv/ClassifyGesture.srv
+  srv/Named.srv
   DEPENDENCIES std_msgs geometry_msgs
 )
 

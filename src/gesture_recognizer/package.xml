@@ -8,7 +8,9 @@
 
   <exec_depend>gesture_msgs</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
-  <exec_depend>rclpy</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
+  <exec_depend>python3-sklearn</exec_depend>
+  <exec_depend>std_msgs</exec_depend>
   <exec_depend>teleop_common</exec_depend>
 
   <export>

@@ -13,6 +13,7 @@
   <exec_depend>rcl_interfaces</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>std_srvs</exec_depend>
+  <exec_depend>tf_transformations</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>

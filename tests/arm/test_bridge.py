@@ -3,12 +3,13 @@ import pytest
 
 from helpers import at
 from kinova_arm.bridge import GRIPPER_LEAD, Bridge
-from kinova_arm.kinematics import pose_error, to_driver
+from kinova_arm.kinematics import to_driver
 from kinova_arm.limits import MIN_DEXTERITY
 from kinova_arm.models import ARMS
 from kinova_arm.settings import BridgeSettings, SimulatorSettings
 from kinova_arm.simulator import TRAJECTORY, TWIST, SimulatedArm
 from teleop_common.errors import InputError
+from teleop_common.poses import pose_error
 from teleop_common.stops import Stop
 
 WIDE = {f"{axis}_{end}": limit for axis in "xyz" for end, limit in (("min", -2), ("max", 2))}

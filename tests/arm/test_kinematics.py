@@ -3,8 +3,9 @@ import pytest
 import tf_transformations as tf
 from scipy.spatial.transform import Rotation
 
-from kinova_arm.kinematics import Chain, pose_error, to_driver
+from kinova_arm.kinematics import Chain, to_driver
 from kinova_arm.models import ARMS, GRIPPERS
+from teleop_common.poses import pose_error
 
 X, Y, Z = np.eye(3)
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from kinova_arm.kinematics import pose_error
 from kinova_arm.settings import SimulatorSettings
 from kinova_arm.simulator import TRAJECTORY, TWIST, SimulatedArm
+from teleop_common.poses import pose_error
 
 UP = np.array([0, 0.02, 0, 0, 0, 0])  # At home, the tool's Y points up.
 

@@ -96,7 +96,7 @@ def test_bad_arguments(cli, folder, stream, profile_path, tmp_path):
     assert refused(cli("train", folder, "-o", tmp_path), "not a regular file")
     assert refused(cli("train", stream, "-o", stream), "would destroy it")
     assert refused(cli("train", stream, "-o", tmp_path / "p"), "no label column")
-    assert refused(cli("teleop"), "no profile was given")
+    assert refused(cli("teleop", "--no-console"), "no profile was given")
     assert refused(cli("fly"), "invalid choice")
 
 

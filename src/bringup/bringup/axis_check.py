@@ -12,9 +12,8 @@ from gesture_msgs.msg import TeleopState
 
 from bringup.checks import Finding
 from bringup.observer import Observer
-from kinova_arm.kinematics import pose_error
-from kinova_arm.poses import pose_matrix
 from teleop_common import messages
+from teleop_common.poses import pose_error
 from teleop_common.signals import Array
 from teleop_common.stops import explain
 from teleop_common.timing import TICK_S
@@ -67,10 +66,10 @@ class AxisCheck:
                 return
 
     def _move(self, twist: Array) -> Array:
-        before = pose_matrix(self._observer.arm.tool)
+        before = messages.pose_matrix(self._observer.arm.tool)
         self._send(twist, True, MOVE_S)
         self._send(np.zeros(6), True, 0.3)
-        return pose_error(before, pose_matrix(self._observer.arm.tool))
+        return pose_error(before, messages.pose_matrix(self._observer.arm.tool))
 
     def _send(self, twist: Array, armed: bool, limit_s: float, until: Callable[[], object] = lambda: False) -> None:
         deadline = time.monotonic() + limit_s

@@ -9,6 +9,7 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NoReturn
 
 from teleop_common.errors import InputError
@@ -20,10 +21,12 @@ VERBS = {
     "refit": "adapt a profile after the band is put on again",
     "recognize": "list the gestures in recordings",
     "replay": "play a recording through the live graph to the simulated arm",
+    "evaluate": "cross-validate and compare methods on labelled takes, or measure recorded trials",
+    "convert": "write any recording as a bag or a table",
     "record": "record training takes from the armband",
     "teleop": "drive an arm, with keys to arm and stop",
     "doctor": "check the armband, the profile and the driver, and say how to fix what is wrong",
-    "bench": "measure recognition speed, latency, stopping or endurance",
+    "bench": "measure the speed of recognition or features, latency, the console, stopping or endurance",
 }
 
 
@@ -35,6 +38,10 @@ class _Parser(argparse.ArgumentParser):
 def main(words: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if words is None else words)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The matrices are tiny; threads only slow them.
+    if Path(sys.prefix, "share", "bringup").is_dir():  # Installed from the wheel, with no set-up script to source.
+        os.environ["AMENT_PREFIX_PATH"] = os.pathsep.join(
+            filter(None, [sys.prefix, os.environ.get("AMENT_PREFIX_PATH")])
+        )
     logging.basicConfig(format="warning: %(message)s")
     parser = _Parser(prog="myoteleop", description="Drive a robot arm with muscle signals.", allow_abbrev=False)
     verbs = parser.add_subparsers(dest="verb", required=True, metavar="VERB")
@@ -51,6 +58,9 @@ def main(words: Sequence[str] | None = None) -> int:
         return status
     except InputError as error:
         print(f"myoteleop: {error}", file=sys.stderr)
+        return 2
+    except MemoryError:
+        print("myoteleop: the input is too large for the memory there is", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 128 + signal.SIGINT

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -10,20 +11,34 @@ import yaml
 from bringup.nodes import NODES
 from teleop_common.errors import InputError, no_such
 from teleop_common.files import open_text
+from teleop_common.parameters import name_from
 
 MAX_CHARACTERS = 1 << 20
+MAX_DEPTH = 20
 EVERY_NODE = "**"
 
 
 class _Loader(yaml.BaseLoader):
     """Leaves every value as text, for its parameter to interpret: YAML would take an address for a number."""
 
+    _depth = 0
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        self._depth += 1
+        if self._depth > MAX_DEPTH:
+            raise RecursionError
+        node = super().compose_node(parent, index)
+        self._depth -= 1
+        return node
+
     def construct_mapping(self, node: Any, deep: bool = False) -> Any:
         seen = set()
         for key, _ in node.value:
-            if isinstance(key.value, str) and key.value in seen:
-                raise yaml.MarkedYAMLError(problem=f"{key.value} is set twice", problem_mark=key.start_mark)
-            seen.add(str(key.value) if isinstance(key.value, str) else None)
+            if isinstance(key.value, str):
+                key.value = name_from(key.value)
+                if key.value in seen:
+                    raise yaml.MarkedYAMLError(problem=f"{key.value} is set twice", problem_mark=key.start_mark)
+                seen.add(key.value)
         return super().construct_mapping(node, deep)
 
 
@@ -34,12 +49,17 @@ def read_config(path: Path) -> dict[str, dict[str, Any]]:
     try:
         if len(text) > MAX_CHARACTERS:
             raise InputError(f"it is longer than {MAX_CHARACTERS} characters")
-        return _checked(yaml.load(text, _Loader) or {})
+        return _checked(
+            yaml.load(
+                re.sub(r"(?m)^[ \t]+|(?<=:)\t+|\t+(?=#|$)", lambda tabs: tabs[0].replace("\t", "    "), text), _Loader
+            )
+            or {}
+        )
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise InputError(f"{path}{line}: {error.problem}") from None
     except RecursionError:
-        raise InputError(f"{path} is nested too deeply") from None
+        raise InputError(f"{path} is nested too deeply: over {MAX_DEPTH} levels") from None
     except (InputError, yaml.YAMLError) as error:
         raise InputError(f"{path}: {' '.join(str(error).split())}") from None
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import atexit
+import json
+import logging
 import os
 import shutil
 import tempfile
@@ -21,7 +23,8 @@ from emg_acquisition.settings import SOURCES, ArmbandSettings
 from emg_acquisition.synthetic import record_takes
 from gesture_recognizer.profile_file import save_profile
 from gesture_recognizer.training import train
-from kinova_arm.settings import BridgeSettings, OutputSettings, RobotSettings
+from kinova_arm.settings import BridgeSettings, OutputSettings, RobotSettings, WorkspaceSettings
+from operator_console.settings import ViewSettings
 from teleop_common.errors import InputError
 from teleop_common.parameters import Parameter
 from teleop_common.signals import MYO_CHANNELS, MYO_RATE_HZ
@@ -41,28 +44,45 @@ _COMMON = {
     "namespace": Parameter("", "A namespace for every node and topic"),
     "discovery": Parameter("localhost", "How far other nodes can see these", choices=("localhost", "subnet")),
     **_passed_on("kinova_bridge", "robot", "gripper"),
+    "console": Parameter(True, "Serve the web console"),
+    **_passed_on("console", "console_port", "data_dir"),
+    "rviz": Parameter(False, "Publish markers, and start rviz2 with their layout"),
+    "record": Parameter(False, "Record the run as a bag"),
+    **_passed_on("recorder", "bag"),
+    "use_sim_time": Parameter(False, "Follow /clock, as `ros2 bag play --clock` or a replay publishes it"),
 }
+_SOURCE = Parameter(
+    "auto", "Where the signals come from; external starts no armband node", choices=(*SOURCES, "external")
+)
 # An argument with a parameter's name sets it in every node that has it, over the parameter file.
 ARGUMENTS: dict[str, dict[str, Parameter]] = {
     "teleop": {
         **_COMMON,
         "robot_ip": Parameter("", "The arm's address, to start Kinova's driver too; empty if that is already running"),
         "side": Parameter("both", "Which half to start, on two computers", choices=("both", "operator", "robot")),
-        **_passed_on("armband", "source", "address", "port", "file", "topic"),
+        "source": _SOURCE,
+        **_passed_on("armband", "address", "port", "file", "topic"),
+        **_passed_on("mapper", "band_direction"),
         **_passed_on("kinova_bridge", "output", "allow_replay", "max_clock_offset_s"),
     },
     "sim": {
         **_COMMON,
         "profile": Parameter("", "The operator's profile; if empty, the synthetic operator is trained"),
-        "source": Parameter("synthetic", "Where the signals come from", choices=SOURCES),
+        "source": replace(_SOURCE, default="synthetic"),
         **_passed_on("armband", "address", "port", "seed"),
+        **_passed_on("mapper", "band_direction"),
+        **_passed_on("synthetic_operator", "fetch"),
         "task": Parameter(
             "stay",
             "The synthetic operator picks the object up and stays, or ends the run",
             choices=("stay", "end", "none"),
         ),
     },
-    "replay": {**_COMMON, **_passed_on("armband", "file", "topic", "rate_hz", "skip_damaged", "speed")},
+    "replay": {
+        **_COMMON,
+        "console": replace(_COMMON["console"], default=False),
+        **_passed_on("armband", "file", "topic", "rate_hz", "skip_damaged", "speed"),
+    },
 }
 
 
@@ -82,61 +102,80 @@ class Plan:
     environment: dict[str, str]
     # A launch file of kortex_bringup, and its arguments.
     driver: tuple[str, dict[str, str]] | None = None
+    # The command that starts rviz2.
+    rviz: tuple[str, ...] = ()
 
     def only(self, *names: str) -> Plan:
         return replace(self, nodes=tuple(node for node in self.nodes if node.name in names))
 
 
-def plan(kind: str, words: Mapping[str, str]) -> Plan:
-    """`words` has the arguments that were given. Raises InputError before anything has started."""
+def _shipped(name: str) -> Path:
+    return Path(get_package_share_directory("bringup"), "config", name)
+
+
+def _set_everywhere(parameters: Mapping[str, dict[str, Any]], key: str, setting: Any) -> None:
+    for name, values in parameters.items():
+        if key in NODES[name].settings.parameters():
+            values[key] = setting
+
+
+def resolve(kind: str, words: Mapping[str, str]) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
+    """Every argument's value, and every node's parameters. `words` has the arguments that were given."""
     specs = ARGUMENTS[kind]
     given = {name: specs[name].parsed(name, word) for name, word in words.items() if word != ""}
     value = {name: spec.default for name, spec in specs.items()} | given
-    shipped = Path(get_package_share_directory("bringup"), "config")
-    configured = read_config(Path(value["config"]).expanduser() if value["config"] else shipped / "default.yaml")
-    scratch = Path(tempfile.mkdtemp(prefix="myoteleop-"))
-    atexit.register(shutil.rmtree, scratch, ignore_errors=True)
-
-    names, last = _members(kind, value)
-    parameters = {name: configured[name] for name in names}
-
-    def set_everywhere(key: str, setting: Any) -> None:
-        for name in names:
-            if key in NODES[name].settings.parameters():
-                parameters[name][key] = setting
-
+    parameters = read_config(Path(value["config"]).expanduser() if value["config"] else _shipped("default.yaml"))
     # Nodes that speak of the same robot or operator must agree, whichever of them the file names.
-    for key in ("profile", *RobotSettings.parameters(), *OutputSettings.parameters()):
-        found = {values[key] for values in configured.values() if key in values}
+    for key in ("profile", "data_dir", *WorkspaceSettings.parameters(), *OutputSettings.parameters()):
+        found = {values[key] for values in parameters.values() if key in values}
         if len(found) > 1:
             raise InputError(f"{value['config']} gives the nodes different values of {key}")
         for setting in found:
-            set_everywhere(key, setting)
+            _set_everywhere(parameters, key, setting)
     for key, setting in given.items():
-        set_everywhere(key, setting)
+        _set_everywhere(parameters, key, setting)
+    return value, parameters
+
+
+def plan(kind: str, words: Mapping[str, str]) -> Plan:
+    """Raises InputError before anything has started."""
+    value, configured = resolve(kind, words)
+    scratch = Path(tempfile.mkdtemp(prefix="myoteleop-"))
+    atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+    names, last = _members(kind, value)
+    parameters = {name: configured[name] for name in names}
     if kind == "replay":
-        parameters["armband"] |= {"source": "replay", "wait_for": "segmenter,mapper,kinova_bridge"}
+        awaited = ["segmenter", "mapper", "kinova_bridge", *["recorder"] * ("recorder" in names)]
+        parameters["armband"] |= {"source": "replay", "wait_for": ",".join(awaited)}
         parameters["mapper"]["arm_on_start"] = True
     if kind == "sim":
-        parameters["armband"]["source"] = value["source"]
+        configured["armband"]["source"] = value["source"]
         if value["source"] == "synthetic" and not parameters["mapper"].get("profile"):
             save_profile(train(record_takes()).profile, scratch / "synthetic.profile")
-            set_everywhere("profile", str(scratch / "synthetic.profile"))
+            _set_everywhere(parameters, "profile", str(scratch / "synthetic.profile"))
     if kind != "teleop":
-        set_everywhere("output", "kortex")
+        _set_everywhere(parameters, "output", "kortex")
+    elif value["use_sim_time"] and not configured["kinova_bridge"].get("allow_replay"):
+        raise InputError(
+            "with use_sim_time a bag's commands would pass for fresh ones; a real arm needs allow_replay too"
+        )
+    if kind != "replay" and "console" in names:
+        _set_everywhere(parameters, "wait_for_profile", True)
     _check(parameters)
 
     nodes = []
     for name in names:
         file = scratch / f"{name}.yaml"
-        file.write_text(_as_yaml(parameters[name]), encoding="utf-8")
+        file.write_text(_as_yaml({"use_sim_time": value["use_sim_time"]} | parameters[name]), encoding="utf-8")
         nodes.append(NodePlan(name, NODES[name].package, file, ends_run=name == last))
     namespace = _namespace(value["namespace"])
     environment = {
         "ROS_AUTOMATIC_DISCOVERY_RANGE": value["discovery"].upper(),
-        DDS_PROFILE: os.environ.get(DDS_PROFILE) or str(shipped / "udp_only.xml"),
+        DDS_PROFILE: os.environ.get(DDS_PROFILE) or str(_shipped("udp_only.xml")),
     }
-    result = Plan(tuple(nodes), namespace, environment)
+    result = Plan(
+        tuple(nodes), namespace, environment, rviz=_rviz(namespace, value, parameters.get("markers"), scratch)
+    )
     if not value.get("robot_ip"):
         return result
     if "kinova_bridge" not in names or namespace:
@@ -146,22 +185,47 @@ def plan(kind: str, words: Mapping[str, str]) -> Plan:
 
 def _members(kind: str, value: Mapping[str, Any]) -> tuple[tuple[str, ...], str]:
     """The nodes, and the one whose end is the end of the run."""
-    if kind == "teleop":
-        return {"operator": OPERATOR_SIDE, "robot": ROBOT_SIDE}.get(value["side"], OPERATOR_SIDE + ROBOT_SIDE), ""
-    names = (*OPERATOR_SIDE, *ROBOT_SIDE, "arm_simulator")
-    if kind == "replay":
-        return names, "armband"
-    if value["source"] != "synthetic" or value["task"] == "none":
-        return names, ""
-    return (*names, "synthetic_operator"), "synthetic_operator" if value["task"] == "end" else ""
+    side = value.get("side", "both")
+    operated = kind == "sim" and value["source"] == "synthetic" and value["task"] != "none"
+    wanted = {
+        **dict.fromkeys(OPERATOR_SIDE, side != "robot"),
+        "armband": side != "robot" and value.get("source") != "external",
+        **dict.fromkeys(ROBOT_SIDE, side != "operator"),
+        "arm_simulator": kind != "teleop",
+        "console": value["console"] and side != "robot",
+        "markers": value["rviz"],
+        "recorder": value["record"] or value["bag"],
+        "synthetic_operator": operated,
+    }
+    last = "armband" if kind == "replay" else "synthetic_operator" if operated and value["task"] == "end" else ""
+    return tuple(name for name, member in wanted.items() if member), last
+
+
+def _rviz(
+    namespace: str, value: Mapping[str, Any], markers: Mapping[str, Any] | None, scratch: Path
+) -> tuple[str, ...]:
+    if markers is None:
+        return ()
+    if not (executable := shutil.which("rviz2")):
+        logging.getLogger(__name__).warning("rviz2 is not installed here, so the markers are only published")
+        return ()
+    layout = scratch / "teleop.rviz"
+    frame = json.dumps(ViewSettings.from_mapping(markers).base_frame)
+    layout.write_text(_shipped(layout.name).read_text(encoding="utf-8").replace("base_link", frame), encoding="utf-8")
+    arguments = ("-r", f"__ns:={namespace or '/'}", "-p", f"use_sim_time:={str(value['use_sim_time']).lower()}")
+    return (executable, "-d", str(layout), "--ros-args", *arguments)
 
 
 def _check(parameters: Mapping[str, Mapping[str, Any]]) -> None:
     settings = {name: NODES[name].settings.from_mapping(values) for name, values in parameters.items()}
     mapper, armband = settings.get("mapper"), settings.get("armband")
-    if isinstance(mapper, MapperSettings) and isinstance(armband, ArmbandSettings):
+    if (bag := parameters.get("recorder", {}).get("bag")) and Path(bag).expanduser().exists():
+        raise InputError(f"cannot record in {bag}: it exists, and a bag is never written over")
+    if isinstance(mapper, MapperSettings):
         profile = mapper.load_profile()
         mapper.check_against(profile)
+        if not isinstance(armband, ArmbandSettings):
+            return
         if armband.source == "replay":
             recording = armband.recording()
             profile.check_fits(recording.path, recording.rate_hz, recording.channels)
@@ -173,7 +237,7 @@ def _check(parameters: Mapping[str, Mapping[str, Any]]) -> None:
 
 def _as_yaml(values: Mapping[str, Any]) -> str:
     """Text is always quoted, since ROS would read some of it as numbers."""
-    lines = ["/**:", "  ros__parameters:", "    use_sim_time: false"]
+    lines = ["/**:", "  ros__parameters:"]
     for key, value in values.items():
         style = '"' if isinstance(value, str) else None
         lines.append(f"    {key}: {yaml.safe_dump(value, default_style=style, width=1 << 20).splitlines()[0]}")

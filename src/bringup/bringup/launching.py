@@ -11,6 +11,7 @@ from ament_index_python.packages import PackageNotFoundError, get_package_share_
 from launch.actions import (
     DeclareLaunchArgument,
     EmitEvent,
+    ExecuteProcess,
     IncludeLaunchDescription,
     OpaqueFunction,
     RegisterEventHandler,
@@ -64,6 +65,8 @@ def _start(kind: str, context: Any) -> list[Any]:
         if member.name == "watchdog":  # It leaves the terminal's process group, so Ctrl-C does not reach it.
             interrupt = SignalProcess(signal_number=signal.SIGINT, process_matcher=matches_action(node))
             actions.append(RegisterEventHandler(OnShutdown(on_shutdown=[EmitEvent(event=interrupt)])))
+    if graph.rviz:
+        actions.append(ExecuteProcess(cmd=list(graph.rviz)))
     return actions
 
 

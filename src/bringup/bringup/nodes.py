@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
+import sys
 from dataclasses import dataclass
+from pathlib import Path
+
+from ament_index_python.packages import get_package_prefix
 
 from bringup.synthetic_operator import OperatorSettings
 from command_mapper.settings import MapperSettings
 from emg_acquisition.settings import ArmbandSettings
 from gesture_recognizer.settings import ProfileSettings, SegmenterSettings
 from kinova_arm.settings import BridgeSettings, SimulatorSettings, WatchdogSettings
+from operator_console.settings import ConsoleSettings, RecorderSettings, ViewSettings
 from teleop_common.parameters import Settings
+
+
+def program(package: str, name: str) -> list[str]:
+    """The command that runs an installed executable. A wheel cannot say which Python is to run it, so this does."""
+    return [sys.executable, str(Path(get_package_prefix(package), "lib", package, name))]
 
 
 @dataclass(frozen=True)
@@ -27,5 +37,8 @@ NODES = {
     "kinova_bridge": NodeKind("kinova_arm", BridgeSettings),
     "watchdog": NodeKind("kinova_arm", WatchdogSettings),
     "arm_simulator": NodeKind("kinova_arm", SimulatorSettings),
+    "console": NodeKind("operator_console", ConsoleSettings),
+    "markers": NodeKind("operator_console", ViewSettings),
+    "recorder": NodeKind("operator_console", RecorderSettings),
     "synthetic_operator": NodeKind("bringup", OperatorSettings),
 }

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import sys
+from pathlib import Path
 from typing import Any
 
-from gesture_msgs.msg import ArmState, ForearmIntent, Scene, TeleopState
+from ament_index_python.packages import get_package_share_directory
+from gesture_msgs.msg import ArmState, DriveState, ForearmIntent, Scene, TeleopState
+from gesture_msgs.srv import Named
 from std_srvs.srv import Trigger
 
 from bringup.synthetic_operator import Operator, OperatorSettings, View
-from kinova_arm.poses import pose_matrix
 from teleop_common import messages
 from teleop_common.node import TeleopNode, run
 
@@ -17,15 +19,26 @@ from teleop_common.node import TeleopNode, run
 class OperatorNode(TeleopNode):
     def __init__(self) -> None:
         super().__init__("synthetic_operator")
-        self._give_up_s = self.read_settings(OperatorSettings).give_up_s
+        settings = self.read_settings(OperatorSettings)
+        self._give_up_s = settings.give_up_s
         self._began_s = self.now().steady_s
-        self._operator = Operator(lambda line: self.get_logger().info(line))
+        self._operator = Operator(lambda line: self.get_logger().info(line), settings.fetch)
         self._seen: dict[Any, Any] = {}
         self._intent = self.create_publisher(ForearmIntent, "forearm_intent", messages.EVENTS)
         self._arm = self.create_client(Trigger, "arm")
         for kind, topic in ((TeleopState, "teleop_state"), (ArmState, "arm_state"), (Scene, "scene")):
             self.create_subscription(kind, topic, lambda m: self._seen.update({type(m): m}), messages.READ_LATEST)
+        self._drive = DriveState()
+        self.create_subscription(DriveState, "drive_state", lambda m: setattr(self, "_drive", m), messages.KEPT_LATEST)
+        self._run_routine = self.create_client(Named, "run_routine")
+        self.offer("~/take_over", self._give_way)
         self.every(0.05, self._act)
+
+    def _give_way(self) -> str:
+        self._intent.publish(ForearmIntent())
+        self.get_logger().info("a visitor has taken over")
+        self.finished = True
+        return "the forearm is yours"
 
     def _act(self) -> None:
         time_s = self.now().steady_s - self._began_s
@@ -45,10 +58,12 @@ class OperatorNode(TeleopNode):
                 clutch_engaged=teleop.clutch_engaged,
                 mode=teleop.mode,
                 slow=teleop.speed_scale < 1,
-                tool=pose_matrix(scene.tool),
+                tool=messages.pose_matrix(scene.tool),
                 object=messages.xyz(scene.object),
                 held=scene.held,
                 lift=scene.lift,
+                phase=self._drive.phase,
+                awaited=self._drive.steps[self._drive.step] if self._drive.phase == DriveState.PHASE_WAITING else "",
             )
         )
         if intent is None:
@@ -60,6 +75,9 @@ class OperatorNode(TeleopNode):
         self._intent.publish(message)
         if intent.press_arm and not teleop.live:
             self._arm.call_async(Trigger.Request())
+        if intent.start_routine and not teleop.live:
+            routine = Path(get_package_share_directory("bringup"), "config", "fetch.routine")
+            self._run_routine.call_async(Named.Request(name=str(routine)))
 
 
 def main() -> None:

@@ -14,9 +14,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
-from ament_index_python.packages import get_package_prefix
-
 from bringup.graph import NodePlan, Plan
+from bringup.nodes import program
 from teleop_common.errors import InputError
 from teleop_common.processes import node_environment
 
@@ -80,6 +79,8 @@ class Starter:
         try:
             for node in self._plan.nodes:
                 self.start(node.name)
+            if self._plan.rviz:
+                self._spawn("rviz2", self._plan.rviz)
         except BaseException:
             self.stop()
             raise
@@ -92,9 +93,11 @@ class Starter:
         if name in self.processes:
             _end([self.processes[name]])
         node: NodePlan = next(node for node in self._plan.nodes if node.name == name)
-        executable = Path(get_package_prefix(node.package), "lib", node.package, node.name)
-        command = [str(executable), "--ros-args", "--params-file", str(node.parameter_file)]
+        command = [*program(node.package, node.name), "--ros-args", "--params-file", str(node.parameter_file)]
         command += ["--disable-external-lib-logs", "-r", f"__ns:={self._plan.namespace or '/'}", *self._ros_arguments]
+        self._spawn(name, command)
+
+    def _spawn(self, name: str, command: Sequence[str]) -> None:
         # In a session of its own, a node that is still importing cannot be hit by the terminal's Ctrl-C.
         self.processes[name] = subprocess.Popen(
             command,
@@ -111,10 +114,13 @@ class Starter:
             status = self.processes[node.name].poll()
             if status is not None and (node.ends_run or status == 2):
                 return status if status >= 0 else 1
-            if status is not None and node.name not in self._mourned:
+            if status is not None and node.name not in self._mourned and (status or node.name != "synthetic_operator"):
                 self._mourned.add(node.name)
                 print(f"{node.name} has ended, with status {status}", file=self._output, flush=True)
         return None
+
+    def runs(self, name: str) -> bool:
+        return self.processes[name].poll() is None
 
     @property
     def lost_a_node(self) -> bool:

@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from kinova_arm.kinematics import pose_error
 from teleop_common.parameters import Settings, parameter
+from teleop_common.poses import pose_error
 from teleop_common.signals import Array
 
 LIFT_M = 0.15
@@ -28,6 +28,7 @@ ARM_AXES = np.array([[1, 0, 0], [0, 0, -1], [0, 1, 0]])
 @dataclass(frozen=True)
 class OperatorSettings(Settings):
     give_up_s: float = parameter(150.0, "The task has failed if it takes longer than this", "s", (1.0, 3600.0))
+    fetch: bool = parameter(False, "Fetch the object by a routine of four gestures, instead of by steering")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,9 @@ class View:
     object: Array
     held: bool
     lift: float
+    # The routine's phase, and the gesture that it waits for.
+    phase: str = ""
+    awaited: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +54,7 @@ class Intent:
     tilt: Array = field(default_factory=lambda: np.zeros(3))
     gesture: str = ""
     press_arm: bool = False
+    start_routine: bool = False
 
 
 Steps = Generator[Intent, None, None]
@@ -60,10 +65,14 @@ def _tilt_for(error: Array, full_at: float) -> Array:
     return np.sign(error) * (DEAD_ZONE + size * (FULL_TILT - DEAD_ZONE))
 
 
+def _shown(view: View) -> tuple[object, ...]:
+    return view.mode, view.slow, view.awaited
+
+
 class Operator:
-    def __init__(self, say: Callable[[str], None]) -> None:
+    def __init__(self, say: Callable[[str], None], fetch: bool = False) -> None:
         self._say = say
-        self._steps = self._task()
+        self._steps = self._fetch() if fetch else self._task()
         self._view: View
 
     def act(self, view: View) -> Intent | None:
@@ -95,6 +104,17 @@ class Operator:
         self._say("picking it up")
         yield from self._drive("arm", False, lambda: np.array([0, -FULL_TILT, 0]), lambda: self._view.lift >= LIFT_M)
 
+    def _fetch(self) -> Steps:
+        """Li's task. It begins with a wrong gesture, which the routine ignores."""
+        while not self._view.phase:
+            yield from self._relax(0.5)
+            yield Intent(press_arm=not self._view.armed, start_routine=self._view.in_control)
+        yield from self._gesture(next(label for label in ("finger_gun", "snap") if label != self._view.awaited))
+        while self._view.phase:
+            yield from self._gesture(self._view.awaited) if self._view.awaited else self._relax(0.1)
+        while not (self._view.held and self._view.lift >= LIFT_M):  # It was stopped, and only a person may go on.
+            yield Intent()
+
     def _drive(self, mode: str, slow: bool, tilt: Callable[[], Array], done: Callable[[], bool]) -> Steps:
         """Like a person, it tries again after a missed gesture or a stop."""
         while not done():
@@ -117,10 +137,7 @@ class Operator:
         before = self._view
         self._say(f"making the gesture {label}")
         yield Intent(gesture=label)
-        while self._view.time_s < before.time_s + 3 and (self._view.mode, self._view.slow) == (
-            before.mode,
-            before.slow,
-        ):
+        while self._view.time_s < before.time_s + 3 and _shown(self._view) == _shown(before):
             yield Intent()
         yield from self._relax(0.3)
 

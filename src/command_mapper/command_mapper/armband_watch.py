@@ -23,15 +23,19 @@ SHOWN_S = 0.5
 
 class ArmbandWatch:
     def __init__(self, settings: MapperSettings, profile: Profile) -> None:
-        self._profile, self._rail = profile, settings.saturation_level
+        self._rail = settings.saturation_level
+        self.expect(profile)
         self._emg = Freshness(settings.timeout_s, settings.max_clock_offset_s)
         self._imu = Freshness(settings.timeout_s, settings.max_clock_offset_s)
-        self._size = round(STUCK_S * profile.rate_hz) + REPEAT_SAMPLES
-        self._recent: Array = np.empty((0, profile.channels))
         self._next_index = 0
         self._last_imu: ImuSample | None = None
         self._imu_changed_s = -math.inf
         self._flaw, self._flaw_at_s = Stop.INVALID_INPUT, -math.inf
+
+    def expect(self, profile: Profile) -> None:
+        self._profile = profile
+        self._size = round(STUCK_S * profile.rate_hz) + REPEAT_SAMPLES
+        self._recent: Array = np.empty((0, profile.channels))
 
     def flag(self, flaw: Stop, now: Instant) -> None:
         self._flaw, self._flaw_at_s = flaw, now.steady_s

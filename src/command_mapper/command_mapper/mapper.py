@@ -1,4 +1,7 @@
-"""Shin's interface: squeeze, tilt and gesture in; velocity out. Standing still is the default."""
+"""Who may drive, and at what velocity: Shin's squeeze, tilt and gesture, his jog panel, or a routine.
+
+Standing still is the default.
+"""
 
 from __future__ import annotations
 
@@ -10,13 +13,16 @@ import numpy as np
 
 from command_mapper.armband_watch import ArmbandWatch
 from command_mapper.clutch import Clutch
+from command_mapper.jog import JogButtons
 from command_mapper.modes import Mode, Modes
+from command_mapper.routine_file import Routine
+from command_mapper.routines import Phase, Routines
 from command_mapper.settings import MapperSettings
-from command_mapper.tilt import Tilt, band_axis
+from command_mapper.tilt import Tilt, direction_of
 from command_mapper.wake import WakeSequence
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.recognizer import Event
-from teleop_common.errors import InputError
+from teleop_common.errors import InputError, no_such
 from teleop_common.signals import UNKNOWN, Array, EmgBlock, ImuSample
 from teleop_common.stops import Stop, explain
 from teleop_common.timing import ClockWatch, Freshness, Instant
@@ -25,9 +31,9 @@ GESTURE_TIMEOUT_S = 1.0
 # Tension with the forearm held this far past the dead zone, for this long, is steering and no gesture.
 STEERING_FACTOR = 1.5
 STEERING_S = 0.3
-RAISED = math.radians(30)
 # After this long unheard, the band may have been put on the other way round.
 FORGET_DIRECTION_S = 10.0
+SOURCES = ("armband", "jog")
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +49,10 @@ class Mapper:
         self.clutch = Clutch(profile, settings.clutch_scale)
         self.modes = Modes(settings)
         self.watch = ArmbandWatch(settings, profile)
+        self.gestures = profile.gestures
+        self.buttons = JogButtons(settings.timeout_s, settings.max_clock_offset_s)
+        self.routines = Routines(settings.base_frame)
+        self.jogging = False
         self._wake = WakeSequence(settings.wake_gestures, settings.wake_gap_s)
         self._clock = ClockWatch(settings.timeout_s)
         self._bridge = Freshness(settings.timeout_s)
@@ -60,13 +70,44 @@ class Mapper:
         self._steered_at_s: deque[float] = deque(maxlen=1000)
         self._velocity: Array = np.zeros(7)
 
+    def use_profile(self, profile: Profile) -> None:
+        self.disarm()
+        self.clutch, self.gestures = Clutch(profile, self._settings.clutch_scale), profile.gestures
+        self.watch.expect(profile)
+        self._tilt = None
+
+    def use_source(self, name: str) -> None:
+        """One source drives at a time, and a change of it disarms."""
+        if name not in SOURCES:
+            raise no_such("source", name, SOURCES, list_all=True)
+        if self.jogging != (name == "jog"):
+            self.disarm()
+            self.jogging = not self.jogging
+
+    def use_mode(self, name: str, now: Instant) -> None:
+        if self.armed and (self.routines.running or not self._let_go(now)):
+            raise InputError("let go, or finish the routine, before changing mode")
+        self.modes.choose(name)
+
+    def run_routine(self, name: str, routine: Routine) -> None:
+        if self.jogging or not self.armed:
+            raise InputError("a routine is run by gestures: choose the armband and arm first")
+        self.routines.run(name, routine, self.gestures)
+
+    def cancel_routine(self) -> None:
+        """Disarms if one was running, so that a squeeze held meanwhile does not take over."""
+        if self.routines.running:
+            self.disarm()
+        self.routines.cancel()
+
     def on_emg(self, block: EmgBlock, stamp_s: float, live: bool, now: Instant) -> None:
         self._check(now)
         if not self.watch.admit_emg(block, stamp_s, now):
             return
         if live != self.live:
             self.live = live
-            self.disarm(Stop.STREAM_BROKEN)
+            if not self.jogging:
+                self.disarm(Stop.STREAM_BROKEN)
         if self._steered_at_s and self._steered_at_s[-1] > block.end_index / block.rate_hz:
             self._steered_at_s.clear()
         self.clutch.push(block.samples)
@@ -106,7 +147,9 @@ class Mapper:
     def on_gesture(self, event: Event, stamp_s: float, now: Instant) -> str:
         """Act on a gesture. Returns why not, if a recognised one is ignored."""
         ignored = ""
-        if not self._gestures.admit(stamp_s, now):
+        if self.jogging:
+            ignored = "the jog panel is driving"
+        elif not self._gestures.admit(stamp_s, now):
             ignored = "it came too late"
         elif self.clutch.engaged or any(event.start <= time_s <= event.end for time_s in self._steered_at_s):
             ignored = "the clutch was engaged or the forearm was steering"
@@ -116,6 +159,11 @@ class Mapper:
             return ""
         if not ignored and self._settings.wake_gestures and not self.armed:
             return "waiting for the wake sequence"
+        if not ignored and self.routines.running:
+            answer = self.routines.on_gesture(event.label)
+            if isinstance(answer, Stop):
+                self.disarm(answer)
+            return answer if isinstance(answer, str) else answer.value
         if not ignored:
             self.modes.apply(event.label)
         return ignored
@@ -137,31 +185,32 @@ class Mapper:
         self.armed, self._arm_when_ready = True, False
 
     def _refusal(self, now: Instant) -> str:
-        return self._problem(now) or ("" if self.clutch.relaxed or self.armed else Stop.NEEDS_RELEASE.word)
+        return self._problem(now) or ("" if self._let_go(now) or self.armed else Stop.NEEDS_RELEASE.word)
+
+    def _let_go(self, now: Instant) -> bool:
+        return not self.buttons.pressed(now) if self.jogging else self.clutch.relaxed
 
     def disarm(self, reason: Stop | str = Stop.DISARMED) -> None:
         if self.armed or reason in (Stop.DISARMED, Stop.SHUTDOWN):
             self._why_disarmed = reason if isinstance(reason, str) else reason.word
             self._arm_when_ready = False
         self.armed = False
+        if self.routines.running:
+            self.routines.cancel()
 
     def calibrate_direction(self, now: Instant) -> str:
-        """With the hand held well above the elbow, gravity tells which way round the band is."""
         if self.armed:
             raise InputError("disarm before calibrating")
         if (problem := self.watch.problem(now)) or self._orientation is None:
             raise InputError(explain((problem or Stop.IMU_SILENT).word))
-        height = band_axis(self._orientation)[2]
-        if abs(height) < math.sin(RAISED):
-            raise InputError("point the forearm up, with the hand well above the elbow, and try again")
-        self._direction = 1 if height > 0 else -1
-        return f"the band's +X points to the {'wrist' if height > 0 else 'elbow'}"
+        self._direction = direction_of(self._orientation)
+        return f"the band's +X points to the {'wrist' if self._direction > 0 else 'elbow'}"
 
     def _problem(self, now: Instant) -> str:
-        stop = self.watch.problem(now)
+        stop = None if self.jogging else self.watch.problem(now) or (None if self.gestures else Stop.NO_PROFILE)
         if self._settings.needs_bridge:
             stop = stop or self._bridge.problem(now, Stop.BRIDGE_SILENT)
-        if not stop and self.live and self._direction is None:
+        if not stop and not self.jogging and self.live and self._direction is None:
             stop = Stop.NEEDS_DIRECTION
         return stop.word if stop else self._bridge_stop
 
@@ -175,19 +224,32 @@ class Mapper:
         if hiccup:
             self.disarm(hiccup)
         self._check(now)
-        if self._arm_when_ready and not self.live and not self._refusal(now):
+        if self._arm_when_ready and not self.live and not self.jogging and not self._refusal(now):
             self.arm(now)
-        if not self.armed:
-            reason = self._problem(now) or self._why_disarmed
-        elif self._tilt is None:
-            reason = Stop.CLUTCH_OPEN.word
-        elif not self._tilt.steerable:
-            reason = Stop.FOREARM_VERTICAL.word
-        else:
-            wanted = self.modes.velocity(self._tilt.angles)
-            kept = math.exp(-elapsed_s / self._settings.smoothing_s) if self._settings.smoothing_s else 0.0
-            lag = kept * (self._velocity - wanted)
-            self._velocity = wanted + lag if np.abs(lag).max() > 1e-4 else wanted  # So that it does reach zero.
-            return Command(self._velocity, "")
-        self._velocity = np.zeros(7)
-        return Command(self._velocity, reason)
+        wanted = self._wanted(now, elapsed_s) if self.armed else Stop.DISARMED
+        if wanted is Stop.ROUTINE_BLOCKED or wanted is Stop.ROUTINE_INTERRUPTED:
+            self.disarm(wanted)
+        if isinstance(wanted, Stop):
+            self._velocity = np.zeros(7)
+            return Command(self._velocity, wanted.word if self.armed else self._problem(now) or self._why_disarmed)
+        self._velocity = wanted
+        return Command(wanted, "")
+
+    def _wanted(self, now: Instant, elapsed_s: float) -> Array | Stop:
+        settings, scale = self._settings, self.modes.speed_scale
+        if self.jogging:
+            held = self.buttons.held(now)
+            return held if isinstance(held, Stop) else self.modes.along(held)
+        if self.routines.running:
+            # While a step is awaited a squeeze does nothing, since it may be the fist that triggers a capture.
+            if self.clutch.engaged and self.routines.phase is Phase.MOVING:
+                return Stop.ROUTINE_INTERRUPTED
+            speeds = (scale * settings.linear_speed, scale * settings.angular_speed, settings.gripper_speed)
+            return self.routines.velocity(speeds, elapsed_s)
+        if self._tilt is None:
+            return Stop.CLUTCH_OPEN
+        if not self._tilt.steerable:
+            return Stop.FOREARM_VERTICAL
+        wanted = self.modes.velocity(self._tilt.angles)
+        lag = (math.exp(-elapsed_s / settings.smoothing_s) if settings.smoothing_s else 0.0) * (self._velocity - wanted)
+        return wanted + lag if np.abs(lag).max() > 1e-4 else wanted  # So that it does reach zero.

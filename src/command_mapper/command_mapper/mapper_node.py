@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import math
+from pathlib import Path
 from typing import Any
 
+import numpy as np
 from geometry_msgs.msg import TwistStamped
-from gesture_msgs.msg import ArmState, Emg, Gesture, GripperRate, TeleopState
+from gesture_msgs.msg import ArmState, DriveState, Emg, Gesture, GripperRate, Jog, TeleopState
 from sensor_msgs.msg import Imu
 
 from command_mapper.mapper import Mapper
+from command_mapper.routine_services import offer_routines
 from command_mapper.settings import MapperSettings
+from gesture_recognizer.profile import Profile
 from gesture_recognizer.recognizer import Event
 from teleop_common import messages
 from teleop_common.errors import InputError
@@ -23,16 +28,16 @@ class MapperNode(TeleopNode):
     def __init__(self) -> None:
         super().__init__("mapper")
         self._settings = self.read_settings(MapperSettings)
-        profile = self._settings.load_profile()
-        for warning in self._settings.check_against(profile):
-            self.get_logger().warning(warning)
-        self._mapper = Mapper(self._settings, profile)
+        self._mapper = Mapper(self._settings, self._checked_profile(self._settings.profile))
         self._closing = False
         self._said = ""
         self._twist = self.create_publisher(TwistStamped, "cmd_twist", messages.LATEST)
         self._gripper = self.create_publisher(GripperRate, "cmd_gripper", messages.LATEST)
         self._state = self.create_publisher(TeleopState, "teleop_state", messages.LATEST)
+        self._drive = self.create_publisher(DriveState, "drive_state", messages.KEPT_LATEST)
         self._last_rate = 0.0
+        self._last_drive: object = None
+        self.create_subscription(Jog, "jog", self._on_jog, messages.READ_STREAM)
         self.create_subscription(Emg, "emg", self._on_emg, messages.READ_STREAM)
         self.create_subscription(Imu, "imu", self._on_imu, messages.READ_LATEST)
         self.create_subscription(Gesture, "gestures", self._on_gesture, messages.EVENTS)
@@ -40,8 +45,37 @@ class MapperNode(TeleopNode):
         self.offer("arm", self._arm)
         self.offer("disarm", self._disarm)
         self.offer("calibrate_direction", lambda: self._mapper.calibrate_direction(self.now()))
+        self.offer_named("~/load_profile", self._load_profile)
+        self.offer_named("set_source", self._set_source)
+        self.offer_named("set_mode", self._set_mode)
+        offer_routines(self, self._mapper, self._settings.folder("routines"))
         self._fill = self.every(FILL_S, self._publish)  # So that silence becomes a stop.
         self.every(1.0, lambda: self.report(self.unheard("emg", "imu", "gestures"), {"state": self._said}))
+
+    def _checked_profile(self, path: str) -> Profile:
+        profile = self._settings.load_profile(path)
+        for warning in self._settings.check_against(profile):
+            self.get_logger().warning(warning)
+        self._profile_path = path and str(Path(path).expanduser().absolute())
+        return profile
+
+    def _load_profile(self, path: str) -> str:
+        self._disarm()  # First, since loading may take longer than the arm may go without a command.
+        self._mapper.use_profile(self._checked_profile(path or self._settings.profile))
+        return "loaded"
+
+    def _set_source(self, name: str) -> str:
+        self._mapper.use_source(name)
+        return f"the {name} drives"
+
+    def _set_mode(self, name: str) -> str:
+        self._mapper.use_mode(name, self.now())
+        return name
+
+    def _on_jog(self, message: Any) -> None:
+        if self._mapper.jogging:
+            self._mapper.buttons.press(messages.xyz(message.direction), messages.stamp_of(message), self.now())
+            self._publish()
 
     def _on_emg(self, message: Any) -> None:
         try:
@@ -68,6 +102,10 @@ class MapperNode(TeleopNode):
 
     def _on_arm_state(self, message: Any) -> None:
         self._mapper.on_arm_state(message.stop_reason, self.now())
+        p, q = message.tool.position, message.tool.orientation
+        here = (p.x, p.y, p.z, q.x, q.y, q.z, q.w, message.gripper)
+        if not message.stop_reason and math.isfinite(sum(here)) and any(here[3:7]):
+            self._mapper.routines.on_tool(np.array(here))
 
     def _arm(self) -> str:
         if self._closing:
@@ -97,10 +135,10 @@ class MapperNode(TeleopNode):
         state = TeleopState(
             header=twist.header,
             armed=mapper.armed,
-            live=mapper.live,
+            live=mapper.live or mapper.jogging,
             mode=mapper.modes.mode.value,
             speed_scale=mapper.modes.speed_scale,
-            clutch_engaged=mapper.clutch.engaged,
+            clutch_engaged=mapper.clutch.engaged and not mapper.jogging,
             force=mapper.clutch.force,
             engage_level=mapper.clutch.engage_level,
             release_level=mapper.clutch.release_level,
@@ -109,11 +147,27 @@ class MapperNode(TeleopNode):
         self._state.publish(state)
         self._fill.reset()
         self._say(state)
+        self._publish_drive(twist.header)
+
+    def _publish_drive(self, header: Any) -> None:
+        mapper, routines = self._mapper, self._mapper.routines
+        fields = {
+            "source": DriveState.SOURCE_JOG if mapper.jogging else DriveState.SOURCE_ARMBAND,
+            "profile": self._profile_path,
+            "gestures": mapper.gestures,
+            "routine": routines.name,
+            "phase": routines.phase.value,
+            "steps": [step.gesture for step in routines.steps],
+            "step": routines.done,
+        }
+        if fields != self._last_drive:
+            self._last_drive = fields
+            self._drive.publish(DriveState(header=header, **fields))
 
     def _say(self, state: Any) -> None:
         speed = "full" if state.speed_scale == 1 else "half"
         line = f"{'armed' if state.armed else 'disarmed'}, {state.mode} mode, {speed} speed"
-        line += f" | {explain(state.stop_reason) or 'clutch engaged'}"
+        line += f" | {explain(state.stop_reason) or ('clutch engaged' if state.clutch_engaged else 'moving')}"
         if line != self._said:
             self._said = line
             self.get_logger().info(line)

@@ -8,7 +8,10 @@ from enum import Enum
 import numpy as np
 
 from command_mapper.settings import TILTS, MapperSettings
+from teleop_common.errors import no_such
 from teleop_common.signals import Array
+
+SPEEDS = ("full", "half")
 
 
 class Mode(Enum):
@@ -46,12 +49,24 @@ class Modes:
             mode = Mode.FINGER if binding == "finger_gesture" else Mode.WRIST
             self.mode = Mode.ARM if self.mode is mode else mode
 
+    def choose(self, name: str) -> None:
+        """A mode or a speed."""
+        if name in SPEEDS:
+            self.slow = name == "half"
+        elif name in (names := [mode.value for mode in Mode]):
+            self.mode = Mode(name)
+        else:
+            raise no_such("mode or speed", name, [*names, *SPEEDS], list_all=True)
+
     def velocity(self, angles: Array) -> Array:
         """Linear (m/s), angular (rad/s), then gripper (strokes/s)."""
         dead, full = math.radians(self._settings.dead_zone_deg), math.radians(self._settings.full_tilt_deg)
         deflection = np.sign(angles) * np.clip((np.abs(angles) - dead) / (full - dead), 0, 1)
+        return self.along(self._routes[self.mode][1] @ deflection)
+
+    def along(self, direction: Array) -> Array:
+        """The velocity for shares of full speed on this mode's axes."""
         part, route, speed = self._routes[self.mode]
-        routed = route @ deflection
-        velocity = np.zeros(7)
+        routed, velocity = direction[: len(route)], np.zeros(7)
         velocity[part] = routed * speed * self.speed_scale / max(1.0, math.hypot(*routed))
         return velocity

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.settings import ProfileSettings
 from teleop_common.errors import InputError, no_such
+from teleop_common.folders import DataSettings
 from teleop_common.parameters import parameter
 from teleop_common.signals import label_from
 from teleop_common.timing import TimingSettings
@@ -17,7 +18,7 @@ MIN_WAKE_GESTURES = 2
 
 
 @dataclass(frozen=True)
-class MapperSettings(TimingSettings, ProfileSettings):
+class MapperSettings(DataSettings, TimingSettings, ProfileSettings):
     finger_gesture: str = parameter("snap", "Toggles arm and finger mode; empty for none")
     wrist_gesture: str = parameter("flexion", "Toggles arm and wrist mode; empty for none")
     speed_gesture: str = parameter("finger_gun", "Toggles full and half speed; empty for none")
@@ -69,7 +70,7 @@ class MapperSettings(TimingSettings, ProfileSettings):
         """Refuses gestures that were chosen but not trained. Returns a warning for each such default."""
         warnings = []
         for name, label in [*self.bindings.items(), *(("wake_sequence", label) for label in self.wake_gestures)]:
-            if label and label not in profile.gestures:
+            if label and profile.gestures and label not in profile.gestures:
                 if label != self.spec(name).default:
                     raise InputError(f"{name}: {no_such('trained gesture', label, profile.gestures)}")
                 warnings.append(

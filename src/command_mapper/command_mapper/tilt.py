@@ -8,15 +8,25 @@ from collections.abc import Sequence
 import numpy as np
 from tf_transformations import quaternion_conjugate, quaternion_matrix, quaternion_multiply
 
+from teleop_common.errors import InputError
 from teleop_common.signals import Array
 
 # Nearer to vertical than this, the forearm has no left and right.
 MIN_FROM_VERTICAL = math.radians(15)
+RAISED = math.radians(30)
 
 
 def band_axis(orientation: Sequence[float]) -> Array:
     """The band's +X in the world. It lies along the forearm, towards the wrist or the elbow."""
     return quaternion_matrix(orientation)[:3, 0]
+
+
+def direction_of(orientation: Sequence[float]) -> int:
+    """With the hand held well above the elbow, gravity tells: 1 if the band's +X points to the wrist, or else -1."""
+    height = band_axis(orientation)[2]
+    if abs(height) < math.sin(RAISED):
+        raise InputError("point the forearm up, with the hand well above the elbow, and try again")
+    return 1 if height > 0 else -1
 
 
 class Tilt:

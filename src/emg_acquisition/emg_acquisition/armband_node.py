@@ -8,8 +8,11 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from gesture_msgs.msg import Emg, ForearmIntent, TeleopState
+from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu
+from std_msgs.msg import Empty
 
+from emg_acquisition.replay import ReplaySource
 from emg_acquisition.settings import ArmbandSettings, open_source
 from emg_acquisition.source import Buzz
 from emg_acquisition.synthetic import SyntheticSource
@@ -18,7 +21,7 @@ from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode, run
 from teleop_common.signals import EmgBlock, ImuSample, Origin
 from teleop_common.stops import Stop
-from teleop_common.timing import TICK_S
+from teleop_common.timing import TICK_S, Instant
 
 FRAME = "armband"
 # Time for the last gesture to be classified and shown before a finished replay ends.
@@ -36,6 +39,7 @@ class Armband(TeleopNode):
         if self._awaited:
             self.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, messages.EVENTS)
         self._closed = False
+        self._clock_out: Any = None
         self._counts = {"emg_rate_hz": 0, "imu_rate_hz": 0}
         self._counted_from_s = self._since_s = self.now().steady_s
         self._last_state: Any = None
@@ -48,6 +52,9 @@ class Armband(TeleopNode):
             self.create_subscription(ForearmIntent, "forearm_intent", self._on_intent, messages.EVENTS)
         elif self._settings.source != "replay":
             self.create_subscription(TeleopState, "teleop_state", self._on_state, messages.READ_LATEST)
+            self.create_subscription(Empty, "buzz", lambda _: self._source.buzz(Buzz.SHORT), messages.EVENTS)
+        elif self.get_parameter("use_sim_time").value:
+            self._clock_out = self.create_publisher(Clock, "/clock", messages.LATEST)
         self.every(3 * TICK_S if self._source.origin is Origin.LIVE else TICK_S, self._publish)
         self.every(1.0, self._diagnose)
 
@@ -57,6 +64,9 @@ class Armband(TeleopNode):
 
     def _publish_due(self) -> None:
         now = self.now()
+        if self._clock_out and isinstance(self._source, ReplaySource):
+            now = Instant(now.steady_s, self._source.recorded_at(now.steady_s))
+            self._clock_out.publish(Clock(clock=messages.to_stamp(now.clock_s)))
         if self._source.finished:
             self.finished = now.steady_s - self._since_s > DRAIN_S
         elif not (self._closed or self._awaited):

@@ -20,18 +20,21 @@ class Capture:
     samples: Array
     imu_count: int
     duration_s: float
+    orientation: tuple[float, ...] | None = None
 
 
 def capture(source: Source, duration_s: float) -> Capture:
-    blocks, imu_count, began_s = [], 0, time.monotonic()
+    blocks, imu_count, orientation, began_s = [], 0, None, time.monotonic()
     while (now_s := time.monotonic()) < began_s + duration_s:
         for _, signal in source.read(now_s):
             if isinstance(signal, EmgBlock):
                 blocks.append(signal.samples)
             else:
-                imu_count += 1
+                imu_count, orientation = imu_count + 1, signal.orientation
         time.sleep(TICK_S)
-    return Capture(np.vstack(blocks) if blocks else np.empty((0, MYO_CHANNELS)), imu_count, now_s - began_s)
+    return Capture(
+        np.vstack(blocks) if blocks else np.empty((0, MYO_CHANNELS)), imu_count, now_s - began_s, orientation
+    )
 
 
 def wait_for_signal(source: Source, limit_s: float = CONNECT_S) -> None:

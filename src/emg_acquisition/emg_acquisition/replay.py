@@ -14,11 +14,16 @@ class ReplaySource(Source):
 
     def __init__(self, recording: Recording, speed: float = 1.0) -> None:
         self._speed = speed
+        self._epoch_s = recording.start_s if 1 <= recording.start_s < 2**31 else 1.0
         self._blocks = recording.blocks()
         self._motion = recording.imu() if recording.imu else iter(())
         self._block = next(self._blocks, None)
         self._imu = next(self._motion, None)
         self._start_s: float | None = None
+
+    def recorded_at(self, now_s: float) -> float:
+        """The recording's own clock, which stands still until it starts."""
+        return self._epoch_s + (0.0 if self._start_s is None else (now_s - self._start_s) * self._speed)
 
     def read(self, now_s: float) -> list[Reading]:
         if self._start_s is None:

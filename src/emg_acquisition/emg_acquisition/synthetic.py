@@ -40,6 +40,9 @@ _POSTURE = np.array([0.4, 0.1, math.radians(172)])
 _MUSCLE_LAG_S = 0.05
 _LIMB_LAG_S = 0.1
 INTENT_TIMEOUT_S = 0.5
+SQUEEZE_S = 1.3
+# The cue to point the forearm up. No label has a space.
+RAISE = "point up"
 
 
 class Forearm:
@@ -104,6 +107,11 @@ def record_takes(count: int = 5, seed: int = 0) -> list[Take]:
     return takes
 
 
+def answer_to(cue: str) -> tuple[bool, tuple[float, float, float], str]:
+    """The squeeze, tilt and gesture with which a person would answer a cue in training."""
+    return cue == SQUEEZE, (0.0, -1.0 * (cue == RAISE), 0.0), "" if cue in (REST, SQUEEZE, RAISE) else cue
+
+
 class SyntheticSource(Source):
     origin = Origin.SYNTHETIC
 
@@ -122,8 +130,8 @@ class SyntheticSource(Source):
 
     def perform(self, label: str) -> None:
         """Answer a cue for a take, as a person would."""
-        self.intend(self._now_s, label == SQUEEZE, (0, 0, 0), "" if label in (REST, SQUEEZE) else label)
-        self._relax_at_s = self._now_s + _GESTURE_S
+        self.intend(self._now_s, *answer_to(label))
+        self._relax_at_s = self._now_s + SQUEEZE_S
 
     def read(self, now_s: float) -> list[Reading]:
         if self._start_s is None:

@@ -6,7 +6,7 @@ string MODE_FINGER="finger"
 
 std_msgs/Header header
 bool armed
-# Whether the signals come from an armband on a person, now.
+# Whether the signals come from an armband on a person, now, or the jog panel drives.
 bool live
 string mode
 # 1 at full speed, less at half speed.
@@ -16,5 +16,5 @@ bool clutch_engaged
 float64 force
 float64 engage_level
 float64 release_level
-# A name from docs/safety.md; empty while armed with the clutch engaged.
+# A name from docs/safety.md; empty while the clutch, a jog button or a routine is driving.
 string stop_reason

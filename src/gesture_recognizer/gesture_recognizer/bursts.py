@@ -1,4 +1,4 @@
-"""Finding the rest level in rest takes, and the burst in each gesture take."""
+"""What is learnt from: the rest level in rest takes, and the burst in each gesture take."""
 
 from __future__ import annotations
 
@@ -7,10 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gesture_recognizer.cusum import BurstLimits, CusumSegmenter, Segment
+from gesture_recognizer.cusum import BurstLimits
 from gesture_recognizer.envelope import envelope
+from gesture_recognizer.method import Detector, Method
+from gesture_recognizer.segments import Segment
 from teleop_common.errors import InputError
-from teleop_common.signals import REST, Array, EmgBlock, Take
+from teleop_common.signals import EVERYDAY, REST, Array, EmgBlock, Take
 
 MIN_REST_S = 0.5
 MAX_TAKE_S = 60.0
@@ -49,12 +51,51 @@ def measure_rest(takes: Sequence[Take]) -> Rest:
     return Rest(baseline, level, np.tile(stretches[len(stretches) // 4], (2, 1)))
 
 
-def find_burst(take: Take, rest: Rest) -> Burst | None:
+def find_burst(take: Take, rest: Rest, detector: Detector | None = None) -> Burst | None:
     """Cut as the live segmenter would: its first segment that holds the take's strongest moment."""
     if len(take.samples) > MAX_TAKE_S * take.rate_hz:
         raise InputError(f"{take.name} lasts over {MAX_TAKE_S:g} s; a take is one repetition of one gesture")
     samples = np.vstack([rest.padding, take.samples, rest.padding])
-    limits = BurstLimits(rest.level, 0.0, 0.0, len(samples) / take.rate_hz)
-    segments = CusumSegmenter(limits, take.rate_hz, rest.baseline).push(EmgBlock(0, samples, take.rate_hz))
-    bursts = [Burst(take, s, float(envelope(s.block.samples - rest.baseline, take.rate_hz).max())) for s in segments]
-    return max(bursts, key=lambda burst: burst.peak, default=None)
+    detector = detector or BurstLimits(rest.level, 0.0, 0.0, len(samples) / take.rate_hz)
+    segments = detector.start(take.rate_hz, rest.baseline).push(EmgBlock(0, samples, take.rate_hz))
+    return max((_burst(take, segment, rest) for segment in segments), key=lambda burst: burst.peak, default=None)
+
+
+def cued_burst(take: Take, rest: Rest) -> Burst | None:
+    """All that bore the label, whatever the muscles did."""
+    if take.cue is None:
+        return None
+    block = EmgBlock(0, np.vstack([rest.padding, take.samples]), take.rate_hz)
+    return _burst(take, Segment(block, *(len(rest.padding) + at for at in take.cue)), rest)
+
+
+def _burst(take: Take, segment: Segment, rest: Rest) -> Burst:
+    return Burst(take, segment, float(envelope(segment.block.samples - rest.baseline, take.rate_hz).max()))
+
+
+@dataclass(frozen=True, eq=False)
+class Lesson:
+    """What a segmenter or classifier learns from."""
+
+    method: Method
+    rate_hz: float
+    rest: Rest
+    limits: BurstLimits
+    # Every take, as the band would record them now.
+    takes: Sequence[Take]
+    bursts: Sequence[Burst]
+    # For each burst; less for one from an earlier wearing.
+    weights: Sequence[float]
+    # What the segmenter catches in the everyday activity.
+    negatives: Sequence[Segment] = ()
+
+    def rests(self) -> list[Array]:
+        """With the baseline removed."""
+        long_enough = MIN_REST_S * self.rate_hz
+        return [t.samples - self.rest.baseline for t in self.takes if t.label == REST and len(t.samples) >= long_enough]
+
+    def examples(self) -> list[tuple[str, Segment]]:
+        """Every burst, and then as many of the negatives as there are of one gesture, a few times over."""
+        known = [(burst.take.label, burst.segment) for burst in self.bursts]
+        wanted = 4 * len(known) // len({label for label, _ in known})
+        return known + [(EVERYDAY, segment) for segment in self.negatives[:: 1 + len(self.negatives) // wanted]]

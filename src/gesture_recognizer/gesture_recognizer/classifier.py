@@ -9,8 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gesture_recognizer import dtw, features
-from gesture_recognizer.cusum import Segment
 from gesture_recognizer.envelope import WINDOW_TICKS, tick_samples
+from gesture_recognizer.method import Verdict, verdict
+from gesture_recognizer.segments import Segment
+from gesture_recognizer.storage import require_shape
 from teleop_common.errors import InputError
 from teleop_common.signals import SQUEEZE, UNKNOWN, Array
 
@@ -40,13 +42,6 @@ class Example:
     weight: float = 1.0
 
 
-@dataclass(frozen=True)
-class Verdict:
-    label: str
-    confidence: float
-    nearest: str
-
-
 def describe(segment: Segment, baseline: Array) -> Example:
     samples, rate_hz = segment.block.samples - baseline, segment.block.rate_hz
     if len(samples) < WINDOW_TICKS * tick_samples(rate_hz):
@@ -73,6 +68,16 @@ class TemplateClassifier:
     # Bursts of everyday activity that resembled a gesture.
     negatives: tuple[Array, ...] = ()
 
+    def __post_init__(self) -> None:
+        for series in (*self.templates, *self.decoys, *self.negatives):
+            require_shape(series, None, len(self.frame_whitener))
+        require_shape(self.summaries, len(self.labels), len(self.summary_whitener))
+        if len(self.templates) != len(self.labels) or len(self.templates) + len(self.decoys) < 2:
+            raise ValueError("its templates do not match its labels")
+
+    def judge(self, segment: Segment, baseline: Array) -> Verdict:
+        return self.classify(describe(segment, baseline))
+
     def classify(self, example: Example) -> Verdict:
         series = example.frames @ self.frame_whitener
         warped = np.log([dtw.distance(series, template) + 1e-9 for template in (*self.templates, *self.decoys)])
@@ -94,9 +99,7 @@ class TemplateClassifier:
                 math.log(NEGATIVE_HANDICAP * dtw.distance(series, n) + 1e-9) - warped[best] for n in self.negatives
             ]
 
-        nearest = self.labels[best]
-        confidence = 0.0 if nearest == SQUEEZE else 0.5 + 0.5 * math.tanh(4 * min(margins))
-        return Verdict(nearest if confidence >= 0.5 else UNKNOWN, confidence, nearest)
+        return verdict(self.labels[best], 0.5 + 0.5 * math.tanh(4 * min(margins)))
 
     def with_negatives(self, bursts: Sequence[Example]) -> TemplateClassifier:
         """Remember the bursts that came closest to being taken for gestures."""

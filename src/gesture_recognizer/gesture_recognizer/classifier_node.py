@@ -7,9 +7,9 @@ from typing import Any
 
 from gesture_msgs.srv import ClassifyGesture
 
-from gesture_recognizer.classifier import Verdict
-from gesture_recognizer.cusum import Segment
 from gesture_recognizer.drift import REMEMBERED, DriftMonitor
+from gesture_recognizer.method import Verdict
+from gesture_recognizer.segments import Segment
 from gesture_recognizer.settings import ProfileSettings
 from teleop_common import messages
 from teleop_common.errors import InputError
@@ -20,11 +20,17 @@ from teleop_common.signals import UNKNOWN
 class Classifier(TeleopNode):
     def __init__(self) -> None:
         super().__init__("classifier")
-        self._profile = self.read_settings(ProfileSettings).load_profile()
-        self._drift = DriftMonitor(self._profile)
-        self._answered: deque[tuple[Segment, Verdict]] = deque(maxlen=REMEMBERED)
+        self._settings = self.read_settings(ProfileSettings)
+        self._load()
+        self.offer_named("~/load_profile", self._load)
         self.create_service(ClassifyGesture, "classify_gesture", self._serve)
         self.every(1.0, self._diagnose)
+
+    def _load(self, path: str = "") -> str:
+        self._profile = self._settings.load_profile(path)
+        self._drift = DriftMonitor(self._profile)
+        self._answered: deque[tuple[Segment, Verdict]] = deque(maxlen=REMEMBERED)
+        return "loaded"
 
     def _serve(self, request: Any, response: Any) -> Any:
         try:

@@ -12,10 +12,9 @@ import math
 from collections import deque
 from dataclasses import dataclass
 
-import numpy as np
-
 from gesture_recognizer.envelope import WINDOW_TICKS, tick_samples
-from teleop_common.signals import Array, EmgBlock
+from gesture_recognizer.segments import Segmenter
+from teleop_common.signals import Array
 
 DRIFT = 0.4  # Log units above rest that add nothing to the sum.
 ALARM = 2.0
@@ -27,8 +26,6 @@ LEAD = 10  # Signal kept from before the onset.
 PAUSE = 8  # Quiet that ends a segment.
 LINK = 28  # Quiet that ends an episode.
 REST_SMOOTHING = 8
-# A few lost radio packets are stepped over. After more, what was under way is abandoned.
-MAX_GAP_S = 0.05
 
 
 @dataclass(frozen=True)
@@ -40,38 +37,21 @@ class BurstLimits:
     min_duration_s: float
     max_duration_s: float
 
-
-@dataclass(frozen=True, eq=False)
-class Segment:
-    """A burst, `samples[onset:offset]`, with the signal around it. It ends at the newest sample."""
-
-    block: EmgBlock
-    onset: int
-    offset: int
-    episode: int = 0
-
-    @property
-    def duration_s(self) -> float:
-        return (self.offset - self.onset) / self.block.rate_hz
+    def start(self, rate_hz: float, baseline: Array) -> CusumSegmenter:
+        return CusumSegmenter(self, rate_hz, baseline)
 
 
-class CusumSegmenter:
-    """Uses past samples only, and gives the same segments however they are chunked."""
-
+class CusumSegmenter(Segmenter):
     def __init__(self, limits: BurstLimits, rate_hz: float, baseline: Array) -> None:
-        self._limits, self._rate_hz, self._baseline = limits, rate_hz, baseline
-        self._tick = tick_samples(rate_hz)
-        self._min_ticks = limits.min_duration_s * rate_hz / self._tick
-        self._max_ticks = math.ceil(limits.max_duration_s * rate_hz / self._tick)
+        self._limits, tick = limits, tick_samples(rate_hz)
+        self._min_ticks = limits.min_duration_s * rate_hz / tick
+        self._max_ticks = math.ceil(limits.max_duration_s * rate_hz / tick)
         self._memory = self._max_ticks + LINK + LEAD + PAUSE + 2
-        self._episode = 0
-        self._next_index: int | None = None
-        self._restart()
+        super().__init__(rate_hz, baseline, tick, self._memory, LEAD)
 
     def _restart(self) -> None:
+        super()._restart()
         rest = self._limits.rest_level
-        self._samples: Array = np.empty((0, len(self._baseline)))
-        self._unread = 0
         self._now = -1
         self._powers = deque([rest**2] * WINDOW_TICKS, maxlen=WINDOW_TICKS)
         self._recent = deque([rest] * REST_SMOOTHING, maxlen=REST_SMOOTHING)
@@ -80,29 +60,10 @@ class CusumSegmenter:
         self._sum, self._change = 0.0, 0
         self._active, self._peak, self._peak_at, self._quiet = False, 0.0, 0, 0
 
-    def push(self, block: EmgBlock) -> list[Segment]:
-        """Segments that end within this block, with the baseline still in their samples."""
-        if self._next_index is not None and not 0 <= block.first_index - self._next_index <= MAX_GAP_S * self._rate_hz:
-            self._restart()
-        self._next_index = block.end_index
-        kept = self._samples[-(self._memory * self._tick + self._unread) :]
-        self._samples = samples = np.concatenate([kept, block.samples])
-        begin = len(kept) - self._unread
-        count, self._unread = divmod(len(samples) - begin, self._tick)
-        ticks = samples[begin : begin + count * self._tick] - self._baseline
-        segments = []
-        for n, power in enumerate((ticks**2).reshape(count, self._tick * samples.shape[1]).mean(axis=1).tolist(), 1):
-            if (length := self._step(power)) is not None:
-                end = begin + n * self._tick
-                offset = end - PAUSE * self._tick
-                onset = offset - length * self._tick
-                first = max(0, onset - LEAD * self._tick)
-                cut = EmgBlock(max(0, block.end_index - len(samples) + first), samples[first:end], self._rate_hz)
-                segments.append(Segment(cut, onset - first, offset - first, self._episode))
-        return segments
+    def _measure(self, ticks: Array) -> list[float]:
+        return (ticks**2).reshape(len(ticks), -1).mean(axis=1).tolist()
 
-    def _step(self, power: float) -> int | None:
-        """Take one tick. Returns the length in ticks of a burst that ended PAUSE ticks ago."""
+    def _step(self, power: float) -> tuple[int, int] | None:
         self._now += 1
         self._powers.append(power)
         level = math.sqrt(sum(self._powers) / WINDOW_TICKS)
@@ -123,7 +84,7 @@ class CusumSegmenter:
         self._quiet = self._quiet + 1 if quiet else 0
         if self._quiet >= LINK:
             self._active, self._sum, self._change, self._peak = False, 0.0, self._now + 1, 0.0
-        return self._measure(rest) if self._quiet == PAUSE and self._peak >= self._limits.min_peak else None
+        return self._burst(rest) if self._quiet == PAUSE and self._peak >= self._limits.min_peak else None
 
     def _follow_rest(self, level: float) -> float:
         """The lowest smoothed level over a span that no gesture can fill."""
@@ -137,7 +98,7 @@ class CusumSegmenter:
             minima.popleft()
         return max(1.15 * minima[0][1], 0.7 * self._limits.rest_level)  # A minimum lies below the typical level.
 
-    def _measure(self, rest: float) -> int | None:
+    def _burst(self, rest: float) -> tuple[int, int] | None:
         """Walk back from the peak, across pauses shorter than LINK, to where the burst began."""
         levels = list(self._levels)
         oldest = self._now - len(levels) + 1
@@ -149,4 +110,4 @@ class CusumSegmenter:
             if levels[tick - oldest] >= threshold:
                 start = tick
         length = self._now - PAUSE + 1 - start
-        return length if max(1, self._min_ticks) <= length <= self._max_ticks else None
+        return (length, PAUSE) if max(1, self._min_ticks) <= length <= self._max_ticks else None

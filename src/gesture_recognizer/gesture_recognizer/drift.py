@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from gesture_recognizer.classifier import Verdict
-from gesture_recognizer.cusum import Segment
+from gesture_recognizer.method import Verdict
 from gesture_recognizer.profile import Profile
+from gesture_recognizer.segments import Segment
 from teleop_common.signals import SQUEEZE, UNKNOWN
 
 REMEMBERED = 8
@@ -30,7 +30,7 @@ class DriftMonitor:
     def note(self, segment: Segment, verdict: Verdict) -> None:
         if verdict.label != UNKNOWN:
             self._recent.append(None)
-        elif verdict.nearest != SQUEEZE:
+        elif verdict.nearest != SQUEEZE and self._profile.method.method == "default":  # Others are too slow or lax.
             turns = [(shift, way) for way in (1, -1) for shift in range(self._profile.channels)]
             self._recent.append([turn for turn in turns[1:] if self._accepted(segment, *turn)])
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gesture_recognizer import classifier
-from gesture_recognizer.classifier import Verdict
+from gesture_recognizer.bursts import Burst, Lesson
+from gesture_recognizer.classifiers.default import as_nudge
+from gesture_recognizer.method import METHODS, Verdict
 from gesture_recognizer.training import Training
 from teleop_common.signals import SQUEEZE, UNKNOWN
 
@@ -25,16 +26,25 @@ class Feedback:
     missed: int
     warnings: tuple[str, ...]
 
+    @property
+    def summary(self) -> str:
+        if not (total := self.right + self.wrong + self.missed):
+            return "too few takes to leave any out and estimate accuracy"
+        return (
+            f"estimated accuracy {self.right / total:.0%}, from {total} left-out takes: "
+            f"{self.right} right, {self.wrong} wrong, {self.missed} missed"
+        )
+
 
 def review(training: Training) -> Feedback:
     warnings = [f"{take.name}: nothing rises above rest, so it was not used" for take in training.unused]
     outcomes: Counter[str] = Counter()
     confusions: Counter[tuple[str, ...]] = Counter()
-    for burst, verdict in zip(training.bursts, _left_out(training), strict=True):
+    for burst, verdict in _left_out(training.lesson):
         label = burst.take.label
         if label != SQUEEZE:
             outcomes["right" if verdict.label == label else "missed" if verdict.label == UNKNOWN else "wrong"] += 1
-        peers = [other for other in training.bursts if other.take.label == label]
+        peers = [other for other in training.lesson.bursts if other.take.label == label]
         length = burst.segment.duration_s / np.median([peer.segment.duration_s for peer in peers])
         strength = burst.peak / np.median([peer.peak for peer in peers])
         if verdict.nearest != label:
@@ -63,9 +73,20 @@ def review(training: Training) -> Feedback:
     return Feedback(outcomes["right"], outcomes["wrong"], outcomes["missed"], tuple(warnings))
 
 
-def _left_out(training: Training) -> list[Verdict]:
-    examples = training.examples
-    folds = [sum(other.label == example.label for other in examples[:n]) % FOLDS for n, example in enumerate(examples)]
-    pairs = list(zip(examples, folds, strict=True))
-    models = {fold: classifier.fit([example for example, its in pairs if its != fold]) for fold in set(folds)}
-    return [models[fold].classify(example) for example, fold in pairs]
+def _left_out(lesson: Lesson) -> list[tuple[Burst, Verdict]]:
+    """A gesture's only take is never left out. The network is slow to train, so it is tried on one fold."""
+    labels = [burst.take.label for burst in lesson.bursts]
+    counts, seen, folds = Counter(labels), Counter[str](), []
+    for label in labels:
+        folds.append(seen[label] % FOLDS if counts[label] > 1 else FOLDS)
+        seen[label] += 1
+    fit, models = METHODS[lesson.method.method].load().fit, {}
+    for fold in set(folds) & set(range(1 if lesson.method.method == "cnn-lstm" else FOLDS)):
+        kept = [n for n, its in enumerate(folds) if its != fold]
+        bursts, weights = [lesson.bursts[n] for n in kept], [lesson.weights[n] for n in kept]
+        models[fold] = fit(replace(lesson, bursts=bursts, weights=weights, negatives=()))
+    return [
+        (burst, models[fold].judge(as_nudge(burst), lesson.rest.baseline))
+        for burst, fold in zip(lesson.bursts, folds, strict=True)
+        if fold in models
+    ]

@@ -4,22 +4,26 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from gesture_recognizer.classifier import TemplateClassifier, Verdict, describe
-from gesture_recognizer.cusum import BurstLimits, CusumSegmenter, Segment
+import numpy as np
+
+from gesture_recognizer.cusum import BurstLimits
+from gesture_recognizer.method import Classifier, Detector, Method, Verdict
+from gesture_recognizer.segments import Segment, Segmenter
 from gesture_recognizer.squeeze import SqueezeModel
 from teleop_common.errors import InputError
-from teleop_common.signals import SQUEEZE, Array, Take, same_rate
+from teleop_common.signals import EVERYDAY, MYO_CHANNELS, MYO_RATE_HZ, SQUEEZE, UNKNOWN, Array, Take, same_rate
 
-METHODS = ("default",)
+UNREACHABLE = 1e15
 
 
 @dataclass(frozen=True, eq=False)
 class Profile:
+    method: Method
     rate_hz: float
     # Each channel's mean at rest.
     baseline: Array
-    limits: BurstLimits
-    classifier: TemplateClassifier
+    detector: Detector
+    classifier: Classifier
     squeeze: SqueezeModel
     # The takes as they were recorded, one group for each time the band was put on, oldest first.
     wearings: tuple[tuple[Take, ...], ...]
@@ -30,7 +34,7 @@ class Profile:
 
     @property
     def gestures(self) -> tuple[str, ...]:
-        return tuple(label for label in self.classifier.labels if label != SQUEEZE)
+        return tuple(label for label in self.classifier.labels if label not in (SQUEEZE, EVERYDAY))
 
     def check_fits(self, what: object, rate_hz: float, channels: int) -> None:
         if channels != self.channels:
@@ -38,8 +42,23 @@ class Profile:
         if not same_rate(rate_hz, self.rate_hz):
             raise InputError(f"{what} has a rate of {rate_hz:g} Hz, but the profile was made for {self.rate_hz:g} Hz")
 
-    def segmenter(self) -> CusumSegmenter:
-        return CusumSegmenter(self.limits, self.rate_hz, self.baseline)
+    def segmenter(self) -> Segmenter:
+        return self.detector.start(self.rate_hz, self.baseline)
 
     def classify(self, segment: Segment) -> Verdict:
-        return self.classifier.classify(describe(segment, self.baseline))
+        return self.classifier.judge(segment, self.baseline)
+
+
+class _Untaught:
+    labels: tuple[str, ...] = ()
+
+    def judge(self, segment: Segment, baseline: Array) -> Verdict:
+        return Verdict(UNKNOWN, 0.0, UNKNOWN)
+
+
+def blank_profile() -> Profile:
+    """For a Myo on someone who has yet to train: no gesture is caught, and no squeeze engages the clutch."""
+    nothing = np.empty((0, 0))
+    clutch = SqueezeModel(UNREACHABLE, UNREACHABLE, 1.0, nothing, nothing, nothing)
+    limits = BurstLimits(1.0, UNREACHABLE, 1.0, 1.0)
+    return Profile(Method(), MYO_RATE_HZ, np.zeros(MYO_CHANNELS), limits, _Untaught(), clutch, ())

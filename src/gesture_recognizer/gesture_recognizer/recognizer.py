@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from gesture_recognizer.classifier import Verdict
-from gesture_recognizer.cusum import Segment
+from gesture_recognizer.method import Verdict
 from gesture_recognizer.profile import Profile
+from gesture_recognizer.segments import Segment
 from teleop_common.signals import UNKNOWN, EmgBlock
 
 

@@ -8,10 +8,11 @@ from typing import Any
 
 from gesture_msgs.msg import Emg, Gesture
 from gesture_msgs.srv import ClassifyGesture
+from std_msgs.msg import Empty
 
-from gesture_recognizer.classifier import Verdict
-from gesture_recognizer.cusum import Segment
+from gesture_recognizer.method import Verdict
 from gesture_recognizer.recognizer import Arbiter
+from gesture_recognizer.segments import Segment
 from gesture_recognizer.settings import SegmenterSettings
 from teleop_common import messages
 from teleop_common.errors import InputError
@@ -31,14 +32,20 @@ class Segmenter(TeleopNode):
     def __init__(self) -> None:
         super().__init__("segmenter")
         self._settings = self.read_settings(SegmenterSettings)
-        self._profile = self._settings.load_profile()
-        self._segmenter, self._arbiter = self._profile.segmenter(), Arbiter()
-        self._queue: deque[_Waiting] = deque()
+        self._load()
+        self.offer_named("~/load_profile", self._load)
+        self._buzz = self.create_publisher(Empty, "buzz", messages.EVENTS)
         self._gestures = self.create_publisher(Gesture, "gestures", messages.KEPT_EVENTS)
         self._classify = self.create_client(ClassifyGesture, "classify_gesture")
         self.create_subscription(Emg, "emg", self._on_emg, messages.STREAM)
         self.every(0.1, self._advance)
         self.every(1.0, self._diagnose)
+
+    def _load(self, path: str = "") -> str:
+        self._profile = self._settings.load_profile(path)
+        self._segmenter, self._arbiter = self._profile.segmenter(), Arbiter()
+        self._queue: deque[_Waiting] = deque()
+        return "loaded"
 
     def _diagnose(self) -> None:
         self.report(self.unheard("emg") if self._classify.service_is_ready() else "the classifier is not running", {})
@@ -50,7 +57,12 @@ class Segmenter(TeleopNode):
         except InputError as error:
             self.get_logger().error(str(error), throttle_duration_sec=5.0)
             return
-        for segment in self._segmenter.push(block):
+        cues = self._segmenter.cues
+        segments = self._segmenter.push(block)
+        if self._segmenter.cues > cues:
+            self._buzz.publish(Empty())
+            self.get_logger().info("make the gesture now")
+        for segment in segments:
             stamp_s = messages.stamp_of(message) - (block.end_index - segment.block.end_index) / block.rate_hz
             self._queue.append(_Waiting(segment, max(0.0, stamp_s), self.now().steady_s + self._settings.deadline_s))
             self._advance()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path
 
-from gesture_recognizer.profile import Profile
+from gesture_recognizer.profile import Profile, blank_profile
 from gesture_recognizer.profile_file import load_profile
 from teleop_common.errors import InputError
 from teleop_common.parameters import Settings, parameter
@@ -14,11 +14,15 @@ from teleop_common.parameters import Settings, parameter
 @dataclass(frozen=True)
 class ProfileSettings(Settings):
     profile: str = parameter("", "The operator's profile, made by `myoteleop train`")
+    wait_for_profile: bool = parameter(False, "Start without a profile, and wait for the service load_profile")
 
-    def load_profile(self) -> Profile:
-        if not self.profile:
+    def load_profile(self, other: str = "") -> Profile:
+        """The one in the parameter, or another in its place."""
+        if path := other or self.profile:
+            return load_profile(Path(path).expanduser())
+        if not self.wait_for_profile:
             raise InputError("no profile was given; make one with `myoteleop train`")
-        return load_profile(Path(self.profile).expanduser())
+        return blank_profile()
 
 
 @dataclass(frozen=True)

@@ -36,6 +36,12 @@ class SqueezeModel:
     squeezes: Array
     gestures: Array
 
+    def __post_init__(self) -> None:
+        if self.release_level > self.engage_level:
+            raise ValueError("its clutch releases above where it engages")
+        if len({len(pattern) > 0 for pattern in (self.whitener, self.squeezes, self.gestures)}) > 1:
+            raise ValueError("its squeeze patterns are incomplete")
+
     def resembles_squeeze(self, window: Array) -> bool:
         """`window` is the last WINDOW_S of signal, with its baseline removed."""
         if not len(self.squeezes):
@@ -50,10 +56,11 @@ def fit(bursts: Mapping[str, Sequence[Array]], rest_level: float, rate_hz: float
     levels = {label: [envelope(take, rate_hz) for take in takes] for label, takes in bursts.items()}
     strengths = {label: np.median([_held_level(take) for take in takes]) for label, takes in levels.items()}
     strength = strengths.get(SQUEEZE, max(SQUEEZE_OF_GESTURE * np.median(list(strengths.values())), 2 * rest_level))
+    strength = max(strength, rest_level)
     engage, release = (float(rest_level + f * (strength - rest_level)) for f in (ENGAGE_FRACTION, RELEASE_FRACTION))
     longest = max(np.sum(take > release) for label in levels if label != SQUEEZE for take in levels[label])
     hold_s = float(HOLD_FACTOR * longest * TICK_S + HOLD_MARGIN_S)
-    if SQUEEZE not in bursts:
+    if SQUEEZE not in bursts or bursts[SQUEEZE][0].shape[1] > features.MAX_CHANNELS:
         nothing = np.empty((0, 0))
         return SqueezeModel(engage, release, hold_s, nothing, nothing, nothing)
 

@@ -8,17 +8,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gesture_recognizer import classifier, placement, squeeze
-from gesture_recognizer.bursts import Burst, Rest, find_burst, measure_rest
-from gesture_recognizer.classifier import Example
-from gesture_recognizer.cusum import BurstLimits, CusumSegmenter, Segment
+from gesture_recognizer import placement, squeeze
+from gesture_recognizer.bursts import Burst, Lesson, Rest, cued_burst, find_burst, measure_rest
+from gesture_recognizer.cusum import BurstLimits
+from gesture_recognizer.method import METHODS, SEGMENTERS, Detector, Method
 from gesture_recognizer.placement import Placement
-from gesture_recognizer.profile import METHODS, Profile
-from teleop_common.errors import InputError, no_such
+from gesture_recognizer.profile import Profile
+from teleop_common.errors import InputError
 from teleop_common.signals import EVERYDAY, REST, SQUEEZE, UNKNOWN, EmgBlock, Take, same_rate
 
 MIN_TAKES = 3
-MAX_CHANNELS = 32
 MIN_RATE_HZ = 40.0
 # Against the weakest, shortest and longest gesture's median take:
 PEAK_FRACTION = 0.22
@@ -26,7 +25,6 @@ SHORTEST = 0.4
 LONGEST = 2.2
 # A take from an earlier wearing, against one from the present wearing.
 OLD_TAKE_WEIGHT = 0.3
-NUDGE_S = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,28 +32,32 @@ class Training:
     """A profile, and what was learnt while making it."""
 
     profile: Profile
-    bursts: tuple[Burst, ...]
-    examples: tuple[Example, ...]
+    lesson: Lesson
     # Takes in which no gesture could be found.
     unused: tuple[Take, ...]
     # How the band has moved since the wearing before, if there was one.
     placement: Placement | None
 
+    def cut(self, take: Take) -> Burst | None:
+        """The gesture in another take, found as in those that were learnt from."""
+        rest, method = self.lesson.rest, self.profile.method
+        burst = find_burst(take, rest) or _by_cue(take, rest, method)
+        return burst and _recut(burst, rest, method, self.profile.detector)
 
-def train(takes: Sequence[Take], method: str = "default") -> Training:
-    if method not in METHODS:
-        raise no_such("method", method, METHODS)
-    return _fit([takes])
+
+def train(takes: Sequence[Take], method: Method | None = None, min_takes: int = MIN_TAKES) -> Training:
+    """`min_takes` of each gesture are asked for by the default method. The others make do with one."""
+    return _fit([takes], method or Method(), min_takes)
 
 
-def extend(profile: Profile, takes: Sequence[Take]) -> Training:
-    """Add gestures, takes or everyday activity recorded with the band where it was last."""
-    return _fit([*profile.wearings[:-1], [*profile.wearings[-1], *_fitting(profile, takes)]])
+def extend(profile: Profile, takes: Sequence[Take], method: Method | None = None) -> Training:
+    """Add gestures, takes or everyday activity recorded with the band where it was last, or change the method."""
+    return _fit([*profile.wearings[:-1], [*profile.wearings[-1], *_fitting(profile, takes)]], method or profile.method)
 
 
 def refit(profile: Profile, takes: Sequence[Take]) -> Training:
     """Follow the band to a new place, from as little as one take a gesture and one of rest."""
-    return _fit([*profile.wearings, _fitting(profile, takes)])
+    return _fit([*profile.wearings, _fitting(profile, takes)], profile.method)
 
 
 def _fitting(profile: Profile, takes: Sequence[Take]) -> Sequence[Take]:
@@ -75,15 +77,16 @@ def _check(takes: Sequence[Take]) -> None:
             raise InputError(f"{take.name} has a rate of {take.rate_hz:g} Hz, but the other takes have {rate_hz:g} Hz")
         if take.label == UNKNOWN:
             raise InputError(f"{take.name}: {UNKNOWN!r} marks rejections, so it cannot be a gesture's name")
-    if channels > MAX_CHANNELS or rate_hz < MIN_RATE_HZ:
-        raise InputError(
-            f"the takes have {channels} channels at {rate_hz:g} Hz; "
-            f"training takes up to {MAX_CHANNELS} channels at {MIN_RATE_HZ:g} Hz or more"
-        )
+    if rate_hz < MIN_RATE_HZ:
+        raise InputError(f"the takes have a rate of {rate_hz:g} Hz; training needs {MIN_RATE_HZ:g} Hz or more")
+
+
+def _is_burst(take: Take) -> bool:
+    return take.label not in (REST, EVERYDAY)
 
 
 def _cut(takes: Sequence[Take], rest: Rest) -> list[Burst]:
-    return [burst for take in takes if take.label not in (REST, EVERYDAY) and (burst := find_burst(take, rest))]
+    return [burst for take in takes if _is_burst(take) and (burst := find_burst(take, rest))]
 
 
 def _bring_forward(old: Sequence[Take], present: Sequence[Burst], rest: Rest) -> tuple[Placement, list[Take]]:
@@ -100,7 +103,7 @@ def _bring_forward(old: Sequence[Take], present: Sequence[Burst], rest: Rest) ->
     ]
 
 
-def _fit(recorded: Sequence[Sequence[Take]]) -> Training:
+def _fit(recorded: Sequence[Sequence[Take]], method: Method, min_takes: int = MIN_TAKES) -> Training:
     _check([take for takes in recorded for take in takes])
     rate_hz = recorded[0][0].rate_hz
     wearings = tuple(tuple(replace(take, rate_hz=rate_hz) for take in takes) for takes in recorded)
@@ -110,49 +113,53 @@ def _fit(recorded: Sequence[Sequence[Take]]) -> Training:
     for old in wearings[:-1]:
         moved, takes = _bring_forward(old, present, rest)
         earlier += takes
-    everything = [*wearings[-1], *earlier]
-    bursts = [*present, *_cut(earlier, rest)]
-    groups = _group(everything, bursts)
-    limits = _limits(groups, rest)
+    everything, recent = [*wearings[-1], *earlier], set(map(id, wearings[-1]))
+    found = {id(burst.take): burst for burst in [*present, *_cut(earlier, rest)]}
+    plain = [b for t in everything if _is_burst(t) and (b := found.get(id(t)) or _by_cue(t, rest, method))]
+    groups = _group(everything, plain, max(2, min_takes) if method.method == "default" else 1)
+    weights = [1.0 if id(burst.take) in recent else OLD_TAKE_WEIGHT for burst in plain]
+    lesson = Lesson(method, rate_hz, rest, _limits(groups, rest), everything, plain, weights)
 
-    examples = [
-        replace(
-            classifier.describe(_as_nudge(b.segment) if b.take.label == SQUEEZE else b.segment, rest.baseline),
-            label=b.take.label,
-            weight=1.0 if n < len(present) else OLD_TAKE_WEIGHT,
-        )
-        for n, b in enumerate(bursts)
-    ]
+    detector = SEGMENTERS[method.segmenter].load().fit(lesson)
     negatives = [
-        classifier.describe(segment, rest.baseline)
+        segment
         for take in everything
         if take.label == EVERYDAY
-        for segment in CusumSegmenter(limits, rate_hz, rest.baseline).push(EmgBlock(0, take.samples, rate_hz))
+        for segment in detector.start(rate_hz, rest.baseline).push(EmgBlock(0, take.samples, rate_hz))
     ]
+    lesson = replace(lesson, bursts=[_recut(b, rest, method, detector) for b in plain], negatives=negatives)
     signals = {label: [b.take.samples - rest.baseline for b in group] for label, group in groups.items()}
-    profile = Profile(
-        rate_hz,
-        rest.baseline,
-        limits,
-        classifier.fit(examples).with_negatives(negatives),
-        squeeze.fit(signals, rest.level, rate_hz),
-        wearings,
+    classifier = METHODS[method.method].load().fit(lesson)
+    clutch = squeeze.fit(signals, rest.level, rate_hz)
+    used = {id(burst.take) for burst in plain}
+    unused = tuple(take for take in wearings[-1] if _is_burst(take) and id(take) not in used)
+    return Training(
+        Profile(method, rate_hz, rest.baseline, detector, classifier, clutch, wearings), lesson, unused, moved
     )
-    used = {id(burst.take) for burst in present}
-    unused = [take for take in wearings[-1] if take.label not in (REST, EVERYDAY) and id(take) not in used]
-    return Training(profile, tuple(bursts), tuple(examples), tuple(unused), moved)
 
 
-def _group(takes: Sequence[Take], bursts: Sequence[Burst]) -> dict[str, list[Burst]]:
-    counts = Counter(take.label for take in takes if take.label not in (REST, EVERYDAY))
+def _by_cue(take: Take, rest: Rest, method: Method) -> Burst | None:
+    """The papers' methods learn from every labelled repetition, however faint."""
+    return None if method.method == "default" else cued_burst(take, rest)
+
+
+def _recut(burst: Burst, rest: Rest, method: Method, detector: Detector) -> Burst:
+    """As the classifier will meet it live."""
+    if method.segmenter == "windows":
+        return cued_burst(burst.take, rest) or burst
+    return burst if method.segmenter in ("cusum", "trigger") else find_burst(burst.take, rest, detector) or burst
+
+
+def _group(takes: Sequence[Take], bursts: Sequence[Burst], min_takes: int) -> dict[str, list[Burst]]:
+    counts = Counter(take.label for take in takes if _is_burst(take))
     if not set(counts) - {SQUEEZE}:
         raise InputError("there are no takes of any gesture")
     groups = {label: [burst for burst in bursts if burst.take.label == label] for label in counts}
     for label, group in groups.items():
-        if len(group) < MIN_TAKES:
+        if len(group) < min_takes:
             flat = counts[label] - len(group)
             aside = f" (and {flat} in which nothing rises above rest)" if flat else ""
-            raise InputError(f"too few takes of {label!r}: {len(group)}{aside}; record at least {MIN_TAKES}")
+            raise InputError(f"too few takes of {label!r}: {len(group)}{aside}; record at least {min_takes}")
     return groups
 
 
@@ -166,14 +173,3 @@ def _limits(groups: dict[str, list[Burst]], rest: Rest) -> BurstLimits:
         min_duration_s=SHORTEST * min(durations),
         max_duration_s=LONGEST * max(durations) + 0.2,
     )
-
-
-def _as_nudge(segment: Segment) -> Segment:
-    """A squeeze with its middle cut out. Only a short one can be mistaken for a gesture."""
-    block = segment.block
-    half = int(NUDGE_S * block.rate_hz / 2)
-    excess = segment.offset - segment.onset - 2 * half
-    if excess <= 0:
-        return segment
-    samples = np.delete(block.samples, np.s_[segment.onset + half : segment.offset - half], axis=0)
-    return Segment(replace(block, samples=samples), segment.onset, segment.offset - excess)

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from kinova_arm.feedback import RobotFeedback
-from kinova_arm.kinematics import Chain, pose_error
-from kinova_arm.limits import Limiter, capped
+from kinova_arm.kinematics import Chain
+from kinova_arm.limits import Limiter
 from kinova_arm.settings import BridgeSettings
 from teleop_common.errors import InputError
+from teleop_common.poses import capped, pose_error
 from teleop_common.signals import Array
 from teleop_common.stops import Stop, explain
 from teleop_common.timing import ClockWatch, Freshness, Instant
@@ -93,7 +94,7 @@ class Bridge:
             self._latched = (self._latched or reason) if self.armed and reason is not Stop.SHUTDOWN else reason
 
     def go_home(self, now: Instant) -> None:
-        """In a straight line, through the same limits and stops as any motion. A squeeze cancels it."""
+        """In a straight line, through the same limits and stops as any motion. Other motion cancels it."""
         if stop := self._problem(now) or self._latched or (None if self.armed else Stop.DISARMED):
             raise InputError(explain(stop.word))
         if self._clutch_engaged:
@@ -125,7 +126,7 @@ class Bridge:
             self.stop(hiccup)
         problem = self._check(now)
         stop = self._latched if self._latched is Stop.SHUTDOWN else problem or self._latched
-        if stop or not self.armed or self._clutch_engaged:
+        if stop or not self.armed or self._clutch_engaged or self._wanted.any():
             self.going_home = False
         if stop or not (self.armed and self.in_control):
             self._limiter.halt()

@@ -16,8 +16,8 @@ from std_msgs.msg import Bool
 from kinova_arm.bridge import Bridge
 from kinova_arm.controllers import Controllers
 from kinova_arm.gripper import GripperClient
+from kinova_arm.models import SIMULATED
 from kinova_arm.output import TwistOutput
-from kinova_arm.poses import SIMULATED, fill_pose
 from kinova_arm.settings import BridgeSettings
 from teleop_common import messages
 from teleop_common.errors import InputError
@@ -125,7 +125,7 @@ class BridgeNode(TeleopNode):
             gripper=bridge.robot.gripper or 0.0,
         )
         state.header.stamp, state.header.frame_id = messages.to_stamp(now.clock_s), self._settings.base_frame
-        fill_pose(state.tool, bridge.robot.posture.tool)
+        messages.fill_pose(state.tool, bridge.robot.posture.tool)
         self._state.publish(state)
         self._fill.reset()
         if state.stop_reason != self._said:

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from tf_transformations import quaternion_from_euler, quaternion_from_matrix, quaternion_matrix
+from tf_transformations import quaternion_from_euler, quaternion_matrix
 
 from kinova_arm.models import ArmModel, Gripper, Joint
 from teleop_common.signals import Array
@@ -21,6 +21,8 @@ class Posture:
     tool: Array
     # 6 x joints; linear rows first.
     jacobian: Array
+    # Each joint's position, a row each.
+    joints: Array
 
     def joint_rates(self, twist: Array) -> Array:
         """The least joint motion that gives the twist, damped so that it stays finite at a singularity."""
@@ -52,22 +54,13 @@ class Chain:
             frames.append(frame)
         tool, stack = frame @ self._tip, np.array(frames)
         (x, y, z), (dx, dy, dz) = stack[:, :3, 2].T, (tool[:3, 3] - stack[:, :3, 3]).T
-        return Posture(angles, tool, np.array([y * dz - z * dy, z * dx - x * dz, x * dy - y * dx, x, y, z]))
+        return Posture(
+            angles, tool, np.array([y * dz - z * dy, z * dx - x * dz, x * dy - y * dx, x, y, z]), stack[:, :3, 3]
+        )
 
 
 def wrapped(angles: Array) -> Array:
     return (angles + math.pi) % math.tau - math.pi
-
-
-def pose_error(current: Array, target: Array) -> Array:
-    """The translation, then the rotation vector, that take one 4 x 4 pose to another."""
-    turn = np.eye(4)
-    turn[:3, :3] = target[:3, :3] @ current[:3, :3].T
-    quaternion = quaternion_from_matrix(turn)
-    quaternion = quaternion if quaternion[3] >= 0 else -quaternion
-    sine = math.hypot(*quaternion[:3])
-    rotation = quaternion[:3] * 2 * math.atan2(sine, quaternion[3]) / max(sine, 1e-12)
-    return np.concatenate([target[:3, 3] - current[:3, 3], rotation])
 
 
 def to_driver(twist: Array, tool: Array) -> Array:

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from kinova_arm.kinematics import Chain, Posture, wrapped
 from kinova_arm.settings import BridgeSettings
+from teleop_common.poses import capped
 from teleop_common.signals import Array
 
 # A limit is approached no faster than would reach it in this time, which covers the driver's delay.
@@ -16,11 +15,6 @@ APPROACH_S = 0.3
 MIN_DEXTERITY = 0.035
 FAR_FROM_SINGULAR = 3 * MIN_DEXTERITY
 _PROBE = 1e-3  # Radians.
-
-
-def capped(vector: Array, most: float) -> Array:
-    length = math.hypot(*vector)
-    return vector * (most / length) if length > most else vector
 
 
 def _ramped(last: Array, wanted: Array, step: float) -> Array:
@@ -34,8 +28,7 @@ class Limiter:
         self._settings, self._chain, model = settings, chain, settings.model
         self._linear = min(settings.max_linear_speed, model.max_linear_speed)
         self._angular = min(settings.max_angular_speed, model.max_angular_speed)
-        self._low = np.array([settings.x_min, settings.y_min, settings.z_min])
-        self._high = np.array([settings.x_max, settings.y_max, settings.z_max])
+        self._low, self._high = map(np.array, settings.box)
         self._reach = np.array([joint.limit for joint in model.joints]) - settings.joint_margin
         self._last: Array = np.zeros(6)
 

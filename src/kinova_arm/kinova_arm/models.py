@@ -8,6 +8,8 @@ from dataclasses import dataclass
 FREE = math.inf
 # The driver takes 0.81 as fully closed for every gripper, and does not clamp.
 GRIPPER_CLOSED = 0.8
+# The frame_id by which the simulator's joint states differ from a real driver's.
+SIMULATED = "simulated"
 
 
 @dataclass(frozen=True)

@@ -40,6 +40,28 @@ class RobotSettings(Settings):
 
 
 @dataclass(frozen=True)
+class WorkspaceSettings(RobotSettings):
+    x_min: float = parameter(0.1, "Back of the tool's workspace", "m", (-2.0, 2.0))
+    x_max: float = parameter(0.85, "Front of the workspace", "m", (-2.0, 2.0))
+    y_min: float = parameter(-0.6, "Right of the workspace", "m", (-2.0, 2.0))
+    y_max: float = parameter(0.6, "Left of the workspace", "m", (-2.0, 2.0))
+    z_min: float = parameter(0.03, "Floor of the workspace", "m", (-2.0, 2.0))
+    z_max: float = parameter(0.9, "Ceiling of the workspace", "m", (-2.0, 2.0))
+
+    def check(self) -> None:
+        super().check()
+        for axis in "xyz":
+            low, high = getattr(self, f"{axis}_min"), getattr(self, f"{axis}_max")
+            if low >= high:
+                raise InputError(f"{axis}_min ({low:g}) must be below {axis}_max ({high:g})")
+
+    @property
+    def box(self) -> tuple[list[float], list[float]]:
+        """Its lowest and highest corner."""
+        return [self.x_min, self.y_min, self.z_min], [self.x_max, self.y_max, self.z_max]
+
+
+@dataclass(frozen=True)
 class OutputSettings(Settings):
     output: str = parameter("kortex", "Command the driver itself, or MoveIt Servo", choices=("kortex", "servo"))
     twist_controller: str = parameter("twist_controller", "The driver's twist controller")
@@ -53,7 +75,7 @@ class WatchdogSettings(OutputSettings):
 
 
 @dataclass(frozen=True)
-class BridgeSettings(TimingSettings, OutputSettings, RobotSettings):
+class BridgeSettings(TimingSettings, OutputSettings, WorkspaceSettings):
     trajectory_controller: str = parameter("joint_trajectory_controller", "The controller to switch from and back to")
     gripper_controller: str = parameter("", "The gripper's controller, if not Kinova's name for it")
     allow_replay: bool = parameter(False, "Let replayed or synthetic signals move an arm that is not simulated")
@@ -65,20 +87,7 @@ class BridgeSettings(TimingSettings, OutputSettings, RobotSettings):
     max_angular_acceleration: float = parameter(
         0.8, "When speeding up; slowing is never delayed", "rad/s²", (0.01, 10.0)
     )
-    x_min: float = parameter(0.1, "Back of the tool's workspace", "m", (-2.0, 2.0))
-    x_max: float = parameter(0.85, "Front of the workspace", "m", (-2.0, 2.0))
-    y_min: float = parameter(-0.6, "Right of the workspace", "m", (-2.0, 2.0))
-    y_max: float = parameter(0.6, "Left of the workspace", "m", (-2.0, 2.0))
-    z_min: float = parameter(0.03, "Floor of the workspace", "m", (-2.0, 2.0))
-    z_max: float = parameter(0.9, "Ceiling of the workspace", "m", (-2.0, 2.0))
     joint_margin: float = parameter(0.1, "Distance kept from joint limits", "rad", (0.01, 1.0))
-
-    def check(self) -> None:
-        super().check()
-        for axis in "xyz":
-            low, high = getattr(self, f"{axis}_min"), getattr(self, f"{axis}_max")
-            if low >= high:
-                raise InputError(f"{axis}_min ({low:g}) must be below {axis}_max ({high:g})")
 
 
 @dataclass(frozen=True)

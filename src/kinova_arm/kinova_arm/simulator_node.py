@@ -17,7 +17,7 @@ from gesture_msgs.msg import Scene
 from rclpy.action import ActionServer, GoalResponse
 from sensor_msgs.msg import JointState
 
-from kinova_arm.poses import SIMULATED, fill_pose
+from kinova_arm.models import SIMULATED
 from kinova_arm.settings import SimulatorSettings
 from kinova_arm.simulator import TRAJECTORY, TWIST, SimulatedArm
 from teleop_common import messages
@@ -160,7 +160,7 @@ class Simulator(TeleopNode):
     def _publish_scene(self) -> None:
         scene = Scene(held=self._arm.held, lift=self._arm.lift)
         scene.header.stamp, scene.header.frame_id = self.get_clock().now().to_msg(), "base_link"
-        fill_pose(scene.tool, self._arm.posture.tool)
+        messages.fill_pose(scene.tool, self._arm.posture.tool)
         messages.fill(scene.object, self._arm.object)
         self._scene.publish(scene)
 

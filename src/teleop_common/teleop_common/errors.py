@@ -10,9 +10,10 @@ class InputError(ValueError):
     """A bad file, setting or argument. Commands print the message and exit with 2."""
 
 
-def no_such(kind: str, name: object, valid: Iterable[object]) -> InputError:
-    """An error that offers the nearest valid name, or failing that all of them."""
+def no_such(kind: str, name: object, valid: Iterable[object], list_all: bool = False) -> InputError:
+    """An error that offers the nearest valid name, and all of them if none is near or `list_all` is set."""
     names = [str(choice) for choice in valid]
     nearest = difflib.get_close_matches(str(name), names, n=1)
-    hint = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(names)}"
+    listing = f"from {', '.join(names)}"
+    hint = f"did you mean {nearest[0]!r}?{f' Choose {listing}' * list_all}" if nearest else f"choose {listing}"
     return InputError(f"no {kind} {str(name)!r}; {hint}")

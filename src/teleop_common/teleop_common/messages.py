@@ -12,6 +12,7 @@ from gesture_msgs.msg import Emg
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from teleop_common.errors import InputError
+from teleop_common.poses import pose_from, pose_values
 from teleop_common.signals import Array, EmgBlock
 
 # Deep enough that a busy moment loses no samples.
@@ -19,6 +20,7 @@ STREAM = QoSProfile(depth=200)
 EVENTS = QoSProfile(depth=50)
 # A subscriber that asks for it also gets what was published before it was discovered.
 KEPT_EVENTS = QoSProfile(depth=50, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+KEPT_LATEST = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # Publishers are reliable so that any subscriber matches. Control reads only the newest message,
 # without waiting for lost ones to be sent again.
 LATEST = QoSProfile(depth=1)
@@ -48,6 +50,16 @@ def fill(target: Any, values: Iterable[float]) -> None:
     """Set a vector, point or quaternion."""
     for name, value in zip("xyzw", values, strict=False):
         setattr(target, name, float(value))
+
+
+def fill_pose(pose: Any, matrix: Array) -> None:
+    values = pose_values(matrix)
+    fill(pose.position, values[:3])
+    fill(pose.orientation, values[3:])
+
+
+def pose_matrix(pose: Any) -> Array:
+    return pose_from(np.concatenate([xyz(pose.position), xyzw(pose.orientation)]))
 
 
 def to_emg(block: EmgBlock) -> Any:

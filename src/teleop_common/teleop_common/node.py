@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from gesture_msgs.srv import Named
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
@@ -70,15 +71,21 @@ class TeleopNode(Node):
 
     def offer(self, name: str, action: Callable[[], str]) -> None:
         """A Trigger service. `action` returns its reply, or raises InputError to refuse."""
+        self._offer(Trigger, name, lambda _: action())
 
-        def serve(_: Any, response: Any) -> Any:
+    def offer_named(self, name: str, action: Callable[[str], str]) -> None:
+        """The same for an action that takes a name."""
+        self._offer(Named, name, lambda request: action(request.name))
+
+    def _offer(self, kind: Any, name: str, action: Callable[[Any], str]) -> None:
+        def serve(request: Any, response: Any) -> Any:
             try:
-                response.success, response.message = True, action()
+                response.success, response.message = True, action(request)
             except InputError as refusal:
                 response.success, response.message = False, str(refusal)
             return response
 
-        self.create_service(Trigger, name, serve)
+        self.create_service(kind, name, serve)
 
     def unheard(self, *topics: str) -> str:
         """A problem to report if one of these has no publisher yet."""

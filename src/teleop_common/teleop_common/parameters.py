@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
@@ -11,6 +12,12 @@ from teleop_common.errors import InputError, no_such
 
 V = TypeVar("V", bool, int, float, str)
 S = TypeVar("S", bound="Settings")
+_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+def name_from(text: str) -> str:
+    """One spelling for a name however it was typed: " Linear speed" becomes "linear_speed"."""
+    return re.sub(r"(?<=\w)[\s-]+(?=\w)", "_", text.strip().casefold())
 
 
 @dataclass(frozen=True)
@@ -45,14 +52,18 @@ class Parameter:
         if self.within and not (math.isfinite(value) and self.within[0] <= value <= self.within[1]):
             raise InputError(f"{name} must be from {f'{self.allowed} {self.unit}'.strip()}, not {value:g}")
         if self.choices and value not in self.choices:
-            raise no_such(name, value, self.choices)
+            spelt = {name_from(choice): choice for choice in self.choices}
+            if name_from(value) not in spelt:
+                raise no_such(name, value, self.choices, list_all=True)
+            return spelt[name_from(value)]
         return value
 
     def parsed(self, name: str, text: str) -> Any:
         """The value of a word from a command line."""
         kind = type(self.default)
+        word = text if kind is str else text.strip().lower().replace(",", ".").replace("\N{MINUS SIGN}", "-")
         try:
-            value = {"true": True, "false": False}[text.lower()] if kind is bool else kind(text)
+            value = _TRUTH[word] if kind is bool else kind(word)
         except (KeyError, ValueError):
             value = text
         return self.checked(name, value)

@@ -60,6 +60,10 @@ class Take:
     name: str
     samples: Array
     rate_hz: float
+    # The samples that bore the label, if the take was cut from a continuous recording.
+    cue: tuple[int, int] | None = None
+    # The day or limb position, where a data set has several.
+    session: str = ""
 
 
 def same_rate(a_hz: float, b_hz: float) -> bool:

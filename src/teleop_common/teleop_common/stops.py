@@ -10,6 +10,13 @@ class Stop(Enum):
 
     DISARMED = "not armed"
     CLUTCH_OPEN = "squeeze to move"
+    JOG_RELEASED = "hold a direction to move"
+    JOG_INTERRUPTED = "the jog panel fell silent or late; let go and press again"
+    ROUTINE_WAITING = "the routine is waiting for its next gesture"
+    ROUTINE_INTERRUPTED = "a squeeze stopped the routine"
+    ROUTINE_BLOCKED = "the routine could not go on, as at a limit"
+    ROUTINE_OFF_PATH = "the tool is not where the routine's next step starts"
+    NO_PROFILE = "there is no profile yet; train one"
     FOREARM_VERTICAL = "the forearm is too near vertical to steer by"
     NEEDS_RELEASE = "relax the hand first"
     NEEDS_DIRECTION = "the band's direction is not known; point the forearm up and calibrate"

@@ -31,23 +31,36 @@ def sway(rig: Rig, duration_s: float) -> None:
         rig.observer.wait(min(SWING_S, until_s - time.monotonic()))
 
 
+class Stopwatch:
+    """Times each IMU sample from the dongle's port to the driver's topic."""
+
+    def __init__(self, rig: Rig) -> None:
+        self._rig = rig
+        self._delays: dict[float, float] = {}
+        rig.observer.listen(Twist, "twist_controller/commands", self._on_twist)
+
+    def _on_twist(self, _: Any) -> None:
+        sent_s = self._rig.dongle.imu_sent_s
+        self._delays.setdefault(sent_s, time.monotonic() - sent_s)
+
+    def drive_for(self, duration_s: float) -> list[float]:
+        rig = self._rig
+        if not rig.moving:
+            rig.drive()
+        self._delays.clear()
+        sway(rig, duration_s)
+        rig.need("unbroken driving", lambda: rig.observer.teleop.armed, 0.1)
+        return list(self._delays.values())
+
+
 def _graph(rig: Rig, duration_s: float) -> tuple[list[float], float]:
-    """Each sample's delay from the dongle's port to the driver's topic, and the share of a core used."""
-    delays: dict[float, float] = {}
-
-    def on_twist(_: Any) -> None:
-        sent_s = rig.dongle.imu_sent_s
-        delays.setdefault(sent_s, time.monotonic() - sent_s)
-
+    """Each sample's delay, and the share of a core used."""
     rig.drive()
-    rig.observer.listen(Twist, "twist_controller/commands", on_twist)
     nodes = [psutil.Process(process.pid) for name, process in rig.starter.processes.items() if name != "arm_simulator"]
     for node in nodes:
         node.cpu_percent()
-    sway(rig, duration_s)
-    percent = sum(node.cpu_percent() for node in nodes)
-    rig.need("unbroken driving", lambda: rig.observer.teleop.armed, 0.1)
-    return list(delays.values()), percent
+    delays = Stopwatch(rig).drive_for(duration_s)
+    return delays, sum(node.cpu_percent() for node in nodes)
 
 
 def _relay(rig: Rig, duration_s: float) -> list[float]:

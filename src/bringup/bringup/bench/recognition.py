@@ -11,9 +11,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from ament_index_python.packages import get_package_prefix
 
 from bringup.bench.report import Figure, report
+from bringup.nodes import program
 from emg_acquisition.synthetic import GESTURES, record_takes
 from gesture_recognizer import feedback, training
 from gesture_recognizer.profile_file import save_profile
@@ -37,9 +37,9 @@ def _recognize(profile: Path, piece: bytes, piece_s: float, hours: float) -> tup
     with open(recording, "wb") as file:
         for _ in range(repeats):
             file.write(piece)
-    program = Path(get_package_prefix("bringup"), "lib", "bringup", "myoteleop")
+    command = [*program("bringup", "myoteleop"), "recognize", str(recording), "--profile", str(profile)]
     began_s = time.perf_counter()
-    with subprocess.Popen([program, "recognize", recording, "--profile", profile], stdout=subprocess.DEVNULL) as child:
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as child:
         os.sched_setaffinity(child.pid, {min(os.sched_getaffinity(0))})
         peak = 0
         while child.poll() is None:
@@ -60,7 +60,7 @@ def run(hours: float) -> bool:
     training_s = time.perf_counter() - began_s
 
     decisions_s = []
-    for burst in trained.bursts * 10:
+    for burst in [*trained.lesson.bursts] * 10:
         began_s = time.perf_counter()
         trained.profile.classify(burst.segment)
         decisions_s.append(time.perf_counter() - began_s)

@@ -16,12 +16,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from ament_index_python.packages import get_package_prefix
 from geometry_msgs.msg import Twist
 from rosgraph_msgs.msg import Clock
 
 from bringup.bench.virtual_myo import VirtualDongle, VirtualMyo
 from bringup.graph import plan
+from bringup.nodes import program
 from bringup.observer import Observer
 from bringup.starter import DOMAINS, Starter, private_domain
 from emg_acquisition.synthetic import record_takes
@@ -78,7 +78,7 @@ class Rig:
             (folder / "config").write_text("mapper: {ros__parameters: {band_direction: wrist}}")
             self.words = {name: str(folder / name) for name in ("profile", "config", "port")}
             self.words |= {"source": "dongle", "namespace": f"rig_{os.getpid()}"} | self._arguments
-            graph = plan("sim", self.words)
+            graph = plan("sim", {"console": "false", "data_dir": str(folder / "data")} | self.words)
             os.environ.update(graph.environment)
             self.observer = stack.enter_context(Observer(self.domain, graph.namespace))
             self.observer.listen(Twist, "twist_controller/commands", self._on_twist)
@@ -116,11 +116,13 @@ class Rig:
     def launch(self) -> None:
         """Start `myoteleop teleop` against the simulator."""
         flags = [f"--{name}={word}" for name, word in self.words.items()]
-        program = Path(get_package_prefix("bringup"), "lib", "bringup", "myoteleop")
         # A folder of its own, since this rig holds the domain's lock and a killed launcher cannot tidy up.
         environment = os.environ | {"ROS_DOMAIN_ID": str(self.domain), "TMPDIR": str(self.dongle.port.parent)}
         self.launcher = subprocess.Popen(
-            [str(program), "teleop", *flags], env=environment, stdin=subprocess.DEVNULL, stderr=self.log_file
+            [*program("bringup", "myoteleop"), "teleop", "--no-console", *flags],
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stderr=self.log_file,
         )
 
     def _end_launcher(self) -> None:

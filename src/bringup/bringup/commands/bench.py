@@ -10,6 +10,8 @@ from teleop_common.parameters import Parameter
 # Each benchmark's module in bringup.bench, and the one flag its `run` takes.
 BENCHMARKS = {
     "recognition": ("hours", Parameter(1.0, "Length of the shorter file", "h", (0.001, 10))),
+    "features": ("rounds", Parameter(7, "Timings of each, of which the best counts", within=(1, 1000))),
+    "console": ("seconds", Parameter(24.0, "Length of each measurement", "s", (9, 3600))),
     "latency": ("seconds", Parameter(20.0, "Length of each measurement", "s", (1, 3600))),
     "safety": ("trials", Parameter(20, "Injections of each fault", within=(1, 1000))),
     "soak": ("seconds", Parameter(1800.0, "Length of the run", "s", (1, 1e6))),

@@ -13,38 +13,51 @@ from bringup.session import running
 from bringup.synthetic_operator import LIFT_M
 from teleop_common import messages
 
+_PASSED_ON = ("seed", "config", "fetch", "rviz", "record", "bag", "data_dir")
+
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--headless", action="store_true", help="End with the task, with 0 only if the object was lifted"
     )
-    add_flags(parser, ARGUMENTS["sim"], "seed", "config")
+    parser.add_argument("--port", dest="console_port", default="", help=ARGUMENTS["sim"]["console_port"].help)
+    add_flags(parser, ARGUMENTS["sim"], *_PASSED_ON)
 
 
 def run(arguments: Namespace) -> int:
     print("training on a SYNTHETIC operator: generated signals, not a person's", file=sys.stderr)
-    graph = plan("sim", words_of(arguments, ARGUMENTS["sim"]) | {"task": "end"})
+    words = words_of(arguments, ARGUMENTS["sim"])
+    if arguments.headless:
+        words |= {"task": "end", "console": str(bool(arguments.console_port))}
     scenes: deque[Any] = deque(maxlen=1)
-    with running(graph) as session:
+    with running(plan("sim", words)) as session:
         observer = session.observer
         observer.listen(Scene, "scene", scenes.append)
+
+        def lifted() -> bool:
+            return bool(scenes) and scenes[0].held and scenes[0].lift >= LIFT_M
+
+        def over() -> bool:
+            failed = session.status() is not None or session.starter.lost_a_node
+            return failed or (lifted() and not arguments.headless)
+
         shown = ""
-        while not observer.wait(1.0, lambda: session.status() is not None or session.starter.lost_a_node):
+        while not observer.wait(1.0, over):
             if scenes and (line := _describe(scenes[0])) != shown:
                 print(shown := line, file=sys.stderr)
-        status = session.status()
-        lifted = status == 0 and bool(scenes) and scenes[0].held and scenes[0].lift >= LIFT_M
-        if lifted:
-            gestures = ", ".join(gesture.label for gesture in observer.gestures)
-            print(
-                f"The synthetic operator lifted the object by {scenes[0].lift:.2f} m. Gestures: {gestures}.", flush=True
+        done = lifted() and session.status() == (0 if arguments.headless else None)
+        if done:
+            who = (
+                "synthetic operator" if arguments.headless or session.starter.runs("synthetic_operator") else "visitor"
             )
+            gestures = ", ".join(gesture.label for gesture in observer.gestures) or "none"
+            print(f"The {who} lifted the object by {scenes[0].lift:.2f} m. Gestures: {gestures}.", flush=True)
         elif not session.signals:
             print("The synthetic operator did not lift the object.")
-        if lifted and not arguments.headless:
-            print("The graph stays up to be looked at; Ctrl-C ends it.", file=sys.stderr)
+        if done and not arguments.headless:
+            print("The graph stays up: take over in the console. Ctrl-C ends it.", file=sys.stderr)
             observer.wait(float("inf"), lambda: session.signals)
-    return 0 if lifted else status or 1
+        return 0 if done else session.status() or 1
 
 
 def _describe(scene: Any) -> str:

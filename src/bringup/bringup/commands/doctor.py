@@ -4,15 +4,13 @@ import select
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 from typing import Any
 
 from bringup import checks
 from bringup.axis_check import AxisCheck
 from bringup.checks import Finding
 from bringup.commands.options import add_flags, words_of
-from bringup.config_file import read_config
-from bringup.graph import ARGUMENTS, plan
+from bringup.graph import ARGUMENTS, plan, resolve
 from bringup.nodes import NODES
 from bringup.observer import Observer
 from bringup.session import running
@@ -38,14 +36,11 @@ def _show(findings: Iterable[Finding]) -> int:
 
 
 def run(arguments: Namespace) -> int:
-    specs = ARGUMENTS["teleop"]
-    words = words_of(arguments, specs)
-    given = {name: specs[name].parsed(name, word) for name, word in words.items()}
-    configured = read_config(Path(arguments.config)) if arguments.config else {}
+    words = words_of(arguments, ARGUMENTS["teleop"])
+    _, parameters = resolve("teleop", words)
 
     def settings(node: str) -> Any:
-        kind = NODES[node].settings
-        return kind.from_mapping(configured.get(node, {}) | {k: v for k, v in given.items() if k in kind.parameters()})
+        return NODES[node].settings.from_mapping(parameters[node])
 
     problems = 0
     if arguments.side != "robot":

@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 import json
-from argparse import ArgumentParser, Namespace
-from collections.abc import Mapping
+from argparse import ArgumentParser, Namespace, _ActionsContainer
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
+from pathlib import Path
 
+from emg_acquisition.files.reader import is_bag
 from emg_acquisition.files.recording import ReadOptions
 from gesture_recognizer.recognizer import Event
+from teleop_common.errors import InputError
 from teleop_common.parameters import Parameter
 
 _RATE = Parameter(0.0, "The rate of a file that does not tell its own; 8 bare columns are a Myo's 200", "Hz", (1, 1e6))
 
 
-def add_reading_flags(parser: ArgumentParser) -> None:
+def add_reading_flags(parser: ArgumentParser, labels: bool = False) -> None:
+    if labels:
+        parser.add_argument("--rest", default="", metavar="LABEL", help="The label that means rest, if not rest or 0")
     parser.add_argument("--rate", metavar="HZ", help=_RATE.meaning)
     parser.add_argument("--topic", default="", help="The EMG topic, or part of its name, in a bag that has several")
     parser.add_argument(
@@ -24,14 +29,32 @@ def add_reading_flags(parser: ArgumentParser) -> None:
 
 def read_options(arguments: Namespace) -> ReadOptions:
     rate_hz = 0.0 if arguments.rate is None else _RATE.parsed("--rate", arguments.rate)
-    return ReadOptions(rate_hz, arguments.topic, arguments.skip_damaged)
+    return ReadOptions(rate_hz, arguments.topic, arguments.skip_damaged, vars(arguments).get("rest", ""))
 
 
-def add_flags(parser: ArgumentParser, specs: Mapping[str, Parameter], *names: str) -> None:
+def check_output(output: Path, inputs: Iterable[Path]) -> None:
+    """Before any long work."""
+    for path in inputs:
+        if output.resolve() == path.resolve() or (is_bag(path) and output.resolve().parent == path.resolve()):
+            raise InputError(f"{output} is an input, or part of one, and writing there would destroy it")
+    if not output.resolve().parent.is_dir():
+        raise InputError(f"cannot write {output}: No such file or directory")
+
+
+def add_flags(parser: _ActionsContainer, specs: Mapping[str, Parameter], *names: str) -> None:
     """A flag for each of these launch arguments or parameters. One that is not given stays empty."""
     for name in names:
         flag, spec = f"--{name.replace('_', '-')}", specs[name]
-        if isinstance(spec.default, bool):
+        if spec.default is True:
+            parser.add_argument(
+                f"--no{flag[1:]}",
+                dest=name,
+                action="store_const",
+                const="false",
+                default="",
+                help=f"Do not: {spec.meaning}",
+            )
+        elif spec.default is False:
             parser.add_argument(flag, action="store_const", const="true", default="", help=spec.meaning)
         else:
             parser.add_argument(flag, default="", help=spec.help)

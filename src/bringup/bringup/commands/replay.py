@@ -3,14 +3,18 @@ from __future__ import annotations
 import math
 import sys
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 from typing import Any
 
 from gesture_msgs.msg import Scene, TeleopState
 
 from bringup.commands.options import add_flags, add_reading_flags, print_event, read_options, words_of
+from bringup.commands.what_if import what_if
 from bringup.graph import ARGUMENTS, plan
 from bringup.session import running
 from gesture_recognizer.recognizer import Event
+from offline_evaluation.trial_bag import is_trial, read_trial
+from offline_evaluation.what_if import change_table
 from teleop_common import messages
 
 
@@ -19,7 +23,19 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--profile", required=True, help="The operator's profile")
     parser.add_argument("--json", action="store_true", help="Print events as `recognize --json` does")
     add_reading_flags(parser)
-    add_flags(parser, ARGUMENTS["replay"], "speed", "config", "robot", "gripper")
+    add_flags(
+        parser,
+        ARGUMENTS["replay"],
+        "speed",
+        "config",
+        "robot",
+        "gripper",
+        "use_sim_time",
+        "console",
+        "rviz",
+        "record",
+        "bag",
+    )
 
 
 class _Tally:
@@ -67,4 +83,10 @@ def run(arguments: Namespace) -> int:
     )
     if not tally.engaged_while_armed:
         print("to move the arm, a recording needs orientation and a squeeze that the profile accepts", file=sys.stderr)
+    if is_trial(path := Path(arguments.file)):
+        trial, config = read_trial(path), Path(arguments.config) if arguments.config else None
+        print(
+            change_table(trial, what_if(trial, Path(arguments.profile), config, read_options(arguments))).text(),
+            file=sys.stderr,
+        )
     return status

@@ -8,12 +8,16 @@ with the change in orientation.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain, islice
 
 import numpy as np
 from tf_transformations import quaternion_matrix
 
 from teleop_common.signals import GRAVITY, Array, ImuSample
+
+HEAD_ROWS = 1000
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,14 @@ class ImuConvention:
         orientation = np.roll(row[:4], -1) if self.scalar_first else row[:4]
         parts = (orientation, row[4:7] * self.rate_unit, row[7:] * self.acceleration_unit)
         return ImuSample(*(tuple(part.tolist()) for part in parts))
+
+
+def in_si(rows: Iterator[tuple[float, Array]]) -> Iterator[tuple[float, ImuSample]]:
+    """Timed rows, as `to_si` takes them, by the convention that the first of them show."""
+    if head := list(islice(rows, HEAD_ROWS)):
+        convention = infer(*map(np.array, zip(*head, strict=True)))
+        for time_s, row in chain(head, rows):
+            yield time_s, convention.to_si(row)
 
 
 def infer(times_s: Array, rows: Array) -> ImuConvention:

@@ -20,6 +20,12 @@ _TIME = re.compile(r"t|(time|timestamp|stamp|seconds)(s|sec|ms|us|µs|μs|ns)?|t
 _COUNTER = {"", "index", "sample", "samples", "n", "row", "unnamed0"}
 _LABEL = {"label", "labels", "class", "gesture", "stimulus", "target"}
 _CHANNEL = re.compile(r"(emg|ch|chan|channel|electrode|sensor)+(\d{1,9})")
+# Before x, y, z or w: orientation, angular velocity and acceleration.
+MOTION_HEADINGS = (
+    "(q|quat|quaternion|ori|orientation)",
+    "(g|gyr|gyro|gyroscope|angularvelocity)",
+    "(a|acc|accel|accelerometer|(linear)?acceleration)",
+)
 _UNITS = {"ns": 1e-9, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ms": 1e-3}
 
 
@@ -35,6 +41,8 @@ class Layout:
     label: int | None
     # Seconds in one unit of the time column, if its heading says.
     time_unit_s: float | None
+    # In lower case, with letters and digits alone; none if the table has none.
+    headings: tuple[str, ...] = ()
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -69,7 +77,7 @@ def _is_sample(cells: Sequence[str], width: int) -> bool:
     return 2 * numbers >= width or numbers == len(cells) > 1 or (len(cells) == width and _is_data(cells))
 
 
-def detect(lines: Sequence[str], path: Path) -> Layout:
+def detect(lines: Sequence[str], path: Path, needs_emg: bool = True) -> Layout:
     if not any(line.strip() for line in lines):
         raise InputError(f"{path} is empty")
     sample = lines[:200]
@@ -98,18 +106,23 @@ def detect(lines: Sequence[str], path: Path) -> Layout:
     if not data:
         raise InputError(f"{path} has headings but no samples")
     time, label, channels, unit = _by_heading(headings) if headings and headings[0] != "0" else _by_content(data)
-    if not channels:
+    if not channels and needs_emg:
         raise InputError(f"{path} has no columns of EMG")
-    return Layout(delimiter, first, width, tuple(channels), time, label, unit)
+    return Layout(delimiter, first, width, tuple(channels), time, label, unit, tuple(map(_plain, headings or ())))
+
+
+def _plain(heading: str) -> str:
+    return re.sub(r"[\W_]", "", heading.lower())
 
 
 def _by_heading(headings: Sequence[str]) -> tuple[int | None, int | None, list[int], float | None]:
-    names = [re.sub(r"[\W_]", "", heading.lower()) for heading in headings]
+    names = [_plain(heading) for heading in headings]
     time = next((n for n, name in enumerate(names) if _TIME.fullmatch(name)), None)
     label = next((n for n, name in enumerate(names) if name in _LABEL), None)
     numbered = {n: int(match[2]) for n, name in enumerate(names) if (match := _CHANNEL.fullmatch(name))}
     named = sorted(numbered, key=numbered.__getitem__)  # Their order round the arm, whatever the columns' order.
     others = [n for n, name in enumerate(names) if n not in (time, label) and name not in _COUNTER]
+    others = [n for n in others if not any(re.fullmatch(f"{kind}[xyzw]", names[n]) for kind in MOTION_HEADINGS)]
     return time, label, named or others, None if time is None else _UNITS.get(names[time][-2:])
 
 

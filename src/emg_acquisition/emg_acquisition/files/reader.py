@@ -12,7 +12,11 @@ BAG_SUFFIXES = (".mcap", ".db3", ".bag")
 
 
 def is_bag(path: Path) -> bool:
-    return (path / "metadata.yaml").is_file() or path.suffix.lower() in BAG_SUFFIXES
+    """A bag cut short by a crash has no metadata.yaml, but its files are named for its folder."""
+    if not path.is_dir():
+        return path.name.lower().removesuffix(".active").endswith(BAG_SUFFIXES)
+    parts = [part for suffix in BAG_SUFFIXES[:2] for part in path.glob(f"*_0{suffix}")]
+    return (path / "metadata.yaml").is_file() or len(parts) == 1
 
 
 def open_recording(path: Path, options: ReadOptions) -> Recording:
@@ -24,4 +28,8 @@ def open_recording(path: Path, options: ReadOptions) -> Recording:
         return open_bag(path, options)
     if not path.is_file():
         raise InputError(f"{path} is neither a regular file nor a bag's folder")
+    if path.suffix.lower() == ".mat":
+        from emg_acquisition.files.matlab import open_matlab  # So is scipy.
+
+        return open_matlab(path, options)
     return open_table(path, options)

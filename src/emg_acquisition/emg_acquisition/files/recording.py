@@ -11,10 +11,14 @@ from teleop_common.errors import InputError
 from teleop_common.signals import Array, EmgBlock, ImuSample
 
 MAX_CHANNELS = 256
+# Of what cannot be streamed: a MATLAB file, or the takes of one input as 8-byte numbers.
+MAX_HELD_BYTES = 1 << 30
 # Bluetooth delivers in bursts up to about 60 ms apart. A longer pause means samples are missing.
 GAP_S = 0.25
 
-_log = logging.getLogger(__name__)
+
+def warn(message: str) -> None:
+    logging.getLogger(__name__).warning("%s", message)
 
 
 @dataclass(frozen=True)
@@ -24,11 +28,13 @@ class ReadOptions:
     # Part of an EMG topic's name, to choose in a bag that has several.
     topic: str = ""
     skip_damaged: bool = False
+    # The label that means rest, where it is neither "rest" nor 0.
+    rest: str = ""
 
     def damage(self, message: str) -> None:
         if not self.skip_damaged:
             raise InputError(f"{message}; mend it, or pass --skip-damaged to leave a gap there")
-        _log.warning("%s; leaving a gap there", message)
+        warn(f"{message}; leaving a gap there")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +54,8 @@ class Recording:
     chunks: Callable[[], Iterator[Chunk]]
     imu: Callable[[], Iterator[tuple[float, ImuSample]]] | None = None
     labelled: bool = False
+    # The first sample's time on the recording's own clock.
+    start_s: float = 0.0
 
     def blocks(self) -> Iterator[EmgBlock]:
         return (chunk.block for chunk in self.chunks())

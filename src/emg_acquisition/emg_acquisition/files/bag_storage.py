@@ -1,0 +1,103 @@
+"""The topics and messages of a ROS bag, whole or cut short. Needs no ROS."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from rosbags.highlevel import AnyReader
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+
+from emg_acquisition.files import salvage
+from emg_acquisition.files.recording import warn
+from teleop_common.errors import InputError
+
+OUR_EMG = "gesture_msgs/msg/Emg"
+_OUR_DEFINITION = (
+    "std_msgs/Header header\nuint64 first_index\nfloat64 rate_hz\nuint16 channels\nuint8 origin\nfloat32[] samples"
+)
+# What other drivers' EMG messages are made of, for sqlite3 bags from before Iron, which hold no definitions.
+_GUESSES = [
+    f"{header}{number}[{length}] data"
+    for length in ("", "8")
+    for header in ("", "std_msgs/Header header\n")
+    for number in ("int8", "int16", "int32", "float32", "float64")
+]
+
+
+def known_types() -> Any:
+    types = get_typestore(Stores.ROS2_JAZZY)
+    types.register(get_types_from_msg(_OUR_DEFINITION, OUR_EMG))
+    return types
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # Each storage and decompressor raises its own kinds on a damaged file.
+        raise InputError(f"cannot read the bag {path}: {str(error) or type(error).__name__}") from None
+
+
+class BagStorage:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._salvaged: dict[str, salvage.Topic] = {}
+        # The type of each topic that has messages.
+        self.types: dict[str, str] = {}
+        try:
+            with _explained(path), AnyReader([path], default_typestore=known_types()) as reader:
+                self.types = {c.topic: c.msgtype for c in reader.connections if c.msgcount}
+        except InputError:
+            count = 0
+            for topic, _, _ in salvage.records(path):
+                self._salvaged[topic.name], count = topic, count + 1
+            if not count:
+                raise
+            warn(f"{path} was cut short or is damaged; reading the {count} messages before that point")
+            self.types = {name: topic.kind for name, topic in self._salvaged.items()}
+
+    def messages(self, topic: str) -> Iterator[tuple[float, Any]]:
+        """With the time each was recorded at, in seconds."""
+        kind = self.types[topic]
+        with _explained(self.path), self._raw(topic) as (types, ros1, records):
+            if kind not in types.fielddefs:
+                head = list(islice(records, 50))
+                types, kind = self._guessed(topic, [data for _, data in head])
+                yield from ((time_ns * 1e-9, types.deserialize_cdr(data, kind)) for time_ns, data in head)
+            deserialize = types.deserialize_ros1 if ros1 else types.deserialize_cdr
+            for time_ns, data in records:
+                yield time_ns * 1e-9, deserialize(data, kind)
+
+    @contextmanager
+    def _raw(self, topic: str) -> Iterator[tuple[Any, bool, Iterator[tuple[int, Any]]]]:
+        if found := self._salvaged.get(topic):
+            types = get_typestore(Stores.EMPTY) if found.definition else known_types()
+            if found.definition:
+                types.register(get_types_from_msg(found.definition, found.kind))
+            yield types, found.ros1, ((t, data) for its, t, data in salvage.records(self.path) if its.name == topic)
+            return
+        with AnyReader([self.path], default_typestore=known_types()) as reader:
+            connections = [connection for connection in reader.connections if connection.topic == topic]
+            types = reader.typestore if connections[0].msgtype in reader.typestore.fielddefs else known_types()
+            yield types, not reader.is2, ((time_ns, data) for _, time_ns, data in reader.messages(connections))
+
+    def _guessed(self, topic: str, head: list[Any]) -> tuple[Any, str]:
+        """The layout that every message fills exactly, with numbers of a size that EMG could have."""
+        types = known_types()
+        for n, definition in enumerate(_GUESSES):
+            types.register(get_types_from_msg(definition, name := f"guess/msg/Emg{n}"))
+            with suppress(Exception):
+                messages = [types.deserialize_cdr(data, name) for data in head]
+                sizes = np.abs(np.array([message.data for message in messages], dtype=float))
+                spare = [len(data) - len(types.serialize_cdr(m, name)) for data, m in zip(head, messages, strict=True)]
+                if sizes.size and max(spare) < 4 and ((sizes == 0) | ((sizes > 1e-12) & (sizes < 2**24))).all():
+                    warn(f"{self.path} lacks the definition of {self.types[topic]}; it is read as {definition!r}")
+                    return types, name
+        raise InputError(f"{self.path} does not hold the definition of {self.types[topic]}, the type of {topic}")

@@ -1,0 +1,77 @@
+"""Writing a standard ROS 2 bag in MCAP, so that little is lost if the writer is killed. Needs no ROS."""
+
+from __future__ import annotations
+
+from collections import Counter
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import yaml
+from mcap.writer import CompressionType, Writer
+
+from teleop_common.files import replacing
+
+
+class BagWriter:
+    def __init__(self, file: BinaryIO, types: Any) -> None:
+        """`types` is a rosbags type store that knows every type to be written."""
+        self._types = types
+        self._writer = Writer(file, compression=CompressionType.ZSTD)
+        self._writer.start(profile="ros2", library="myoteleop")
+        self._channels: dict[str, tuple[int, str]] = {}
+        self._counts: Counter[str] = Counter()
+        self._span_ns: tuple[int, int] | None = None
+
+    def write(self, topic: str, kind: str, time_ns: int, data: Any) -> None:
+        if topic not in self._channels:
+            schema = self._writer.register_schema(
+                kind, "ros2msg", self._types.generate_msgdef(kind, ros_version=2)[0].encode()
+            )
+            self._channels[topic] = (
+                self._writer.register_channel(topic, "cdr", schema, {"offered_qos_profiles": ""}),
+                kind,
+            )
+        self._writer.add_message(self._channels[topic][0], time_ns, bytes(data), time_ns, self._counts[topic])
+        self._counts[topic] += 1
+        first_ns, last_ns = self._span_ns or (time_ns, time_ns)
+        self._span_ns = min(first_ns, time_ns), max(last_ns, time_ns)
+
+    def flush(self) -> None:
+        """All written so far can then be read back, whatever happens to this process."""
+        self._writer.flush()
+
+    def finish(self) -> None:
+        self._writer.finish()
+
+    def describe(self, file: Path) -> None:
+        """Write the metadata.yaml that makes the file's folder a bag, in the version that Humble reads too."""
+        first_ns, last_ns = self._span_ns or (0, 0)
+        extent = {
+            "starting_time": {"nanoseconds_since_epoch": first_ns},
+            "duration": {"nanoseconds": last_ns - first_ns},
+            "message_count": self._counts.total(),
+        }
+        topics = [
+            {
+                "topic_metadata": {
+                    "name": topic,
+                    "type": kind,
+                    "serialization_format": "cdr",
+                    "offered_qos_profiles": "",
+                },
+                "message_count": self._counts[topic],
+            }
+            for topic, (_, kind) in self._channels.items()
+        ]
+        information = {
+            "version": 5,
+            "storage_identifier": "mcap",
+            **extent,
+            "topics_with_message_count": topics,
+            "compression_format": "",
+            "compression_mode": "",
+            "relative_file_paths": [file.name],
+            "files": [{"path": file.name, **{key: dict(v) if isinstance(v, dict) else v for key, v in extent.items()}}],
+        }
+        with replacing(file.with_name("metadata.yaml")) as metadata:
+            yaml.safe_dump({"rosbag2_bagfile_information": information}, metadata, encoding="utf-8", sort_keys=False)

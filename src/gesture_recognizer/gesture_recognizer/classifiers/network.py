@@ -1,0 +1,96 @@
+"""Li's (2021) network: convolution, batch normalisation and dropout, then an LSTM. Running it needs only numpy.
+
+Li feeds it 680 raw samples and gives no sizes. This one sees a fixed number of short frames
+across the burst, so that it takes any rate and learns in seconds on a processor.
+"""
+
+from __future__ import annotations
+
+import importlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gesture_recognizer import dtw, features
+from gesture_recognizer.bursts import Lesson
+from gesture_recognizer.extras import require_torch
+from gesture_recognizer.method import Method, Verdict, verdict
+from gesture_recognizer.segments import Segment
+from gesture_recognizer.windowed.models import softmax
+from teleop_common.errors import InputError
+from teleop_common.signals import Array
+
+STEPS = 20
+KERNEL = 3
+MARGIN_S = 0.2
+# Each channel's amplitude, and its correlation with the channel so many further round.
+NEIGHBOURS = (1, 2)
+
+
+def inputs_of(segment: Segment, baseline: Array) -> Array:
+    """Shape (STEPS, rings * channels + 1): a ring of amplitudes, rings of correlations, and the duration."""
+    span = segment.around(MARGIN_S)
+    samples, rate_hz = (segment.block.samples - baseline)[: span.stop], segment.block.rate_hz
+    samples = np.pad(samples, ((0, max(0, round(MARGIN_S * rate_hz) - len(samples))), (0, 0)))
+    channels, (first, second) = len(baseline), (features.frames(samples, segment.onset, rate_hz, n) for n in NEIGHBOURS)
+    frames = np.hstack([first, second[:, channels:]])[len(first) * span.start // len(samples) :]
+    return np.hstack([dtw.stretched(frames, STEPS), np.full((STEPS, 1), np.log(segment.duration_s + 0.1))])
+
+
+def rearranged(channels: int, shift: int, mirrored: bool) -> list[int]:
+    """The columns of the inputs that a band turned by `shift` electrodes, or worn on the other arm, would give."""
+    columns = []
+    for ring, apart in enumerate((0, *NEIGHBOURS)):
+        for channel in range(channels):
+            source = channels - 1 - (channel - shift) - apart if mirrored else channel - shift
+            columns.append(ring * channels + source % channels)
+    return [*columns, len(columns)]
+
+
+@dataclass(frozen=True, eq=False)
+class Classifier:
+    method: Method
+    labels: tuple[str, ...]
+    # For each convolution, with its batch normalisation folded in: (KERNEL * inputs, outputs), and biases.
+    kernels: tuple[Array, ...]
+    kernel_biases: tuple[Array, ...]
+    # Columns are the input, forget, cell and output gates.
+    input_weights: Array
+    state_weights: Array
+    gate_biases: Array
+    output_weights: Array
+    output_biases: Array
+
+    def probabilities(self, inputs: Array) -> Array:
+        for kernel, bias in zip(self.kernels, self.kernel_biases, strict=True):
+            padded = np.pad(inputs, ((KERNEL // 2, KERNEL // 2), (0, 0)))
+            inputs = np.maximum(np.hstack([padded[n : n + len(inputs)] for n in range(KERNEL)]) @ kernel + bias, 0)
+        state = cell = np.zeros(len(self.state_weights))
+        states = []
+        for driven in inputs @ self.input_weights + self.gate_biases:
+            gates = (driven + state @ self.state_weights).reshape(4, -1)
+            enter, keep, _, leave = 0.5 + 0.5 * np.tanh(gates / 2)
+            cell = keep * cell + enter * np.tanh(gates[2])
+            states.append(state := leave * np.tanh(cell))
+        return softmax(np.mean(states, axis=0) @ self.output_weights + self.output_biases)
+
+    def judge(self, segment: Segment, baseline: Array) -> Verdict:
+        chances = self.probabilities(inputs_of(segment, baseline)).tolist()
+        chance, label = max(zip(chances, self.labels, strict=True))
+        least = max(0.5, self.method.min_posterior)
+        return verdict(label, float(np.interp(chance, [0, least, 1], [0, 0.5, 1])), self.method.reject == "on")
+
+
+def prepare() -> Any:
+    require_torch()
+    return importlib.import_module("gesture_recognizer.classifiers.network_training")
+
+
+def fit(lesson: Lesson) -> Classifier:
+    names, segments = zip(*lesson.examples(), strict=True)
+    labels = tuple(sorted(set(names)))
+    if len(labels) < 2:
+        raise InputError("the method cnn-lstm needs at least two gestures to tell apart")
+    inputs = np.array([inputs_of(segment, lesson.rest.baseline) for segment in segments])
+    return prepare().fit(lesson.method, labels, inputs, [labels.index(name) for name in names])

@@ -1,0 +1,126 @@
+"""A recognition method: a classifier, a segmenter and their options, and what each of those must offer."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from gesture_recognizer.segments import Segment, Segmenter
+from gesture_recognizer.windowed.features import feature_names
+from teleop_common.errors import InputError, no_such
+from teleop_common.parameters import Settings, parameter
+from teleop_common.signals import EVERYDAY, SQUEEZE, UNKNOWN, Array
+
+
+@dataclass(frozen=True)
+class Verdict:
+    label: str
+    confidence: float
+    nearest: str
+
+
+def verdict(nearest: str, confidence: float, reject: bool = True) -> Verdict:
+    """Accepted from a confidence of 0.5. Squeezes and everyday activity are learnt only to be turned away."""
+    confidence = 0.0 if nearest in (SQUEEZE, EVERYDAY) else min(max(confidence, 0.0 if reject else 0.5), 1.0)
+    return Verdict(nearest if confidence >= 0.5 else UNKNOWN, float(confidence), nearest)
+
+
+class Detector(Protocol):
+    """What a segmenter has learnt of an operator. A frozen dataclass of what profile_file.py can store."""
+
+    def start(self, rate_hz: float, baseline: Array) -> Segmenter: ...
+
+
+class Classifier(Protocol):
+    """A frozen dataclass of what profile_file.py can store."""
+
+    @property
+    def labels(self) -> tuple[str, ...]: ...
+
+    def judge(self, segment: Segment, baseline: Array) -> Verdict: ...
+
+
+@dataclass(frozen=True)
+class Kind:
+    # Within this package. Imported only when used, since some bring heavy libraries.
+    module: str
+    options: tuple[str, ...] = ()
+    # For a classifier, the segmenter it comes with.
+    segmenter: str = ""
+
+    def load(self) -> Any:
+        return importlib.import_module(f"gesture_recognizer.{self.module}")
+
+
+_WINDOWS = ("window_ms", "hop_ms", "votes")
+_PATTERN = ("features", "threshold", "bands", "reduction", "model", "notch_hz", "low_hz", "high_hz", "min_posterior")
+METHODS = {
+    "default": Kind("classifiers.default", (), "cusum"),
+    "shin": Kind("classifiers.shin", ("features", "threshold", "similarity", "reject"), "shin-cusum"),
+    "abdelmaseeh": Kind("classifiers.abdelmaseeh", ("reject",), "active-channels"),
+    "cnn-lstm": Kind("classifiers.network", ("augment", "min_posterior", "reject"), "cusum"),
+    "pattern": Kind("classifiers.pattern", (*_PATTERN, *_WINDOWS[:2], "reject"), "windows"),
+}
+SEGMENTERS = {
+    "cusum": Kind("segmenters.cusum"),
+    "shin-cusum": Kind("segmenters.shin_cusum"),
+    "tkeo": Kind("segmenters.tkeo"),
+    "active-channels": Kind("segmenters.active_channels"),
+    "trigger": Kind("segmenters.trigger"),
+    "windows": Kind("segmenters.windows", _WINDOWS),
+}
+BANDS = ("none", "stft", "dwt", "wpt", "emd")
+MODELS = ("nb", "knn", "lda", "qda", "mlp", "svm", "elm", "fuzzy")
+_SWITCH = ("on", "off")
+
+
+@dataclass(frozen=True)
+class Method(Settings):
+    method: str = parameter("default", "The classifier", choices=tuple(METHODS))
+    segmenter: str = parameter("own", "What catches gestures; own is the method's", choices=("own", *SEGMENTERS))
+    features: str = parameter("own", "Features or sets of them, joined by +; own is td7 for shin and tdar6 for pattern")
+    threshold: float = parameter(0.0, "Least step that zc and ssc count", "rest levels", (0.0, 100.0))
+    similarity: str = parameter("correlation", "How shin compares aligned series", choices=("correlation", "dtw"))
+    bands: str = parameter("none", "Take the features in each band of this decomposition", choices=BANDS)
+    reduction: str = parameter("lda", "How the features are reduced", choices=("none", "pca", "lda"))
+    model: str = parameter("nb", "What classifies a window", choices=MODELS)
+    window_ms: float = parameter(256.0, "Length of a window", "ms", (10.0, 2000.0))
+    hop_ms: float = parameter(128.0, "From one window to the next", "ms", (5.0, 2000.0))
+    votes: int = parameter(5, "Windows in a majority vote", within=(1, 100))
+    notch_hz: float = parameter(0.0, "Mains frequency to remove; 0 for none", "Hz", (0.0, 1000.0))
+    low_hz: float = parameter(0.0, "Lower edge of the band-pass; 0 for none", "Hz", (0.0, 1e5))
+    high_hz: float = parameter(0.0, "Upper edge of the band-pass; 0 for none", "Hz", (0.0, 1e5))
+    min_posterior: float = parameter(0.0, "Reject a window, or the network's answer, below this", within=(0.0, 0.999))
+    augment: str = parameter("on", "Also train the network on a turned and a mirrored band", choices=_SWITCH)
+    reject: str = parameter("on", "Call a poor match unknown", choices=_SWITCH)
+
+    def check(self) -> None:
+        if self.segmenter == "own":
+            object.__setattr__(self, "segmenter", METHODS[self.method].segmenter)
+        if self.features != "own":
+            feature_names(self.features)
+        if 0 < self.high_hz <= self.low_hz:
+            raise InputError(f"low_hz ({self.low_hz:g}) must be below high_hz ({self.high_hz:g})")
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """Those that have an effect on this classifier or segmenter."""
+        names = (*METHODS[self.method].options, *SEGMENTERS[self.segmenter].options)
+        return {name: getattr(self, name) for name in names}
+
+    @property
+    def title(self) -> str:
+        plain = Method(self.method)
+        changed = [f"{k}={getattr(self, k)}" for k in self.parameters() if getattr(self, k) != getattr(plain, k)]
+        return " ".join([self.method, *changed])
+
+    @classmethod
+    def choose(cls, name: str, options: Mapping[str, Any]) -> Method:
+        """Refuses an option that would do nothing."""
+        method = cls.from_mapping({"method": name, **options})
+        for option in options:
+            if option not in ("segmenter", *method.options):
+                raise no_such(f"option of the method {name} called", option, ["segmenter", *method.options], True)
+        return method

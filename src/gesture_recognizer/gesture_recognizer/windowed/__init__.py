@@ -1,0 +1,1 @@
+"""The parts of windowed classification: filters, bands, features and models."""

@@ -1,0 +1,96 @@
+"""The offline library: read recordings, train a profile, recognise gestures. It starts no ROS.
+
+These names stay compatible from release to release; docs/library.md says how far. Bad input of any
+kind raises InputError.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from emg_acquisition.files import takes as _takes
+from emg_acquisition.files.reader import open_recording as _open_recording
+from emg_acquisition.files.recording import ReadOptions as _ReadOptions
+from emg_acquisition.files.recording import Recording
+from gesture_recognizer import recognizer as _recognizer
+from gesture_recognizer import training as _training
+from gesture_recognizer.method import Method as _Method
+from gesture_recognizer.profile import Profile
+from gesture_recognizer.profile_file import load_profile, save_profile
+from gesture_recognizer.recognizer import Event
+from teleop_common.errors import InputError
+from teleop_common.signals import Array as _Array
+from teleop_common.signals import EmgBlock, Take
+from teleop_common.signals import label_from as _label_from
+
+__all__ = [
+    "EmgBlock",
+    "Event",
+    "InputError",
+    "Profile",
+    "Recording",
+    "Take",
+    "load_profile",
+    "read",
+    "read_takes",
+    "recognize",
+    "refit",
+    "save_profile",
+    "train",
+]
+
+
+def read(path: str | Path, *, rate_hz: float = 0.0, topic: str = "", skip_damaged: bool = False) -> Recording:
+    """Open a table, a bag or a MATLAB file. Its samples are read as `blocks()` is iterated."""
+    return _open_recording(Path(path), _ReadOptions(_rate(rate_hz), topic, skip_damaged))
+
+
+def read_takes(
+    path: str | Path, *, rate_hz: float = 0.0, topic: str = "", skip_damaged: bool = False, rest: str = ""
+) -> list[Take]:
+    """The takes in a labelled recording or a folder."""
+    return _takes.read_takes(Path(path), _ReadOptions(_rate(rate_hz), topic, skip_damaged, rest))
+
+
+def train(takes: Iterable[Take], method: str = "default", **options: str | float) -> Profile:
+    """`options` are those of docs/methods.md, such as segmenter="tkeo"."""
+    return _training.train(_checked(takes), _Method.choose(method, options)).profile
+
+
+def refit(profile: Profile, takes: Iterable[Take]) -> Profile:
+    """The profile for the band as it sits now, from rest and a take each of two or more gestures."""
+    return _training.refit(profile, _checked(takes)).profile
+
+
+def recognize(signal: Recording | ArrayLike, profile: Profile) -> Iterator[Event]:
+    """The events that the live nodes would give. An array has a row a sample, at the profile's rate."""
+    if isinstance(signal, Recording):
+        profile.check_fits(signal.path, signal.rate_hz, signal.channels)
+        return _recognizer.recognize(signal.blocks(), profile)
+    samples = _samples(signal, "the signal")
+    profile.check_fits("the signal", profile.rate_hz, samples.shape[1])
+    return _recognizer.recognize([EmgBlock(0, samples, profile.rate_hz)], profile)
+
+
+def _rate(rate_hz: float) -> float:
+    if not 0 <= rate_hz <= 1e6:
+        raise InputError(f"a rate must be from 0 to 1000000 Hz, not {rate_hz}")
+    return float(rate_hz)
+
+
+def _samples(values: ArrayLike, name: str) -> _Array:
+    try:
+        samples = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} is not an array of numbers") from None
+    if samples.ndim != 2 or not samples.size or not (np.abs(samples) <= 1e12).all():
+        raise InputError(f"{name} must have a row a sample and a column a channel, all finite")
+    return samples
+
+
+def _checked(takes: Iterable[Take]) -> list[Take]:
+    return [Take(_label_from(t.label), t.name, _samples(t.samples, t.name), _rate(t.rate_hz), t.cue) for t in takes]

@@ -1,0 +1,59 @@
+"""A whole evaluation of methods on labelled takes, as the data that `evaluate --json` prints."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from gesture_recognizer.method import Method
+from offline_evaluation.comparison import compare
+from offline_evaluation.measures import decisions, summarise
+from offline_evaluation.people import Person
+from offline_evaluation.protocols import PROTOCOLS, make_folds
+from offline_evaluation.scoring import score_all
+from offline_evaluation.search import search
+from teleop_common.errors import InputError
+from teleop_common.parameters import Settings, parameter
+
+
+@dataclass(frozen=True)
+class Plan(Settings):
+    protocol: str = parameter("repetitions", "What is left out of training and tested on", choices=PROTOCOLS)
+    folds: int = parameter(0, "Leave repetitions out in so many groups; 0 for one at a time", within=(0, 1000))
+    isolated: bool = parameter(False, "Only classify cut repetitions, without playing them as a stream")
+    search: bool = parameter(False, "Also search for the gestures that suit each person, with the first method")
+    jobs: int = parameter(0, "Processes to use; 0 for one a core, or one for a small job", within=(0, 4096))
+
+    def check(self) -> None:
+        if self.folds == 1:
+            raise InputError("one fold would leave nothing to train on; use 2 or more")
+        if self.search and self.protocol == "people":
+            raise InputError("the search is within one person, so it does not go with the protocol people")
+
+
+# Below this many samples learnt from, starting other processes takes longer than the work.
+_SMALL_JOB = 2e6
+
+
+def evaluate(people: Sequence[Person], methods: Sequence[Method], plan: Plan) -> dict[str, Any]:
+    """The first method's figures are also at the top level."""
+    folds = make_folds(people, plan.protocol, plan.folds)
+    size = len(methods) * sum(len(take.samples) for fold in folds for take in fold.training)
+    jobs = plan.jobs or (1 if size < _SMALL_JOB else -1)
+    scores = score_all(folds, methods, not plan.isolated, jobs)
+    summaries = [summarise(method, own) for method, own in zip(methods, scores, strict=True)]
+
+    def validate(person: Person) -> Counter[tuple[str, str]]:
+        [own] = score_all(make_folds([person], plan.protocol, plan.folds), methods[:1], False, jobs)
+        return decisions(score for score in own if score.counted)
+
+    return {
+        "protocol": plan.protocol,
+        "folds": sum(fold.counted for fold in folds),
+        **summaries[0],
+        "methods": summaries,
+        "comparison": compare([method.title for method in methods], scores),
+        "search": {person.name: search(person, validate) for person in people} if plan.search else None,
+    }

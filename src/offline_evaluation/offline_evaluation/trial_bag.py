@@ -1,0 +1,84 @@
+"""A recorded run, as arrays. Needs no ROS."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from emg_acquisition.files.reader import is_bag
+from gesture_recognizer.recognizer import Event
+from teleop_common.errors import InputError
+from teleop_common.signals import Array
+
+MODES = ("arm", "wrist", "finger")
+_STATE = "gesture_msgs/msg/TeleopState"
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """Each array has a row a message, which begins with the time it was recorded at."""
+
+    path: Path
+    # Then the tool's position and quaternion, and the gripper's closure.
+    arm: Array
+    # Then armed, the mode's place in MODES, and the speed scale.
+    state: Array
+    # Then the commanded twist.
+    twist: Array
+    # Then whether the jog panel, and whether a routine, was driving.
+    drive: Array
+    # Then whether the object is held, and its lift. Only the simulator tells.
+    scene: Array
+    gestures: list[tuple[float, Event]]
+
+
+def held_at(rows: Array, times_s: Array) -> Array:
+    """The newest row at each time, without its own time; the first row before there is one."""
+    return rows[np.maximum(np.searchsorted(rows[:, 0], times_s, "right") - 1, 0), 1:]
+
+
+def is_trial(path: Path) -> bool:
+    """A bag of a run, unless someone has labelled it for training."""
+    if not (path.exists() and is_bag(path)):
+        return False
+    from emg_acquisition.files.bag_storage import BagStorage  # rosbags is slow to import.
+
+    types = BagStorage(path).types
+    return _STATE in types.values() and not any(topic.endswith("/label") for topic in types)
+
+
+def read_trial(path: Path) -> Trial:
+    from emg_acquisition.files.bag_storage import BagStorage
+
+    storage = BagStorage(path)
+    [prefix, *others] = [topic.rpartition("/")[0] for topic, kind in storage.types.items() if kind == _STATE]
+    if others:
+        raise InputError(f"{path} holds more than one run, under {', '.join(f'{p}/' for p in [prefix, *others])}")
+
+    def messages(name: str) -> Any:
+        return storage.messages(f"{prefix}/{name}") if f"{prefix}/{name}" in storage.types else ()
+
+    def rows(name: str, values: Callable[[Any], list[float]], needed: bool = True) -> Array:
+        table = np.array([[time_s, *values(message)] for time_s, message in messages(name)], dtype=float)
+        if needed and not len(table):
+            raise InputError(f"{path} has no {name}, so it is not the bag of a whole run; record one with record:=true")
+        if not np.isfinite(table).all():
+            raise InputError(f"{path} has values on {name} that are not finite")
+        return table
+
+    def xyz(vector: Any) -> list[float]:
+        return [vector.x, vector.y, vector.z]
+
+    return Trial(
+        path,
+        rows("arm_state", lambda m: [*xyz(m.tool.position), *xyz(m.tool.orientation), m.tool.orientation.w, m.gripper]),
+        rows("teleop_state", lambda m: [m.armed, MODES.index(m.mode) if m.mode in MODES else 0, m.speed_scale]),
+        rows("cmd_twist", lambda m: [*xyz(m.twist.linear), *xyz(m.twist.angular)]),
+        rows("drive_state", lambda m: [m.source == "jog", m.phase in ("waiting", "moving")], needed=False),
+        rows("scene", lambda m: [m.held, m.lift], needed=False),
+        [(t, Event(m.start_s, m.end_s, m.decided_s, m.label, m.confidence)) for t, m in messages("gestures")],
+    )

@@ -1,0 +1,160 @@
+"""How well a go-and-pickup task went: the measures of Shin (2016), section 4.2.4."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from offline_evaluation.comparison import significance
+from offline_evaluation.tables import Table, cell, significance_cells
+from offline_evaluation.trial_bag import Trial, held_at
+from teleop_common.errors import InputError
+from teleop_common.signals import UNKNOWN, Array
+
+STEP_S = 0.05
+# The tool or gripper is moving when it is faster than one of these: m/s, rad/s, strokes/s.
+MOVING = (0.002, 0.01, 0.03)
+# The gripper moves in steps, and messages jitter, so a shorter pause than this is no stop.
+MIN_STOP_S = 0.2
+LIFT_M = 0.15
+# Without the simulator's word, the object is held once the gripper has closed by this much of its stroke.
+GRASP_CLOSURE = 0.1
+MAX_SPAN_S = 86400.0
+TIMES = {
+    "experiment_s": "experiment",
+    "move_s": "move",
+    "stop_s": "stop",
+    "state_change_s": "state change",
+    "other_stop_s": "other stop",
+}
+MEASURES = (*TIMES, "path_efficiency", "unknown_gestures")
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """From the first motion to the end of the task, a row every STEP_S."""
+
+    times_s: Array
+    # Position, quaternion and gripper.
+    arm: Array
+    # The mode's number, and the speed scale.
+    state: Array
+    # For each step to the next row:
+    moving: Any
+    changing_state: Any
+    grasp: int | None
+    completed: bool
+
+
+def _runs(flags: Any) -> Any:
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+
+
+def timeline(trial: Trial) -> Timeline:
+    if not 0 <= trial.arm[-1, 0] - trial.arm[0, 0] <= MAX_SPAN_S:
+        raise InputError(f"{trial.path} spans more than a day, or its clock was set back; it is not one trial")
+    times_s = np.arange(trial.arm[0, 0], trial.arm[-1, 0] + STEP_S, STEP_S)
+    arm, state = held_at(trial.arm, times_s), held_at(trial.state, times_s)
+    turns = 2 * np.minimum(*(np.linalg.norm(arm[1:, 3:7] + sign * arm[:-1, 3:7], axis=1) for sign in (1, -1)))
+    steps = np.column_stack([np.linalg.norm(np.diff(arm[:, :3], axis=0), axis=1), turns, np.abs(np.diff(arm[:, 7]))])
+    moving = np.greater(steps / STEP_S, MOVING).any(axis=1)
+    for start, end in _runs(~moving):
+        moving[start:end] = 0 < start and end < len(moving) and (end - start) * STEP_S < MIN_STOP_S
+    driven = np.flatnonzero(moving & (state[:-1, 0] > 0))  # The pose also jumps when the robot is first heard.
+    first, last = (driven[0], driven[-1] + 1) if len(driven) else (0, 0)
+
+    if len(trial.scene):
+        held, lift = held_at(trial.scene, times_s).T
+    else:
+        held = arm[:, 7] > np.minimum.accumulate(np.where(np.arange(len(arm)) < first, 1, arm[:, 7])) + GRASP_CLOSURE
+        lift = np.zeros(len(arm))
+        for start, end in _runs(held):
+            lift[start:end] = arm[start:end, 2] - arm[start, 2]
+    lifted = first + np.flatnonzero((held[first:] > 0) & (lift[first:] >= LIFT_M))
+    last = lifted[0] if len(lifted) else last
+    grasps = _runs(held[first : last + 1] > 0)
+
+    moving, state = moving[first:last], state[first : last + 1, 1:]
+    changing = np.zeros_like(moving)
+    for start, end in _runs(~moving):
+        changing[start:end] = (state[start : end + 1] != state[start]).any()
+    grasp = int(grasps[-1, 0]) if len(grasps) else None
+    return Timeline(times_s[first : last + 1], arm[first : last + 1], state, moving, changing, grasp, bool(len(lifted)))
+
+
+def measure(trial: Trial) -> dict[str, Any]:
+    line = timeline(trial)
+    way = line.arm[: (line.grasp or 0) + 1, :3]
+    length = np.linalg.norm(np.diff(way, axis=0), axis=1).sum()
+    jog, routine = held_at(trial.drive, line.times_s[:-1][line.moving]).T if len(trial.drive) else (np.zeros(1),) * 2
+    move, stop, change = (STEP_S * int(flags.sum()) for flags in (line.moving, ~line.moving, line.changing_state))
+    during = [event for time_s, event in trial.gestures if line.times_s[0] <= time_s <= line.times_s[-1]]
+    return {
+        "file": str(trial.path),
+        "interface": "routine" if routine.any() else "armband" if not jog.any() else "jog" if jog.all() else "mixed",
+        "completed": line.completed,
+        **{
+            name: round(value, 3)
+            for name, value in zip(TIMES, (move + stop, move, stop, change, stop - change), strict=True)
+        },
+        "path_efficiency": float(np.linalg.norm(way[-1] - way[0]) / length) if length else None,
+        "unknown_gestures": sum(event.label == UNKNOWN for event in during),
+    }
+
+
+def measure_trials(trials: Sequence[Trial]) -> dict[str, Any]:
+    """Only completed trials are averaged and compared."""
+    entries = [measure(trial) for trial in trials]
+    values: dict[str, dict[str, list[float]]] = {}
+    for entry in entries:
+        for name in MEASURES if entry["completed"] else ():
+            values.setdefault(entry["interface"], {key: [] for key in MEASURES})[name] += [entry[name]] * (
+                entry[name] is not None
+            )
+    interfaces = {
+        interface: {
+            name: {
+                "mean": float(np.mean(found)) if found else None,
+                "sd": float(np.std(found, ddof=1)) if found[1:] else None,
+            }
+            for name, found in own.items()
+        }
+        for interface, own in values.items()
+    }
+    pairs = (
+        {name: (values["armband"][name], values["jog"][name]) for name in MEASURES}
+        if {"armband", "jog"} <= set(values)
+        else {}
+    )
+    comparison = {
+        name: {"difference": float(np.mean(a) - np.mean(b)), **significance("ttest_ind", a, b, equal_var=False)}
+        for name, (a, b) in pairs.items()
+        if a and b
+    }
+    return {"trials": entries, "interfaces": interfaces, "armband_less_jog": comparison}
+
+
+def trial_tables(result: dict[str, Any]) -> Iterator[Table]:
+    names = dict(
+        zip(MEASURES, [*(f"{name} s" for name in TIMES.values()), "path efficiency %", "unknown gestures"], strict=True)
+    )
+
+    def shown(name: str, value: float | None) -> str:
+        return cell(value, 100 if name == "path_efficiency" else 1, ".0f" if isinstance(value, int) else ".1f")
+
+    rows = [
+        [t["file"], t["interface"], "yes" if t["completed"] else "no", *(shown(n, t[n]) for n in names)]
+        for t in result["trials"]
+    ]
+    yield Table("Trials.", ["bag", "interface", "lifted", *names.values()], rows)
+    if len(result["trials"]) > 1 and result["interfaces"]:
+        rows = [
+            [interface, *(shown(n, own[n]["mean"]) for n in names)] for interface, own in result["interfaces"].items()
+        ]
+        yield Table("Means of the trials in which the object was lifted.", ["interface", *names.values()], rows)
+    if comparison := result["armband_less_jog"]:
+        rows = [[names[n], shown(n, test["difference"]), *significance_cells(test)] for n, test in comparison.items()]
+        yield Table("Armband less jog, with Welch's t-test.", ["measure", "difference", "t", "p"], rows)

@@ -1,0 +1,22 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>offline_evaluation</name>
+  <version>0.1.0</version>
+  <description>Protocols, measures and reports.</description>
+  <maintainer email="maintainers@myoteleop.invalid">myoteleop maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>command_mapper</exec_depend>
+  <exec_depend>emg_acquisition</exec_depend>
+  <exec_depend>gesture_recognizer</exec_depend>
+  <exec_depend>python3-joblib</exec_depend>
+  <exec_depend>python3-matplotlib</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
+  <exec_depend>python3-tqdm</exec_depend>
+  <exec_depend>teleop_common</exec_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

@@ -1,0 +1,1 @@
+"""The web console, guided training, rviz markers and the trial recorder."""

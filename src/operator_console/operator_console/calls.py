@@ -1,0 +1,64 @@
+"""Calling the graph's services from threads other than the executor's."""
+
+from __future__ import annotations
+
+import time
+from typing import Any
+
+from gesture_msgs.srv import Named
+from std_srvs.srv import Trigger
+
+from teleop_common.errors import InputError
+from teleop_common.node import TeleopNode
+
+TAKE_OVER = "synthetic_operator/take_over"
+# The mapper last, so that it never acts on gestures of a profile it has and the others have not.
+PROFILE_LOADERS = tuple(f"{node}/load_profile" for node in ("classifier", "segmenter", "mapper"))
+TRIGGERS = ("arm", "disarm", "stop", "calibrate_direction", "go_home", "reset_fault", "teach_routine", "cancel_routine")
+NAMED = ("set_source", "set_mode", "end_step", "save_routine", "run_routine")
+POLL_S = 0.005
+
+
+class Call:
+    """A request that has been sent."""
+
+    def __init__(self, client: Any, request: Any, limit_s: float) -> None:
+        if not client.service_is_ready():
+            raise InputError(f"the service {client.srv_name} is not running")
+        self._client, self._future = client, client.call_async(request)
+        self._deadline_s = time.monotonic() + limit_s
+
+    def wait(self) -> str:
+        """The reply. Raises InputError for a refusal or silence."""
+        while not self._future.done():
+            if time.monotonic() > self._deadline_s:
+                self._client.remove_pending_request(self._future)
+                raise InputError(f"the service {self._client.srv_name} did not answer")
+            time.sleep(POLL_S)
+        if not (response := self._future.result()).success:
+            raise InputError(response.message)
+        return response.message
+
+
+class Calls:
+    def __init__(self, node: TeleopNode) -> None:
+        self._clients = {name: node.create_client(Trigger, name) for name in (*TRIGGERS, TAKE_OVER)}
+        self._clients |= {name: node.create_client(Named, name) for name in (*NAMED, *PROFILE_LOADERS)}
+
+    def offered(self, service: str) -> bool:
+        return self._clients[service].service_is_ready()
+
+    def send(self, service: str, name: str = "", limit_s: float = 2.0) -> Call:
+        request = Trigger.Request() if service in (*TRIGGERS, TAKE_OVER) else Named.Request(name=name)
+        return Call(self._clients[service], request, limit_s)
+
+    def load_profile(self, path: str, before: str) -> None:
+        """Into every node, or back to the one before."""
+        self.send("disarm").wait()
+        for n, service in enumerate(PROFILE_LOADERS):
+            try:
+                self.send(service, path, limit_s=30.0).wait()
+            except InputError:
+                for loaded in PROFILE_LOADERS[:n]:
+                    self.send(loaded, before, limit_s=30.0).wait()
+                raise

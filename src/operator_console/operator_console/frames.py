@@ -1,0 +1,110 @@
+"""What the page is sent to draw, about thirty times a second."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections import deque
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from diagnostic_msgs.msg import DiagnosticArray
+from gesture_msgs.msg import Gesture
+
+from operator_console.server import Client
+from operator_console.settings import ConsoleSettings
+from operator_console.watcher import Watcher, why_still
+from teleop_common import messages
+from teleop_common.node import TeleopNode
+from teleop_common.stops import explain
+
+# More than this is thinned for drawing.
+MAX_RATE_HZ = 250.0
+MAX_CHANNELS = 16
+MAX_LISTED = 200
+DIAGNOSTICS_STALE_S = 3.0
+_TELEOP = ("armed", "mode", "speed_scale", "clutch_engaged", "force", "engage_level", "release_level")
+
+
+class Frames:
+    def __init__(self, node: TeleopNode, settings: ConsoleSettings, watcher: Watcher) -> None:
+        self._settings, self._watcher, self._prefix = settings, watcher, f"{node.get_namespace().rstrip('/')}/"
+        self._gestures: deque[dict[str, Any]] = deque(maxlen=8)
+        self._diagnostics: dict[str, tuple[float, Any]] = {}
+        self._files: dict[str, list[str]] = {}
+        node.create_subscription(Gesture, "gestures", self._on_gesture, messages.READ_STREAM)
+        node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, messages.READ_STREAM)
+        node.every(1.0, self._list_files)
+        self._list_files()
+
+    def _on_gesture(self, m: Any) -> None:
+        self._gestures.append({"label": m.label, "confidence": m.confidence, "start": m.start_s, "end": m.end_s})
+
+    def _on_diagnostics(self, message: Any) -> None:
+        for status in message.status:
+            if status.name in [self._prefix + node for node in ("armband", "classifier")]:
+                self._diagnostics[status.name.removeprefix(self._prefix)] = time.monotonic(), status
+
+    def _list_files(self) -> None:
+        for kind in ("profile", "routine"):
+            self._files[kind] = sorted(file.stem for file in self._settings.folder(f"{kind}s").glob(f"*.{kind}"))[
+                :MAX_LISTED
+            ]
+
+    def _health(self, node: str) -> dict[str, str]:
+        heard_s, status = self._diagnostics.get(node, (-math.inf, None))
+        if time.monotonic() - heard_s > DIAGNOSTICS_STALE_S:
+            return {}
+        return {value.key: value.value for value in status.values} | {
+            "problem": "" if status.message == "ok" else status.message
+        }
+
+    def _emg(self, client: Client) -> list[dict[str, Any]]:
+        blocks = []
+        for number, block in self._watcher.emg_after(client.emg_number):
+            client.emg_number, step = (
+                number,
+                0 if not 0 < block.rate_hz < 1e6 else math.ceil(block.rate_hz / MAX_RATE_HZ),
+            )
+            if step:
+                skipped = -block.first_index % step
+                rows = block.samples[skipped::step, :MAX_CHANNELS].tolist()
+                blocks.append(
+                    {"at": (block.first_index + skipped) / block.rate_hz, "rate": block.rate_hz / step, "rows": rows}
+                )
+        return blocks
+
+    def __call__(self, client: Client) -> dict[str, Any]:
+        watcher, drive = self._watcher, self._watcher.drive
+        teleop, arm, scene = (watcher.newest(topic) for topic in ("teleop_state", "arm_state", "scene"))
+        reason, figure = why_still(teleop, arm), watcher.figure(arm.gripper if arm else 0.0)
+        return {
+            "time": time.monotonic(),
+            "reason": reason,
+            "why": explain(reason).partition(": ")[2] or reason,
+            "teleop": teleop and {name: getattr(teleop, name) for name in _TELEOP},
+            "arm": arm and {"limit": arm.limit, "going_home": arm.going_home, "in_control": arm.in_control},
+            "figure": figure
+            and {
+                "links": _rounded(figure.links),
+                "fingers": _rounded(figure.fingers),
+                "tool": _rounded(figure.tool[:3, 3]),
+            },
+            "object": scene and {"at": _rounded(messages.xyz(scene.object)), "held": scene.held, "lift": scene.lift},
+            "box": self._settings.box,
+            "emg": self._emg(client),
+            "synthetic": watcher.synthetic,
+            "gestures": list(self._gestures),
+            "band": self._health("armband"),
+            "advice": self._health("classifier").get("problem", ""),
+            "drive": {
+                name: getattr(drive, name) for name in ("source", "gestures", "routine", "phase", "steps", "step")
+            },
+            "profile": Path(drive.profile).stem,
+            "files": dict(self._files),
+        }
+
+
+def _rounded(points: Any) -> Any:
+    return np.round(points, 4).tolist()

@@ -1,0 +1,124 @@
+// Hold to move: the jog panel, and the synthetic forearm. Whatever could hide a release counts as one.
+
+import { $, all, say, set } from "./dom.js";
+import { link, send } from "./link.js";
+
+const REPEAT_MS = 30;
+const FULL_TILT = 0.56;
+const PAD_PX = 70;
+const NAMES = {
+  arm: [["Forward", "Back"], ["Left", "Right"], ["Up", "Down"]],
+  wrist: [["Roll right", "Roll left"], ["Tip down", "Tip up"], ["Turn left", "Turn right"]],
+  finger: [["Close", "Open"], ["", ""], ["", ""]],
+};
+const HINTS = {
+  jog: "Hold a direction to move. Let go to stop.",
+  forearm: "No band is worn. These make a synthetic forearm squeeze, tilt and gesture, through the real recogniser.",
+  band: "Squeeze, then tilt the forearm. Let go to stop. flexion, snap and finger_gun change mode and speed.",
+};
+
+// The button that each key or pointer is holding, and where the pad is dragged to.
+const holds = new Map();
+let pad = null;
+let frame = null;
+let sent = null;
+
+const driver = () => (frame?.drive.source === "jog" ? "jog" : frame?.synthetic ? "forearm" : "band");
+
+function direction() {
+  const vector = [0, 0, 0];
+  for (const { dataset } of new Set(holds.values())) vector[dataset.axis] += Number(dataset.sign);
+  return vector;
+}
+
+// Tilt counts from where the clutch engaged, so the forearm waits for that.
+function tilt() {
+  const [x, y, z] = direction();
+  const [roll, pitch, yaw] = pad ? [0, pad.down, pad.left] : frame.teleop?.mode === "arm" ? [x, -z, y] : [x, y, z];
+  return [roll, pitch, yaw].map((share) => (frame.teleop?.clutch_engaged ? FULL_TILT * share : 0));
+}
+
+function transmit() {
+  const holding = holds.size > 0 || pad !== null;
+  if (sent && (!holding || sent !== driver())) send(sent, { vector: [0, 0, 0] });
+  if (sent && sent !== driver()) {
+    sent = null;
+    return letGo();
+  }
+  sent = holding && driver() !== "band" ? driver() : null;
+  if (sent) send(sent, { seen: frame.time, ...(sent === "jog" ? { vector: direction() } : { vector: tilt(), squeeze: true }) });
+  for (const button of all("[data-hold]")) set(button, { "aria-pressed": [...holds.values()].includes(button) });
+  set($("pad"), { "aria-pressed": pad !== null });
+}
+
+export function letGo() {
+  holds.clear();
+  pad = null;
+  transmit();
+}
+
+function hold(key, button) {
+  if (button.disabled || !button.offsetParent) return;
+  holds.set(key, button);
+  transmit();
+}
+
+function release(key) {
+  if (holds.delete(key)) transmit();
+}
+
+export const typing = (event) => event.target.matches?.("input, select");
+
+for (const button of all("[data-hold]")) {
+  button.onpointerdown = (event) => {
+    if (event.button) return;
+    if (button.hasPointerCapture(event.pointerId)) button.releasePointerCapture(event.pointerId); // So a finger can slide off.
+    hold(event.pointerId, button);
+  };
+  button.onpointerleave = (event) => release(event.pointerId);
+}
+for (const button of all("[data-gesture]")) {
+  button.onclick = () => send("forearm", { vector: [0, 0, 0], gesture: button.dataset.gesture });
+}
+$("pad").onpointerdown = (event) => {
+  $("pad").setPointerCapture(event.pointerId);
+  pad = { x: event.clientX, y: event.clientY, left: 0, down: 0 };
+};
+$("pad").onpointermove = (event) => {
+  const share = (pixels) => Math.max(-1, Math.min(1, pixels / PAD_PX));
+  if (pad) Object.assign(pad, { left: share(pad.x - event.clientX), down: share(event.clientY - pad.y) });
+};
+$("pad").onlostpointercapture = letGo;
+for (const kind of ["pointerup", "pointercancel"]) addEventListener(kind, (event) => release(event.pointerId));
+for (const kind of ["blur", "pagehide", "contextmenu"]) addEventListener(kind, letGo);
+document.addEventListener("visibilitychange", letGo);
+link.addEventListener("lost", letGo);
+addEventListener("keyup", (event) => release(event.code));
+addEventListener("keydown", (event) => {
+  // With a modifier down, some systems never report the key's release.
+  if (event.ctrlKey || event.metaKey || event.altKey) return letGo();
+  if (event.repeat || typing(event)) return;
+  for (const button of all("[data-hold]")) if (button.dataset.hold === event.code) hold(event.code, button);
+  for (const button of all("[data-key]")) if (button.dataset.key === event.code && button.offsetParent) button.click();
+});
+link.addEventListener("frame", ({ detail }) => (frame = detail));
+setInterval(() => (holds.size || pad) && transmit(), REPEAT_MS);
+
+export function showDrive({ teleop, drive, reason }) {
+  const mode = teleop?.mode in NAMES ? teleop.mode : "arm";
+  const chosen = { set_source: [drive.source], set_mode: [mode, teleop?.speed_scale < 1 ? "half" : "full"] };
+  for (const button of all("[data-do=set_source], [data-do=set_mode]")) {
+    set(button, { "aria-pressed": chosen[button.dataset.do].includes(button.dataset.name) });
+  }
+  for (const button of all("[data-hold]")) {
+    const name = NAMES[mode][button.dataset.axis][button.dataset.sign > 0 ? 0 : 1];
+    set(button.firstChild, { textContent: name });
+    set(button, { disabled: !name });
+  }
+  say("hint", HINTS[driver()]);
+  set($("modes"), { hidden: driver() !== "jog" });
+  set($("forearm"), { hidden: driver() !== "forearm" });
+  set($("directions"), { hidden: driver() === "band" });
+  set($("calibrate"), { hidden: driver() !== "band" });
+  set($("reset"), { hidden: reason !== "robot_fault" });
+}

@@ -1,0 +1,108 @@
+// The status line, the stop button, and drawing each frame.
+
+import { $, all, say, set } from "./dom.js";
+import { letGo, showDrive, typing } from "./drive.js";
+import { hasToken, link, send } from "./link.js";
+import { inTraining, showPanels } from "./panels.js";
+import { Scene } from "./scene.js";
+import { Traces } from "./traces.js";
+
+const REPLY_MS = 5000;
+const SILENT_MS = 1000;
+// Reasons that are no fault.
+const CALM = ["disarmed", "no_profile", "needs_direction", "needs_release"];
+
+const traces = new Traces($("traces"));
+const scene = new Scene($("scene"));
+let waiting = null;
+let replyTimer, silenceTimer;
+
+function showStatus(tone, headline, why) {
+  set($("status"), { "data-tone": tone });
+  say("headline", headline);
+  say("why", why);
+}
+
+function statusOf(frame) {
+  const { teleop, arm, drive, reason, why } = frame;
+  if (inTraining(frame)) return ["off", "Training", "the arm stays disarmed"];
+  if (!teleop?.armed) return CALM.includes(reason) ? ["off", "Disarmed", reason === "disarmed" ? "press Arm to drive" : why] : ["fault", "Stopped", why];
+  if (reason === "routine_waiting") return ["ready", "Armed", `${drive.routine} waits for ${drive.steps[drive.step]}`];
+  if (arm && !arm.in_control) return ["ready", "Armed", "taking over from the arm's other controller"];
+  if (reason) return ["ready", "Armed", why];
+  if (arm?.limit) return ["ready", "Driving", `held back by a limit: ${arm.limit.replace("_", " ")}`];
+  if (arm?.going_home) return ["go", "Going home", "squeeze, jog or stop to cancel"];
+  if (drive.phase === "moving") return ["go", "Driving", `step ${drive.step + 1} of ${drive.routine}; squeeze or stop to end it`];
+  return ["go", "Driving", drive.source === "jog" ? "let go to stop" : "tilt the forearm to move; let go to stop"];
+}
+
+function showSignals({ teleop, gestures, band, advice, profile, synthetic }) {
+  const levels = teleop && profile;
+  const full = levels ? 2 * teleop.engage_level : 60;
+  $("force").style.transform = `scaleX(${Math.min(1, (teleop?.force ?? 0) / full)})`;
+  set($("force"), { "data-engaged": Boolean(teleop?.clutch_engaged) });
+  for (const name of ["engage", "release"]) {
+    set($(name), { hidden: !levels });
+    if (levels) set($(name).style, { left: `${Math.round((100 * teleop[`${name}_level`]) / full)}%` });
+  }
+  say("clutch", !levels ? "" : teleop.clutch_engaged ? "clutch engaged" : "marks: release, engage");
+  const last = gestures.at(-1);
+  say("gesture", last ? `${last.label} (${last.confidence.toFixed(2)})` : "none yet");
+  say("profile", profile || "none");
+  say("link", band.emg_rate_hz ? `${band.link || "searching"}, ${Math.round(band.emg_rate_hz)} Hz` : "no word");
+  say("battery", band.battery_percent ? `${band.battery_percent}%` : "unknown");
+  say("origin", [synthetic && "synthetic signals", !hasToken() && "watching only"].filter(Boolean).join(" · "));
+  set($("advice"), { textContent: band.problem || advice, hidden: !(band.problem || advice) });
+}
+
+function draw() {
+  const frame = waiting;
+  const { teleop, figure, object } = frame;
+  waiting = null;
+  showStatus(...statusOf(frame));
+  showSignals(frame);
+  showDrive(frame);
+  showPanels(frame);
+  say("mode", teleop ? `${teleop.mode} mode · ${teleop.speed_scale < 1 ? "half" : "full"} speed` : "");
+  say("place", figure ? `tool at ${figure.tool.map((value) => value.toFixed(2)).join(", ")} m` : "no joint states");
+  const gap = object && figure && Math.hypot(...object.at.map((value, n) => value - figure.tool[n]));
+  say("object", !object || !figure ? "" : object.held ? `object held, ${object.lift.toFixed(2)} m up` : `object ${gap.toFixed(2)} m away`);
+  traces.draw(frame.gestures);
+  scene.draw(frame);
+  send("drawn");
+}
+
+function lost() {
+  letGo();
+  showStatus("fault", "Not connected", "what is shown is old, and STOP here cannot reach the arm");
+}
+
+link.addEventListener("frame", ({ detail }) => {
+  traces.add(detail.emg);
+  if (!waiting) requestAnimationFrame(draw);
+  waiting = detail;
+  clearTimeout(silenceTimer);
+  silenceTimer = setTimeout(lost, SILENT_MS);
+});
+link.addEventListener("lost", lost);
+link.addEventListener("reply", ({ detail: { reply, ok } }) => {
+  set($("reply"), { textContent: reply, hidden: !reply || (ok && !reply.includes(" ")), "data-ok": ok });
+  clearTimeout(replyTimer);
+  replyTimer = setTimeout(() => ($("reply").hidden = true), REPLY_MS);
+});
+
+function stop() {
+  send("stop");
+  letGo();
+}
+
+for (const button of all("[data-do]")) button.onclick = () => send(button.dataset.do, { name: button.dataset.name ?? "" });
+$("stop").onpointerdown = $("stop").onclick = stop;
+// Space must never also press whichever button has the focus: that may be Arm.
+for (const kind of ["keydown", "keyup"]) {
+  addEventListener(kind, (event) => {
+    if (event.code !== "Escape" && (event.code !== "Space" || typing(event))) return;
+    event.preventDefault();
+    if (kind === "keydown" && !event.repeat) stop();
+  });
+}

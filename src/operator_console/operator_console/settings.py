@@ -1,0 +1,29 @@
+"""Parameters of the console, the markers and the recorder."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from kinova_arm.settings import WorkspaceSettings
+from teleop_common.folders import DataSettings
+from teleop_common.parameters import parameter
+
+USUAL_PORT = 8765
+
+
+@dataclass(frozen=True)
+class ViewSettings(WorkspaceSettings):
+    base_frame: str = parameter("base_link", "The robot's base")
+
+
+@dataclass(frozen=True)
+class ConsoleSettings(DataSettings, ViewSettings):
+    console_port: int = parameter(
+        0, f"The console's port; 0 for {USUAL_PORT}, or any if that is taken", within=(0, 65535)
+    )
+    console_host: str = parameter("127.0.0.1", "The one address of this computer that the console is served on")
+
+
+@dataclass(frozen=True)
+class RecorderSettings(DataSettings):
+    bag: str = parameter("", "A new folder to record the run in; if empty, one under trials in data_dir")

@@ -1,0 +1,107 @@
+"""The newest of everything that the graph says, for showing. It only listens, and never makes a publisher wait."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections import deque
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from itertools import count
+from typing import Any
+
+import numpy as np
+from gesture_msgs.msg import ArmState, DriveState, Emg, Scene, TeleopState
+from rclpy.serialization import deserialize_message
+from sensor_msgs.msg import Imu, JointState
+
+from kinova_arm.kinematics import Chain
+from operator_console.settings import ViewSettings
+from teleop_common import messages
+from teleop_common.errors import InputError
+from teleop_common.node import TeleopNode
+from teleop_common.signals import Array, EmgBlock
+from teleop_common.stops import Stop
+
+# Older than this, a message is not shown.
+STALE_S = 0.5
+KEPT_BLOCKS = 400
+FINGER_LENGTH = 0.06
+FINGER_SPREAD = 0.0425
+_TOPICS = {"teleop_state": TeleopState, "arm_state": ArmState, "joint_states": JointState, "scene": Scene, "imu": Imu}
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    """The arm as lines through points in the base frame."""
+
+    links: Array
+    # From one fingertip round the palm to the other.
+    fingers: Array
+    tool: Array
+
+
+class Watcher:
+    """Its readers may be on other threads."""
+
+    def __init__(self, node: TeleopNode, settings: ViewSettings, **more: Any) -> None:
+        """`more` names further topics, with their types."""
+        self._kinds = _TOPICS | more
+        self._newest: dict[str, tuple[float, bytes]] = {}
+        self._settings, self._chain = settings, Chain(settings.model, settings.hand)
+        self._angles: dict[str, float] = {}
+        # Each with a running number.
+        self.emg: deque[tuple[int, EmgBlock]] = deque(maxlen=KEPT_BLOCKS)
+        self._numbers = count(1)
+        self.synthetic = False
+        self.drive: Any = DriveState(source=DriveState.SOURCE_ARMBAND)
+        for topic, kind in self._kinds.items():  # Most are never looked at, so they are not decoded on arrival.
+            node.create_subscription(kind, topic, partial(self._keep, topic), messages.READ_LATEST, raw=True)
+        node.create_subscription(Emg, "emg", self._on_emg, messages.READ_STREAM)
+        node.create_subscription(DriveState, "drive_state", lambda m: setattr(self, "drive", m), messages.KEPT_LATEST)
+
+    def _keep(self, topic: str, data: bytes) -> None:
+        self._newest[topic] = time.monotonic(), data
+
+    def _on_emg(self, message: Any) -> None:
+        self.synthetic = message.origin == Emg.ORIGIN_SYNTHETIC
+        with suppress(InputError):
+            self.emg.append((next(self._numbers), messages.from_emg(message)))
+
+    def emg_after(self, number: int) -> list[tuple[int, EmgBlock]]:
+        return [entry for entry in list(self.emg) if entry[0] > number]
+
+    def newest(self, topic: str) -> Any:
+        """None if that topic has fallen silent."""
+        heard_s, data = self._newest.get(topic, (-math.inf, b""))
+        return deserialize_message(data, self._kinds[topic]) if time.monotonic() - heard_s < STALE_S else None
+
+    def figure(self, gripper: float) -> Figure | None:
+        if joints := self.newest("joint_states"):
+            self._angles |= zip(joints.name, joints.position, strict=False)
+        angles = np.array([self._angles.get(name, math.nan) for name in self._settings.joint_names])
+        if not np.isfinite(angles).all():
+            return None
+        posture, spread = self._chain.posture(angles), FINGER_SPREAD * (1 - gripper) + 0.004
+        length = min(FINGER_LENGTH, self._settings.hand.length)
+        hand = [
+            [spread, 0, 0.01],
+            [FINGER_SPREAD, 0, -length],
+            [0, 0, -length],
+            [-FINGER_SPREAD, 0, -length],
+            [-spread, 0, 0.01],
+        ]
+        fingers = np.array(hand) @ posture.tool[:3, :3].T + posture.tool[:3, 3]
+        return Figure(
+            np.vstack([np.zeros(3), posture.joints, fingers[2]]), fingers if length else fingers[2:3], posture.tool
+        )
+
+
+def why_still(teleop: Any, arm: Any) -> str:
+    """The name of the one reason to show; empty while the arm is being driven."""
+    if teleop is None:
+        return Stop.MAPPER_SILENT.word
+    if arm and teleop.armed and (arm.stop_reason or arm.going_home):
+        return arm.stop_reason
+    return teleop.stop_reason
