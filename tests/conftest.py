@@ -4,6 +4,7 @@ import sys
 import pytest
 
 from bringup.bench.rig import spare_domains
+from bringup.bench.virtual_myo import VirtualDongle, VirtualMyo
 from bringup.starter import private_domain
 from emg_acquisition.synthetic import record_takes
 from gesture_recognizer.profile_file import save_profile
@@ -69,3 +70,10 @@ def cli(capsys):
         return status, *capsys.readouterr()
 
     return call
+
+
+@pytest.fixture
+def stick(tmp_path):
+    stick = VirtualDongle(VirtualMyo(), tmp_path / "port")
+    yield stick
+    stick.unplug()

@@ -1,5 +1,7 @@
+import json
 import subprocess
 import time
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -61,3 +63,14 @@ def myoteleop(*words, **options):
 def survivors(processes):
     """Those still running after a grace period."""
     return [p for p in psutil.wait_procs(processes, timeout=5)[1] if p.status() != psutil.STATUS_ZOMBIE]
+
+
+def altered(source, target, change):
+    with zipfile.ZipFile(source) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    header = json.loads(members.pop("profile.json"))
+    change(header, members)
+    with zipfile.ZipFile(target, "w") as archive:
+        for name, data in {"profile.json": json.dumps(header), **members}.items():
+            archive.writestr(name, data)
+    return target

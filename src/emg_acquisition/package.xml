@@ -8,7 +8,6 @@
 
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>gesture_msgs</exec_depend>
-  <exec_depend>python3-lz4</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-serial</exec_depend>

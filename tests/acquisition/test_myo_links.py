@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from acquisition.fake_bleak import Radio
-from bringup.bench.virtual_myo import ADDRESS, VirtualDongle, VirtualMyo
+from bringup.bench.virtual_myo import ADDRESS, VirtualMyo
 from emg_acquisition.capture import capture, wait_for_signal
 from emg_acquisition.myo import dongle
 from emg_acquisition.myo.bluetooth import BluetoothLink
@@ -24,13 +24,6 @@ from teleop_common.errors import InputError
 from teleop_common.signals import GRAVITY, EmgBlock, ImuSample
 
 NEVER_SLEEP, STREAM = bytes.fromhex("090101"), bytes.fromhex("0103020100")
-
-
-@pytest.fixture
-def stick(tmp_path):
-    stick = VirtualDongle(VirtualMyo(), tmp_path / "port")
-    yield stick
-    stick.unplug()
 
 
 @pytest.fixture(params=["dongle", "bluetooth"])

@@ -1,64 +1,17 @@
 import numpy as np
 import pytest
 
+from arm.cell import Cell
 from helpers import at
 from kinova_arm.bridge import GRIPPER_LEAD, Bridge
-from kinova_arm.kinematics import to_driver
 from kinova_arm.limits import MIN_DEXTERITY
 from kinova_arm.models import ARMS
-from kinova_arm.settings import BridgeSettings, SimulatorSettings
-from kinova_arm.simulator import TRAJECTORY, TWIST, SimulatedArm
 from teleop_common.errors import InputError
 from teleop_common.poses import pose_error
 from teleop_common.stops import Stop
 
 WIDE = {f"{axis}_{end}": limit for axis in "xyz" for end, limit in (("min", -2), ("max", 2))}
 LEFT = (0, 0.05, 0, 0, 0, 0)
-
-
-class Cell:
-    """The bridge and the simulated arm, on a clock that the test turns. The test plays the mapper."""
-
-    def __init__(self, robot="gen3_7dof", **settings):
-        self.settings = BridgeSettings(robot=robot, **settings)
-        self.bridge, self.arm = Bridge(self.settings), SimulatedArm(SimulatorSettings(robot=robot))
-        self.arm.switch([TWIST], [TRAJECTORY], True)
-        self.time_s = self.clock_error_s = self.delay_s = self.rate = 0.0
-        self.mapper = self.joints = self.watchdog = self.simulated = self.controller = self.live = True
-        self.armed = self.fault = self.squeezing = False
-        self.frame, self.names, self.poison = "base_link", self.settings.joint_names, 0.0
-        self.run(0.4)
-        self.armed = True
-
-    @property
-    def position(self):
-        return self.arm.posture.tool[:3, 3]
-
-    def run(self, seconds, twist=(0,) * 6):
-        sent, bridge = [], self.bridge
-        for _ in range(round(seconds / 0.02)):
-            self.time_s += 0.02
-            now = at(self.time_s, self.clock_error_s)
-            if self.joints:
-                names, angles = [self.settings.hand.joint, *self.names], [self.arm.gripper, *self.arm.posture.angles, 0]
-                bridge.robot.on_joints(names[::-1], angles[: len(names)][::-1], now.clock_s, self.simulated, now)
-            if self.fault is not None:
-                bridge.robot.on_fault(self.fault, now)
-            if self.watchdog:
-                bridge.on_watchdog(False, now)
-            bridge.on_controller(True, self.controller)
-            if self.mapper:
-                stamp_s = now.clock_s - self.delay_s
-                bridge.on_twist(np.array(twist, dtype=float) + self.poison, self.frame, stamp_s, now)
-                bridge.on_gripper_rate(self.rate, stamp_s, now)
-                bridge.on_teleop_state(self.armed, self.live, self.squeezing, stamp_s, now)
-            self.output = bridge.step(now)
-            self.arm.command(to_driver(self.output.twist, bridge.robot.posture.tool))
-            if self.output.gripper_goal is not None:
-                self.arm.gripper_goal = 0.8 * self.output.gripper_goal
-            self.arm.step(0.02)
-            sent.append(self.output.twist)
-        return np.array(sent)
 
 
 @pytest.mark.parametrize("robot", ARMS)

@@ -11,11 +11,11 @@ from helpers import ROOT
 
 PACKAGES = sorted(path.parent for path in ROOT.glob("src/*/setup.py"))
 ROSDEP_KEYS = {
-    **{name: f"python3-{name}" for name in ("aiohttp", "joblib", "lz4", "matplotlib", "numpy", "psutil", "scipy")},
+    **{name: f"python3-{name}" for name in ("aiohttp", "joblib", "matplotlib", "numpy", "psutil", "scipy")},
     **{name: f"python3-{name}" for name in ("serial", "sklearn", "tqdm", "yaml")},
 }
 FROM_PIP = {"bleak": "bleak", "dtaidistance": "dtaidistance", "mcap": "mcap", "PyEMD": "EMD-signal"}
-FROM_PIP |= {"pywt": "PyWavelets", "rosbags": "rosbags"}
+FROM_PIP |= {"pywt": "PyWavelets", "rosbags": "rosbags", "lz4": "rosbags"}
 OPTIONAL = {"torch", "myo", "libemg"}
 # Started, not imported.
 PROGRAMS = {"bringup": {"kortex_bringup", "rviz2"}}

@@ -56,6 +56,7 @@ def test_the_two_sides_together_are_the_whole_graph_and_stay_on_localhost(profil
     whole, operator, robot = (
         plan("teleop", {"profile": str(profile_path), "side": s}) for s in ("", "operator", "robot")
     )
+    assert "console" in parameters(operator)
     assert parameters(whole) == parameters(operator) | parameters(robot)
     assert list(parameters(robot)) == ["kinova_bridge", "watchdog"]
     assert whole.environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"

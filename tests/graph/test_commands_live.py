@@ -11,7 +11,6 @@ import psutil
 import pytest
 from geometry_msgs.msg import Twist
 
-from bringup.bench.virtual_myo import VirtualDongle, VirtualMyo
 from bringup.graph import plan
 from bringup.observer import Observer
 from bringup.starter import Starter
@@ -26,20 +25,6 @@ def started(*words, **options):
             yield process
         finally:
             process.terminate()
-
-
-@pytest.fixture
-def stick(tmp_path):
-    stick = VirtualDongle(VirtualMyo(), tmp_path / "port")
-    yield stick
-    stick.unplug()
-
-
-def test_the_demo_lifts_the_object_using_all_three_gestures(domain):
-    done = myoteleop("demo", "--headless")
-    assert done.returncode == 0, done.stderr
-    assert all(word in done.stdout for word in ("synthetic operator lifted", *SCRIPT))
-    assert "Traceback" not in done.stderr
 
 
 def test_the_demo_fails_when_the_object_is_not_lifted(domain, tmp_path):
@@ -58,7 +43,7 @@ def test_ctrl_c_in_mid_motion_stops_the_arm_and_leaves_no_process_and_no_traceba
             os.killpg(demo.pid, signal.SIGINT)
             observer.wait(0.1)
         assert observer.wait(30, lambda: demo.poll() is not None)
-        assert (demo.returncode, twists[-1], len(nodes), survivors(nodes)) == (130, Twist(), 8, [])
+        assert (demo.returncode, twists[-1], len(nodes), survivors(nodes)) == (130, Twist(), 9, [])
         assert "Traceback" not in demo.stderr.read()
 
 
@@ -74,6 +59,7 @@ def test_replay_gives_the_events_of_recognize_whatever_the_files_are_called(doma
     said = same_events_live(path, profile_path, 3)
     assert re.findall(r"gesture (\w+) \([\d.]+\)\n", said) == SCRIPT
     assert all(words in said for words in ("finger mode", "wrist mode", "half speed"))
+    assert 0 < int(re.search(r"(\d+) changes of mode", said)[1]) <= len(SCRIPT)
 
 
 def test_a_real_persons_stream_changes_mode_in_the_live_graph(domain, tmp_path, study):

@@ -23,7 +23,7 @@ def launch(*words):
 def test_sim_lifts_the_object(domain):
     done = launch("sim.launch.py", "task:=end", "namespace:=left")
     assert "lifted the object" in done.stdout
-    assert done.stdout.count("process has finished cleanly") == 8
+    assert done.stdout.count("process has finished cleanly") == 9
 
 
 def test_replay_changes_mode_and_ends(domain, tmp_path, profile_path):

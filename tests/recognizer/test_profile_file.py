@@ -1,7 +1,5 @@
 import io
-import json
 import random
-import zipfile
 
 import numpy as np
 import pytest
@@ -11,20 +9,9 @@ from gesture_recognizer import profile_file
 from gesture_recognizer.profile_file import load_profile, save_profile
 from gesture_recognizer.recognizer import recognize
 from gesture_recognizer.training import refit
-from helpers import SAMPLES, SCRIPT, labels_in, performance
+from helpers import SAMPLES, SCRIPT, altered, labels_in, performance
 from teleop_common.errors import InputError
 from teleop_common.signals import EmgBlock
-
-
-def altered(source, target, change):
-    with zipfile.ZipFile(source) as archive:
-        members = {name: archive.read(name) for name in archive.namelist()}
-    header = json.loads(members.pop("profile.json"))
-    change(header, members)
-    with zipfile.ZipFile(target, "w") as archive:
-        for name, data in {"profile.json": json.dumps(header), **members}.items():
-            archive.writestr(name, data)
-    return target
 
 
 def test_a_saved_profile_gives_the_same_events_and_keeps_its_takes(profile, profile_path):

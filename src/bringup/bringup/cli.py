@@ -8,6 +8,7 @@ import logging
 import os
 import signal
 import sys
+from collections import deque
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
@@ -35,6 +36,19 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see `{self.prog} --help`)")
 
 
+def _warn_once() -> None:
+    """A file is often read more than once."""
+    said: deque[str] = deque(maxlen=100)
+
+    def new(record: logging.LogRecord) -> bool:
+        if unsaid := record.getMessage() not in said:
+            said.append(record.getMessage())
+        return unsaid
+
+    (handler := logging.StreamHandler()).addFilter(new)
+    logging.basicConfig(format="warning: %(message)s", handlers=[handler])
+
+
 def main(words: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if words is None else words)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The matrices are tiny; threads only slow them.
@@ -42,7 +56,7 @@ def main(words: Sequence[str] | None = None) -> int:
         os.environ["AMENT_PREFIX_PATH"] = os.pathsep.join(
             filter(None, [sys.prefix, os.environ.get("AMENT_PREFIX_PATH")])
         )
-    logging.basicConfig(format="warning: %(message)s")
+    _warn_once()
     parser = _Parser(prog="myoteleop", description="Drive a robot arm with muscle signals.", allow_abbrev=False)
     verbs = parser.add_subparsers(dest="verb", required=True, metavar="VERB")
     try:

@@ -66,7 +66,7 @@ class MapperNode(TeleopNode):
 
     def _set_source(self, name: str) -> str:
         self._mapper.use_source(name)
-        return f"the {name} drives"
+        return name
 
     def _set_mode(self, name: str) -> str:
         self._mapper.use_mode(name, self.now())

@@ -36,16 +36,19 @@ def background(samples: Array, onset: int, rate_hz: float) -> Array:
     return np.minimum((before**2).mean(axis=0), (samples[-5 * tick :] ** 2).mean(axis=0))
 
 
-def frames(samples: Array, onset: int, rate_hz: float, apart: int = 1) -> Array:
-    """A row every 50 ms: each channel's log amplitude, then its correlation with the channel `apart` further on."""
-    tick = tick_samples(rate_hz)
-    power = _windows(per_tick(samples**2, tick))
-    product = _windows(per_tick(samples * np.roll(samples, -apart, axis=1), tick))
+def frame_power(samples: Array, rate_hz: float) -> Array:
+    return _windows(per_tick(samples**2, tick_samples(rate_hz)))
+
+
+def frames(samples: Array, onset: int, rate_hz: float) -> Array:
+    """A row every 50 ms: each channel's log amplitude, then its correlation with the next channel."""
+    tick, power = tick_samples(rate_hz), frame_power(samples, rate_hz)
+    product = _windows(per_tick(samples * np.roll(samples, -1, axis=1), tick))
     peak = np.sort(power.mean(axis=1))[-3:].mean() + TINY
     floor = FLOOR**2 * peak
     amplitude = 0.5 * np.log((np.maximum(power - background(samples, onset, rate_hz), 0) + floor) / peak)
     spread = np.sqrt(power + floor)
-    return np.hstack([amplitude, CORRELATION_WEIGHT * product / spread / np.roll(spread, -apart, axis=1)])
+    return np.hstack([amplitude, CORRELATION_WEIGHT * product / spread / np.roll(spread, -1, axis=1)])
 
 
 def log_covariance(samples: Array) -> Array:

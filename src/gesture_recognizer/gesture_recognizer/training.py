@@ -45,9 +45,14 @@ class Training:
         return burst and _recut(burst, rest, method, self.profile.detector)
 
 
-def train(takes: Sequence[Take], method: Method | None = None, min_takes: int = MIN_TAKES) -> Training:
-    """`min_takes` of each gesture are asked for by the default method. The others make do with one."""
-    return _fit([takes], method or Method(), min_takes)
+def train(
+    takes: Sequence[Take], method: Method | None = None, min_takes: int = MIN_TAKES, later: Sequence[Take] = ()
+) -> Training:
+    """`min_takes` of each gesture are asked for by the default method; the others make do with one.
+
+    With takes of a `later` wearing, it gives what `refit` would, without the first profile being made.
+    """
+    return _fit([takes, later] if later else [takes], method or Method(), min_takes)
 
 
 def extend(profile: Profile, takes: Sequence[Take], method: Method | None = None) -> Training:

@@ -22,6 +22,7 @@ from teleop_common.parameters import Settings, parameter
 class Plan(Settings):
     protocol: str = parameter("repetitions", "What is left out of training and tested on", choices=PROTOCOLS)
     folds: int = parameter(0, "Leave repetitions out in so many groups; 0 for one at a time", within=(0, 1000))
+    refit: bool = parameter(False, "Refit on one take of each gesture from the position, day or person tested")
     isolated: bool = parameter(False, "Only classify cut repetitions, without playing them as a stream")
     search: bool = parameter(False, "Also search for the gestures that suit each person, with the first method")
     jobs: int = parameter(0, "Processes to use; 0 for one a core, or one for a small job", within=(0, 4096))
@@ -29,6 +30,8 @@ class Plan(Settings):
     def check(self) -> None:
         if self.folds == 1:
             raise InputError("one fold would leave nothing to train on; use 2 or more")
+        if self.refit and self.protocol == "repetitions":
+            raise InputError("refit goes with the protocols positions, days and people")
         if self.search and self.protocol == "people":
             raise InputError("the search is within one person, so it does not go with the protocol people")
 
@@ -39,14 +42,14 @@ _SMALL_JOB = 2e6
 
 def evaluate(people: Sequence[Person], methods: Sequence[Method], plan: Plan) -> dict[str, Any]:
     """The first method's figures are also at the top level."""
-    folds = make_folds(people, plan.protocol, plan.folds)
+    folds = make_folds(people, plan.protocol, plan.folds, plan.refit)
     size = len(methods) * sum(len(take.samples) for fold in folds for take in fold.training)
     jobs = plan.jobs or (1 if size < _SMALL_JOB else -1)
     scores = score_all(folds, methods, not plan.isolated, jobs)
     summaries = [summarise(method, own) for method, own in zip(methods, scores, strict=True)]
 
     def validate(person: Person) -> Counter[tuple[str, str]]:
-        [own] = score_all(make_folds([person], plan.protocol, plan.folds), methods[:1], False, jobs)
+        [own] = score_all(make_folds([person], plan.protocol, plan.folds, plan.refit), methods[:1], False, jobs)
         return decisions(score for score in own if score.counted)
 
     return {

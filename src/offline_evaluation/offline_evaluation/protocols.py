@@ -11,6 +11,7 @@ from teleop_common.errors import InputError
 from teleop_common.signals import EVERYDAY, REST, SQUEEZE, Take
 
 PROTOCOLS = ("repetitions", "positions", "days", "people")
+OTHERS = "other people"
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,10 +24,22 @@ class Fold:
     testing: Sequence[Take]
     # Whether it counts towards the protocol's own figures, and not only its matrix.
     counted: bool = True
+    # Takes of the tested session that the profile is refitted on, and that are not tested.
+    refitting: Sequence[Take] = ()
+
+    def with_refit(self) -> Fold:
+        """Sets the first take of each label aside, as `refit` would be given them."""
+        if self.trained_on == self.tested_on:
+            return self
+        testing = [take for take in self.testing if take.label != EVERYDAY]
+        first = {take.label: take for take in reversed(testing)}.values()
+        return replace(self, testing=[take for take in self.testing if take not in first], refitting=list(first))
 
 
-def make_folds(people: Sequence[Person], protocol: str, most: int = 0) -> list[Fold]:
+def make_folds(people: Sequence[Person], protocol: str, most: int = 0, refit: bool = False) -> list[Fold]:
     """`most` puts the repetitions into that many folds at most; 0 leaves them out one at a time."""
+    if refit:
+        return [fold.with_refit() for fold in make_folds(people, protocol, most)]
     if protocol == "people":
         return list(_across_people(people))
     if protocol != "repetitions" and not any(len(person.sessions) > 1 for person in people):
@@ -92,4 +105,6 @@ def _across_people(people: Sequence[Person]) -> Iterator[Fold]:
         raise InputError("the protocol people needs an input for each of at least two people")
     for person in people:
         others = [take for other in people if other is not person for take in other.takes if take.label != EVERYDAY]
-        yield Fold(person.name, "others", "", others, person.takes)
+        everyday = [take for take in person.takes if take.label == EVERYDAY]
+        for n, session in enumerate(person.sessions):
+            yield Fold(person.name, OTHERS, session, others, person.session(session) + everyday * (n == 0))

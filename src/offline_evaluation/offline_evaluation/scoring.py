@@ -44,7 +44,7 @@ def events_in(samples: Array, profile: Profile) -> list[Event]:
 
 def train_on(fold: Fold, method: Method) -> training.Training:
     try:
-        return training.train(fold.training, method, min_takes=2)
+        return training.train(fold.training, method, min_takes=2, later=fold.refitting)
     except InputError as error:
         raise InputError(
             f"{fold.person}, in the takes that a fold leaves to train {method.method} on: {error}"
@@ -98,7 +98,7 @@ def _score_batch(folds: Sequence[Fold], methods: Sequence[Method], streams: bool
     scores: list[list[Score]] = [[] for _ in methods]
     for method, own in zip(methods, scores, strict=True):
         _warm_up(method)
-        for _, sharing in groupby(folds, lambda fold: id(fold.training)):
+        for _, sharing in groupby(folds, lambda fold: (id(fold.training), id(fold.refitting))):
             trained, training_s = None, 0.0
             for fold in sharing:
                 if trained is None:

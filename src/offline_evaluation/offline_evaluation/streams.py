@@ -80,7 +80,7 @@ def with_rests(labels: Sequence[str]) -> list[str]:
 
 def edit_distance(a: Sequence[str], b: Sequence[str]) -> int:
     """Levenshtein's."""
-    row, others = np.arange(len(b) + 1), np.array(b, dtype=object)
+    row, others = np.arange(len(b) + 1), np.array(list(b), dtype=object)
     steps = row.copy()
     for n, item in enumerate(a, 1):
         best = np.concatenate([[n], np.minimum(row[1:] + 1, row[:-1] + (others != item))])

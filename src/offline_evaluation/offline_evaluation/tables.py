@@ -52,7 +52,10 @@ def recognition_tables(result: dict[str, Any], confusion: bool = True) -> Iterat
     title = f"Left out: {result['protocol']}; {len(result['people'])} people, {result['folds']} folds."
     if quiet["seconds"]:
         title += f" False commands are counted in {quiet['seconds']:.0f} s of {quiet['activity']}."
-    rows = [[m["method"], m["unit"], *(cell(m[key], scale, form) for key, scale, form in _COLUMNS.values())] for m in methods]
+    rows = [
+        [m["method"], m["unit"], *(cell(m[key], scale, form) for key, scale, form in _COLUMNS.values())]
+        for m in methods
+    ]
     yield Table(title, ["method", "of", *_COLUMNS], rows)
     if confusion and len(methods) == 1:
         counts = result["confusion"]

@@ -62,7 +62,7 @@ def timeline(trial: Trial) -> Timeline:
     steps = np.column_stack([np.linalg.norm(np.diff(arm[:, :3], axis=0), axis=1), turns, np.abs(np.diff(arm[:, 7]))])
     moving = np.greater(steps / STEP_S, MOVING).any(axis=1)
     for start, end in _runs(~moving):
-        moving[start:end] = 0 < start and end < len(moving) and (end - start) * STEP_S < MIN_STOP_S
+        moving[start:end] = start > 0 and end < len(moving) and (end - start) * STEP_S < MIN_STOP_S
     driven = np.flatnonzero(moving & (state[:-1, 0] > 0))  # The pose also jumps when the robot is first heard.
     first, last = (driven[0], driven[-1] + 1) if len(driven) else (0, 0)
 

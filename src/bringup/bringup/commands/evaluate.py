@@ -67,7 +67,7 @@ def _recognition(arguments: Namespace) -> int:
     if arguments.html:
         from offline_evaluation.plots import recognition_plots
 
-        plots = recognition_plots(result, methods, make_folds(people, plan.protocol, plan.folds)[0])
+        plots = recognition_plots(result, methods, make_folds(people, plan.protocol, plan.folds, plan.refit)[0])
         write_report(arguments.html, "Recognition", recognition_tables(result, confusion=False), plots)
     return 0
 

@@ -42,7 +42,9 @@ def _explained(path: Path) -> Iterator[None]:
     except (InputError, MemoryError):
         raise
     except Exception as error:  # Each storage and decompressor raises its own kinds on a damaged file.
-        raise InputError(f"cannot read the bag {path}: {str(error) or type(error).__name__}") from None
+        raise InputError(
+            f"cannot read the bag {path}: {' '.join(str(error).split())[:200] or type(error).__name__}"
+        ) from None
 
 
 class BagStorage:

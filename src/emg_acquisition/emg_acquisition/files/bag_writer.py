@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -24,9 +25,9 @@ class BagWriter:
 
     def write(self, topic: str, kind: str, time_ns: int, data: Any) -> None:
         if topic not in self._channels:
-            schema = self._writer.register_schema(
-                kind, "ros2msg", self._types.generate_msgdef(kind, ros_version=2)[0].encode()
-            )
+            # Without constants: they are not on the wire, and rosbags writes an empty one that nothing can parse.
+            definition = re.sub(r"(?m)^\S+ \w+=.*\n", "", self._types.generate_msgdef(kind, ros_version=2)[0])
+            schema = self._writer.register_schema(kind, "ros2msg", definition.encode())
             self._channels[topic] = (
                 self._writer.register_channel(topic, "cdr", schema, {"offered_qos_profiles": ""}),
                 kind,

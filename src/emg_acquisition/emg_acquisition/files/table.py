@@ -16,6 +16,8 @@ from emg_acquisition.files.rows import BATCH_LINES, lines_of, read_rows
 from teleop_common.errors import InputError
 from teleop_common.signals import MYO_CHANNELS, MYO_RATE_HZ, Array, EmgBlock, same_rate
 
+MAX_WARNINGS = 10
+
 
 def open_table(path: Path, options: ReadOptions) -> Recording:
     head = list(islice(lines_of(path), BATCH_LINES))
@@ -37,7 +39,7 @@ def open_table(path: Path, options: ReadOptions) -> Recording:
         ):
             raise InputError(f"{path} has a rate of {found:g} Hz by its timestamps, not the {rate_hz:g} Hz of --rate")
         start_s = float(stamps[0]) * unit_s if len(stamps) else 0.0
-        exact = len(stamps) > 20 and bool(np.mean(np.abs(np.diff(stamps) * unit_s * rate_hz - 1) < 0.05) > 0.9)
+        exact = len(stamps) > 20 and bool(np.mean(np.abs(np.diff(stamps) * unit_s * rate_hz - 1) < 0.01) > 0.9)
     elif not rate_hz:
         if channels != MYO_CHANNELS:
             raise InputError(
@@ -68,7 +70,7 @@ class _Table:
     exact: bool
 
     def chunks(self) -> Iterator[Chunk]:
-        index, last_s, any_rows, rate_hz = 0, None, False, self.rate_hz
+        index, small_gaps, last_s, any_rows, rate_hz = 0, 0, None, False, self.rate_hz
         for rows in read_rows(self.path, self.layout, self.options):
             any_rows = True
             missing = {0: rows.damaged_before}
@@ -82,7 +84,7 @@ class _Table:
                     step_s, place = steps_s[row], f"{self.path}, line {rows.line_numbers[row]}"
                     if abs(step_s) > GAP_S:
                         self.options.damage(f"{place}: time jumps by {step_s:.3g} s")
-                    elif not missing.get(row):
+                    elif not missing.get(row) and (small_gaps := small_gaps + 1) <= MAX_WARNINGS:
                         warn(f"{place}: {step_s - 1 / rate_hz:.3g} s is missing; leaving a gap there")
                     missing[row] = round(min(step_s if step_s > 0 else GAP_S, 1e6) * rate_hz) - 1
             starts = sorted(missing)
@@ -90,5 +92,7 @@ class _Table:
                 block = EmgBlock(index + missing[start], rows.values[start:end, : len(self.layout.channels)], rate_hz)
                 index = block.end_index
                 yield Chunk(block, rows.labels and rows.labels[start:end])
+        if small_gaps > MAX_WARNINGS:
+            warn(f"{self.path} has {small_gaps - MAX_WARNINGS} more such gaps")
         if not any_rows:
             raise InputError(f"{self.path} has no sound rows")

@@ -21,27 +21,31 @@ from gesture_recognizer.windowed.models import softmax
 from teleop_common.errors import InputError
 from teleop_common.signals import Array
 
-STEPS = 20
+STEPS = 16
 KERNEL = 3
 MARGIN_S = 0.2
-# Each channel's amplitude, and its correlation with the channel so many further round.
-NEIGHBOURS = (1, 2)
+# After a refit, the few takes of the present wearing are drawn this often against all the others.
+PRESENT_SHARE = 0.5
+# Rings of inputs round the arm, each with how many channels further on its other electrode lies:
+# the amplitude against the burst's peak, the correlation with the next channel, and the amplitude against rest.
+RINGS = (0, 1, 0)
 
 
-def inputs_of(segment: Segment, baseline: Array) -> Array:
-    """Shape (STEPS, rings * channels + 1): a ring of amplitudes, rings of correlations, and the duration."""
+def inputs_of(segment: Segment, baseline: Array, rest_level: float) -> Array:
+    """Shape (STEPS, rings * channels + 1). The last column is the duration."""
     span = segment.around(MARGIN_S)
     samples, rate_hz = (segment.block.samples - baseline)[: span.stop], segment.block.rate_hz
-    samples = np.pad(samples, ((0, max(0, round(MARGIN_S * rate_hz) - len(samples))), (0, 0)))
-    channels, (first, second) = len(baseline), (features.frames(samples, segment.onset, rate_hz, n) for n in NEIGHBOURS)
-    frames = np.hstack([first, second[:, channels:]])[len(first) * span.start // len(samples) :]
+    samples = np.pad(samples, ((0, max(0, round(2 * MARGIN_S * rate_hz) - len(samples))), (0, 0)))
+    over_rest = 0.5 * np.log(features.frame_power(samples, rate_hz) / rest_level**2 + 0.3) - 1
+    frames = np.hstack([features.frames(samples, segment.onset, rate_hz), over_rest])
+    frames = frames[len(frames) * span.start // len(samples) :]
     return np.hstack([dtw.stretched(frames, STEPS), np.full((STEPS, 1), np.log(segment.duration_s + 0.1))])
 
 
 def rearranged(channels: int, shift: int, mirrored: bool) -> list[int]:
     """The columns of the inputs that a band turned by `shift` electrodes, or worn on the other arm, would give."""
     columns = []
-    for ring, apart in enumerate((0, *NEIGHBOURS)):
+    for ring, apart in enumerate(RINGS):
         for channel in range(channels):
             source = channels - 1 - (channel - shift) - apart if mirrored else channel - shift
             columns.append(ring * channels + source % channels)
@@ -52,6 +56,7 @@ def rearranged(channels: int, shift: int, mirrored: bool) -> list[int]:
 class Classifier:
     method: Method
     labels: tuple[str, ...]
+    rest_level: float
     # For each convolution, with its batch normalisation folded in: (KERNEL * inputs, outputs), and biases.
     kernels: tuple[Array, ...]
     kernel_biases: tuple[Array, ...]
@@ -76,7 +81,7 @@ class Classifier:
         return softmax(np.mean(states, axis=0) @ self.output_weights + self.output_biases)
 
     def judge(self, segment: Segment, baseline: Array) -> Verdict:
-        chances = self.probabilities(inputs_of(segment, baseline)).tolist()
+        chances = self.probabilities(inputs_of(segment, baseline, self.rest_level)).tolist()
         chance, label = max(zip(chances, self.labels, strict=True))
         least = max(0.5, self.method.min_posterior)
         return verdict(label, float(np.interp(chance, [0, least, 1], [0, 0.5, 1])), self.method.reject == "on")
@@ -92,5 +97,10 @@ def fit(lesson: Lesson) -> Classifier:
     labels = tuple(sorted(set(names)))
     if len(labels) < 2:
         raise InputError("the method cnn-lstm needs at least two gestures to tell apart")
-    inputs = np.array([inputs_of(segment, lesson.rest.baseline) for segment in segments])
-    return prepare().fit(lesson.method, labels, inputs, [labels.index(name) for name in names])
+    inputs = np.array([inputs_of(segment, lesson.rest.baseline, lesson.rest.level) for segment in segments])
+    odds = np.ones(len(names))
+    odds[: len(lesson.weights)] = lesson.weights
+    if len(present := np.flatnonzero(np.array(lesson.weights) == 1)) < len(lesson.weights):
+        odds[present] = max(1.0, PRESENT_SHARE * odds.sum() / len(present))
+    network = prepare().fit(inputs, [labels.index(name) for name in names], odds, lesson.method.augment == "on")
+    return network.exported(lesson.method, labels, lesson.rest.level)

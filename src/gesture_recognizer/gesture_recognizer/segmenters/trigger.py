@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gesture_recognizer.bursts import Lesson
-from gesture_recognizer.cusum import START_FRACTION
+from gesture_recognizer.cusum import END_FRACTION, START_FRACTION
 from gesture_recognizer.envelope import WINDOW_TICKS, tick_samples
 from gesture_recognizer.segments import MovingMean, Segmenter, in_ticks
 from teleop_common.signals import SQUEEZE, Array
@@ -74,7 +74,10 @@ class _Segmenter(Segmenter):
         self._capture, rest = None, self._detector.rest_level
         if levels.max() < self._detector.min_peak:
             return None
-        first, last = np.flatnonzero(levels >= rest + START_FRACTION * (levels.max() - rest))[[0, -1]].tolist()
+        first, last = (
+            int(np.flatnonzero(levels >= rest + fraction * (levels.max() - rest))[end])
+            for fraction, end in ((START_FRACTION, 0), (END_FRACTION, -1))
+        )
         return last + 1 - first, len(levels) - 1 - last
 
 

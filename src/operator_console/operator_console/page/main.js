@@ -66,7 +66,7 @@ function draw() {
   say("mode", teleop ? `${teleop.mode} mode · ${teleop.speed_scale < 1 ? "half" : "full"} speed` : "");
   say("place", figure ? `tool at ${figure.tool.map((value) => value.toFixed(2)).join(", ")} m` : "no joint states");
   const gap = object && figure && Math.hypot(...object.at.map((value, n) => value - figure.tool[n]));
-  say("object", !object || !figure ? "" : object.held ? `object held, ${object.lift.toFixed(2)} m up` : `object ${gap.toFixed(2)} m away`);
+  say("object", !object || !figure ? "" : object.held ? `object held, ${Math.max(0, object.lift).toFixed(2)} m up` : `object ${gap.toFixed(2)} m away`);
   traces.draw(frame.gestures);
   scene.draw(frame);
   send("drawn");

@@ -27,7 +27,7 @@ export class Scene {
     const up = z * Math.cos(this.tip) + ahead * Math.sin(this.tip);
     const depth = Math.max(0.1, DISTANCE + ahead * Math.cos(this.tip) - z * Math.sin(this.tip));
     const { width, height } = this.surface;
-    const zoom = (DISTANCE / depth) * Math.min(width / 1.55, height / 1.5);
+    const zoom = (DISTANCE / depth) * Math.min(width / 1.8, height / 1.45);
     return [width / 2 + zoom * right, height / 2 - zoom * up, zoom];
   }
 
@@ -67,7 +67,7 @@ export class Scene {
       }
     }
     this.surface.pen.fillStyle = colours.dim;
-    for (const [text, point] of [["forward", [1.02, 0, 0]], ["left", [0.4, 0.66, 0]]]) {
+    for (const [text, point] of [["forward", [1.02, 0, 0]], ["right", [0.4, -0.7, 0]]]) {
       this.surface.pen.fillText(text, ...this.project(point).slice(0, 2));
     }
   }

@@ -1,0 +1,103 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import myoteleop
+from emg_acquisition.synthetic import Forearm, answer_to
+from helpers import SCRIPT, labels_in, performance
+from operator_console.coach import LEAD_S, Coach, Course, RedoLast, gestures_from
+from operator_console.take_checks import flaw_of
+from teleop_common.errors import InputError
+
+COURSE = Course(SCRIPT[:3], 4, 1, 3, 2.5)
+
+
+class Studio:
+    """The synthetic forearm answers at once. `slips` has what goes wrong at the nth cue."""
+
+    def __init__(self, slips=(), redo=True, turn=0):
+        self.forearm, self.slips, self.redo, self.turn = Forearm(3), dict(slips), redo, turn
+        self.cues, self.said, self.flagged = [], [], []
+
+    def record(self, cue):
+        slip = self.slips.get(len(self.cues), cue.label)
+        self.cues.append(cue)
+        if not isinstance(slip, str):
+            raise slip
+        self.forearm.squeezing, _, gesture = answer_to(slip)
+        if gesture:
+            self.forearm.start_gesture(gesture)
+        held = self.forearm.emg(260)
+        self.forearm.squeezing = False
+        return np.roll(np.vstack([held, self.forearm.emg(round(200 * cue.seconds) - 260)]), self.turn, axis=1)
+
+    def wants_redo(self, flaw):
+        self.flagged.append((len(self.cues) - 1, flaw))
+        return self.redo
+
+    def calibrate(self):
+        return "calibrated"
+
+    def say(self, text):
+        self.said.append(text)
+
+    confirm = saved = say
+
+    @property
+    def seconds(self):
+        return sum(LEAD_S + cue.seconds for cue in self.cues)
+
+
+def test_a_course_ends_in_a_checked_profile_and_a_refit_takes_under_20_seconds_of_cues(tmp_path):
+    Coach(studio := Studio(), COURSE, tmp_path / "t").teach(tmp_path / "p")
+    assert [cue.label for cue in studio.cues[:6]] == ["rest", "squeeze", "squeeze", "squeeze", "point up", "snap"]
+    assert (studio.flagged, studio.said[-1], studio.seconds < 80) == ([], "live check: 3 of 3 recognised", True)
+    profile = myoteleop.load_profile(tmp_path / "p")
+    assert len(myoteleop.read_takes(tmp_path / "t")) == len(profile.wearings[0]) == 16
+
+    Coach(studio := Studio(turn=2), Course.to_refit(profile.gestures), tmp_path / "r").teach(tmp_path / "q", profile)
+    assert studio.seconds < 20
+    assert labels_in(np.roll(performance(), 2, axis=1), myoteleop.load_profile(tmp_path / "q")) == SCRIPT
+
+
+def test_a_bad_take_is_flagged_at_once_and_one_made_again_is_kept_aside(tmp_path):
+    takes = Coach(studio := Studio({6: "rest", 9: RedoLast}), COURSE, tmp_path).collect()
+    assert studio.flagged == [(6, "nothing rose above rest")]
+    assert [cue.label for cue in studio.cues[6:11]] == ["flexion", "flexion", "finger_gun", "snap", "finger_gun"]
+    assert len(takes) == len(myoteleop.read_takes(tmp_path)) == 16
+    assert sorted(path.parent.name for path in tmp_path.glob(".redone/*/*.csv")) == ["finger_gun", "flexion"]
+
+
+def test_what_was_recorded_survives_an_interruption(tmp_path):
+    with pytest.raises(KeyboardInterrupt):
+        Coach(Studio({7: KeyboardInterrupt}), COURSE, tmp_path).collect()
+    assert len(myoteleop.read_takes(tmp_path)) == 6
+
+
+def test_limb_positions_are_saved_as_sessions(tmp_path):
+    Coach(studio := Studio(), replace(COURSE, positions=2), tmp_path).collect()
+    assert "Hold the arm straight out in front" in studio.said
+    assert {take.session for take in myoteleop.read_takes(tmp_path)} == {"position1", "position2"}
+
+
+@pytest.mark.parametrize(
+    ("label", "spoil", "flaw"),
+    [
+        ("rest", lambda _: performance(["snap"]), "not relaxed"),
+        ("snap", lambda samples: samples * (np.arange(8) != 2), "electrode 3 is flat"),
+        ("flexion", lambda samples: samples[:185], "still going on"),
+        ("snap", lambda samples: samples * (1 + 2 * (np.arange(len(samples))[:, None] < 250)), "times as strong"),
+        ("squeeze", lambda samples: np.delete(samples, np.s_[140:370], axis=0), "too short"),
+    ],
+)
+def test_each_kind_of_flaw_is_named(takes, label, spoil, flaw):
+    take = next(take for take in takes if take.label == label)
+    assert flaw_of(take, takes) == ""
+    assert flaw in flaw_of(replace(take, samples=spoil(take.samples)), takes)
+
+
+@pytest.mark.parametrize("name", ["../x", "a/b", ".x", "unknown", "x" * 200, "a\0b"])
+def test_a_gestures_name_cannot_leave_its_folder(name):
+    with pytest.raises(InputError, match="cannot be"):
+        gestures_from(f"snap, {name}")

@@ -1,0 +1,86 @@
+"""The console in real headless Chromium, over the real nodes."""
+
+import re
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+from playwright.sync_api import sync_playwright
+
+from bringup.bench.console import QUIET_BROWSER, find_browser
+from teleop_common import messages
+
+
+@contextmanager
+def chromium():
+    if not (path := find_browser()):
+        pytest.skip("Chromium is not installed")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=list(QUIET_BROWSER))
+        yield browser
+        browser.close()
+
+
+class Visitor:
+    """Sees the arm through `observer`, and acts only through the page. Like a person, it arms again after a stop."""
+
+    def __init__(self, browser, observer, log):
+        self.observer, self.errors = observer, []
+        self.need(lambda: "#token" in log())
+        self.url = re.search(r"open (http\S+)", log())[1]
+        self.page = browser.new_page(viewport={"width": 1180, "height": 720})
+        self.page.on("pageerror", lambda error: self.errors.append(error))
+        self.page.goto(self.url)
+
+    def need(self, condition, limit_s=60):
+        assert self.observer.wait(limit_s, condition)
+
+    def sees(self, selector, text, limit_s=30):
+        self.page.locator(selector, has_text=text).first.wait_for(timeout=1000 * limit_s)
+
+    def until(self, action, condition):
+        for _ in range(40):
+            action()
+            if self.observer.wait(1.5, condition):
+                return
+        raise AssertionError(self.page.inner_text("#status"))
+
+    def fresh(self):
+        self.observer.wait(0.15)
+        return self.observer.teleop
+
+    @property
+    def tool(self):
+        return messages.xyz(self.observer.arm.tool.position)
+
+    def arm(self):
+        if not self.fresh().armed:
+            self.until(
+                lambda: self.page.click("#arm"), lambda: self.observer.teleop.armed and self.observer.arm.in_control
+            )
+
+    def source(self, name):
+        chosen = f"[data-name={name}][aria-pressed=true]"
+        self.until(lambda: self.page.click(f"[data-name={name}]"), lambda: self.page.locator(chosen).count())
+
+    def press(self, key, condition):
+        self.until(lambda: self.page.keyboard.press(key) or self.observer.wait(2.0, condition), condition)
+        self.page.wait_for_timeout(200)
+
+    def hold(self, key, done, release=True):
+        for _ in range(40):
+            self.arm()
+            self.page.keyboard.down(key)
+            self.observer.wait(0.2, done)
+            self.observer.wait(6, lambda: done() or self.observer.teleop.stop_reason not in ("", "clutch_open"))
+            if done() and not release:
+                return
+            self.page.keyboard.up(key)
+            if done():
+                return
+        raise AssertionError(self.page.inner_text("#status"))
+
+    def jog_to(self, target):
+        for axis, keys in enumerate(("ws", "ad", "qe")):
+            while self.fresh() and abs(gap := target[axis] - self.tool[axis]) > 0.012:
+                self.hold(keys[int(gap < 0)], lambda a=axis, g=gap: np.sign(g) * (target[a] - self.tool[a]) < 0.01)

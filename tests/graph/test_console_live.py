@@ -1,0 +1,166 @@
+import signal
+import subprocess
+
+import numpy as np
+import pytest
+from geometry_msgs.msg import Twist
+from gesture_msgs.msg import Scene
+
+from bringup.bench.rig import Rig
+from bringup.graph import plan
+from bringup.observer import Observer
+from bringup.starter import Starter
+from graph.page import Visitor, chromium
+from helpers import myoteleop
+from teleop_common import messages
+
+NASTY = "<img src=x onerror=alert(1)>"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+def test_a_newcomer_trains_drives_teaches_and_runs_a_routine_without_a_restart(browser, domain, tmp_path):
+    graph = plan("sim", {"task": "none", "data_dir": str(tmp_path)})
+    for node in graph.nodes:  # The demo would bring a profile of its own.
+        lines = node.parameter_file.read_text().splitlines(keepends=True)
+        node.parameter_file.write_text("".join(line for line in lines if not line.startswith("    profile:")))
+    with open(tmp_path / "log", "w") as log, Observer(domain) as observer, Starter(graph, {}, log):
+        visitor = Visitor(browser, observer, (tmp_path / "log").read_text)
+        page = visitor.page
+        visitor.sees("#why", "no profile yet")
+        page.fill("#name", NASTY)
+        page.fill("#takes", "3")
+        visitor.until(lambda: page.click("#start"), lambda: page.is_visible("#cue"))
+        visitor.sees("#stage", "2 of 17")
+        page.click("#redo")
+        visitor.sees("#stage", "1 of 17")
+        while page.is_visible("#cue"):  # On a busy computer a take may be flagged.
+            page.wait_for_timeout(500)
+            if page.is_visible("#keep"):
+                page.click("#redo")
+        assert "live check: 3 of 3" in page.inner_text("#log") and "the profile is loaded" in page.inner_text("#log")
+        assert (page.inner_text("#profile"), page.locator("img").count()) == (NASTY, 0)
+        assert [len(list(tmp_path.glob(f"takes/*/{name}/*.csv"))) for name in ("snap", ".redone/rest")] == [3, 1]
+
+        page.click("[data-tab=routines]")
+        visitor.need(lambda: observer.arm)
+        home = visitor.tool
+        page.click("#teach")
+        page.wait_for_selector("#end-step")
+        visitor.hold("q", lambda: visitor.tool[2] > home[2] + 0.04)
+        page.wait_for_timeout(1000)
+        page.select_option("#step-gesture", "flexion")
+        page.click("#end-step")
+        page.fill("#routine-name", "up a bit")
+        page.click("#save-routine")
+        visitor.sees("#reply", "saved as")
+        top = visitor.fresh() and visitor.tool
+
+        def run_from_home():
+            visitor.arm()
+            page.click("[data-tab=drive]")
+            page.click("[data-do=go_home]")
+            observer.wait(10, lambda: np.allclose(visitor.tool, home, atol=0.003) and not observer.arm.going_home)
+            page.click("[data-tab=routines]")
+            page.click("#run")
+            if observer.wait(2, lambda: observer.teleop.stop_reason == "routine_waiting"):
+                visitor.sees("#why", "up a bit waits for flexion")
+                page.click("[data-gesture=flexion]")
+                observer.wait(6, lambda: np.allclose(visitor.tool, top, atol=0.005))
+
+        visitor.until(
+            run_from_home, lambda: np.allclose(visitor.tool, top, atol=0.005) and not page.is_visible("#progress")
+        )
+        assert (observer.teleop.mode, visitor.errors) == ("arm", [])
+        page.close()
+
+
+def test_jogging_stops_whenever_the_hold_is_in_doubt(browser):
+    with Rig(console="true") as rig:
+        rig.arm()
+        rig.dongle.unplug()  # Jogging needs no armband.
+
+        def jogging():
+            visitor = Visitor(browser, rig.observer, lambda: rig.log)
+            visitor.source("jog")
+            return visitor
+
+        def stops_after(visitor, event):
+            visitor.page.keyboard.up("a")
+            visitor.page.keyboard.up("d")
+            visitor.hold("a" if visitor.fresh() and visitor.tool[1] < 0 else "d", lambda: rig.moving, release=False)
+            event()
+            stopped = rig.observer.wait(5, lambda: not rig.moving)
+            return stopped and not rig.observer.wait(0.6, lambda: rig.moving)
+
+        first = jogging()
+        page, console = first.page, rig.starter.processes["console"]
+        assert stops_after(first, lambda: [page.keyboard.up(key) for key in "ad"])
+        assert stops_after(first, lambda: page.evaluate("dispatchEvent(new Event('blur'))"))
+        assert stops_after(first, lambda: page.evaluate("const end = Date.now() + 700; while (Date.now() < end);"))
+        first.sees("#why", "let go and press again")
+        assert stops_after(first, lambda: page.focus("#arm") or page.keyboard.press("Space"))
+        assert not first.fresh().armed
+        assert stops_after(first, page.close)
+
+        watcher = browser.new_page()
+        watcher.goto(first.url.partition("#")[0])
+        watcher.click("#disarm")
+        watcher.locator("#reply", has_text="can only watch").wait_for()
+        watcher.close()
+
+        second = jogging()
+        assert stops_after(second, lambda: console.send_signal(signal.SIGKILL))
+        second.sees("#headline", "Not connected")
+        second.page.close()
+
+
+def test_a_visitor_takes_the_demo_over_and_picks_the_object_up_in_a_recorded_trial(browser, domain, tmp_path):
+    command = ["myoteleop", "demo", "--bag", tmp_path / "trial", "--data-dir", tmp_path]
+    scenes, twists = [], []
+    with (
+        open(tmp_path / "log", "w") as log,
+        Observer(domain) as observer,
+        subprocess.Popen(command, stdout=log, stderr=log) as demo,
+    ):
+        try:
+            observer.listen(Scene, "scene", scenes.append)
+            observer.listen(Twist, "twist_controller/commands", twists.append)
+            visitor = Visitor(browser, observer, (tmp_path / "log").read_text)
+            visitor.until(lambda: visitor.page.click("#stop"), lambda: "taken over" in (tmp_path / "log").read_text())
+            visitor.page.click("#stop")
+            observer.wait(1.0)
+            visitor.need(lambda: scenes and twists and not observer.teleop.armed)
+            assert not observer.wait(2, lambda: observer.teleop.armed)
+
+            visitor.source("jog")
+            visitor.press("1", lambda: observer.teleop.mode == "arm")
+            visitor.press("5", lambda: observer.teleop.speed_scale < 1)
+            visitor.jog_to(messages.xyz(scenes[-1].object))
+            visitor.source("armband")
+            visitor.press("2", lambda: observer.teleop.mode == "finger")
+            visitor.hold("w", lambda: scenes[-1].held)
+            observer.wait(1.0)
+            visitor.press("2", lambda: observer.teleop.mode == "arm")
+
+            def drag_up():
+                visitor.arm()
+                pad, mouse = visitor.page.locator("#pad").bounding_box(), visitor.page.mouse
+                mouse.move(x := pad["x"] + 50, y := pad["y"] + 50)
+                mouse.down()
+                mouse.move(x, y - 80)
+                observer.wait(6, lambda: scenes[-1].lift > 0.16)
+                mouse.up()
+
+            visitor.until(drag_up, lambda: scenes[-1].lift > 0.16)
+            visitor.sees("#object", "object held")
+            assert visitor.errors == []
+            visitor.page.close()
+        finally:
+            demo.send_signal(signal.SIGINT)
+    assert (demo.returncode, "The visitor lifted the object" in (tmp_path / "log").read_text()) == (0, True)
+    assert myoteleop("evaluate", tmp_path / "trial").stdout.splitlines()[2].split()[1:3] == ["mixed", "yes"]
