@@ -15,6 +15,13 @@ os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 sys.dont_write_bytecode = True  # ../shared is only read.
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that start nodes mostly wait, and two graphs at once would starve each other. The rest run beside them."""
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("live" if item.path.parent.name == "graph" else "offline"))
+
+
 @pytest.fixture(scope="session")
 def shared():
     if not (SHARED / "data").is_dir():

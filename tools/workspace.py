@@ -225,7 +225,7 @@ def main(words: list[str]) -> None:
         command = words[1:]
     elif words[:1] == ["test"]:
         os.chdir(ROOT)
-        command = [str(workspace.python), "-m", "pytest", *words[1:]]
+        command = [str(workspace.python), "-m", "pytest", *(words[1:] or ["-n", "2", "--dist", "loadgroup"])]
     else:
         command = ["myoteleop", *words]
     try:

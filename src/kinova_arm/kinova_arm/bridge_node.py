@@ -23,9 +23,11 @@ from teleop_common import messages
 from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode, run
 from teleop_common.stops import Stop, explain
-from teleop_common.timing import FILL_S
+from teleop_common.timing import FILL_S, Instant
 
 RESET_S = 10.0
+# All that a driver at 1 kHz sends between two steps.
+BACKLOG = 40
 
 
 class BridgeNode(TeleopNode):
@@ -46,11 +48,11 @@ class BridgeNode(TeleopNode):
             (TwistStamped, "cmd_twist", self._on_twist),
             (GripperRate, "cmd_gripper", self._on_gripper),
             (TeleopState, "teleop_state", self._on_teleop_state),
-            (JointState, "joint_states", self._on_joints),
-            (FaultFlag, "fault_controller/internal_fault", lambda m: self._bridge.robot.on_fault(m.data, self.now())),
             (Bool, "watchdog_holding", lambda m: self._bridge.on_watchdog(m.data, self.now())),
         ):
             self.create_subscription(kind, topic, callback, messages.READ_LATEST)
+        self._joints = self.inbox(JointState, "joint_states", BACKLOG)
+        self._faults = self.inbox(FaultFlag, "fault_controller/internal_fault", BACKLOG)
         self.offer("stop", self._stop)
         self.offer("go_home", self._go_home)
         self.offer("reset_fault", self._reset_fault)
@@ -60,7 +62,8 @@ class BridgeNode(TeleopNode):
 
     def _on_twist(self, message: Any) -> None:
         twist = np.concatenate([messages.xyz(message.twist.linear), messages.xyz(message.twist.angular)])
-        self._bridge.on_twist(twist, message.header.frame_id, messages.stamp_of(message), self.now())
+        self._hear_robot(now := self.now())
+        self._bridge.on_twist(twist, message.header.frame_id, messages.stamp_of(message), now)
         self._publish()
 
     def _on_gripper(self, message: Any) -> None:
@@ -71,9 +74,15 @@ class BridgeNode(TeleopNode):
             state.armed, state.live, state.clutch_engaged, messages.stamp_of(state), self.now()
         )
 
-    def _on_joints(self, message: Any) -> None:
-        simulated = message.header.frame_id == SIMULATED
-        self._bridge.robot.on_joints(message.name, message.position, messages.stamp_of(message), simulated, self.now())
+    def _hear_robot(self, now: Instant) -> None:
+        """Only the newest of each kind of joint state is decoded. Their lengths tell the kinds apart."""
+        robot = self._bridge.robot
+        for data in {len(data): data for data in self._joints.take()}.values():
+            message = self._joints.decode(data)
+            simulated = message.header.frame_id == SIMULATED
+            robot.on_joints(message.name, message.position, messages.stamp_of(message), simulated, now)
+        if flags := set(self._faults.take()):
+            robot.on_fault(any(self._faults.decode(data).data for data in flags), now)
 
     def _on_refusal(self, reason: str) -> None:
         self.get_logger().error(reason)
@@ -107,6 +116,7 @@ class BridgeNode(TeleopNode):
 
     def _publish(self) -> None:
         now, bridge, controllers = self.now(), self._bridge, self._controllers
+        self._hear_robot(now)
         bridge.on_controller(controllers.usable, controllers.twist_active)
         output = bridge.step(now)
         self._output.send(output.twist, bridge.robot.posture.tool)

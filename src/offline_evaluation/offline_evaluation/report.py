@@ -24,7 +24,7 @@ section { overflow-x: auto; margin: 1.5rem 0 }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 caption { text-align: left; font-weight: 600; padding-bottom: .3rem; min-width: 30rem }
 th, td { padding: .2rem .7rem; text-align: right; border-bottom: 1px solid #d9dee6 }
-th:first-child, td:first-child { text-align: left }
+th:first-child, td:first-child { text-align: left; overflow-wrap: anywhere; min-width: 7rem }
 figure { margin: 1.5rem 0 } figcaption { font-weight: 600 } img { max-width: 100% }
 </style>
 """

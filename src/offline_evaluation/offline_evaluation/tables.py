@@ -48,8 +48,8 @@ _COLUMNS = {
 
 
 def recognition_tables(result: dict[str, Any], confusion: bool = True) -> Iterator[Table]:
-    methods, quiet = result["methods"], result["false_commands_in"]
-    title = f"Left out: {result['protocol']}; {len(result['people'])} people, {result['folds']} folds."
+    methods, quiet, count = result["methods"], result["false_commands_in"], len(result["people"])
+    title = f"Left out: {result['protocol']}; {count} {'person' if count == 1 else 'people'}, {result['folds']} folds."
     if quiet["seconds"]:
         title += f" False commands are counted in {quiet['seconds']:.0f} s of {quiet['activity']}."
     rows = [

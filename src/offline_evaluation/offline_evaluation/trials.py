@@ -149,7 +149,7 @@ def trial_tables(result: dict[str, Any]) -> Iterator[Table]:
         [t["file"], t["interface"], "yes" if t["completed"] else "no", *(shown(n, t[n]) for n in names)]
         for t in result["trials"]
     ]
-    yield Table("Trials.", ["bag", "interface", "lifted", *names.values()], rows)
+    yield Table("Each trial, from its first motion to the lift.", ["bag", "interface", "lifted", *names.values()], rows)
     if len(result["trials"]) > 1 and result["interfaces"]:
         rows = [
             [interface, *(shown(n, own[n]["mean"]) for n in names)] for interface, own in result["interfaces"].items()

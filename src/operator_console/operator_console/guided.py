@@ -117,6 +117,10 @@ class GuidedTraining:
         began_s = time.monotonic()
         while not self._cancelled and (elapsed_s := time.monotonic() - began_s) < seconds:
             each(elapsed_s)
+            if (
+                teleop := self._watcher.newest("teleop_state")
+            ) and teleop.armed:  # The takes may spell a wake sequence.
+                self._calls.send("disarm").wait()
             time.sleep(POLL_S)
         if self._cancelled:
             raise _Cancelled

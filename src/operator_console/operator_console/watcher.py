@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import math
+import threading
 import time
 from collections import deque
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
 from itertools import count
 from typing import Any
 
 import numpy as np
 from gesture_msgs.msg import ArmState, DriveState, Emg, Scene, TeleopState
-from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import Imu, JointState
 
 from kinova_arm.kinematics import Chain
@@ -47,8 +46,10 @@ class Watcher:
 
     def __init__(self, node: TeleopNode, settings: ViewSettings, **more: Any) -> None:
         """`more` names further topics, with their types."""
-        self._kinds = _TOPICS | more
+        self._inboxes = {topic: node.inbox(kind, topic) for topic, kind in (_TOPICS | more).items()}
         self._newest: dict[str, tuple[float, bytes]] = {}
+        self._looking = threading.Lock()
+        node.every(STALE_S / 2, self._look)  # So that nothing lies in an inbox long enough to pass for new.
         self._settings, self._chain = settings, Chain(settings.model, settings.hand)
         self._angles: dict[str, float] = {}
         # Each with a running number.
@@ -56,13 +57,14 @@ class Watcher:
         self._numbers = count(1)
         self.synthetic = False
         self.drive: Any = DriveState(source=DriveState.SOURCE_ARMBAND)
-        for topic, kind in self._kinds.items():  # Most are never looked at, so they are not decoded on arrival.
-            node.create_subscription(kind, topic, partial(self._keep, topic), messages.READ_LATEST, raw=True)
         node.create_subscription(Emg, "emg", self._on_emg, messages.READ_STREAM)
         node.create_subscription(DriveState, "drive_state", lambda m: setattr(self, "drive", m), messages.KEPT_LATEST)
 
-    def _keep(self, topic: str, data: bytes) -> None:
-        self._newest[topic] = time.monotonic(), data
+    def _look(self, *topics: str) -> None:
+        with self._looking:
+            for topic in topics or self._inboxes:
+                for data in self._inboxes[topic].take():
+                    self._newest[topic] = time.monotonic(), data
 
     def _on_emg(self, message: Any) -> None:
         self.synthetic = message.origin == Emg.ORIGIN_SYNTHETIC
@@ -74,8 +76,9 @@ class Watcher:
 
     def newest(self, topic: str) -> Any:
         """None if that topic has fallen silent."""
+        self._look(topic)
         heard_s, data = self._newest.get(topic, (-math.inf, b""))
-        return deserialize_message(data, self._kinds[topic]) if time.monotonic() - heard_s < STALE_S else None
+        return self._inboxes[topic].decode(data) if time.monotonic() - heard_s < STALE_S else None
 
     def figure(self, gripper: float) -> Figure | None:
         if joints := self.newest("joint_states"):

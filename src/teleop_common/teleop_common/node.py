@@ -9,7 +9,7 @@ import socket
 import sys
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar
 
 import rclpy
@@ -19,6 +19,8 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.serialization import deserialize_message
 from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 from std_srvs.srv import Trigger
@@ -44,11 +46,41 @@ _LINGER_S = 0.1
 SPIN_S = 0.08
 
 
+class Inbox:
+    """A topic that is looked at when wanted and wakes nobody. A driver may send a thousand messages a second."""
+
+    def __init__(self, subscription: Any) -> None:
+        self.subscription = subscription
+
+    def take(self) -> list[bytes]:
+        """What has arrived since the last call, oldest first and not yet decoded."""
+        found, handle = [], self.subscription.handle
+        with handle:
+            while taken := handle.take_message(self.subscription.msg_type, True):
+                found.append(taken[0])
+        return found
+
+    def decode(self, data: bytes) -> Any:
+        return deserialize_message(data, self.subscription.msg_type)
+
+
 class TeleopNode(Node):
     def __init__(self, name: str) -> None:
+        self._polled: list[Any] = []
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
         self.finished = False
         self._diagnostics: Any = None
+        self._sim_time = self.get_parameter("use_sim_time").value
+
+    @property
+    def subscriptions(self) -> Iterator[Any]:
+        """Those that the executor serves."""
+        return (subscription for subscription in super().subscriptions if subscription not in self._polled)
+
+    def inbox(self, kind: Any, topic: str, depth: int = 1) -> Inbox:
+        quality = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+        self._polled.append(self.create_subscription(kind, topic, lambda _: None, quality))
+        return Inbox(self._polled[-1])
 
     def read_settings(self, kind: type[S]) -> S:
         """Check the parameters given to this node, and declare all of `kind` as read-only."""
@@ -63,7 +95,8 @@ class TeleopNode(Node):
         return settings
 
     def now(self) -> Instant:
-        return Instant(time.monotonic(), self.get_clock().now().nanoseconds * 1e-9)
+        """Without simulated time the ROS clock is the system's, which is much quicker to read directly."""
+        return Instant(time.monotonic(), self.get_clock().now().nanoseconds * 1e-9 if self._sim_time else time.time())
 
     def every(self, period_s: float, callback: Callable[[], None]) -> Any:
         """A timer that keeps going whatever happens to the ROS clock."""

@@ -83,7 +83,7 @@ def run(arguments: Namespace) -> int:
     )
     if not tally.engaged_while_armed:
         print("to move the arm, a recording needs orientation and a squeeze that the profile accepts", file=sys.stderr)
-    if is_trial(path := Path(arguments.file)):
+    if not status and is_trial(path := Path(arguments.file)):
         trial, config = read_trial(path), Path(arguments.config) if arguments.config else None
         print(
             change_table(trial, what_if(trial, Path(arguments.profile), config, read_options(arguments))).text(),
