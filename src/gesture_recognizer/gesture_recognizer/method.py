@@ -58,7 +58,7 @@ _WINDOWS = ("window_ms", "hop_ms", "votes")
 _PATTERN = ("features", "threshold", "bands", "reduction", "model", "notch_hz", "low_hz", "high_hz", "min_posterior")
 METHODS = {
     "default": Kind("classifiers.default", (), "cusum"),
-    "shin": Kind("classifiers.shin", ("features", "threshold", "similarity", "reject"), "shin-cusum"),
+    "shin": Kind("classifiers.shin", ("features", "threshold", "similarity", "reject"), "tkeo"),
     "abdelmaseeh": Kind("classifiers.abdelmaseeh", ("reject",), "active-channels"),
     "cnn-lstm": Kind("classifiers.network", ("augment", "min_posterior", "reject"), "cusum"),
     "pattern": Kind("classifiers.pattern", (*_PATTERN, *_WINDOWS[:2], "reject"), "windows"),

@@ -98,7 +98,8 @@ class _Segmenter(Segmenter):
         length = self._age - REST
         if not rested and length < self._longest:
             return None
-        self._age = None
+        # The sum starts afresh too, or the motion left in its mean and variance would hide the next one.
+        self._age, self._count = None, 0
         self._episode += 1
         return (length, REST) if rested and self._shortest <= length <= self._longest else None
 
