@@ -2,16 +2,25 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 
 from bringup.graph import ARGUMENTS
 from bringup.nodes import NODES
+from gesture_recognizer.method import Method
 from teleop_common.parameters import Parameter
 
+ROOT = Path(__file__).resolve().parents[1]
+OURS = "gesture_msgs"
 HEAD = """\
-# Launch arguments and parameters
+# Topics, services, launch arguments and parameters
 
 <!-- Written by tools/reference.py. Change the definitions, not this page. -->
+
+Names are relative, so a namespace moves them all. Units are SI. Types without a package are
+`gesture_msgs`', and their fields are [at the end](#messages). [Architecture](architecture.md#the-drivers-side)
+has what passes to and from the robot's driver.
 
 A launch argument with a parameter's name sets it in every node that has it, over the parameter
 file. `myoteleop` takes the same arguments as flags. Parameters are read once, at start-up; a
@@ -25,10 +34,43 @@ def table(title: str, specs: Mapping[str, Parameter]) -> Iterator[str]:
         yield f"| `{name}` | {default} | {f'{spec.allowed} {spec.unit}'.strip()} | {spec.meaning} |"
 
 
+def source_of(node: str) -> str:
+    """Its module, with the one that offers further services for it."""
+    package = ROOT / "src" / NODES[node].package
+    module = re.findall(rf'"{node} = ([\w.]+):main"', (package / "setup.py").read_text())[0]
+    files = [module, *(["command_mapper.routine_services"] if node == "mapper" else [])]
+    return "".join((package / f"{name.replace('.', '/')}.py").read_text(encoding="utf-8") for name in files)
+
+
+def interfaces() -> Iterator[str]:
+    yield "\n## Topics and services\n\n| Node | Publishes | Serves |\n|---|---|---|"
+    for node in NODES:
+        source = source_of(node)
+        homes = {
+            name: home
+            for home, names in re.findall(r"from (\w+)\.[ms]\w+ import (.*)", source)
+            for name in names.split(", ")
+        }
+        offered = re.findall(r'\.offer(_named)?\("(.+?)"', source)
+        columns = [re.findall(rf'\.create_{what}\((\w+), "(.+?)"', source) for what in ("publisher", "service")]
+        cells = [[(f"{homes[kind]}/{kind}", name) for kind, name in column] for column in columns]
+        cells[1] += [("Named" if named else "std_srvs/Trigger", name) for named, name in offered]
+        shown = ("<br>".join(f"`{name}` {kind.removeprefix(f'{OURS}/')}" for kind, name in cell) for cell in cells)
+        yield f"| `{node}` | {' | '.join(shown)} |"
+
+
+def definitions() -> Iterator[str]:
+    yield "\n## Messages"
+    for file in sorted((ROOT / "src" / OURS).glob("*/*.[ms][sr][gv]")):
+        yield f"\n### {file.stem}\n\n```\n{file.read_text(encoding='utf-8').strip()}\n```"
+
+
 def page() -> str:
     sections = {f"{kind}.launch.py": specs for kind, specs in ARGUMENTS.items()}
     sections |= {name: kind.settings.parameters() for name, kind in NODES.items()}
-    return "\n".join([HEAD, *(line for title, specs in sections.items() for line in table(title, specs))])
+    sections["Recognition methods"] = Method.parameters()
+    tables = (line for title, specs in sections.items() for line in table(title, specs))
+    return "\n".join([HEAD, *interfaces(), *tables, *definitions()])
 
 
 if __name__ == "__main__":

@@ -156,6 +156,13 @@ def test_rows_missing_from_an_exact_clock_leave_a_gap_and_are_reported(tmp_path,
     assert "line 101: 0.015 s is missing" in caplog.text
 
 
+def test_columns_of_notes_are_passed_over(tmp_path):
+    rows = [f"ann,{','.join(map(str, row))},snap,first try" for row in SAMPLES[:50]]
+    (tmp_path / "t.csv").write_text("\n".join(["who,ch1,ch2,ch3,ch4,ch5,ch6,ch7,ch8,label,note", *rows]))
+    [take] = myoteleop.read_takes(tmp_path / "t.csv")
+    assert take.label == "snap" and np.array_equal(take.samples, SAMPLES[:50])
+
+
 def test_orientation_is_found_in_a_tables_own_columns(tmp_path):
     head = "Time (ms),A,B,Q_w,Q_x,Q_y,Q_z,Acc X,Acc Y,Acc Z\n"
     rows = [f"{5 * n},{n % 7},{-n % 5},1,0,0,{n // 4 * 1e-4},0,0,1" for n in range(200)]

@@ -1,11 +1,19 @@
 import re
+import shlex
+import subprocess
+import sys
 
+import pytest
 import reference
 
-from helpers import ROOT
+from bringup.cli import parse
+from bringup.graph import ARGUMENTS
+from emg_acquisition.synthetic import record_takes
+from helpers import ROOT, SCRIPT, performance, write_table, write_takes
 from teleop_common.stops import Stop
 
-PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+OFFLINE = ("train", "refit", "recognize", "evaluate", "convert")
 SAFETY = (ROOT / "docs" / "safety.md").read_text()
 
 
@@ -26,3 +34,46 @@ def test_every_promise_names_a_test_that_exists():
 def test_every_link_leads_somewhere():
     links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)#:]+)[#)]", page.read_text())]
     assert links and [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+def blocks(page, language):
+    return re.findall(rf"(?s)```{language}\n(.*?)```", page.read_text())
+
+
+@pytest.fixture
+def desk(tmp_path, monkeypatch, profile_path):
+    """The files that the manual's examples speak of, all synthetic."""
+    monkeypatch.chdir(tmp_path)
+    for seed, name in enumerate(["takes", "today", "more_takes", "ann", "bo", "cy", "monday", "tuesday"]):
+        write_takes(tmp_path / name, record_takes(3, seed))
+    for name, labels in (("recording", SCRIPT), ("typing", []), ("walking", [])):
+        write_table(tmp_path / f"{name}.csv", performance(labels))
+    next(tmp_path.glob("takes/snap/*")).rename(tmp_path / "takes/snap/1.csv")
+    (tmp_path / "me.profile").write_bytes(profile_path.read_bytes())
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.name)
+def test_the_commands_in_the_docs(page, desk, cli):
+    """Those that need a device, a graph or other data are parsed here, and run by tests of their own."""
+    checked = 0
+    for line in "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines():
+        program, *words = shlex.split(line, comments=True) or [""]
+        if program in ("./run", "myoteleop") and words[0] not in ("exec", "test"):
+            assert parse(words).verb == words[0]
+            if words[0] in OFFLINE and "../shared" not in line and "trials/" not in line:
+                status, _, errors = cli(*words, *["--jobs=1"] * (words[0] == "evaluate"))
+                assert status == 0, f"{line}: {errors}"
+        elif program == "ros2" and words[:2] == ["launch", "bringup"]:
+            for name, value in (word.split(":=") for word in words[3:]):
+                ARGUMENTS[words[2].removesuffix(".launch.py")][name].parsed(name, value)
+        else:
+            continue
+        checked += 1
+    assert checked
+
+
+def test_the_librarys_example_runs_without_ros_or_any_heavy_library(desk):
+    [example] = blocks(ROOT / "docs/library.md", "python")
+    after = "import sys; sys.exit(bool({'rclpy', 'scipy', 'sklearn', 'torch', 'matplotlib'} & set(sys.modules)))"
+    done = subprocess.run([sys.executable, "-c", example + after], capture_output=True, text=True)
+    assert (done.returncode, [line.split()[1] for line in done.stdout.splitlines()]) == (0, SCRIPT), done.stderr

@@ -1,4 +1,5 @@
 from dataclasses import asdict
+from pathlib import Path
 
 import pytest
 import yaml
@@ -41,6 +42,33 @@ def test_a_bad_parameter_file_is_refused(tmp_path, text, message):
     (tmp_path / "c.yaml").write_text(text)
     with pytest.raises(InputError, match=message):
         read_config(tmp_path / "c.yaml")
+
+
+def test_a_parameter_file_means_the_same_however_it_was_typed(tmp_path):
+    plain = "mapper:\n  ros__parameters:\n    linear_speed: 0.1\n    arm_z: -pitch\n    needs_bridge: false\n"
+    typed = "Mapper:\r\n\tROS__Parameters:\r\n\r\n\t\tLinear Speed:\t0,1\r\n\t\tarm-z: -Pitch\r\n\t\tneeds_bridge: No"
+    (tmp_path / "a").write_text(plain)
+    (tmp_path / "b").write_bytes(typed.encode("utf-8-sig"))
+    assert read_config(tmp_path / "b") == read_config(tmp_path / "a")
+    assert read_config(tmp_path / "a")["mapper"] == {"linear_speed": 0.1, "arm_z": "-pitch", "needs_bridge": False}
+
+
+def test_simulated_time_reaches_every_node_but_no_real_arm_unasked(profile_path):
+    found = parameters(plan("sim", {"use_sim_time": "true", "source": "external", "profile": str(profile_path)}))
+    assert "armband" not in found and {values["use_sim_time"] for values in found.values()} == {True}
+    with pytest.raises(InputError, match="needs allow_replay"):
+        plan("teleop", {"use_sim_time": "true"})
+
+
+def test_rviz_is_started_with_the_layout_in_the_graphs_namespace(tmp_path, monkeypatch):
+    (tmp_path / "rviz2").touch(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    command = plan("teleop", {"rviz": "true", "namespace": "left"}).rviz
+    assert (command[0], "__ns:=/left" in command) == (str(tmp_path / "rviz2"), True)
+    assert (
+        yaml.safe_load(Path(command[2]).read_text())["Visualization Manager"]["Global Options"]["Fixed Frame"]
+        == "base_link"
+    )
 
 
 def test_arguments_override_the_file_and_nodes_agree_on_the_robot(tmp_path, profile_path):

@@ -81,7 +81,7 @@ def test_pruning_leaves_the_nearest_neighbour_unchanged_and_does_prune(monkeypat
         query, candidates = walk(), [walk() for _ in range(15)]
         candidates += candidates[:3]  # Ties go to the first.
         distance, index = min((plain_dtw(query, candidate), n) for n, candidate in enumerate(candidates))
-        assert abdelmaseeh.nearest(query, candidates) == (pytest.approx(distance), index)
+        assert abdelmaseeh.Neighbours(candidates).nearest(query) == (pytest.approx(distance), index)
     assert len(compared) < 0.8 * 60 * 18
 
 

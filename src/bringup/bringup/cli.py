@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import importlib
+import io
 import logging
 import os
 import signal
@@ -49,6 +50,18 @@ def _warn_once() -> None:
     logging.basicConfig(format="warning: %(message)s", handlers=[handler])
 
 
+def parse(words: Sequence[str]) -> argparse.Namespace:
+    parser = _Parser(prog="myoteleop", description="Drive a robot arm with muscle signals.", allow_abbrev=False)
+    verbs = parser.add_subparsers(dest="verb", required=True, metavar="VERB")
+    for verb, purpose in VERBS.items():
+        options = verbs.add_parser(verb, help=purpose, description=f"{purpose.capitalize()}.", allow_abbrev=False)
+        if words and words[0] == verb:
+            command = importlib.import_module(f"bringup.commands.{verb}")
+            command.configure(options)
+            options.set_defaults(run=command.run)
+    return parser.parse_args(words)
+
+
 def main(words: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if words is None else words)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The matrices are tiny; threads only slow them.
@@ -57,16 +70,10 @@ def main(words: Sequence[str] | None = None) -> int:
             filter(None, [sys.prefix, os.environ.get("AMENT_PREFIX_PATH")])
         )
     _warn_once()
-    parser = _Parser(prog="myoteleop", description="Drive a robot arm with muscle signals.", allow_abbrev=False)
-    verbs = parser.add_subparsers(dest="verb", required=True, metavar="VERB")
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")  # A label may have letters that the terminal lacks.
     try:
-        for verb, purpose in VERBS.items():
-            options = verbs.add_parser(verb, help=purpose, description=f"{purpose.capitalize()}.", allow_abbrev=False)
-            if words[:1] == [verb]:
-                command = importlib.import_module(f"bringup.commands.{verb}")
-                command.configure(options)
-                options.set_defaults(run=command.run)
-        arguments = parser.parse_args(words)
+        arguments = parse(words)
         status = arguments.run(arguments)
         sys.stdout.flush()
         return status

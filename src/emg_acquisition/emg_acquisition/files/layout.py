@@ -69,7 +69,7 @@ def number(cell: str) -> float | None:
 
 def _is_data(cells: Sequence[str]) -> bool:
     numbers = sum(number(cell) is not None for cell in cells)
-    return numbers >= max(1, len(cells) - 1)
+    return numbers >= max(1, len(cells) - 1) or numbers >= max(4, 0.6 * len(cells))  # There may be columns of notes.
 
 
 def _is_sample(cells: Sequence[str], width: int) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -100,6 +101,7 @@ def _read_row(cells: list[str], layout: Layout, columns: list[int]) -> tuple[lis
 
 def _label(cell: str) -> str:
     """A leading apostrophe marks text, as in a spreadsheet."""
+    cell = unicodedata.normalize("NFC", cell).rstrip("\0")
     if cell.startswith("'") and not cell.endswith("'"):
         return label_from(cell[1:])
     value = number(cell)

@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -29,20 +30,27 @@ MAX_CALIBRATION_TAKES = 40
 _SLACK = 1 + 1e-9
 
 
-def lower_bound(query: Array, candidate: Array) -> float:
-    """A path pairs each row of the query with some row of the candidate, and those all lie in one box."""
-    outside = query - np.clip(query, candidate.min(axis=0), candidate.max(axis=0))
-    return float(np.sqrt(np.einsum("ij,ij->i", outside, outside)).sum())
+class Neighbours:
+    def __init__(self, candidates: Sequence[Array]) -> None:
+        self._candidates = candidates
+        self._low, self._high = (np.array([end(c, axis=0) for c in candidates]).T.copy() for end in (np.min, np.max))
 
+    def _lower_bounds(self, query: Array) -> Array:
+        """A path pairs each row of the query with some row of a candidate, and those all lie in one box."""
+        bounds = np.zeros(len(self._candidates))
+        for row in query[:, :, None]:
+            outside = np.minimum(np.maximum(row, self._low), self._high) - row
+            bounds += np.sqrt(np.einsum("ij,ij->j", outside, outside))
+        return bounds
 
-def nearest(query: Array, candidates: Sequence[Array]) -> tuple[float, int]:
-    """The distance and index that comparing with every candidate in full would give."""
-    best = math.inf, 0
-    for bound, index in sorted((lower_bound(query, candidate), n) for n, candidate in enumerate(candidates)):
-        if bound > best[0] * _SLACK:
-            break
-        best = min(best, (dtw.summed_distance(query, candidates[index], best[0] * _SLACK), index))
-    return best
+    def nearest(self, query: Array) -> tuple[float, int]:
+        """The distance and index that comparing with every candidate in full would give."""
+        best, bounds = (math.inf, 0), self._lower_bounds(query)
+        for index in np.argsort(bounds).tolist():
+            if bounds[index] > best[0] * _SLACK:
+                break
+            best = min(best, (dtw.summed_distance(query, self._candidates[index], best[0] * _SLACK), index))
+        return best
 
 
 def _normalised(distance: float, a: Array, b: Array) -> float:
@@ -68,6 +76,10 @@ class Classifier:
     def labels(self) -> tuple[str, ...]:
         return tuple(sorted(set(self.names)))
 
+    @cached_property
+    def _neighbours(self) -> Neighbours:
+        return Neighbours(self.trajectories)
+
     def trajectory(self, segment: Segment, baseline: Array) -> Array:
         rate_hz = segment.block.rate_hz
         levels = activation_of(segment.block.samples[: segment.offset] - baseline, rate_hz, baseline, self.envelope)
@@ -76,7 +88,7 @@ class Classifier:
 
     def judge(self, segment: Segment, baseline: Array) -> Verdict:
         query = self.trajectory(segment, baseline)
-        distance, index = nearest(query, self.trajectories)
+        distance, index = self._neighbours.nearest(query)
         ratio = _normalised(distance, query, self.trajectories[index]) / self.limit
         return verdict(self.names[index], 1 - ratio / 2, self.method.reject == "on")
 
@@ -92,7 +104,7 @@ def fit(lesson: Lesson) -> Classifier:
     usual = []
     for n in range(0, len(lesson.bursts), 1 + len(lesson.bursts) // MAX_CALIBRATION_TAKES):
         if peers := [t for m, t in enumerate(trajectories) if m != n and names[m] == names[n]]:
-            distance, index = nearest(trajectories[n], peers)
+            distance, index = Neighbours(peers).nearest(trajectories[n])
             usual.append(_normalised(distance, trajectories[n], peers[index]))
     limit = max(REJECT_FACTOR * float(np.quantile(usual, 0.9)), 1e-3) if usual else DEFAULT_LIMIT
     return replace(blank, limit=limit, trajectories=trajectories, names=names)
