@@ -95,6 +95,18 @@ def test_a_bag_cut_short_gives_what_it_had_and_says_so(tmp_path, storage, caplog
     assert "cut short" in caplog.text
 
 
+def test_bag_files_in_a_labels_folder_are_takes(tmp_path, cli):
+    (tmp_path / "takes/snap").mkdir(parents=True)
+    for n in range(2):
+        assert (
+            cli(
+                "convert", write_table(tmp_path / "t.csv", SAMPLES[:300]), "-o", tmp_path / f"takes/snap/snap_{n}.mcap"
+            )[0]
+            == 0
+        )
+    assert [(take.label, len(take.samples)) for take in myoteleop.read_takes(tmp_path / "takes")] == [("snap", 300)] * 2
+
+
 def test_ninapro_and_biopatrec_layouts(tmp_path):
     codes = np.repeat([0, 3, 0, 3, 0], 300)[:, None]
     savemat(tmp_path / "n.mat", {"emg": np.ones((1500, 12)), "restimulus": codes[:-1], "stimulus": 0 * codes})

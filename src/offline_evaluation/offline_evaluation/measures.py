@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
@@ -11,6 +10,7 @@ import numpy as np
 
 from gesture_recognizer.method import Method
 from offline_evaluation.scoring import Score
+from teleop_common.files import as_counted
 from teleop_common.signals import EVERYDAY, REST, UNKNOWN
 
 
@@ -68,7 +68,7 @@ def summarise(method: Method, scores: Sequence[Score]) -> dict[str, Any]:
     counts, stream = decisions(counted), pooled(score.stream for score in counted)
     labels = sorted(
         {label for pair in counts for label in pair} - {UNKNOWN},
-        key=lambda label: re.sub(r"\d+", lambda d: d[0].zfill(12), label),
+        key=as_counted,
     )
     quiet = EVERYDAY if stream[f"ms of {EVERYDAY}"] else REST
     quiet_s = stream[f"ms of {quiet}"] / 1000

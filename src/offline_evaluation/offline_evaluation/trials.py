@@ -12,7 +12,7 @@ from offline_evaluation.comparison import significance
 from offline_evaluation.tables import Table, cell, significance_cells
 from offline_evaluation.trial_bag import Trial, held_at
 from teleop_common.errors import InputError
-from teleop_common.signals import UNKNOWN, Array
+from teleop_common.signals import UNKNOWN, Array, runs_of
 
 STEP_S = 0.05
 # The tool or gripper is moving when it is faster than one of these: m/s, rad/s, strokes/s.
@@ -49,10 +49,6 @@ class Timeline:
     completed: bool
 
 
-def _runs(flags: Any) -> Any:
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
-
-
 def timeline(trial: Trial) -> Timeline:
     if not 0 <= trial.arm[-1, 0] - trial.arm[0, 0] <= MAX_SPAN_S:
         raise InputError(f"{trial.path} spans more than a day, or its clock was set back; it is not one trial")
@@ -61,7 +57,7 @@ def timeline(trial: Trial) -> Timeline:
     turns = 2 * np.minimum(*(np.linalg.norm(arm[1:, 3:7] + sign * arm[:-1, 3:7], axis=1) for sign in (1, -1)))
     steps = np.column_stack([np.linalg.norm(np.diff(arm[:, :3], axis=0), axis=1), turns, np.abs(np.diff(arm[:, 7]))])
     moving = np.greater(steps / STEP_S, MOVING).any(axis=1)
-    for start, end in _runs(~moving):
+    for start, end in runs_of(~moving):
         moving[start:end] = start > 0 and end < len(moving) and (end - start) * STEP_S < MIN_STOP_S
     driven = np.flatnonzero(moving & (state[:-1, 0] > 0))  # The pose also jumps when the robot is first heard.
     first, last = (driven[0], driven[-1] + 1) if len(driven) else (0, 0)
@@ -71,15 +67,15 @@ def timeline(trial: Trial) -> Timeline:
     else:
         held = arm[:, 7] > np.minimum.accumulate(np.where(np.arange(len(arm)) < first, 1, arm[:, 7])) + GRASP_CLOSURE
         lift = np.zeros(len(arm))
-        for start, end in _runs(held):
+        for start, end in runs_of(held):
             lift[start:end] = arm[start:end, 2] - arm[start, 2]
     lifted = first + np.flatnonzero((held[first:] > 0) & (lift[first:] >= LIFT_M))
     last = lifted[0] if len(lifted) else last
-    grasps = _runs(held[first : last + 1] > 0)
+    grasps = runs_of(held[first : last + 1] > 0)
 
     moving, state = moving[first:last], state[first : last + 1, 1:]
     changing = np.zeros_like(moving)
-    for start, end in _runs(~moving):
+    for start, end in runs_of(~moving):
         changing[start:end] = (state[start : end + 1] != state[start]).any()
     grasp = int(grasps[-1, 0]) if len(grasps) else None
     return Timeline(times_s[first : last + 1], arm[first : last + 1], state, moving, changing, grasp, bool(len(lifted)))

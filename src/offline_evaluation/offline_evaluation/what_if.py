@@ -22,7 +22,7 @@ from gesture_recognizer.recognizer import Arbiter, Event
 from offline_evaluation.tables import Table
 from offline_evaluation.trial_bag import MODES, Trial, held_at
 from teleop_common.errors import InputError
-from teleop_common.signals import UNKNOWN, Array, EmgBlock
+from teleop_common.signals import UNKNOWN, Array, EmgBlock, runs_of
 from teleop_common.timing import TICK_S, Instant
 
 # Twists differ when they do by this share of full speed, for this long. Less is only timing.
@@ -110,7 +110,7 @@ def changes(trial: Trial, recording: Recording, profile: Profile, settings: Mapp
     if len(trial.drive):
         differs &= ~held_at(trial.drive, clock_s).any(axis=1)
     commands = []
-    for start, end in np.flatnonzero(np.diff(differs, prepend=False, append=False)).reshape(-1, 2):
+    for start, end in runs_of(differs):
         if times_s[end - 1] - times_s[start] >= MIN_CHANGE_S:
             worst = start + (np.abs(was[start:end, 2:] - instead[start:end, 2:]) / full).sum(axis=1).argmax()
             span = {"start": float(times_s[start]), "end": float(times_s[end - 1])}

@@ -45,9 +45,6 @@ class Calls:
         self._clients = {name: node.create_client(Trigger, name) for name in (*TRIGGERS, TAKE_OVER)}
         self._clients |= {name: node.create_client(Named, name) for name in (*NAMED, *PROFILE_LOADERS)}
 
-    def offered(self, service: str) -> bool:
-        return self._clients[service].service_is_ready()
-
     def send(self, service: str, name: str = "", limit_s: float = 2.0) -> Call:
         request = Trigger.Request() if service in (*TRIGGERS, TAKE_OVER) else Named.Request(name=name)
         return Call(self._clients[service], request, limit_s)

@@ -76,8 +76,9 @@ class Console(TeleopNode):
         action = _text(message, "do")
         if action not in (*TRIGGERS, *NAMED, *_OWN):
             raise no_such("command", action[:40], [*TRIGGERS, *NAMED, *_OWN])
-        if not self._taken_over and self._calls.offered(TAKE_OVER):  # Or it would arm again after a visitor's stop.
-            self._taken_over = bool(self._calls.send(TAKE_OVER))
+        if not self._taken_over:  # Or the demo's operator would arm again after a visitor's stop.
+            with suppress(InputError):
+                self._taken_over = bool(self._calls.send(TAKE_OVER))
         if action == "stop":
             return self._stop()
         if action == "answer":
@@ -110,7 +111,9 @@ class Console(TeleopNode):
     def _stop(self) -> Callable[[], str]:
         """By the bridge; and by the mapper if there is no bridge, or it does not answer."""
         self._let_go()
-        stopping = self._calls.send("stop", limit_s=STOP_S) if self._calls.offered("stop") else None
+        stopping = None
+        with suppress(InputError):
+            stopping = self._calls.send("stop", limit_s=STOP_S)
 
         def wait() -> str:
             with suppress(InputError):

@@ -4,12 +4,18 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
 from teleop_common.errors import InputError
+
+
+def as_counted(name: str) -> str:
+    """A key that sorts as a person would count: 2 before 10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name)
 
 
 def open_text(path: Path) -> TextIO:

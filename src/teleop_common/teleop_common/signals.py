@@ -71,6 +71,11 @@ def same_rate(a_hz: float, b_hz: float) -> bool:
     return abs(a_hz - b_hz) <= 0.03 * b_hz
 
 
+def runs_of(flags: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """A row for each run of true values: its first index, and the one past its last."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+
+
 def label_from(text: str) -> str:
     """One spelling for a label however it was typed: " Finger gun" becomes "finger_gun"."""
     return "_".join(text.casefold().split())

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -12,6 +11,7 @@ import numpy as np
 
 from emg_acquisition.files.recording import MAX_CHANNELS, MAX_HELD_BYTES, ReadOptions
 from teleop_common.errors import InputError
+from teleop_common.files import as_counted
 from teleop_common.signals import MYO_CHANNELS, MYO_RATE_HZ, Take, label_from
 
 
@@ -20,7 +20,7 @@ def archived_takes(path: Path, options: ReadOptions) -> Iterator[Take]:
         with np.load(path, allow_pickle=False) as archive:
             if 8 * sum(member.file_size for member in archive.zip.infolist()) > MAX_HELD_BYTES:
                 raise InputError(f"{path} unpacks to more than the {MAX_HELD_BYTES >> 23} MiB that an archive may")
-            for key in sorted(archive, key=lambda key: re.sub(r"\d+", lambda digits: digits[0].zfill(12), key)):
+            for key in sorted(archive, key=as_counted):
                 samples, (*session, label, _) = archive[key].astype(float), key.split("/") if "/" in key else ("", "")
                 if not label or samples.ndim != 2 or not samples.size or samples.shape[1] > MAX_CHANNELS:
                     raise InputError(f"{path}: {key!r} is not a take, named <label>/<take> with a column a channel")

@@ -12,7 +12,7 @@ BAG_SUFFIXES = (".mcap", ".db3", ".bag")
 
 
 def is_bag(path: Path) -> bool:
-    """A bag cut short by a crash has no metadata.yaml, but its files are named for its folder."""
+    """A bag cut short by a crash has no metadata.yaml, but its files are still numbered from 0."""
     if not path.is_dir():
         return path.name.lower().removesuffix(".active").endswith(BAG_SUFFIXES)
     parts = [part for suffix in BAG_SUFFIXES[:2] for part in path.glob(f"*_0{suffix}")]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import bz2
 import io
-import re
 import sqlite3
 import struct
 from collections.abc import Iterator
@@ -12,6 +11,8 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
+
+from teleop_common.files import as_counted
 
 MAX_RECORD_BYTES = 256 << 20
 
@@ -32,7 +33,7 @@ Record = tuple[Topic, int, bytes]
 def records(path: Path) -> Iterator[Record]:
     """Ends quietly at the first damage."""
     files = [file for file in path.iterdir() if file.suffix in (".mcap", ".db3")] if path.is_dir() else [path]
-    for file in sorted(files, key=lambda file: re.sub(r"\d+", lambda digits: digits[0].zfill(12), file.name)):
+    for file in sorted(files, key=lambda file: as_counted(file.name)):
         with suppress(Exception):
             yield from {".mcap": _mcap, ".db3": _sqlite}.get(file.suffix.lower(), _ros1)(file)
 

@@ -14,6 +14,7 @@ from emg_acquisition.files.motion import is_motion_file
 from emg_acquisition.files.reader import is_bag, open_recording
 from emg_acquisition.files.recording import MAX_HELD_BYTES, Chunk, ReadOptions, Recording, warn
 from teleop_common.errors import InputError, no_such
+from teleop_common.files import as_counted
 from teleop_common.signals import EVERYDAY, REST, Array, EmgBlock, Take, label_from
 
 TAKE_SUFFIXES = (".csv", ".tsv", ".txt", ".mat")
@@ -74,11 +75,12 @@ def _listing(folder: Path) -> list[Path]:
         entries = [entry for entry in folder.iterdir() if not entry.name.startswith((".", "__", "~$"))]
     except OSError as error:
         raise InputError(f"cannot read {folder}: {error.strerror}") from None
-    return sorted(entries, key=lambda entry: re.sub(r"\d+", lambda digits: digits[0].zfill(12), entry.name))
+    return sorted(entries, key=lambda entry: as_counted(entry.name))
 
 
 def _subfolders(folder: Path) -> list[Path]:
-    return [entry for entry in _listing(folder) if entry.is_dir() and not is_bag(entry)]
+    """A label's folder of numbered bag files must not pass for one bag that lost its metadata."""
+    return [entry for entry in _listing(folder) if entry.is_dir() and not (entry / "metadata.yaml").is_file()]
 
 
 def _folder(folder: Path, options: ReadOptions) -> Iterator[Take]:

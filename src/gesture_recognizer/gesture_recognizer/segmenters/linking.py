@@ -11,7 +11,7 @@ import numpy as np
 
 from gesture_recognizer.cusum import BurstLimits
 from gesture_recognizer.segments import Segmenter
-from teleop_common.signals import Array
+from teleop_common.signals import Array, runs_of
 
 # Rest takes hold stray movements, so only this quietest share of them counts.
 QUIET_SHARE = 0.6
@@ -68,7 +68,7 @@ class LinkingSegmenter(Segmenter):
 def burst_spans(active: Any, timing: Timing, tick_s: float) -> Any:
     """The first and past-the-last tick of each burst that LinkingSegmenter finds, all at once."""
     needed, link, longest = timing.ticks(tick_s)
-    starts, ends = np.flatnonzero(np.diff(active, prepend=False, append=False)).reshape(-1, 2).T
+    starts, ends = runs_of(active).T
     if not len(starts):
         return np.empty((0, 2), int)
     chains = np.flatnonzero(np.concatenate([[True], starts[1:] - ends[:-1] >= link]))
