@@ -21,8 +21,18 @@ from xml.etree import ElementTree
 from workspace import ROOT, Workspace, outer_environment
 
 NAME = "myoteleop"
-# pip's isolation, and any sourced ROS: the wheel is always for the ROS wheels.
-_FOREIGN = ("PYTHONPATH", "PYTHONNOUSERSITE", "ROS_DISTRO", "AMENT_PREFIX_PATH", "CMAKE_PREFIX_PATH", "LD_LIBRARY_PATH")
+# Beginnings of names that must not reach the workspace: pip's isolation, which would break the pip
+# inside it, and any sourced ROS, since the wheel is always for the ROS wheels.
+_FOREIGN = (
+    "PYTHON",
+    "PEP517_",
+    "_PYPROJECT_HOOKS_",
+    "PIP_BUILD_TRACKER",
+    "ROS_DISTRO",
+    "AMENT_",
+    "CMAKE_PREFIX",
+    "LD_LIBRARY",
+)
 # What only building against the workspace needs, or would tell where it was built.
 _UNWANTED = re.compile(
     r"(^|/)(include|cmake|environment|hook|colcon-core|parent_prefix_path|__pycache__|[^/]*\.egg-info)/"
@@ -94,10 +104,14 @@ def _contents(workspace: Workspace, scratch: Path, data: str) -> Iterator[tuple[
             yield place.partition("-packages/")[2] or f"{data}/{place}", file.read_bytes()
 
 
+def build_environment() -> dict[str, str]:
+    return {name: value for name, value in outer_environment().items() if not name.startswith(_FOREIGN)}
+
+
 def build_wheel(wheel_directory: str, config_settings: Any = None, metadata_directory: Any = None) -> str:
     from wheel.wheelfile import WheelFile
 
-    workspace = Workspace({name: value for name, value in outer_environment().items() if name not in _FOREIGN})
+    workspace = Workspace(build_environment())
     stem, python = f"{NAME}-{_manifest('version')}", f"cp{sys.version_info.major}{sys.version_info.minor}"
     tag = f"{python}-{python}-{sysconfig.get_platform().replace('-', '_')}"
     with tempfile.TemporaryDirectory() as scratch:

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 
+from wheel_backend import build_environment
 from workspace import outer_environment
 
 from helpers import ROOT
@@ -28,3 +29,10 @@ def test_the_installed_wheel_runs_the_demo_away_from_the_checkout(domain, tmp_pa
     assert len(ours) > 10 and not [file for file in ours if bytes(ROOT) in file.read_bytes()]
     assert list(tmp_path.glob("venv/lib/python*/site-packages/operator_console/page/index.html"))
     assert "lifted the object" in call("venv/bin/myoteleop", "demo", "--headless")
+
+
+def test_the_outer_pips_settings_do_not_reach_the_pip_that_sets_a_fresh_workspace_up(monkeypatch):
+    names = {"PEP517_BACKEND_PATH", "_PYPROJECT_HOOKS_BACKEND_PATH", "PYTHONPATH", "ROS_DISTRO"}
+    for name in names:
+        monkeypatch.setenv(name, "x")
+    assert "PATH" in build_environment() and not names & set(build_environment())
