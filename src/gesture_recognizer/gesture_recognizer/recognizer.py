@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from gesture_recognizer.method import Verdict
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.segments import Segment
-from teleop_common.signals import UNKNOWN, EmgBlock
+from teleop_common.signals import UNKNOWN, Array, EmgBlock
 
 
 @dataclass(frozen=True)
@@ -47,3 +47,7 @@ def recognize(blocks: Iterable[EmgBlock], profile: Profile) -> Iterator[Event]:
         for segment in segmenter.push(block):
             if arbiter.wants(segment):
                 yield arbiter.decide(segment, profile.classify(segment))
+
+
+def events_in(samples: Array, profile: Profile) -> list[Event]:
+    return list(recognize([EmgBlock(0, samples, profile.rate_hz)], profile))

@@ -16,6 +16,7 @@ from emg_acquisition.files import takes as _takes
 from emg_acquisition.files.reader import open_recording as _open_recording
 from emg_acquisition.files.recording import ReadOptions as _ReadOptions
 from emg_acquisition.files.recording import Recording
+from emg_acquisition.files.rows import MAX_VALUE as _MAX_VALUE
 from gesture_recognizer import recognizer as _recognizer
 from gesture_recognizer import training as _training
 from gesture_recognizer.method import Method as _Method
@@ -87,7 +88,7 @@ def _samples(values: ArrayLike, name: str) -> _Array:
         samples = np.asarray(values, dtype=float)
     except (TypeError, ValueError):
         raise InputError(f"{name} is not an array of numbers") from None
-    if samples.ndim != 2 or not samples.size or not (np.abs(samples) <= 1e12).all():
+    if samples.ndim != 2 or not samples.size or not (np.abs(samples) <= _MAX_VALUE).all():
         raise InputError(f"{name} must have a row a sample and a column a channel, all finite")
     return samples
 

@@ -13,10 +13,11 @@ from gesture_recognizer import dtw
 from gesture_recognizer.envelope import TICK_S, WINDOW_TICKS, tick_samples
 from gesture_recognizer.method import Method
 from gesture_recognizer.profile import Profile
+from gesture_recognizer.recognizer import events_in
 from gesture_recognizer.segments import MovingMean, in_ticks
 from gesture_recognizer.training import Training
 from offline_evaluation.protocols import Fold
-from offline_evaluation.scoring import events_in, train_on
+from offline_evaluation.scoring import train_on
 from offline_evaluation.streams import Stream, make_stream
 from teleop_common.signals import REST, UNKNOWN
 

@@ -12,12 +12,12 @@ from gesture_recognizer import training
 from gesture_recognizer.classifiers import pattern
 from gesture_recognizer.method import METHODS, SEGMENTERS, Method
 from gesture_recognizer.profile import Profile
-from gesture_recognizer.recognizer import Event, recognize
+from gesture_recognizer.recognizer import Event, events_in
 from offline_evaluation.people import NOT_GESTURES
 from offline_evaluation.protocols import Fold
 from offline_evaluation.streams import Stream, edit_distance, make_stream, with_rests
 from teleop_common.errors import InputError
-from teleop_common.signals import EVERYDAY, REST, UNKNOWN, Array, EmgBlock
+from teleop_common.signals import EVERYDAY, REST, UNKNOWN, Array
 
 
 @dataclass
@@ -36,10 +36,6 @@ class Score:
     # From the stream: repetitions right, wrong and missed; edits and length; false commands and quiet seconds.
     stream: Counter[str] = field(default_factory=Counter)
     lags_s: list[float] = field(default_factory=list)
-
-
-def events_in(samples: Array, profile: Profile) -> list[Event]:
-    return list(recognize([EmgBlock(0, samples, profile.rate_hz)], profile))
 
 
 def train_on(fold: Fold, method: Method) -> training.Training:

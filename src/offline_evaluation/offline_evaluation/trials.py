@@ -106,10 +106,11 @@ def measure_trials(trials: Sequence[Trial]) -> dict[str, Any]:
     entries = [measure(trial) for trial in trials]
     values: dict[str, dict[str, list[float]]] = {}
     for entry in entries:
-        for name in MEASURES if entry["completed"] else ():
-            values.setdefault(entry["interface"], {key: [] for key in MEASURES})[name] += [entry[name]] * (
-                entry[name] is not None
-            )
+        if entry["completed"]:
+            own = values.setdefault(entry["interface"], {name: [] for name in MEASURES})
+            for name in MEASURES:
+                if entry[name] is not None:
+                    own[name].append(entry[name])
     interfaces = {
         interface: {
             name: {

@@ -15,12 +15,12 @@ from gesture_recognizer import feedback, training
 from gesture_recognizer.method import Method
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.profile_file import save_profile
-from gesture_recognizer.recognizer import recognize
+from gesture_recognizer.recognizer import events_in
 from operator_console.take_checks import flaw_of
 from teleop_common.errors import InputError
 from teleop_common.files import replacing
 from teleop_common.folders import file_name, made, unused
-from teleop_common.signals import EVERYDAY, MYO_RATE_HZ, REST, SQUEEZE, UNKNOWN, Array, EmgBlock, Take, label_from
+from teleop_common.signals import EVERYDAY, MYO_RATE_HZ, REST, SQUEEZE, UNKNOWN, Array, Take, label_from
 
 LEAD_S = 1.0
 TAKE_S = 2.5
@@ -172,19 +172,17 @@ class Coach:
 
     def _check(self, profile: Profile) -> None:
         right, gestures = 0, self._course.gestures
-        quiet = np.tile(profile.baseline, (round(LEAD_S * MYO_RATE_HZ), 1))
+        rest = next(other for other in reversed(profile.wearings[-1]) if other.label == REST).samples
+        fist = [other.samples for other in profile.wearings[0] if other.label == SQUEEZE][:1]
+        before = fist if profile.method.segmenter == "trigger" else []
+        quiet = np.resize(rest, (round(LEAD_S * MYO_RATE_HZ), profile.channels))
         for number, label in enumerate(gestures, len(self._steps)):
             try:
                 take = self._saved(self._take(label, number), ".checks")
             except RedoLast:
                 continue
-            rest = next(other for other in reversed(profile.wearings[-1]) if other.label == REST).samples
-            fist = [other.samples for other in profile.wearings[0] if other.label == SQUEEZE][:1]
-            before = fist if profile.method.segmenter == "trigger" else []
-            samples = np.vstack(
-                [np.resize(rest, quiet.shape), *before, take.samples, np.resize(rest, quiet.shape), rest]
-            )
-            found = [e.label for e in recognize([EmgBlock(0, samples, MYO_RATE_HZ)], profile) if e.label != UNKNOWN]
+            samples = np.vstack([quiet, *before, take.samples, quiet, rest])
+            found = [e.label for e in events_in(samples, profile) if e.label != UNKNOWN]
             right += found == [label]
             outcome = "recognised" if found == [label] else f"taken for {' and '.join(found)}" if found else "missed"
             self._studio.say(f"check: {label} was {outcome}")

@@ -63,11 +63,9 @@ class Frames:
     def _emg(self, client: Client) -> list[dict[str, Any]]:
         blocks = []
         for number, block in self._watcher.emg_after(client.emg_number):
-            client.emg_number, step = (
-                number,
-                0 if not 0 < block.rate_hz < 1e6 else math.ceil(block.rate_hz / MAX_RATE_HZ),
-            )
-            if step:
+            client.emg_number = number
+            if 0 < block.rate_hz < 1e6:
+                step = math.ceil(block.rate_hz / MAX_RATE_HZ)
                 skipped = -block.first_index % step
                 rows = block.samples[skipped::step, :MAX_CHANNELS].tolist()
                 blocks.append(
