@@ -3,6 +3,7 @@
 import asyncio
 import re
 import socket
+import time
 
 import aiohttp
 import pytest
@@ -112,7 +113,11 @@ def test_too_large_or_too_many_messages_end_the_connection_and_its_hold(served, 
             await asyncio.gather(*map(line.send_str, texts), return_exceptions=True)
             return await reply(line)
 
-    assert (served[2](conversation), served[0].gone) == ("closed", 1)
+    assert served[2](conversation) == "closed"
+    deadline = time.monotonic() + 5
+    while not served[0].gone and time.monotonic() < deadline:  # The library may close the line before the desk hears.
+        time.sleep(0.01)
+    assert served[0].gone == 1
 
 
 def test_nothing_piles_up_for_a_browser_that_does_not_draw(served):

@@ -53,7 +53,7 @@ class Markers(TeleopNode):
         turn = messages.xyzw(imu.orientation) if imu else np.zeros(4)
         turn = turn / size if 0.5 < (size := np.linalg.norm(turn)) < 2 else np.array([0, 0, 0, 1])
         frames = [self._frame(markers.FOREARM_FRAME, [*markers.FOREARM_AT, *turn], stamp)]
-        recent = [block.samples for _, block in list(watcher.emg)[-LEVEL_BLOCKS:]]
+        recent = [block.samples for _, block in watcher.emg_after(0)[-LEVEL_BLOCKS:]]
         if imu and teleop and teleop.engage_level > 0 and len({samples.shape[1] for samples in recent}) == 1:
             shown += markers.forearm(np.vstack(recent).std(axis=0) / teleop.engage_level, teleop.clutch_engaged)
 

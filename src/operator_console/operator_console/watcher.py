@@ -8,7 +8,7 @@ import time
 from collections import deque
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, takewhile
 from typing import Any
 
 import numpy as np
@@ -49,15 +49,15 @@ class Watcher:
         self._inboxes = {topic: node.inbox(kind, topic) for topic, kind in (_TOPICS | more).items()}
         self._newest: dict[str, tuple[float, bytes]] = {}
         self._looking = threading.Lock()
-        node.every(STALE_S / 2, self._look)  # So that nothing lies in an inbox long enough to pass for new.
+        node.every(STALE_S / 2, self._catch_up)
         self._settings, self._chain = settings, Chain(settings.model, settings.hand)
         self._angles: dict[str, float] = {}
         # Each with a running number.
-        self.emg: deque[tuple[int, EmgBlock]] = deque(maxlen=KEPT_BLOCKS)
+        self._emg: deque[tuple[int, EmgBlock]] = deque(maxlen=KEPT_BLOCKS)
         self._numbers = count(1)
         self.synthetic = False
         self.drive: Any = DriveState(source=DriveState.SOURCE_ARMBAND)
-        node.create_subscription(Emg, "emg", self._on_emg, messages.READ_STREAM)
+        self._emg_inbox = node.inbox(Emg, "emg", KEPT_BLOCKS)
         node.create_subscription(DriveState, "drive_state", lambda m: setattr(self, "drive", m), messages.KEPT_LATEST)
 
     def _look(self, *topics: str) -> None:
@@ -66,13 +66,22 @@ class Watcher:
                 for data in self._inboxes[topic].take():
                     self._newest[topic] = time.monotonic(), data
 
-    def _on_emg(self, message: Any) -> None:
-        self.synthetic = message.origin == Emg.ORIGIN_SYNTHETIC
-        with suppress(InputError):
-            self.emg.append((next(self._numbers), messages.from_emg(message)))
+    def _catch_up(self) -> None:
+        """So that nothing lies in an inbox long enough to pass for new, or to overflow it."""
+        self._look()
+        self._take_emg()
+
+    def _take_emg(self) -> None:
+        with self._looking:
+            for message in map(self._emg_inbox.decode, self._emg_inbox.take()):
+                self.synthetic = message.origin == Emg.ORIGIN_SYNTHETIC
+                with suppress(InputError):
+                    self._emg.append((next(self._numbers), messages.from_emg(message)))
 
     def emg_after(self, number: int) -> list[tuple[int, EmgBlock]]:
-        return [entry for entry in list(self.emg) if entry[0] > number]
+        self._take_emg()
+        with self._looking:
+            return list(takewhile(lambda entry: entry[0] > number, reversed(self._emg)))[::-1]
 
     def newest(self, topic: str) -> Any:
         """None if that topic has fallen silent."""

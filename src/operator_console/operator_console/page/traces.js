@@ -42,23 +42,32 @@ export class Traces {
     // One bar from the least to the greatest value in each column: far cheaper to paint than a line.
     const columns = Math.ceil(width / 2);
     const [low, high] = [Infinity, -Infinity].map((value) => new Float32Array(columns * channels).fill(value));
+    const first = Math.floor((newest.at * columns) / SPAN_S) - columns + 1;
     for (const { at, rate, rows } of this.blocks) {
-      rows.forEach((row, n) => {
-        const column = Math.floor((at + n / rate) * columns / SPAN_S) - Math.floor(newest.at * columns / SPAN_S) + columns - 1;
-        for (let c = 0; c < channels && column >= 0 && column < columns; c++) {
-          const cell = c * columns + column;
-          [low[cell], high[cell]] = [Math.min(low[cell], row[c], 0), Math.max(high[cell], row[c], 0)];
+      for (let n = 0; n < rows.length; n++) {
+        const column = Math.floor(((at + n / rate) * columns) / SPAN_S) - first;
+        if (column < 0 || column >= columns) continue;
+        for (let c = 0, cell = column; c < channels; c++, cell += columns) {
+          low[cell] = Math.min(low[cell], rows[n][c], 0);
+          high[cell] = Math.max(high[cell], rows[n][c], 0);
         }
-      });
+      }
     }
     const gain = (0.62 * lane) / this.scale;
     for (let c = 0; c < channels; c++) {
       const middle = Math.round(LABELS_PX + (c + 0.5) * lane);
       pen.fillStyle = colours.blue;
-      for (let column = 8, cell = c * columns + 8; column < columns; column++, cell++) {
-        if (low[cell] <= high[cell]) {
-          pen.fillRect(2 * column, middle - Math.round(gain * high[cell]), 2, 1 + Math.round(gain * (high[cell] - low[cell])));
-        }
+      // Neighbours of one height, as at rest, are painted as one.
+      let [from, top, bottom] = [8, 0, 0];
+      for (let column = 8, cell = c * columns + 8; column <= columns; column++, cell++) {
+        const seen = column < columns && low[cell] <= high[cell];
+        const up = seen ? Math.round(gain * high[cell]) : 0;
+        const down = seen ? 1 - Math.round(gain * low[cell]) : 0;
+        if (up === top && down === bottom) continue;
+        if (bottom) pen.fillRect(2 * from, middle - top, 2 * (column - from), top + bottom);
+        from = column;
+        top = up;
+        bottom = down;
       }
       pen.fillStyle = colours.dim;
       pen.fillText(c + 1, 3, middle + 4);
