@@ -5,7 +5,7 @@ from scipy.spatial.transform import Rotation
 
 from kinova_arm.kinematics import Chain, to_driver
 from kinova_arm.models import ARMS, GRIPPERS
-from teleop_common.poses import pose_error
+from teleop_common.poses import pose_error, pose_from, pose_values
 
 X, Y, Z = np.eye(3)
 
@@ -51,4 +51,10 @@ def test_the_quaternion_functions_agree_with_scipy():
     a, b = tf.quaternion_from_euler(0.3, -1.1, 2.5), second.as_quat()
     product = tf.quaternion_matrix(tf.quaternion_multiply(a, tf.quaternion_conjugate(b)))
     assert product[:3, :3] == pytest.approx((first * second.inv()).as_matrix())
-    assert abs(tf.quaternion_from_matrix(product) @ (first * second.inv()).as_quat()) == pytest.approx(1)
+
+
+def test_a_pose_gives_scipys_quaternion_even_at_half_a_turn():
+    for turn in (*Rotation.random(50, random_state=0), *Rotation.from_rotvec(np.pi * np.eye(3))):
+        values = pose_values(pose_from([1, 2, 3, *turn.as_quat()]))
+        assert values[:3].tolist() == [1, 2, 3] and values[6] >= 0
+        assert abs(values[3:] @ turn.as_quat()) == pytest.approx(1)

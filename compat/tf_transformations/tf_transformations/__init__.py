@@ -29,10 +29,6 @@ def quaternion_from_euler(ai: float, aj: float, ak: float, axes: str = "sxyz") -
     return _scalar_last(euler.euler2quat(ai, aj, ak, axes))
 
 
-def quaternion_from_matrix(matrix: Any) -> NDArray[np.float64]:
-    return _scalar_last(quaternions.mat2quat(np.asarray(matrix)[:3, :3]))
-
-
 def quaternion_matrix(quaternion: Any) -> NDArray[np.float64]:
     matrix = np.eye(4)
     matrix[:3, :3] = quaternions.quat2mat(_scalar_first(quaternion))

@@ -76,8 +76,7 @@ class AxisCheck:
         while time.monotonic() < deadline and not until() and not self._interrupted():
             message = TwistStamped()
             message.header.stamp, message.header.frame_id = self._observer.node.get_clock().now().to_msg(), self._frame
-            messages.fill(message.twist.linear, twist[:3])
-            messages.fill(message.twist.angular, twist[3:])
+            messages.fill_twist(message.twist, twist)
             self._twist.publish(message)
             self._state.publish(TeleopState(header=message.header, armed=armed, live=True))
             self._observer.wait(TICK_S)

@@ -53,9 +53,11 @@ class ArmbandWatch:
         self._next_index = block.end_index
         self._recent = recent = np.concatenate([self._recent, block.samples])[-self._size :]
         if len(recent) == self._size:
-            if (np.abs(recent[REPEAT_SAMPLES:]) >= self._rail).mean(axis=0).max() >= SATURATED_SHARE:
+            newest = recent[REPEAT_SAMPLES:]
+            railed = np.abs(newest) >= self._rail
+            if np.count_nonzero(railed) and railed.mean(axis=0).max() >= SATURATED_SHARE:
                 self.flag(Stop.EMG_SATURATED, now)
-            elif np.array_equal(recent[REPEAT_SAMPLES:], recent[:-REPEAT_SAMPLES]):
+            elif not np.count_nonzero(newest - recent[:-REPEAT_SAMPLES]):
                 self.flag(Stop.EMG_FROZEN, now)
         return True
 

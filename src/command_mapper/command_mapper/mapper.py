@@ -252,4 +252,4 @@ class Mapper:
             return Stop.FOREARM_VERTICAL
         wanted = self.modes.velocity(self._tilt.angles)
         lag = (math.exp(-elapsed_s / settings.smoothing_s) if settings.smoothing_s else 0.0) * (self._velocity - wanted)
-        return wanted + lag if np.abs(lag).max() > 1e-4 else wanted  # So that it does reach zero.
+        return wanted + lag if max(map(abs, lag.tolist())) > 1e-4 else wanted  # So that it does reach zero.

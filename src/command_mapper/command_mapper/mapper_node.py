@@ -35,6 +35,9 @@ class MapperNode(TeleopNode):
         self._gripper = self.create_publisher(GripperRate, "cmd_gripper", messages.LATEST)
         self._state = self.create_publisher(TeleopState, "teleop_state", messages.LATEST)
         self._drive = self.create_publisher(DriveState, "drive_state", messages.KEPT_LATEST)
+        self._twist_message = TwistStamped()
+        self._twist_message.header.frame_id = self._settings.base_frame
+        self._state_message = TeleopState(header=self._twist_message.header)
         self._last_rate = 0.0
         self._last_drive: object = None
         self.create_subscription(Jog, "jog", self._on_jog, messages.READ_STREAM)
@@ -123,27 +126,19 @@ class MapperNode(TeleopNode):
         if self._closing:
             mapper.disarm(Stop.SHUTDOWN)
         command = mapper.step(now)
-        twist = TwistStamped()
-        twist.header.stamp, twist.header.frame_id = messages.to_stamp(now.clock_s), self._settings.base_frame
-        messages.fill(twist.twist.linear, command.velocity[:3])
-        messages.fill(twist.twist.angular, command.velocity[3:6])
+        twist, state = self._twist_message, self._state_message
+        messages.set_stamp(twist, now.clock_s)
+        messages.fill_twist(twist.twist, command.velocity)
         self._twist.publish(twist)
         rate = float(command.velocity[6])
         if rate or self._last_rate:
             self._gripper.publish(GripperRate(header=twist.header, rate=rate))
         self._last_rate = rate
-        state = TeleopState(
-            header=twist.header,
-            armed=mapper.armed,
-            live=mapper.live or mapper.jogging,
-            mode=mapper.modes.mode.value,
-            speed_scale=mapper.modes.speed_scale,
-            clutch_engaged=mapper.clutch.engaged and not mapper.jogging,
-            force=mapper.clutch.force,
-            engage_level=mapper.clutch.engage_level,
-            release_level=mapper.clutch.release_level,
-            stop_reason=command.stop_reason,
-        )
+        clutch = mapper.clutch
+        state.armed, state.live, state.stop_reason = mapper.armed, mapper.live or mapper.jogging, command.stop_reason
+        state.mode, state.speed_scale = mapper.modes.mode.value, mapper.modes.speed_scale
+        state.clutch_engaged, state.force = clutch.engaged and not mapper.jogging, clutch.force
+        state.engage_level, state.release_level = clutch.engage_level, clutch.release_level
         self._state.publish(state)
         self._fill.reset()
         self._say(state)

@@ -61,12 +61,12 @@ class Modes:
     def velocity(self, angles: Array) -> Array:
         """Linear (m/s), angular (rad/s), then gripper (strokes/s)."""
         dead, full = math.radians(self._settings.dead_zone_deg), math.radians(self._settings.full_tilt_deg)
-        deflection = np.sign(angles) * np.clip((np.abs(angles) - dead) / (full - dead), 0, 1)
-        return self.along(self._routes[self.mode][1] @ deflection)
+        deflection = [math.copysign(min(max((abs(a) - dead) / (full - dead), 0.0), 1.0), a) for a in angles.tolist()]
+        return self.along(self._routes[self.mode][1].dot(deflection))
 
     def along(self, direction: Array) -> Array:
         """The velocity for shares of full speed on this mode's axes."""
         part, route, speed = self._routes[self.mode]
         routed, velocity = direction[: len(route)], np.zeros(7)
-        velocity[part] = routed * speed * self.speed_scale / max(1.0, math.hypot(*routed))
+        velocity[part] = routed * (speed * self.speed_scale / max(1.0, math.hypot(*routed.tolist())))
         return velocity

@@ -43,12 +43,15 @@ class Tilt:
         self.steerable = level >= math.sin(MIN_FROM_VERTICAL)
         left = np.array([-forward[1], forward[0], 0.0]) / max(level, 1e-9)
         self._axes = np.array([forward, left, np.cross(forward, left)])
-        self._undo = quaternion_conjugate(orientation)
+        # Multiplying by a fixed quaternion is linear, so one matrix undoes the first orientation.
+        undo = quaternion_conjugate(orientation)
+        self._undo = np.array([quaternion_multiply(unit, undo) for unit in np.eye(4)]).T
         self._turn: Array = np.array([0.0, 0.0, 0.0, 1.0])
         self.angles: Array = np.zeros(3)
 
     def update(self, orientation: Sequence[float]) -> None:
-        turn = np.asarray(quaternion_multiply(orientation, self._undo))
-        self._turn = turn if turn @ self._turn >= 0 else -turn  # q and -q are the same orientation.
-        sine = math.hypot(*self._turn[:3])
-        self.angles = self._axes @ self._turn[:3] * (2 * math.atan2(sine, self._turn[3]) / max(sine, 1e-12))
+        turn = self._undo.dot(orientation)
+        self._turn = turn if turn.dot(self._turn) >= 0 else -turn  # q and -q are the same orientation.
+        x, y, z, w = self._turn.tolist()
+        sine = math.hypot(x, y, z)
+        self.angles = self._axes.dot(self._turn[:3]) * (2 * math.atan2(sine, w) / max(sine, 1e-12))

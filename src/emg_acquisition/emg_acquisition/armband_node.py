@@ -34,6 +34,8 @@ class Armband(TeleopNode):
         self._settings = self.read_settings(ArmbandSettings)
         self._emg = self.create_publisher(Emg, "emg", messages.STREAM)
         self._imu = self.create_publisher(Imu, "imu", messages.EVENTS)
+        self._emg_message, self._imu_message = Emg(), Imu()
+        self._emg_message.header.frame_id = self._imu_message.header.frame_id = FRAME
         names = self._settings.wait_for.replace(",", " ").split()
         self._awaited = {f"{self.get_namespace().rstrip('/')}/{name}" for name in names}
         if self._awaited:
@@ -76,16 +78,16 @@ class Armband(TeleopNode):
 
     def _send(self, signal: EmgBlock | ImuSample, stamp_s: float) -> None:
         if isinstance(signal, EmgBlock):
-            publisher, message = self._emg, messages.to_emg(signal)
+            publisher, message = self._emg, messages.to_emg(signal, self._emg_message)
             message.origin = int(self._source.origin)
             self._counts["emg_rate_hz"] += len(signal.samples)
         else:
-            publisher, message = self._imu, Imu()
+            publisher, message = self._imu, self._imu_message
             messages.fill(message.orientation, signal.orientation)
             messages.fill(message.angular_velocity, signal.angular_velocity)
             messages.fill(message.linear_acceleration, signal.acceleration)
             self._counts["imu_rate_hz"] += 1
-        message.header.stamp, message.header.frame_id = messages.to_stamp(max(0.0, stamp_s)), FRAME
+        messages.set_stamp(message, max(0.0, stamp_s))
         publisher.publish(message)
 
     def _on_diagnostics(self, message: Any) -> None:

@@ -65,7 +65,7 @@ class Bridge:
 
     def on_twist(self, twist: Array, frame: str, stamp_s: float, now: Instant) -> None:
         self._check(now)
-        self._invalid = frame != self._settings.base_frame or not np.abs(twist).max() < 1e6
+        self._invalid = frame != self._settings.base_frame or not math.hypot(*twist.tolist()) < 1e6
         if self._invalid:
             self.stop(Stop.INVALID_INPUT)
         elif self._twists.admit(stamp_s, now):

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from typing import Any
 
-import numpy as np
 from example_interfaces.msg import Bool as FaultFlag
 from example_interfaces.srv import Trigger as ResetFault
 from geometry_msgs.msg import TwistStamped
 from gesture_msgs.msg import ArmState, GripperRate, TeleopState
+from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Bool
 
-from kinova_arm.bridge import Bridge
+from kinova_arm.bridge import Bridge, Output
 from kinova_arm.controllers import Controllers
 from kinova_arm.gripper import GripperClient
 from kinova_arm.models import SIMULATED
@@ -30,6 +31,11 @@ RESET_S = 10.0
 BACKLOG = 40
 
 
+@lru_cache
+def _raised(flag: bytes) -> bool:
+    return deserialize_message(flag, FaultFlag).data
+
+
 class BridgeNode(TeleopNode):
     def __init__(self) -> None:
         super().__init__("kinova_bridge")
@@ -37,6 +43,8 @@ class BridgeNode(TeleopNode):
         self._bridge = Bridge(settings)
         self._output = TwistOutput(self, settings)
         self._state = self.create_publisher(ArmState, "arm_state", messages.LATEST)
+        self._state_message = ArmState()
+        self._state_message.header.frame_id = settings.base_frame
         self._controllers = Controllers(self, settings, self._on_refusal)
         self._gripper = GripperClient(self, settings)
         self._reset = self.create_client(ResetFault, "fault_controller/reset_fault")
@@ -61,10 +69,10 @@ class BridgeNode(TeleopNode):
         self.every(1.0, self._diagnose)
 
     def _on_twist(self, message: Any) -> None:
-        twist = np.concatenate([messages.xyz(message.twist.linear), messages.xyz(message.twist.angular)])
         self._hear_robot(now := self.now())
+        twist = messages.twist_values(message.twist)
         self._bridge.on_twist(twist, message.header.frame_id, messages.stamp_of(message), now)
-        self._publish()
+        self._step(now)
 
     def _on_gripper(self, message: Any) -> None:
         self._bridge.on_gripper_rate(message.rate, messages.stamp_of(message), self.now())
@@ -82,7 +90,7 @@ class BridgeNode(TeleopNode):
             simulated = message.header.frame_id == SIMULATED
             robot.on_joints(message.name, message.position, messages.stamp_of(message), simulated, now)
         if flags := set(self._faults.take()):
-            robot.on_fault(any(self._faults.decode(data).data for data in flags), now)
+            robot.on_fault(any(map(_raised, flags)), now)
 
     def _on_refusal(self, reason: str) -> None:
         self.get_logger().error(reason)
@@ -115,8 +123,11 @@ class BridgeNode(TeleopNode):
         return "reset requested; arm again once the fault has cleared"
 
     def _publish(self) -> None:
-        now, bridge, controllers = self.now(), self._bridge, self._controllers
-        self._hear_robot(now)
+        self._hear_robot(now := self.now())
+        self._step(now)
+
+    def _step(self, now: Instant) -> None:
+        bridge, controllers = self._bridge, self._controllers
         bridge.on_controller(controllers.usable, controllers.twist_active)
         output = bridge.step(now)
         self._output.send(output.twist, bridge.robot.posture.tool)
@@ -126,18 +137,17 @@ class BridgeNode(TeleopNode):
         self._handing_back &= not driving
         if bridge.robot.still(now) and self._settings.output == "kortex" and (driving or self._handing_back):
             controllers.switch(to_twist=driving)
+        self._fill.reset()
+        self._tell(output, now)
 
-        state = ArmState(
-            stop_reason=output.stop.word if output.stop else "",
-            in_control=bridge.in_control,
-            going_home=bridge.going_home,
-            limit=output.limit,
-            gripper=bridge.robot.gripper or 0.0,
-        )
-        state.header.stamp, state.header.frame_id = messages.to_stamp(now.clock_s), self._settings.base_frame
+    def _tell(self, output: Output, now: Instant) -> None:
+        bridge, state = self._bridge, self._state_message
+        state.stop_reason, state.limit = output.stop.word if output.stop else "", output.limit
+        state.in_control, state.going_home = bridge.in_control, bridge.going_home
+        state.gripper = bridge.robot.gripper or 0.0
+        messages.set_stamp(state, now.clock_s)
         messages.fill_pose(state.tool, bridge.robot.posture.tool)
         self._state.publish(state)
-        self._fill.reset()
         if state.stop_reason != self._said:
             self._said = state.stop_reason
             self.get_logger().info(f"stopped | {explain(self._said)}" if self._said else "ready")

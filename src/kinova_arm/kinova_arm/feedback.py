@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kinova_arm.kinematics import Chain, Posture, wrapped
+from kinova_arm.kinematics import Chain, Posture
 from kinova_arm.models import GRIPPER_CLOSED
 from kinova_arm.settings import BridgeSettings
 from teleop_common.signals import Array
@@ -68,7 +68,8 @@ class RobotFeedback:
 
     def still(self, now: Instant) -> bool:
         """Must be asked at every step."""
-        moved = np.abs(wrapped(self._angles - self._rest_angles)).max() > STILL_RAD
+        turns = (self._angles - self._rest_angles).tolist()
+        moved = any(abs(math.remainder(turn, math.tau)) > STILL_RAD for turn in turns)
         if moved or math.isinf(self._moved_at_s) or self._joints.problem(now, Stop.JOINT_STATES_STALE):
             self._rest_angles, self._moved_at_s = self._angles, now.steady_s
         return now.steady_s - self._moved_at_s >= STILL_S

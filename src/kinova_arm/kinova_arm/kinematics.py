@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 from tf_transformations import quaternion_from_euler, quaternion_matrix
@@ -12,6 +13,8 @@ from kinova_arm.models import ArmModel, Gripper, Joint
 from teleop_common.signals import Array
 
 DAMPING = 0.005
+_DAMPED = DAMPING**2 * np.eye(6)
+_DRIVER_UNITS = np.repeat([1.0, math.degrees(1)], 3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +30,7 @@ class Posture:
     def joint_rates(self, twist: Array) -> Array:
         """The least joint motion that gives the twist, damped so that it stays finite at a singularity."""
         jacobian = self.jacobian
-        return jacobian.T @ np.linalg.solve(jacobian @ jacobian.T + DAMPING**2 * np.eye(6), twist)
+        return np.linalg.solve(jacobian.dot(jacobian.T) + _DAMPED, twist).dot(jacobian)
 
     def dexterity(self) -> float:
         """The Jacobian's least singular value: 0 at a singularity."""
@@ -40,23 +43,26 @@ def _transform(joint: Joint) -> Array:
     return matrix
 
 
+def _turn_about_z(angle: float) -> tuple[tuple[float, ...], ...]:
+    cos, sin = math.cos(angle), math.sin(angle)
+    return (cos, -sin, 0.0, 0.0), (sin, cos, 0.0, 0.0), (0.0, 0.0, 1.0, 0.0), (0.0, 0.0, 0.0, 1.0)
+
+
 class Chain:
     def __init__(self, model: ArmModel, gripper: Gripper) -> None:
-        self._origins = [_transform(joint) for joint in model.joints]
+        self._origins = np.array([_transform(joint) for joint in model.joints])
         self._tip = _transform(model.flange) @ _transform(Joint((0, 0, gripper.length), (0, 0, 0), 0))
 
     def posture(self, angles: Array) -> Posture:
-        frame, turn, frames = np.eye(4), np.eye(4), []
-        for origin, angle in zip(self._origins, angles.tolist(), strict=True):
-            turn[0, 0] = turn[1, 1] = math.cos(angle)
-            turn[1, 0], turn[0, 1] = math.sin(angle), -math.sin(angle)
-            frame = frame @ origin @ turn
-            frames.append(frame)
-        tool, stack = frame @ self._tip, np.array(frames)
-        (x, y, z), (dx, dy, dz) = stack[:, :3, 2].T, (tool[:3, 3] - stack[:, :3, 3]).T
-        return Posture(
-            angles, tool, np.array([y * dz - z * dy, z * dx - x * dz, x * dy - y * dx, x, y, z]), stack[:, :3, 3]
-        )
+        turns = [_turn_about_z(angle) for angle in angles.tolist()]
+        frames = np.array(list(accumulate(self._origins @ turns, np.dot)))
+        tool = frames[-1].dot(self._tip)
+        x, y, z = tool[:3, 3].tolist()
+        columns = [
+            (v * (z - r) - w * (y - q), w * (x - p) - u * (z - r), u * (y - q) - v * (x - p), u, v, w)
+            for (u, p), (v, q), (w, r) in frames[:, :3, 2:].tolist()  # Each joint's axis, and its position.
+        ]
+        return Posture(angles, tool, np.array(columns).T, frames[:, :3, 3])
 
 
 def wrapped(angles: Array) -> Array:
@@ -65,4 +71,4 @@ def wrapped(angles: Array) -> Array:
 
 def to_driver(twist: Array, tool: Array) -> Array:
     """From SI in the base frame to what kortex_driver takes: the tool frame, and degrees a second."""
-    return np.concatenate([twist[:3] @ tool[:3, :3], np.degrees(twist[3:] @ tool[:3, :3])])
+    return twist.reshape(2, 3).dot(tool[:3, :3]).ravel() * _DRIVER_UNITS

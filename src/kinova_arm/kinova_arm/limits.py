@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
+from operator import add, mul, sub
+
 import numpy as np
 
-from kinova_arm.kinematics import Chain, Posture, wrapped
+from kinova_arm.kinematics import Chain, Posture
 from kinova_arm.settings import BridgeSettings
-from teleop_common.poses import capped
 from teleop_common.signals import Array
 
 # A limit is approached no faster than would reach it in this time, which covers the driver's delay.
@@ -17,10 +19,20 @@ FAR_FROM_SINGULAR = 3 * MIN_DEXTERITY
 _PROBE = 1e-3  # Radians.
 
 
-def _ramped(last: Array, wanted: Array, step: float) -> Array:
+# On three numbers, and fifty times a second with cold caches, plain floats are several times quicker than numpy.
+Vector = list[float]
+
+
+def _capped(vector: Vector, most: float) -> Vector:
+    length = math.hypot(*vector)
+    return [value * most / length for value in vector] if length > most else vector
+
+
+def _ramped(last: Vector, wanted: Vector, step: float) -> Vector:
     """Keep as much of the last velocity as is still wanted, and add at most `step` to that."""
-    kept = last * min(max(float(wanted @ last) / max(float(last @ last), 1e-18), 0.0), 1.0)
-    return kept + capped(wanted - kept, step)
+    share = min(max(sum(map(mul, wanted, last)) / max(sum(map(mul, last, last)), 1e-18), 0.0), 1.0)
+    kept = [share * value for value in last]
+    return list(map(add, kept, _capped(list(map(sub, wanted, kept)), step)))
 
 
 class Limiter:
@@ -28,8 +40,8 @@ class Limiter:
         self._settings, self._chain, model = settings, chain, settings.model
         self._linear = min(settings.max_linear_speed, model.max_linear_speed)
         self._angular = min(settings.max_angular_speed, model.max_angular_speed)
-        self._low, self._high = map(np.array, settings.box)
-        self._reach = np.array([joint.limit for joint in model.joints]) - settings.joint_margin
+        self._low, self._high = settings.box
+        self._reach = [joint.limit - settings.joint_margin for joint in model.joints]
         self._last: Array = np.zeros(6)
 
     def halt(self) -> None:
@@ -37,20 +49,21 @@ class Limiter:
 
     def apply(self, wanted: Array, posture: Posture, elapsed_s: float) -> tuple[Array, str]:
         """The twist to send, and the name of the limit that cut it short, if one did."""
-        if not wanted.any():
+        settings, asked, last = self._settings, wanted.tolist(), self._last.tolist()
+        if not any(asked):
             self.halt()
             return self._last, ""
-        settings = self._settings
-        linear, angular = capped(wanted[:3], self._linear), capped(wanted[3:], self._angular)
-        limit = "" if np.array_equal(np.concatenate([linear, angular]), wanted) else "speed"
-        position = posture.tool[:3, 3]
-        floor, ceiling = np.minimum(self._low - position, 0), np.maximum(self._high - position, 0)
-        linear = _ramped(self._last[:3], linear, settings.max_linear_acceleration * elapsed_s)
-        angular = _ramped(self._last[3:], angular, settings.max_angular_acceleration * elapsed_s)
-        inside = np.clip(linear, floor / APPROACH_S, ceiling / APPROACH_S)
-        if not np.array_equal(inside, linear):
+        linear, angular = _capped(asked[:3], self._linear), _capped(asked[3:], self._angular)
+        limit = "" if linear + angular == asked else "speed"
+        linear = _ramped(last[:3], linear, settings.max_linear_acceleration * elapsed_s)
+        angular = _ramped(last[3:], angular, settings.max_angular_acceleration * elapsed_s)
+        inside = [
+            min(max(speed, min(low - here, 0.0) / APPROACH_S), max(high - here, 0.0) / APPROACH_S)
+            for speed, here, low, high in zip(linear, posture.tool[:3, 3].tolist(), self._low, self._high, strict=True)
+        ]
+        if inside != linear:
             limit = "workspace"
-        twist = np.concatenate([inside, angular])
+        twist = np.array(inside + angular)
         scale, cause = self._joint_space_scale(twist, posture)
         self._last = twist * scale
         return self._last, cause or limit
@@ -58,15 +71,18 @@ class Limiter:
     def _joint_space_scale(self, twist: Array, posture: Posture) -> tuple[float, str]:
         """One factor for the whole twist, so that slowing never changes its direction."""
         rates = posture.joint_rates(twist)
-        fastest = float(np.abs(rates).max())
+        fastest = max(map(abs, rates.tolist()))
         if fastest < 1e-9:
             return 1.0, ""
-        room = np.maximum(self._reach - np.sign(rates) * wrapped(posture.angles), 0)
-        moving = np.abs(rates) > 1e-3 * fastest
+        soonest_s = min(
+            max(reach - math.copysign(1, rate) * math.remainder(angle, math.tau), 0.0) / abs(rate)
+            for reach, angle, rate in zip(self._reach, posture.angles.tolist(), rates.tolist(), strict=True)
+            if abs(rate) > 1e-3 * fastest
+        )
         scales = [
             (1.0, ""),
             (self._settings.model.max_joint_speed / fastest, "joint_speed"),
-            (float((room[moving] / APPROACH_S / np.abs(rates[moving])).min()), "joint_limit"),
+            (soonest_s / APPROACH_S, "joint_limit"),
         ]
         dexterity = posture.dexterity()
         if dexterity > FAR_FROM_SINGULAR:

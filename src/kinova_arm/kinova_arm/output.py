@@ -14,23 +14,21 @@ from teleop_common.signals import Array
 
 class TwistOutput:
     def __init__(self, node: TeleopNode, settings: OutputSettings) -> None:
-        self._node, self._frame = node, settings.base_frame
-        self._servo = settings.output == "servo"
-        kind, topic = (
-            (TwistStamped, settings.servo_topic) if self._servo else (Twist, f"{settings.twist_controller}/commands")
-        )
-        self._publisher = node.create_publisher(kind, topic, messages.LATEST)
+        self._node, self._servo = node, settings.output == "servo"
+        self._message = TwistStamped() if self._servo else Twist()
+        topic = settings.servo_topic if self._servo else f"{settings.twist_controller}/commands"
+        self._publisher = node.create_publisher(type(self._message), topic, messages.LATEST)
+        if self._servo:
+            self._message.header.frame_id = settings.base_frame
 
     def send(self, twist: Array, tool: Array) -> None:
         """`twist` is SI in the base frame, as Servo takes it. The driver's conventions are applied here alone."""
-        values = twist if self._servo else to_driver(twist, tool)
-        message = Twist()
-        messages.fill(message.linear, values[:3])
-        messages.fill(message.angular, values[3:])
         if self._servo:
-            message = TwistStamped(twist=message)
-            message.header.stamp, message.header.frame_id = self._node.get_clock().now().to_msg(), self._frame
-        self._publisher.publish(message)
+            messages.fill_twist(self._message.twist, twist)
+            messages.set_stamp(self._message, self._node.now().clock_s)
+        else:
+            messages.fill_twist(self._message, to_driver(twist, tool))
+        self._publisher.publish(self._message)
 
     def send_zero(self) -> None:
         self.send(np.zeros(6), np.eye(4))

@@ -6,7 +6,6 @@ import math
 import time
 from typing import Any
 
-import numpy as np
 from control_msgs import action
 from controller_manager_msgs.msg import ControllerState
 from controller_manager_msgs.srv import ListControllers, SwitchController
@@ -73,7 +72,7 @@ class Simulator(TeleopNode):
             )
 
     def _on_twist(self, message: Any) -> None:
-        self._arm.command(np.concatenate([messages.xyz(message.linear), messages.xyz(message.angular)]))
+        self._arm.command(messages.twist_values(message))
 
     def _list(self, _: Any, response: Any) -> Any:
         family = "parallel_gripper_action_controller" if self._parallel else "position_controllers"

@@ -17,9 +17,12 @@ from kinova_arm.settings import WatchdogSettings
 from teleop_common import messages
 from teleop_common.node import TeleopNode, run
 from teleop_common.stops import Stop, explain
-from teleop_common.timing import TICK_S, Freshness
+from teleop_common.timing import Freshness
 
 HEARTBEAT_TICKS = 3
+# A little longer than between the bridge's messages, so that the timer sleeps while they come.
+# Five of these just outlast the default timeout.
+QUIET_S = 0.027
 
 
 class Watchdog(TeleopNode):
@@ -31,10 +34,13 @@ class Watchdog(TeleopNode):
         self._heartbeat = self.create_publisher(Bool, "watchdog_holding", messages.LATEST)
         self._holding, self._closing, self._ticks = True, False, 0
         # Only the arrival matters, so the message is not even decoded.
-        self.create_subscription(
-            ArmState, "arm_state", lambda _: self._bridge.touch(self.now()), messages.READ_LATEST, raw=True
-        )
-        self.every(TICK_S, self._tick)
+        self.create_subscription(ArmState, "arm_state", self._on_bridge, messages.READ_LATEST, raw=True)
+        self._fill = self.every(QUIET_S, self._tick)
+
+    def _on_bridge(self, _: bytes) -> None:
+        self._bridge.touch(self.now())
+        self._fill.reset()
+        self._tick()
 
     def _tick(self) -> None:
         silent = self._bridge.problem(self.now(), Stop.BRIDGE_SILENT) is not None

@@ -1,8 +1,12 @@
-"""Between ROS messages and plain data, and the quality of service each kind of topic has."""
+"""Between ROS messages and plain data, and the quality of service each kind of topic has.
+
+Making a nested message costs about as much as sending it, so the control nodes refill one for each topic.
+"""
 
 from __future__ import annotations
 
 import array
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -33,6 +37,11 @@ def to_stamp(seconds: float) -> Any:
     return Time(sec=whole, nanosec=nanoseconds)
 
 
+def set_stamp(message: Any, seconds: float) -> None:
+    stamp = message.header.stamp
+    stamp.sec, stamp.nanosec = divmod(round(seconds * 1e9), 10**9)
+
+
 def stamp_of(message: Any) -> float:
     stamp = message.header.stamp
     return stamp.sec + stamp.nanosec * 1e-9
@@ -52,8 +61,19 @@ def fill(target: Any, values: Iterable[float]) -> None:
         setattr(target, name, float(value))
 
 
+def fill_twist(twist: Any, values: Array) -> None:
+    """From linear and then angular velocity."""
+    v, w = twist.linear, twist.angular
+    v.x, v.y, v.z, w.x, w.y, w.z = values[:6].astype(float).tolist()
+
+
+def twist_values(twist: Any) -> Array:
+    v, w = twist.linear, twist.angular
+    return np.array([v.x, v.y, v.z, w.x, w.y, w.z])
+
+
 def fill_pose(pose: Any, matrix: Array) -> None:
-    values = pose_values(matrix)
+    values = pose_values(matrix).tolist()
     fill(pose.position, values[:3])
     fill(pose.orientation, values[3:])
 
@@ -62,8 +82,10 @@ def pose_matrix(pose: Any) -> Array:
     return pose_from(np.concatenate([xyz(pose.position), xyzw(pose.orientation)]))
 
 
-def to_emg(block: EmgBlock) -> Any:
-    message = Emg(first_index=block.first_index, rate_hz=float(block.rate_hz), channels=block.samples.shape[1])
+def to_emg(block: EmgBlock, reused: Any = None) -> Any:
+    message = reused or Emg()
+    message.first_index, message.rate_hz = block.first_index, float(block.rate_hz)
+    message.channels = block.samples.shape[1]
     message.samples = array.array("f", block.samples.astype(np.float32).tobytes())
     return message
 
@@ -72,6 +94,6 @@ def from_emg(message: Any) -> EmgBlock:
     values = np.array(message.samples, dtype=float)
     if not message.channels or not len(values) or len(values) % message.channels:
         raise InputError(f"{len(values)} EMG values do not make whole samples of {message.channels} channels")
-    if not np.isfinite(values).all():
+    if not math.isfinite(values.dot(values)):  # Squares of 32-bit values cannot overflow.
         raise InputError("an EMG value is not finite")
     return EmgBlock(message.first_index, values.reshape(-1, message.channels), message.rate_hz)

@@ -148,7 +148,8 @@ class _Dongle:
 
     def _pump(self) -> None:
         """Read once. Signals go straight on, even while a command waits for its answer."""
-        for frame in self._parser.feed(self._line.read(max(1, self._line.in_waiting))):
+        data = self._line.read(1)
+        for frame in self._parser.feed(data + self._line.read(self._line.in_waiting)):
             ours = frame.kind == EVENT and frame.payload[0] == self._connection
             if ours and frame.name == DISCONNECTED:
                 self._connection = None
