@@ -129,7 +129,7 @@ def test_the_report_is_one_file_with_plots_and_labels_stay_text(cli, tmp_path):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        (["--method", "shim"], "from default, shin, abdelmaseeh, cnn-lstm, pattern"),
+        (["--method", "shim"], "from default, shin, abdelmaseeh, cnn-lstm, pattern, adaptive"),
         (["--method", "pattern", "--features", "mav+wll"], "no feature 'wll'; did you mean 'wl'? Choose from mav"),
         (["--segmenter", "x"], "cusum, shin-cusum, tkeo"),
         (["--model", "svm"], "--model has no effect on default"),

@@ -93,9 +93,7 @@ def test_the_network_in_numpy_is_the_network_in_torch():
         trained(3 * inputs + 1)  # So that batch normalisation has statistics to fold in.
     expected = trained.eval()(inputs).softmax(dim=1).detach().numpy()
     exported = trained.exported(Method("cnn-lstm"), tuple("abcd"), 1.0)
-    assert np.array([exported.probabilities(one.double().numpy()) for one in inputs]) == pytest.approx(
-        expected, abs=1e-6
-    )
+    assert exported.probabilities(inputs.double().numpy()) == pytest.approx(expected, abs=1e-6)
 
 
 @pytest.mark.parametrize(("shift", "mirrored"), [(1, False), (-2, False), (0, True)])

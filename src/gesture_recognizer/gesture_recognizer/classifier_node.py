@@ -28,7 +28,7 @@ class Classifier(TeleopNode):
 
     def _load(self, path: str = "") -> str:
         self._profile = self._settings.load_profile(path)
-        self._drift = DriftMonitor(self._profile)
+        self._classify, self._drift = self._profile.listener(), DriftMonitor(self._profile)
         self._answered: deque[tuple[Segment, Verdict]] = deque(maxlen=REMEMBERED)
         return "loaded"
 
@@ -39,7 +39,7 @@ class Classifier(TeleopNode):
             segment = Segment(block, request.onset, request.offset or len(block.samples))
             if not segment.onset < segment.offset <= len(block.samples):
                 raise InputError(f"onset and offset do not lie in order within the {len(block.samples)} samples")
-            verdict = self._profile.classify(segment)
+            verdict = self._classify(segment)
             self._answered.append((segment, verdict))
         except InputError as error:
             verdict, response.error = Verdict(UNKNOWN, 0.0, UNKNOWN), str(error)

@@ -30,7 +30,7 @@ class DriftMonitor:
     def note(self, segment: Segment, verdict: Verdict) -> None:
         if verdict.label != UNKNOWN:
             self._recent.append(None)
-        elif verdict.nearest != SQUEEZE and self._profile.method.method == "default":  # Others are too slow or lax.
+        elif verdict.nearest != SQUEEZE and self._profile.method.kind.strict:  # Others are too slow or lax.
             turns = [(shift, way) for way in (1, -1) for shift in range(self._profile.channels)]
             self._recent.append([turn for turn in turns[1:] if self._accepted(segment, *turn)])
 

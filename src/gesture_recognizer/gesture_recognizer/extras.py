@@ -18,4 +18,4 @@ def require_torch() -> None:
         subprocess.run([os.environ[RUN_SCRIPT], "add-torch"], stdin=subprocess.DEVNULL, check=False)
         importlib.invalidate_caches()
     if importlib.util.find_spec("torch") is None:
-        raise InputError("training the method cnn-lstm needs PyTorch: pip install torch==2.13.0")
+        raise InputError("training the methods cnn-lstm and adaptive needs PyTorch: pip install torch==2.13.0")

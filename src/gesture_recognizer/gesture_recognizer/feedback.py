@@ -9,7 +9,7 @@ import numpy as np
 
 from gesture_recognizer.bursts import Burst, Lesson
 from gesture_recognizer.classifiers.default import as_nudge
-from gesture_recognizer.method import METHODS, Verdict
+from gesture_recognizer.method import Verdict
 from gesture_recognizer.training import Training
 from teleop_common.signals import SQUEEZE, UNKNOWN
 
@@ -80,8 +80,8 @@ def _left_out(lesson: Lesson) -> list[tuple[Burst, Verdict]]:
     for label in labels:
         folds.append(seen[label] % FOLDS if counts[label] > 1 else FOLDS)
         seen[label] += 1
-    fit, models = METHODS[lesson.method.method].load().fit, {}
-    for fold in set(folds) & set(range(1 if lesson.method.method == "cnn-lstm" else FOLDS)):
+    fit, models = lesson.method.kind.load().fit, {}
+    for fold in set(folds) & set(range(1 if lesson.method.kind.slow_to_train else FOLDS)):
         kept = [n for n, its in enumerate(folds) if its != fold]
         bursts, weights = [lesson.bursts[n] for n in kept], [lesson.weights[n] for n in kept]
         models[fold] = fit(replace(lesson, bursts=bursts, weights=weights, negatives=()))

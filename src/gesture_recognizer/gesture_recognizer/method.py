@@ -34,7 +34,10 @@ class Detector(Protocol):
 
 
 class Classifier(Protocol):
-    """A frozen dataclass of what profile_file.py can store."""
+    """A frozen dataclass of what profile_file.py can store.
+
+    One that learns from a stream also has `follower()`, whose result has a `judge` for one stream's bursts.
+    """
 
     @property
     def labels(self) -> tuple[str, ...]: ...
@@ -49,6 +52,9 @@ class Kind:
     options: tuple[str, ...] = ()
     # For a classifier, the segmenter it comes with.
     segmenter: str = ""
+    # For a classifier: whether it learns only from clear takes, several of each, and rejects firmly.
+    strict: bool = False
+    slow_to_train: bool = False
 
     def load(self) -> Any:
         return importlib.import_module(f"gesture_recognizer.{self.module}")
@@ -56,12 +62,14 @@ class Kind:
 
 _WINDOWS = ("window_ms", "hop_ms", "votes")
 _PATTERN = ("features", "threshold", "bands", "reduction", "model", "notch_hz", "low_hz", "high_hz", "min_posterior")
+_NETWORK = ("augment", "min_posterior", "reject")
 METHODS = {
-    "default": Kind("classifiers.default", (), "cusum"),
+    "default": Kind("classifiers.default", (), "cusum", strict=True),
     "shin": Kind("classifiers.shin", ("features", "threshold", "similarity", "reject"), "tkeo"),
     "abdelmaseeh": Kind("classifiers.abdelmaseeh", ("reject",), "active-channels"),
-    "cnn-lstm": Kind("classifiers.network", ("augment", "min_posterior", "reject"), "cusum"),
+    "cnn-lstm": Kind("classifiers.network", _NETWORK, "cusum", slow_to_train=True),
     "pattern": Kind("classifiers.pattern", (*_PATTERN, *_WINDOWS[:2], "reject"), "windows"),
+    "adaptive": Kind("classifiers.adaptive", _NETWORK, "cusum", slow_to_train=True),
 }
 SEGMENTERS = {
     "cusum": Kind("segmenters.cusum"),
@@ -98,16 +106,20 @@ class Method(Settings):
 
     def check(self) -> None:
         if self.segmenter == "own":
-            object.__setattr__(self, "segmenter", METHODS[self.method].segmenter)
+            object.__setattr__(self, "segmenter", self.kind.segmenter)
         if self.features != "own":
             feature_names(self.features)
         if 0 < self.high_hz <= self.low_hz:
             raise InputError(f"low_hz ({self.low_hz:g}) must be below high_hz ({self.high_hz:g})")
 
     @property
+    def kind(self) -> Kind:
+        return METHODS[self.method]
+
+    @property
     def options(self) -> dict[str, Any]:
         """Those that have an effect on this classifier or segmenter."""
-        names = (*METHODS[self.method].options, *SEGMENTERS[self.segmenter].options)
+        names = (*self.kind.options, *SEGMENTERS[self.segmenter].options)
         return {name: getattr(self, name) for name in names}
 
     @property

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,6 +48,11 @@ class Profile:
 
     def classify(self, segment: Segment) -> Verdict:
         return self.classifier.judge(segment, self.baseline)
+
+    def listener(self) -> Callable[[Segment], Verdict]:
+        """`classify` for one stream's bursts, in order. A method may learn from them; the profile never changes."""
+        follower = getattr(self.classifier, "follower", lambda: self.classifier)()
+        return lambda segment: follower.judge(segment, self.baseline)
 
 
 class _Untaught:

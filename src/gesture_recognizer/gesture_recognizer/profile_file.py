@@ -122,7 +122,7 @@ def _read(archive: zipfile.ZipFile, header: dict[str, Any]) -> Profile:
         rate_hz,
         require_shape(reader.array(header["baseline"]), channels),
         reader.unpack(SEGMENTERS[method.segmenter].load().Detector, header["segmenter"]),
-        reader.unpack(METHODS[method.method].load().Classifier, header["classifier"]),
+        reader.unpack(method.kind.load().Classifier, header["classifier"]),
         reader.unpack(SqueezeModel, header["clutch"]),
         tuple(tuple(map(take, takes)) for takes in header["wearings"]),
     )
@@ -135,7 +135,9 @@ def _tried(profile: Profile) -> Profile:
     block = EmgBlock(0, wave + profile.baseline, profile.rate_hz)
     with np.errstate(over="raise", invalid="raise", divide="raise"):
         profile.segmenter().push(block)
-        profile.classify(Segment(block, 0, count))
+        classify = profile.listener()
+        for _ in range(2):
+            classify(Segment(block, 0, count))
         profile.squeeze.resembles_squeeze(wave)
     if not profile.gestures:
         raise ValueError("it has no gestures")

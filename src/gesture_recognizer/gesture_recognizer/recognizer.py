@@ -41,12 +41,12 @@ class Arbiter:
 
 
 def recognize(blocks: Iterable[EmgBlock], profile: Profile) -> Iterator[Event]:
-    segmenter, arbiter = profile.segmenter(), Arbiter()
+    segmenter, classify, arbiter = profile.segmenter(), profile.listener(), Arbiter()
     for block in blocks:
         profile.check_fits("the signal", block.rate_hz, block.samples.shape[1])
         for segment in segmenter.push(block):
             if arbiter.wants(segment):
-                yield arbiter.decide(segment, profile.classify(segment))
+                yield arbiter.decide(segment, classify(segment))
 
 
 def events_in(samples: Array, profile: Profile) -> list[Event]:

@@ -11,7 +11,7 @@ import numpy as np
 from gesture_recognizer import placement, squeeze
 from gesture_recognizer.bursts import Burst, Lesson, Rest, cued_burst, find_burst, measure_rest
 from gesture_recognizer.cusum import BurstLimits
-from gesture_recognizer.method import METHODS, SEGMENTERS, Detector, Method
+from gesture_recognizer.method import SEGMENTERS, Detector, Method
 from gesture_recognizer.placement import Placement
 from gesture_recognizer.profile import Profile
 from teleop_common.errors import InputError
@@ -121,7 +121,7 @@ def _fit(recorded: Sequence[Sequence[Take]], method: Method, min_takes: int = MI
     everything, recent = [*wearings[-1], *earlier], set(map(id, wearings[-1]))
     found = {id(burst.take): burst for burst in [*present, *_cut(earlier, rest)]}
     plain = [b for t in everything if _is_burst(t) and (b := found.get(id(t)) or _by_cue(t, rest, method))]
-    groups = _group(everything, plain, max(2, min_takes) if method.method == "default" else 1)
+    groups = _group(everything, plain, max(2, min_takes) if method.kind.strict else 1)
     weights = [1.0 if id(burst.take) in recent else OLD_TAKE_WEIGHT for burst in plain]
     lesson = Lesson(method, rate_hz, rest, _limits(groups, rest), everything, plain, weights)
 
@@ -134,7 +134,7 @@ def _fit(recorded: Sequence[Sequence[Take]], method: Method, min_takes: int = MI
     ]
     lesson = replace(lesson, bursts=[_recut(b, rest, method, detector) for b in plain], negatives=negatives)
     signals = {label: [b.take.samples - rest.baseline for b in group] for label, group in groups.items()}
-    classifier = METHODS[method.method].load().fit(lesson)
+    classifier = method.kind.load().fit(lesson)
     clutch = squeeze.fit(signals, rest.level, rate_hz)
     used = {id(burst.take) for burst in plain}
     unused = tuple(take for take in wearings[-1] if _is_burst(take) and id(take) not in used)
@@ -145,7 +145,7 @@ def _fit(recorded: Sequence[Sequence[Take]], method: Method, min_takes: int = MI
 
 def _by_cue(take: Take, rest: Rest, method: Method) -> Burst | None:
     """The papers' methods learn from every labelled repetition, however faint."""
-    return None if method.method == "default" else cued_burst(take, rest)
+    return None if method.kind.strict else cued_burst(take, rest)
 
 
 def _recut(burst: Burst, rest: Rest, method: Method, detector: Detector) -> Burst:

@@ -10,12 +10,12 @@ from itertools import groupby
 
 from gesture_recognizer import training
 from gesture_recognizer.classifiers import pattern
-from gesture_recognizer.method import METHODS, SEGMENTERS, Method
+from gesture_recognizer.method import SEGMENTERS, Method
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.recognizer import Event, events_in
 from offline_evaluation.people import NOT_GESTURES
 from offline_evaluation.protocols import Fold
-from offline_evaluation.streams import Stream, edit_distance, make_stream, with_rests
+from offline_evaluation.streams import Stream, as_played, edit_distance, make_stream, with_rests
 from teleop_common.errors import InputError
 from teleop_common.signals import EVERYDAY, REST, UNKNOWN, Array
 
@@ -49,17 +49,20 @@ def train_on(fold: Fold, method: Method) -> training.Training:
 
 def _score_cuts(score: Score, fold: Fold, trained: training.Training) -> None:
     profile = trained.profile
+    classify = profile.listener()
     for take in fold.testing:
         profile.check_fits(take.name, take.rate_hz, take.samples.shape[1])
-        if take.label in NOT_GESTURES:
-            continue
+    for take in as_played([take for take in fold.testing if take.label not in NOT_GESTURES]):
         label, votes = UNKNOWN, [UNKNOWN]
         if burst := trained.cut(take):
             began_s = time.perf_counter()
-            label = profile.classify(burst.segment).label
+            if isinstance(profile.classifier, pattern.Classifier):
+                votes = profile.classifier.votes(burst.segment, profile.baseline)
+                label = profile.classifier.elect(votes).label
+            else:
+                label = classify(burst.segment).label
             score.decisions_s.append(time.perf_counter() - began_s)
         if isinstance(profile.classifier, pattern.Classifier):
-            votes = profile.classifier.votes(burst.segment, profile.baseline) if burst else votes
             score.windows.update((take.label, UNKNOWN if vote in NOT_GESTURES else vote) for vote in votes)
         score.repetitions[take.label, label] += 1
 
@@ -115,7 +118,7 @@ def _score_batch(folds: Sequence[Fold], methods: Sequence[Method], streams: bool
 def _warm_up(method: Method) -> None:
     """So that importing is not timed as training."""
     SEGMENTERS[method.segmenter].load()
-    getattr(METHODS[method.method].load(), "prepare", lambda: None)()
+    getattr(method.kind.load(), "prepare", lambda: None)()
 
 
 def score_all(

@@ -35,8 +35,15 @@ class Stream:
     slots: Sequence[Slot]
 
 
+def as_played(takes: list[Take]) -> list[Take]:
+    """Takes cut from one recording stay in order; others are shuffled, always alike."""
+    if all(take.cue for take in takes):
+        return takes
+    return [takes[n] for n in np.random.default_rng(0).permutation(len(takes))]
+
+
 def make_stream(fold: Fold, baseline: Array, with_fists: bool) -> Stream | None:
-    """Takes cut from one recording are put back in order; others are shuffled, with a quiet rest after each.
+    """The takes as played, with a quiet rest after each that lacks its own.
 
     The fist trigger needs a squeeze before each gesture, and there is no stream if none was recorded.
     """
@@ -48,9 +55,7 @@ def make_stream(fold: Fold, baseline: Array, with_fists: bool) -> Stream | None:
     rests = sorted(rests, key=lambda take: float(np.abs(take.samples - baseline).max()))
     size = round((CAPTURE_S if with_fists else PAUSE_S) * rate_hz)
     pauses = cycle([np.resize(take.samples[-size:], (size, len(baseline))) for take in rests[: (len(rests) + 1) // 2]])
-    takes = [take for take in fold.testing if take.label not in NOT_GESTURES or (take.label == REST and take.cue)]
-    if not all(take.cue for take in takes):
-        takes = [takes[n] for n in np.random.default_rng(0).permutation(len(takes))]
+    takes = as_played([t for t in fold.testing if t.label not in NOT_GESTURES or (t.label == REST and t.cue)])
 
     parts, slots, fist = [next(pauses)], [], cycle(fists)
     at = size

@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from command_mapper.modes import Mode
 from emg_acquisition.files.reader import is_bag
 from gesture_recognizer.recognizer import Event
 from teleop_common.errors import InputError
 from teleop_common.signals import Array
 
-MODES = ("arm", "wrist", "finger")
+MODES = tuple(mode.value for mode in Mode)
 _STATE = "gesture_msgs/msg/TeleopState"
 
 

@@ -7,6 +7,7 @@ person is not simulated: they go on reacting to what they saw then.
 from __future__ import annotations
 
 import heapq
+from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import asdict, replace
@@ -18,7 +19,7 @@ from command_mapper.mapper import Mapper
 from command_mapper.settings import MapperSettings
 from emg_acquisition.files.recording import Recording
 from gesture_recognizer.profile import Profile
-from gesture_recognizer.recognizer import Arbiter, Event
+from gesture_recognizer.recognizer import Event, recognize
 from offline_evaluation.tables import Table
 from offline_evaluation.trial_bag import MODES, Trial, held_at
 from teleop_common.errors import InputError
@@ -38,10 +39,12 @@ def _pieces(recording: Recording) -> Iterator[tuple[float, Any]]:
             yield (piece.end_index - 1) / block.rate_hz, piece
 
 
-def _rerun(trial: Trial, recording: Recording, profile: Profile, settings: MapperSettings) -> tuple[list[Event], Array]:
-    """The events; and rows of time, mode, speed scale and twist. Times count from the first sample."""
+def _rerun(
+    trial: Trial, recording: Recording, profile: Profile, events: list[Event], settings: MapperSettings
+) -> Array:
+    """Rows of time, mode, speed scale and twist. Times count from the first sample."""
     mapper = Mapper(replace(settings, needs_bridge=False, arm_on_start=False, timeout_s=1.0, wake_sequence=""), profile)
-    segmenter, arbiter, events, rows = profile.segmenter(), Arbiter(), [], []
+    coming, rows = deque(events), []
     _, mode, scale = held_at(trial.state, np.array([recording.start_s]))[0]
     for name in (MODES[int(mode)], "full" if scale == 1 else "half"):
         mapper.modes.choose(name)
@@ -52,17 +55,16 @@ def _rerun(trial: Trial, recording: Recording, profile: Profile, settings: Mappe
             continue
         mapper.on_emg(signal, time_s, False, now)
         armed = held_at(trial.state, np.array([recording.start_s + time_s]))[0, 0]
-        for segment in segmenter.push(signal):
-            if arbiter.wants(segment):
-                events.append(arbiter.decide(segment, profile.classify(segment)))
-                if armed or not settings.wake_gestures:
-                    mapper.on_gesture(events[-1], time_s, now)
+        while coming and coming[0].decided <= time_s:
+            event = coming.popleft()
+            if armed or not settings.wake_gestures:
+                mapper.on_gesture(event, time_s, now)
         with suppress(InputError):
             mapper.arm(now) if armed else mapper.disarm()
         rows.append(
             [time_s, MODES.index(mapper.modes.mode.value), mapper.modes.speed_scale, *mapper.step(now).velocity[:6]]
         )
-    return events, np.array(rows)
+    return np.array(rows)
 
 
 def _changed_events(recorded: list[Event], again: list[Event]) -> list[dict[str, Any]]:
@@ -91,9 +93,10 @@ def changes(trial: Trial, recording: Recording, profile: Profile, settings: Mapp
     profile.check_fits(recording.path, recording.rate_hz, recording.channels)
     # The band's direction was calibrated before or during the run, so take the one that explains it better.
     ways = ("wrist", "elbow") if settings.band_direction == "calibrate" else (settings.band_direction,)
-    events, rows = min(
-        (_rerun(trial, recording, profile, replace(settings, band_direction=way)) for way in ways),
-        key=lambda run: float(np.abs(run[1][:, 3:] - held_at(trial.twist, recording.start_s + run[1][:, 0])).sum()),
+    events = list(recognize(recording.blocks(), profile))
+    rows = min(
+        (_rerun(trial, recording, profile, events, replace(settings, band_direction=way)) for way in ways),
+        key=lambda run: float(np.abs(run[:, 3:] - held_at(trial.twist, recording.start_s + run[:, 0])).sum()),
     )
     recorded = []
     for time_s, event in trial.gestures:  # Their own times count from when the armband node started.

@@ -68,23 +68,30 @@ class Classifier:
     output_biases: Array
 
     def probabilities(self, inputs: Array) -> Array:
+        """A row for each burst, from inputs of shape (bursts, STEPS, columns)."""
         for kernel, bias in zip(self.kernels, self.kernel_biases, strict=True):
-            padded = np.pad(inputs, ((KERNEL // 2, KERNEL // 2), (0, 0)))
-            inputs = np.maximum(np.hstack([padded[n : n + len(inputs)] for n in range(KERNEL)]) @ kernel + bias, 0)
-        state = cell = np.zeros(len(self.state_weights))
+            padded = np.pad(inputs, ((0, 0), (KERNEL // 2, KERNEL // 2), (0, 0)))
+            inputs = np.maximum(
+                np.dstack([padded[:, n : n + inputs.shape[1]] for n in range(KERNEL)]) @ kernel + bias, 0
+            )
+        state = cell = np.zeros((len(inputs), len(self.state_weights)))
         states = []
-        for driven in inputs @ self.input_weights + self.gate_biases:
-            gates = (driven + state @ self.state_weights).reshape(4, -1)
+        for driven in (inputs @ self.input_weights + self.gate_biases).swapaxes(0, 1):
+            gates = (driven + state @ self.state_weights).reshape(len(inputs), 4, -1).swapaxes(0, 1)
             enter, keep, _, leave = 0.5 + 0.5 * np.tanh(gates / 2)
             cell = keep * cell + enter * np.tanh(gates[2])
             states.append(state := leave * np.tanh(cell))
         return softmax(np.mean(states, axis=0) @ self.output_weights + self.output_biases)
 
     def judge(self, segment: Segment, baseline: Array) -> Verdict:
-        chances = self.probabilities(inputs_of(segment, baseline, self.rest_level)).tolist()
+        chances = self.probabilities(inputs_of(segment, baseline, self.rest_level)[None])[0].tolist()
         chance, label = max(zip(chances, self.labels, strict=True))
-        least = max(0.5, self.method.min_posterior)
-        return verdict(label, float(np.interp(chance, [0, least, 1], [0, 0.5, 1])), self.method.reject == "on")
+        return verdict_of(label, chance, self.method)
+
+
+def verdict_of(label: str, chance: float, method: Method) -> Verdict:
+    least = max(0.5, method.min_posterior)
+    return verdict(label, float(np.interp(chance, [0, least, 1], [0, 0.5, 1])), method.reject == "on")
 
 
 def prepare() -> Any:
@@ -96,7 +103,7 @@ def fit(lesson: Lesson) -> Classifier:
     names, segments = zip(*lesson.examples(), strict=True)
     labels = tuple(sorted(set(names)))
     if len(labels) < 2:
-        raise InputError("the method cnn-lstm needs at least two gestures to tell apart")
+        raise InputError(f"the method {lesson.method.method} needs at least two gestures to tell apart")
     inputs = np.array([inputs_of(segment, lesson.rest.baseline, lesson.rest.level) for segment in segments])
     odds = np.ones(len(names))
     odds[: len(lesson.weights)] = lesson.weights

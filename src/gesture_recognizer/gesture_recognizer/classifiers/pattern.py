@@ -52,8 +52,10 @@ class Classifier:
         return [self.labels[row.argmax()] if row.max() >= least else UNKNOWN for row in chances]
 
     def judge(self, segment: Segment, baseline: Array) -> Verdict:
+        return self.elect(self.votes(segment, baseline))
+
+    def elect(self, votes: list[str]) -> Verdict:
         """A gesture needs over half of the votes, rejected windows included."""
-        votes = self.votes(segment, baseline)
         label, count = max(Counter(votes).items(), key=lambda entry: (entry[0] != UNKNOWN, entry[1]))
         if label == UNKNOWN:
             return Verdict(UNKNOWN, 0.0, UNKNOWN)
