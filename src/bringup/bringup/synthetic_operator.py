@@ -12,10 +12,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from teleop_common.parameters import Settings, parameter
-from teleop_common.poses import pose_error
+from teleop_common.poses import LIFT_M, pose_error
 from teleop_common.signals import Array
 
-LIFT_M = 0.15
 STAND_OFF_M = 0.06
 # The tool's Y up and its Z level, as at a Gen3's home, but facing 30° to the right.
 _SIN, _COS = 0.5, math.sqrt(0.75)

@@ -12,6 +12,7 @@ from offline_evaluation.comparison import significance
 from offline_evaluation.tables import Table, cell, significance_cells
 from offline_evaluation.trial_bag import Trial, held_at
 from teleop_common.errors import InputError
+from teleop_common.poses import LIFT_M
 from teleop_common.signals import UNKNOWN, Array, runs_of
 
 STEP_S = 0.05
@@ -19,7 +20,6 @@ STEP_S = 0.05
 MOVING = (0.002, 0.01, 0.03)
 # The gripper moves in steps, and messages jitter, so a shorter pause than this is no stop.
 MIN_STOP_S = 0.2
-LIFT_M = 0.15
 # Without the simulator's word, the object is held once the gripper has closed by this much of its stroke.
 GRASP_CLOSURE = 0.1
 MAX_SPAN_S = 86400.0

@@ -31,6 +31,12 @@ def made(folder: Path) -> Path:
     return folder
 
 
+def new_bag(path: Path) -> Path:
+    if path.exists():
+        raise InputError(f"cannot write {path}: it exists, and a bag is never written over")
+    return path
+
+
 def unused(folder: Path, name: str, suffix: str = "") -> Path:
     """Numbered if need be, so that nothing is written over."""
     return next(p for n in count(1) if not (p := made(folder) / f"{name}{f'-{n}' * (n > 1)}{suffix}").exists())

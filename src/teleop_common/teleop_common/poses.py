@@ -10,6 +10,9 @@ from tf_transformations import quaternion_matrix
 
 from teleop_common.signals import Array
 
+# A go-and-pickup task is done once the object is this far up.
+LIFT_M = 0.15
+
 
 def pose_from(values: Sequence[float] | Array) -> Array:
     """From a position and a quaternion (x, y, z, w)."""

@@ -10,8 +10,8 @@ from gesture_msgs.msg import Scene
 from bringup.commands.options import add_flags, words_of
 from bringup.graph import ARGUMENTS, plan
 from bringup.session import running
-from bringup.synthetic_operator import LIFT_M
 from teleop_common import messages
+from teleop_common.poses import LIFT_M
 
 _PASSED_ON = ("seed", "config", "fetch", "rviz", "record", "bag", "data_dir")
 

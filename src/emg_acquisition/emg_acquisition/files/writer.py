@@ -18,6 +18,7 @@ from emg_acquisition.files.motion import SIDECAR_SUFFIX
 from emg_acquisition.files.recording import Recording
 from teleop_common.errors import InputError
 from teleop_common.files import replacing
+from teleop_common.folders import new_bag
 from teleop_common.signals import Origin
 
 MESSAGE_S = 0.02
@@ -66,8 +67,7 @@ def _write_table(recording: Recording, path: Path) -> None:
 
 
 def _write_bag_folder(recording: Recording, path: Path) -> None:
-    if path.exists():
-        raise InputError(f"cannot write {path}: it exists, and a bag is never written over")
+    new_bag(path)
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         partial.mkdir()
