@@ -26,7 +26,7 @@ from gesture_recognizer.training import train
 from kinova_arm.settings import BridgeSettings, OutputSettings, RobotSettings, WorkspaceSettings
 from operator_console.settings import ViewSettings
 from teleop_common.errors import InputError
-from teleop_common.folders import new_bag
+from teleop_common.folders import require_new_bag
 from teleop_common.parameters import Parameter
 from teleop_common.signals import MYO_CHANNELS, MYO_RATE_HZ
 
@@ -221,7 +221,7 @@ def _check(parameters: Mapping[str, Mapping[str, Any]]) -> None:
     settings = {name: NODES[name].settings.from_mapping(values) for name, values in parameters.items()}
     mapper, armband = settings.get("mapper"), settings.get("armband")
     if bag := parameters.get("recorder", {}).get("bag"):
-        new_bag(Path(bag).expanduser())
+        require_new_bag(Path(bag).expanduser())
     if isinstance(mapper, MapperSettings):
         profile = mapper.load_profile()
         mapper.check_against(profile)

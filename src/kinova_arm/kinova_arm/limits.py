@@ -19,7 +19,7 @@ FAR_FROM_SINGULAR = 3 * MIN_DEXTERITY
 _PROBE = 1e-3  # Radians.
 
 
-# On three numbers, and fifty times a second with cold caches, plain floats are several times quicker than numpy.
+# Plain floats, to spare numpy's cost for each call on three numbers at every step.
 Vector = list[float]
 
 

@@ -18,7 +18,7 @@ from sensor_msgs.msg import Imu, JointState
 from emg_acquisition.files.bag_writer import BagWriter
 from operator_console.settings import RecorderSettings
 from teleop_common import messages
-from teleop_common.folders import made, new_bag, unused
+from teleop_common.folders import made, require_new_bag, unused
 from teleop_common.node import TeleopNode, run
 
 FLUSH_S = 1.0
@@ -54,7 +54,7 @@ class Recorder(TeleopNode):
             if settings.bag
             else unused(settings.folder("trials"), time.strftime("%Y%m%d-%H%M%S"))
         )
-        new_bag(folder)
+        require_new_bag(folder)
         self._path = made(folder) / f"{folder.name}_0.mcap"
         self._file = open(self._path, "xb")  # noqa: SIM115
         self._writer: BagWriter | None = BagWriter(self._file, _types())

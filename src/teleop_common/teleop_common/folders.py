@@ -31,10 +31,9 @@ def made(folder: Path) -> Path:
     return folder
 
 
-def new_bag(path: Path) -> Path:
+def require_new_bag(path: Path) -> None:
     if path.exists():
         raise InputError(f"cannot write {path}: it exists, and a bag is never written over")
-    return path
 
 
 def unused(folder: Path, name: str, suffix: str = "") -> Path:

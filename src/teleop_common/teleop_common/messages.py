@@ -1,6 +1,6 @@
 """Between ROS messages and plain data, and the quality of service each kind of topic has.
 
-Making a nested message costs about as much as sending it, so the control nodes refill one for each topic.
+Making a nested message builds each of its parts anew, so the control nodes refill one for each topic.
 """
 
 from __future__ import annotations

@@ -18,7 +18,7 @@ from emg_acquisition.files.motion import SIDECAR_SUFFIX
 from emg_acquisition.files.recording import Recording
 from teleop_common.errors import InputError
 from teleop_common.files import replacing
-from teleop_common.folders import new_bag
+from teleop_common.folders import require_new_bag
 from teleop_common.signals import Origin
 
 MESSAGE_S = 0.02
@@ -67,7 +67,7 @@ def _write_table(recording: Recording, path: Path) -> None:
 
 
 def _write_bag_folder(recording: Recording, path: Path) -> None:
-    new_bag(path)
+    require_new_bag(path)
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         partial.mkdir()
