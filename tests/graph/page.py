@@ -1,6 +1,7 @@
 """The console in real headless Chromium, over the real nodes."""
 
 import re
+import time
 from contextlib import contextmanager
 
 import numpy as np
@@ -68,7 +69,8 @@ class Visitor:
         self.page.wait_for_timeout(200)
 
     def hold(self, key, done, release=True):
-        for _ in range(40):
+        deadline = time.monotonic() + 90
+        while time.monotonic() < deadline:
             self.arm()
             self.page.keyboard.down(key)
             self.observer.wait(0.2, done)
@@ -78,7 +80,7 @@ class Visitor:
             self.page.keyboard.up(key)
             if done():
                 return
-        raise AssertionError(self.page.inner_text("#status"))
+        raise AssertionError(f"{self.page.inner_text('#status')}: {self.observer.teleop}, tool at {self.tool}")
 
     def jog_to(self, target):
         for axis, keys in enumerate(("ws", "ad", "qe")):

@@ -47,7 +47,7 @@ def test_a_newcomer_trains_drives_teaches_and_runs_a_routine_without_a_restart(b
         assert [len(list(tmp_path.glob(f"takes/*/{name}/*.csv"))) for name in ("snap", ".redone/rest")] == [3, 1]
 
         page.click("[data-tab=routines]")
-        visitor.need(lambda: observer.arm)
+        visitor.arm()  # Until then the observer may hold a state from before the robot was heard.
         home = visitor.tool
         page.click("#teach")
         page.wait_for_selector("#end-step")

@@ -9,6 +9,7 @@ bool in_control
 bool going_home
 # The limit now slowing the robot, if any.
 string limit
+# From the last joint state. Before the first, stop_reason is set and this is the pose with every joint at zero.
 geometry_msgs/Pose tool
 # 0 open, 1 closed.
 float64 gripper

@@ -102,7 +102,7 @@ class Segmenter(TeleopNode):
             end_s=event.end,
             decided_s=event.decided,
         )
-        message.header.stamp = messages.to_stamp(waiting.stamp_s)
+        messages.set_stamp(message, waiting.stamp_s)
         self._gestures.publish(message)
 
 

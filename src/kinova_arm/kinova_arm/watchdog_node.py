@@ -21,8 +21,14 @@ from teleop_common.timing import Freshness
 
 HEARTBEAT_TICKS = 3
 # A little longer than between the bridge's messages, so that the timer sleeps while they come.
-# Five of these just outlast the default timeout.
 QUIET_S = 0.027
+# By this much a whole number of ticks outlasts the timeout.
+OVERRUN_S = 0.005
+
+
+def tick_for(timeout_s: float) -> float:
+    noticed_s = timeout_s + OVERRUN_S
+    return noticed_s / round(noticed_s / QUIET_S)
 
 
 class Watchdog(TeleopNode):
@@ -35,7 +41,7 @@ class Watchdog(TeleopNode):
         self._holding, self._closing, self._ticks = True, False, 0
         # Only the arrival matters, so the message is not even decoded.
         self.create_subscription(ArmState, "arm_state", self._on_bridge, messages.READ_LATEST, raw=True)
-        self._fill = self.every(QUIET_S, self._tick)
+        self._fill = self.every(tick_for(settings.timeout_s), self._tick)
 
     def _on_bridge(self, _: bytes) -> None:
         self._bridge.touch(self.now())

@@ -50,19 +50,19 @@ def train_on(fold: Fold, method: Method) -> training.Training:
 def _score_cuts(score: Score, fold: Fold, trained: training.Training) -> None:
     profile = trained.profile
     classify = profile.listener()
+    voter = profile.classifier if isinstance(profile.classifier, pattern.Classifier) else None
     for take in fold.testing:
         profile.check_fits(take.name, take.rate_hz, take.samples.shape[1])
     for take in as_played([take for take in fold.testing if take.label not in NOT_GESTURES]):
         label, votes = UNKNOWN, [UNKNOWN]
         if burst := trained.cut(take):
             began_s = time.perf_counter()
-            if isinstance(profile.classifier, pattern.Classifier):
-                votes = profile.classifier.votes(burst.segment, profile.baseline)
-                label = profile.classifier.elect(votes).label
+            if voter:
+                label = voter.elect(votes := voter.votes(burst.segment, profile.baseline)).label
             else:
                 label = classify(burst.segment).label
             score.decisions_s.append(time.perf_counter() - began_s)
-        if isinstance(profile.classifier, pattern.Classifier):
+        if voter:
             score.windows.update((take.label, UNKNOWN if vote in NOT_GESTURES else vote) for vote in votes)
         score.repetitions[take.label, label] += 1
 
@@ -95,24 +95,26 @@ def _score_stream(score: Score, fold: Fold, profile: Profile, stream: Stream) ->
 def _score_batch(folds: Sequence[Fold], methods: Sequence[Method], streams: bool) -> list[list[Score]]:
     """For each method, a score for each fold. Folds that learn from the same takes share one training."""
     scores: list[list[Score]] = [[] for _ in methods]
-    for method, own in zip(methods, scores, strict=True):
+    for method in methods:
         _warm_up(method)
-        for _, sharing in groupby(folds, lambda fold: (id(fold.training), id(fold.refitting))):
-            trained, training_s = None, 0.0
-            for fold in sharing:
-                if trained is None:
-                    began_s = time.perf_counter()
-                    trained, training_s = train_on(fold, method), time.perf_counter() - began_s
-                own.append(score := Score(fold.person, fold.trained_on, fold.tested_on, fold.counted, training_s))
-                _score_cuts(score, fold, trained)
-                profile = trained.profile
-                if (
-                    streams
-                    and fold.counted
-                    and (stream := make_stream(fold, profile.baseline, method.segmenter == "trigger"))
-                ):
-                    _score_stream(score, fold, profile, stream)
+    # Every method meets a fold before the next fold comes, while its EMD modes are still cached.
+    for _, group in groupby(folds, lambda fold: (id(fold.training), id(fold.refitting))):
+        sharing = list(group)
+        for method, own in zip(methods, scores, strict=True):
+            own += _score_shared(sharing, method, streams)
     return scores
+
+
+def _score_shared(folds: Sequence[Fold], method: Method, streams: bool) -> Iterator[Score]:
+    began_s = time.perf_counter()
+    trained = train_on(folds[0], method)
+    training_s, profile = time.perf_counter() - began_s, trained.profile
+    for fold in folds:
+        score = Score(fold.person, fold.trained_on, fold.tested_on, fold.counted, training_s)
+        _score_cuts(score, fold, trained)
+        if streams and fold.counted and (stream := make_stream(fold, profile.baseline, method.segmenter == "trigger")):
+            _score_stream(score, fold, profile, stream)
+        yield score
 
 
 def _warm_up(method: Method) -> None:

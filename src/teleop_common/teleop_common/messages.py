@@ -32,14 +32,14 @@ READ_LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 READ_STREAM = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
-def to_stamp(seconds: float) -> Any:
-    whole, nanoseconds = divmod(round(seconds * 1e9), 10**9)
-    return Time(sec=whole, nanosec=nanoseconds)
+def to_stamp(seconds: float, reused: Any = None) -> Any:
+    stamp = reused or Time()
+    stamp.sec, stamp.nanosec = divmod(round(seconds * 1e9), 10**9)
+    return stamp
 
 
 def set_stamp(message: Any, seconds: float) -> None:
-    stamp = message.header.stamp
-    stamp.sec, stamp.nanosec = divmod(round(seconds * 1e9), 10**9)
+    to_stamp(seconds, message.header.stamp)
 
 
 def stamp_of(message: Any) -> float:

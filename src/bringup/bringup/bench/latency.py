@@ -74,7 +74,7 @@ def _relay(rig: Rig, duration_s: float) -> list[float]:
 
     def send() -> None:
         message = Imu()
-        message.header.stamp = messages.to_stamp(time.monotonic())
+        messages.set_stamp(message, time.monotonic())
         publisher.publish(message)
 
     with ExitStack() as stack:
