@@ -104,7 +104,7 @@ def test_teleop_is_calibrated_armed_and_stopped_from_the_keyboard(domain, stick,
             named = observer.wait(2, lambda: observer.teleop.stop_reason == "stop_requested")
             return named and observer.wait(2, lambda: b"\x03\x01\x03" in stick.myo.commands)
 
-        # Some pairs of nodes take a few seconds longer than the rest to discover each other.
+        # Some pairs of nodes match a second later than the rest.
         assert any(stops_with_a_long_buzz() for _ in range(6))
         os.write(keys, b"q")
         assert teleop.wait(30) == 0

@@ -2,11 +2,21 @@
 <!--
   Has Fast DDS receive over UDP alone. With shared memory, a node that is killed or starts up can
   block the others' publishing for a quarter of a second, just when a zero twist must get through.
-  This does not change how far discovery reaches.
+
+  Nodes that start together may miss each other's first announcements, and would then wait three
+  seconds for the next. So they announce twice a second. This does not change how far discovery reaches.
 -->
 <profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
   <participant profile_name="udp_only" is_default_profile="true">
     <rtps>
+      <builtin>
+        <discovery_config>
+          <leaseAnnouncement>
+            <sec>0</sec>
+            <nanosec>500000000</nanosec>
+          </leaseAnnouncement>
+        </discovery_config>
+      </builtin>
       <defaultUnicastLocatorList>
         <locator>
           <udpv4/>

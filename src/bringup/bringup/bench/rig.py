@@ -30,7 +30,7 @@ from gesture_recognizer.training import train
 from teleop_common import messages
 
 START_S = 40.0
-DISCOVERY_S = 3.5
+DISCOVERY_S = 1.6
 FULL_TILT = math.radians(32)
 
 
@@ -158,7 +158,7 @@ class Rig:
             return observer.call("arm", 0.5)[0] and observer.wait(1.0, lambda: observer.teleop.armed)
 
         self.need("the graph", lambda: observer.arm and observer.teleop and self.sent)
-        if not self._settled:  # Nodes that start together may miss each other until the next announcement, 3 s later.
+        if not self._settled:  # Some pairs of nodes need one more announcement, or heartbeat, to match.
             self._settled = not observer.wait(DISCOVERY_S)
         self.need("arming", lambda: armed() or observer.wait(0.05))
 
