@@ -40,9 +40,12 @@ def frame_power(samples: Array, rate_hz: float) -> Array:
     return _windows(per_tick(samples**2, tick_samples(rate_hz)))
 
 
-def frames(samples: Array, onset: int, rate_hz: float) -> Array:
-    """A row every 50 ms: each channel's log amplitude, then its correlation with the next channel."""
-    tick, power = tick_samples(rate_hz), frame_power(samples, rate_hz)
+def frames(samples: Array, onset: int, rate_hz: float, power: Array | None = None) -> Array:
+    """A row every 50 ms: each channel's log amplitude, then its correlation with the next channel.
+
+    `power` is the samples' `frame_power`, for a caller that has it already.
+    """
+    tick, power = tick_samples(rate_hz), frame_power(samples, rate_hz) if power is None else power
     product = _windows(per_tick(samples * np.roll(samples, -1, axis=1), tick))
     peak = np.sort(power.mean(axis=1))[-3:].mean() + TINY
     floor = FLOOR**2 * peak

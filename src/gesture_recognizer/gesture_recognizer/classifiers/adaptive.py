@@ -128,8 +128,7 @@ class Follower:
 
 
 def fit(lesson: Lesson) -> Classifier:
-    net = network.fit(lesson)
-    inputs = np.array([inputs_of(burst.segment, lesson.rest.baseline, lesson.rest.level) for burst in lesson.bursts])
-    names, rows = np.array([burst.take.label for burst in lesson.bursts]), _described(inputs)
-    groups = [rows[names == label] for label in net.labels if label != EVERYDAY]
+    names, inputs = network.examples_of(lesson)
+    net, rows = network.fit_to(names, inputs, lesson), _described(inputs)
+    groups = [rows[np.array(names) == label] for label in net.labels if label != EVERYDAY]
     return Classifier(lesson.method, net, population.fit(groups), population.usual_misfit(groups))

@@ -36,8 +36,9 @@ def inputs_of(segment: Segment, baseline: Array, rest_level: float) -> Array:
     span = segment.around(MARGIN_S)
     samples, rate_hz = (segment.block.samples - baseline)[: span.stop], segment.block.rate_hz
     samples = np.pad(samples, ((0, max(0, round(2 * MARGIN_S * rate_hz) - len(samples))), (0, 0)))
-    over_rest = 0.5 * np.log(features.frame_power(samples, rate_hz) / rest_level**2 + 0.3) - 1
-    frames = np.hstack([features.frames(samples, segment.onset, rate_hz), over_rest])
+    power = features.frame_power(samples, rate_hz)
+    over_rest = 0.5 * np.log(power / rest_level**2 + 0.3) - 1
+    frames = np.hstack([features.frames(samples, segment.onset, rate_hz, power), over_rest])
     frames = frames[len(frames) * span.start // len(samples) :]
     return np.hstack([dtw.stretched(frames, STEPS), np.full((STEPS, 1), np.log(segment.duration_s + 0.1))])
 
@@ -99,12 +100,20 @@ def prepare() -> Any:
     return importlib.import_module("gesture_recognizer.classifiers.network_training")
 
 
-def fit(lesson: Lesson) -> Classifier:
+def examples_of(lesson: Lesson) -> tuple[tuple[str, ...], Array]:
+    """The label and the inputs of each of the lesson's examples."""
     names, segments = zip(*lesson.examples(), strict=True)
+    return names, np.array([inputs_of(segment, lesson.rest.baseline, lesson.rest.level) for segment in segments])
+
+
+def fit(lesson: Lesson) -> Classifier:
+    return fit_to(*examples_of(lesson), lesson)
+
+
+def fit_to(names: tuple[str, ...], inputs: Array, lesson: Lesson) -> Classifier:
     labels = tuple(sorted(set(names)))
     if len(labels) < 2:
         raise InputError(f"the method {lesson.method.method} needs at least two gestures to tell apart")
-    inputs = np.array([inputs_of(segment, lesson.rest.baseline, lesson.rest.level) for segment in segments])
     odds = np.ones(len(names))
     odds[: len(lesson.weights)] = lesson.weights
     if len(present := np.flatnonzero(np.array(lesson.weights) == 1)) < len(lesson.weights):
