@@ -6,6 +6,7 @@ from helpers import at
 from kinova_arm.bridge import GRIPPER_LEAD, Bridge
 from kinova_arm.limits import MIN_DEXTERITY
 from kinova_arm.models import ARMS
+from kinova_arm.watchdog_node import tick_for
 from teleop_common.errors import InputError
 from teleop_common.poses import pose_error
 from teleop_common.stops import Stop
@@ -162,3 +163,9 @@ def test_go_home_is_cancelled_and_refused_by_a_squeeze_or_any_stop(name, value):
     assert not cell.run(0.5).any()
     with pytest.raises(InputError):
         cell.bridge.go_home(at(cell.time_s))
+
+
+@pytest.mark.parametrize("timeout_s", [0.05, 0.062, 0.11, 0.13, 0.2, 1.0])
+def test_the_watchdog_ticks_just_after_any_timeout_and_not_between_the_bridges_messages(timeout_s):
+    tick_s = tick_for(timeout_s)
+    assert tick_s > 0.02 and tick_s - timeout_s % tick_s < 0.006

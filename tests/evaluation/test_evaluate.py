@@ -2,6 +2,7 @@ import json
 import re
 from dataclasses import replace
 
+import joblib
 import numpy as np
 import pytest
 from scipy import stats
@@ -98,6 +99,19 @@ def test_methods_are_compared_over_people_on_two_processes(evaluate, tmp_path):
     each = [[person["accuracy"] for person in method["people"].values()] for method in result["methods"]]
     assert result["comparison"]["anova"]["accuracy"]["p"] == pytest.approx(stats.f_oneway(*each).pvalue)
     assert result["comparison"]["t_tests"][0]["paired"]["p"] == pytest.approx(stats.ttest_rel(*each[:2]).pvalue)
+
+
+def test_another_joblib_back_end_does_the_work_and_gives_the_same_answers(evaluate, folder):
+    batches = []
+
+    class Counting(joblib.parallel.ThreadingBackend):
+        def start_call(self):
+            batches.append(self.parallel.n_jobs)
+
+    alone = evaluate(folder, "--isolated", "--jobs=1")
+    with joblib.parallel_config(backend=Counting()):
+        spread = evaluate(folder, "--isolated", "--jobs=3")
+    assert (batches, spread["confusion"]) == ([3], alone["confusion"])
 
 
 def test_the_search_drops_one_of_two_gestures_that_are_alike(evaluate, takes, tmp_path):
