@@ -73,8 +73,12 @@ class Observer:
         client.remove_pending_request(future)
         return None
 
-    def call(self, service: str, limit_s: float = 3.0) -> tuple[bool, str]:
+    def client(self, service: str) -> Any:
+        """Made at first need. A request sent straight after that can take a tenth of a second to arrive."""
         if service not in self._clients:
             self._clients[service] = self.node.create_client(Trigger, service)
-        response = self.ask(self._clients[service], Trigger.Request(), limit_s)
+        return self._clients[service]
+
+    def call(self, service: str, limit_s: float = 3.0) -> tuple[bool, str]:
+        response = self.ask(self.client(service), Trigger.Request(), limit_s)
         return (response.success, response.message) if response else (False, f"the service {service} did not answer")

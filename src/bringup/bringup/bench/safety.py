@@ -100,7 +100,7 @@ _DEATHS = {
     "mapper": (Stop.MAPPER_SILENT, Stop.SHUTDOWN),
     "kinova_bridge": (Stop.BRIDGE_SILENT, Stop.SHUTDOWN),
 }
-_TOGGLE = "arm_simulator/toggle_joint_states"
+_TOGGLE, _RAISE = "arm_simulator/toggle_joint_states", "arm_simulator/raise_fault"
 FAULTS = (
     *(
         Fault(stop.word, partial(_band, {stop.word}), (stop,))
@@ -108,7 +108,7 @@ FAULTS = (
     ),
     Fault("armband_silent", partial(_band, {"emg_silent", "imu_silent"}), _SILENT),
     Fault("joint_states_stale", partial(_services, _TOGGLE, _TOGGLE), (Stop.JOINT_STATES_STALE,)),
-    Fault("robot_fault", partial(_services, "arm_simulator/raise_fault", "reset_fault"), (Stop.ROBOT_FAULT,)),
+    Fault("robot_fault", partial(_services, _RAISE, "reset_fault"), (Stop.ROBOT_FAULT,)),
     Fault("stop_requested", partial(_services, "stop", ""), (Stop.STOP_REQUESTED,)),
     *(
         Fault(f"{number.name}_{node}", partial(_signal, node, number), reasons)
@@ -124,6 +124,8 @@ def inject(rig: Rig, fault: Fault, watch_s: float = WATCH_S) -> Outcome:
     observer = rig.observer
     if fault.own_launcher and not rig.launcher:
         rig.launch()
+    for service in (_TOGGLE, _RAISE):  # Connecting to the simulator is no part of the time to stop.
+        observer.client(service)
     while True:
         rig.drive()
         observer.wait(random.uniform(0.1, 0.5))
