@@ -41,6 +41,7 @@ def band(request):
 def source(band):
     with closing(MyoSource(band.link)) as source:
         wait_for_signal(source)
+        eventually(lambda: not source.health().problem)  # The first samples may overtake the end of the handshake.
         yield source
 
 

@@ -121,7 +121,7 @@ class VirtualDongle:
 
     def _tick(self) -> None:
         if self._connected and not self.in_range:
-            self._drop()
+            self._write(self._drop())
         if self._scanning and self.in_range:
             address = bytes.fromhex(ADDRESS.replace(":", ""))[::-1]
             for sender, data in ((bytes(6), b"\x02\x01\x06"), (address, b"\x02\x01\x06\x11\x06" + _SERVICE)):
@@ -143,9 +143,7 @@ class VirtualDongle:
         elif not self._connected or payload[0] != 0:
             reply = payload[:1] + b"\x86\x01"
         elif name == (3, 0):
-            self._write(_frame(0, *name, reply))
-            self._drop()
-            return
+            then = self._drop()
         elif name == (4, 4):
             then = _value(_BATTERY_HANDLE, bytes([self.myo.battery_percent]))
         elif name == (4, 5):
@@ -156,10 +154,11 @@ class VirtualDongle:
             then = _frame(0x80, 4, 1, b"\x00\x00\x00" + payload[1:3])
         self._write(_frame(0, *name, reply) + then)
 
-    def _drop(self) -> None:
+    def _drop(self) -> bytes:
+        """Gives the event to send, so that whoever hears of it finds the band already let go."""
         self._connected = False
         self.myo.disconnect()
-        self._write(_frame(0x80, 3, 4, b"\x00\x08\x02"))
+        return _frame(0x80, 3, 4, b"\x00\x08\x02")
 
     def _write(self, data: bytes) -> None:
         if data and self.answering:
