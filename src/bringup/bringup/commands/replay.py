@@ -16,6 +16,7 @@ from gesture_recognizer.recognizer import Event
 from offline_evaluation.trial_bag import is_trial, read_trial
 from offline_evaluation.what_if import change_table
 from teleop_common import messages
+from teleop_common.stops import explain
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -42,7 +43,9 @@ class _Tally:
     def __init__(self) -> None:
         self.travel_m = 0.0
         self.changes = 0
-        self.engaged_while_armed = False
+        self._was_armed = self._was_engaged = self._engaged = False
+        # The end of a recording disarms too, so a stop counts only once a squeeze follows it.
+        self._stop = self._cut_short_by = ""
         self._position: list[float] | None = None
         self._mode = (TeleopState.MODE_ARM, 1.0)  # As the mapper starts, which may be before it is heard here.
 
@@ -55,7 +58,24 @@ class _Tally:
         mode = (state.mode, state.speed_scale)
         self.changes += mode != self._mode
         self._mode = mode
-        self.engaged_while_armed |= state.armed and state.clutch_engaged
+        if state.armed:
+            self._stop = ""
+        elif self._was_armed:
+            self._stop = state.stop_reason
+        self._was_armed = state.armed
+        self._engaged |= state.armed and state.clutch_engaged
+        if self._stop and state.clutch_engaged and not self._was_engaged:
+            self._cut_short_by = self._stop
+        self._was_engaged = state.clutch_engaged
+
+    @property
+    def hint(self) -> str:
+        """Why the arm moved less than the recording asked for, if it did."""
+        if self._cut_short_by:
+            return f"later squeezes moved nothing: a replay arms once, and was disarmed ({explain(self._cut_short_by)})"
+        if not self._engaged:
+            return "to move the arm, a recording needs orientation and a squeeze that the profile accepts"
+        return ""
 
 
 def run(arguments: Namespace) -> int:
@@ -81,8 +101,8 @@ def run(arguments: Namespace) -> int:
         f"{tally.changes} changes of mode or speed; the simulated tool travelled {tally.travel_m:.3f} m",
         file=sys.stderr,
     )
-    if not tally.engaged_while_armed:
-        print("to move the arm, a recording needs orientation and a squeeze that the profile accepts", file=sys.stderr)
+    if tally.hint:
+        print(tally.hint, file=sys.stderr)
     if not status and is_trial(path := Path(arguments.file)):
         trial, config = read_trial(path), Path(arguments.config) if arguments.config else None
         print(
