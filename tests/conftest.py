@@ -10,16 +10,24 @@ from emg_acquisition.synthetic import record_takes
 from gesture_recognizer.profile_file import save_profile
 from gesture_recognizer.training import train
 from helpers import SHARED, write_takes
+from pauses import Reruns
 
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 sys.dont_write_bytecode = True  # ../shared is only read.
+
+
+def pytest_configure(config):
+    config.pluginmanager.register(Reruns())
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Tests that start nodes mostly wait, and two graphs at once would starve each other. The rest run beside them."""
     for item in items:
-        item.add_marker(pytest.mark.xdist_group("live" if item.path.parent.name == "graph" else "offline"))
+        starts_nodes = item.path.parent.name == "graph"
+        item.add_marker(pytest.mark.xdist_group("live" if starts_nodes else "offline"))
+        if starts_nodes:
+            item.add_marker("live")
 
 
 @pytest.fixture(scope="session")

@@ -12,6 +12,7 @@ from bringup.observer import Observer
 from bringup.starter import Starter
 from graph.page import Visitor, chromium
 from helpers import myoteleop
+from pauses import promise
 from teleop_common import messages
 
 NASTY = "<img src=x onerror=alert(1)>"
@@ -94,18 +95,18 @@ def test_jogging_stops_whenever_the_hold_is_in_doubt(browser):
             visitor.page.keyboard.up("d")
             visitor.hold("a" if visitor.fresh() and visitor.tool[1] < 0 else "d", lambda: rig.moving, release=False)
             event()
-            stopped = rig.observer.wait(5, lambda: not rig.moving)
-            return stopped and not rig.observer.wait(0.6, lambda: rig.moving)
+            promise(rig.observer.wait(5, lambda: not rig.moving))
+            promise(not rig.observer.wait(0.6, lambda: rig.moving))
 
         first = jogging()
         page, console = first.page, rig.starter.processes["console"]
-        assert stops_after(first, lambda: [page.keyboard.up(key) for key in "ad"])
-        assert stops_after(first, lambda: page.evaluate("dispatchEvent(new Event('blur'))"))
-        assert stops_after(first, lambda: page.evaluate("const end = Date.now() + 700; while (Date.now() < end);"))
+        stops_after(first, lambda: [page.keyboard.up(key) for key in "ad"])
+        stops_after(first, lambda: page.evaluate("dispatchEvent(new Event('blur'))"))
+        stops_after(first, lambda: page.evaluate("const end = Date.now() + 700; while (Date.now() < end);"))
         first.sees("#why", "let go and press again")
-        assert stops_after(first, lambda: page.focus("#arm") or page.keyboard.press("Space"))
+        stops_after(first, lambda: page.focus("#arm") or page.keyboard.press("Space"))
         assert not first.fresh().armed
-        assert stops_after(first, page.close)
+        stops_after(first, page.close)
 
         watcher = browser.new_page()
         watcher.goto(first.url.partition("#")[0])
@@ -114,7 +115,7 @@ def test_jogging_stops_whenever_the_hold_is_in_doubt(browser):
         watcher.close()
 
         second = jogging()
-        assert stops_after(second, lambda: console.send_signal(signal.SIGKILL))
+        stops_after(second, lambda: console.send_signal(signal.SIGKILL))
         second.sees("#headline", "Not connected")
         second.page.close()
 
@@ -135,7 +136,7 @@ def test_a_visitor_takes_the_demo_over_and_picks_the_object_up_in_a_recorded_tri
             visitor.page.click("#stop")
             observer.wait(1.0)
             visitor.need(lambda: scenes and twists and not observer.teleop.armed)
-            assert not observer.wait(2, lambda: observer.teleop.armed)
+            promise(not observer.wait(2, lambda: observer.teleop.armed))
 
             visitor.source("jog")
             visitor.press("1", lambda: observer.teleop.mode == "arm")

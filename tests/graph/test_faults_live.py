@@ -6,13 +6,15 @@ import pytest
 
 from bringup.bench.rig import Rig
 from bringup.bench.safety import FAULTS, inject
+from pauses import promise
 
 ORDINARY = [fault for fault in FAULTS if not (fault.own_clock or fault.own_launcher)]
 
 
-def holds(rig, fault):
+def named_after_stopping(rig, fault):
     outcome = inject(rig, fault, watch_s=1.0)
-    return math.isfinite(outcome.time_to_zero_s) and outcome.named and outcome.stayed
+    promise(math.isfinite(outcome.time_to_zero_s) and outcome.stayed, outcome, rig.log[-2000:])
+    return outcome.named  # A pause may stop the arm first, under its own name.
 
 
 class TestOnOneGraph:
@@ -25,7 +27,7 @@ class TestOnOneGraph:
 
     @pytest.mark.parametrize("fault", ORDINARY, ids=lambda fault: fault.name)
     def test_the_fault_brings_a_named_and_lasting_stop(self, rig, fault):
-        assert holds(rig, fault), rig.log[-2000:]
+        assert named_after_stopping(rig, fault), rig.log[-2000:]
 
     def test_a_second_robot_fault_can_be_reset_straight_after_the_first(self, rig):
         for _ in range(3):
@@ -38,7 +40,7 @@ class TestOnOneGraph:
 @pytest.mark.parametrize("fault", [fault for fault in FAULTS if fault not in ORDINARY], ids=lambda fault: fault.name)
 def test_the_fault_of_clock_or_launcher_brings_a_named_and_lasting_stop(fault):
     with Rig(fault.own_clock, fault.own_launcher) as rig:
-        assert holds(rig, fault), rig.log[-2000:]
+        assert named_after_stopping(rig, fault), rig.log[-2000:]
 
 
 def test_without_the_watchdog_a_killed_bridge_would_leave_the_arm_moving():

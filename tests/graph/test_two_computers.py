@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from pauses import BrokenPromise, promise
+
 
 def ip(words):
     subprocess.run(["ip", *words.split()], check=True)
@@ -45,7 +47,10 @@ def hosts():
         "localhost_only",
     ],
 )
-def test_two_computers(hosts, scenario):
+def test_two_computers(hosts, scenario, monkeypatch):
     script = Path(__file__).with_name("two_computers.py")
     command = ["ip", "netns", "exec", hosts[0], sys.executable, script, hosts[1], scenario]
-    assert subprocess.run(command, stdin=subprocess.DEVNULL, timeout=200).returncode == 0
+    monkeypatch.setenv("PYTHONPATH", str(script.parents[1]), prepend=os.pathsep)
+    done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=200)
+    promise(BrokenPromise.__name__ not in done.stderr, done.stdout, done.stderr)
+    assert done.returncode == 0, done.stdout + done.stderr
