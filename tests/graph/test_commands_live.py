@@ -32,6 +32,7 @@ def test_the_demo_fails_when_the_object_is_not_lifted(domain, tmp_path):
     (tmp_path / "c.yaml").write_text("synthetic_operator: {ros__parameters: {give_up_s: 2}}")
     done = myoteleop("demo", "--headless", "--config", tmp_path / "c.yaml")
     assert (done.returncode, done.stdout) == (1, "The synthetic operator did not lift the object.\n")
+    assert "gave up after" in done.stderr and "Exception" not in done.stderr, done.stderr
 
 
 def test_ctrl_c_in_mid_motion_stops_the_arm_and_leaves_no_process_and_no_traceback(domain):

@@ -148,7 +148,10 @@ def test_servo_gets_si_in_the_base_frame_from_live_signals_only(domain, live):
             promise(all(message.twist == TwistStamped().twist for message in sent))
 
 
-def test_the_simulator_will_not_run_beside_another_robot(domain):
-    with Observer(domain) as observer, Starter(plan("sim", {}).only("arm_simulator"), {}) as starter:
+def test_the_simulator_will_not_run_beside_another_robot(domain, tmp_path):
+    graph = plan("sim", {}).only("arm_simulator")
+    with open(tmp_path / "log", "w") as log, Observer(domain) as observer, Starter(graph, {}, log) as starter:
         observer.node.create_publisher(JointState, "joint_states", 1)
         assert starter.processes["arm_simulator"].wait(30) == 2
+    [said] = (tmp_path / "log").read_text().splitlines()
+    assert said.startswith("arm_simulator: another robot is publishing")

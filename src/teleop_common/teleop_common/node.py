@@ -69,6 +69,8 @@ class TeleopNode(Node):
         self._polled: list[Any] = []
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
         self.finished = False
+        # For `run` to raise. Raised in a callback, the executor would print it as a crash.
+        self.failure: InputError | SystemExit | None = None
         self._diagnostics: Any = None
         self._sim_time = self.get_parameter("use_sim_time").value
 
@@ -99,8 +101,16 @@ class TeleopNode(Node):
         return Instant(time.monotonic(), self.get_clock().now().nanoseconds * 1e-9 if self._sim_time else time.time())
 
     def every(self, period_s: float, callback: Callable[[], None]) -> Any:
-        """A timer that keeps going whatever happens to the ROS clock."""
-        return self.create_timer(period_s, callback, clock=_STEADY)
+        """A timer that keeps going whatever happens to the ROS clock. Bad input or an exit in it ends the node."""
+
+        def tick() -> None:
+            try:
+                if not self.failure:
+                    callback()
+            except (InputError, SystemExit) as failure:
+                self.failure = failure
+
+        return self.create_timer(period_s, tick, clock=_STEADY)
 
     def offer(self, name: str, action: Callable[[], str]) -> None:
         """A Trigger service. `action` returns its reply, or raises InputError to refuse."""
@@ -188,6 +198,8 @@ def run(make: Callable[[], TeleopNode], patience_s: float = 2.0) -> None:
         try:
             while not (signals or node.finished or (launcher and os.getppid() != launcher)):
                 executor.spin_until_future_complete(signalled, SPIN_S)
+                if node.failure:
+                    raise node.failure
         finally:
             node.wind_down()
         began = time.monotonic()
