@@ -10,14 +10,10 @@ from emg_acquisition.synthetic import record_takes
 from gesture_recognizer.profile_file import save_profile
 from gesture_recognizer.training import train
 from helpers import SHARED, write_takes
-from pauses import Reruns
+from reruns import TRIED_AGAIN
 
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 sys.dont_write_bytecode = True  # ../shared is only read.
-
-
-def pytest_configure(config):
-    config.pluginmanager.register(Reruns())
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -27,7 +23,7 @@ def pytest_collection_modifyitems(items):
         starts_nodes = item.path.parent.name == "graph"
         item.add_marker(pytest.mark.xdist_group("live" if starts_nodes else "offline"))
         if starts_nodes:
-            item.add_marker("live")
+            item.add_marker(TRIED_AGAIN)
 
 
 @pytest.fixture(scope="session")

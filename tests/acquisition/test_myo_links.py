@@ -23,8 +23,6 @@ from helpers import eventually
 from teleop_common.errors import InputError
 from teleop_common.signals import GRAVITY, EmgBlock, ImuSample
 
-pytestmark = pytest.mark.live
-
 NEVER_SLEEP, STREAM = bytes.fromhex("090101"), bytes.fromhex("0103020100")
 
 

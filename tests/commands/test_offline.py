@@ -100,7 +100,6 @@ def test_bad_arguments(cli, folder, stream, profile_path, tmp_path):
     assert refused(cli("fly"), "invalid choice")
 
 
-@pytest.mark.live
 def test_recorded_takes_are_added_to_the_folder_and_can_be_trained_on(cli, takes, tmp_path):
     folder = write_takes(
         tmp_path / "takes", [take for take in takes if take.name[-1] in "12" and take.label != "flexion"]

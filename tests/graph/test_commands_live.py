@@ -16,7 +16,7 @@ from bringup.observer import Observer
 from bringup.starter import Starter
 from gesture_recognizer.profile_file import save_profile
 from helpers import SCRIPT, myoteleop, performance, survivors, write_table
-from pauses import promise
+from reruns import promise
 
 
 @contextmanager

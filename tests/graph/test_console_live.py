@@ -12,7 +12,7 @@ from bringup.observer import Observer
 from bringup.starter import Starter
 from graph.page import Visitor, chromium
 from helpers import myoteleop
-from pauses import promise
+from reruns import promise
 from teleop_common import messages
 
 NASTY = "<img src=x onerror=alert(1)>"

@@ -6,7 +6,7 @@ import pytest
 
 from bringup.bench.rig import Rig
 from bringup.bench.safety import FAULTS, inject
-from pauses import promise
+from reruns import promise
 
 ORDINARY = [fault for fault in FAULTS if not (fault.own_clock or fault.own_launcher)]
 

@@ -10,7 +10,7 @@ from geometry_msgs.msg import Twist
 from bringup.bench.virtual_myo import VirtualDongle, VirtualMyo
 from bringup.observer import Observer
 from helpers import performance, survivors, write_table
-from pauses import promise
+from reruns import promise
 
 pytest.importorskip("ros2launch", reason="launch, launch_ros and ros2cli are not on PyPI; source ROS 2 to run these")
 

@@ -16,7 +16,7 @@ from bringup.observer import Observer
 from bringup.starter import Starter
 from helpers import performance
 from kinova_arm.models import ARMS
-from pauses import promise
+from reruns import promise
 from teleop_common import messages
 from teleop_common.signals import EmgBlock
 

@@ -1,7 +1,6 @@
 """Recording runs, what is made of the bags, and what rviz is given."""
 
 import json
-import re
 import subprocess
 from dataclasses import replace
 
@@ -53,12 +52,7 @@ def test_the_demo_lifts_the_object_and_its_bag_is_standard_and_can_be_measured(d
 
 def test_lis_four_step_fetch_on_the_simulated_arm(domain, tmp_path):
     (tmp_path / "c.yaml").write_text("synthetic_operator: {ros__parameters: {give_up_s: 45}}")
-    for _ in range(3):  # Other tests may starve a node, and its stop rightly ends a routine.
-        done = myoteleop("demo", "--headless", "--fetch", "--config", tmp_path / "c.yaml")
-        if done.returncode == 0 or not re.search(
-            r"armed, .*\n(.*\n)*mapper: disarmed.*(silent|stale|stalled|late)", done.stderr
-        ):
-            break
+    done = myoteleop("demo", "--headless", "--fetch", "--config", tmp_path / "c.yaml")
     assert done.returncode == 0, done.stderr
     assert "finger_gun (1.00) ignored: the routine waits for snap" in done.stderr
 

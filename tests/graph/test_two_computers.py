@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from pauses import BrokenPromise, promise
+from reruns import BrokenPromise, promise
 
 
 def ip(words):

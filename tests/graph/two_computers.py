@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from bringup.bench.latency import sway
 from bringup.bench.rig import Rig
 from bringup.bench.safety import Fault, inject
-from pauses import promise
+from reruns import promise
 from teleop_common.stops import Stop
 
 LAPTOP, SCENARIO = sys.argv[1:]
@@ -52,12 +52,9 @@ def cut_link(rig):
 
 def packet_loss(rig):
     with dropping(10):
-        for _ in range(3):  # A busy test machine may add a stop of its own.
-            rig.drive()
-            sway(rig, 4)
-            if rig.observer.teleop.armed:
-                return
-    raise AssertionError("a tenth of the packets lost keeps stopping the arm")
+        rig.drive()
+        sway(rig, 4)
+        assert rig.observer.teleop.armed, "a tenth of the packets lost stopped the arm"
 
 
 def clock_refused(rig):
