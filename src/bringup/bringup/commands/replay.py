@@ -43,11 +43,12 @@ class _Tally:
     def __init__(self) -> None:
         self.travel_m = 0.0
         self.changes = 0
-        self._was_armed = self._was_engaged = self._engaged = False
+        self._engaged_while_armed = False
         # The end of a recording disarms too, so a stop counts only once a squeeze follows it.
         self._stop = self._cut_short_by = ""
         self._position: list[float] | None = None
-        self._mode = (TeleopState.MODE_ARM, 1.0)  # As the mapper starts, which may be before it is heard here.
+        # As the mapper starts, which may be before it is heard here.
+        self._last = TeleopState(mode=TeleopState.MODE_ARM, speed_scale=1.0)
 
     def on_scene(self, scene: Any) -> None:
         position = messages.xyz(scene.tool.position).tolist()
@@ -55,25 +56,22 @@ class _Tally:
         self._position = position
 
     def on_state(self, state: Any) -> None:
-        mode = (state.mode, state.speed_scale)
-        self.changes += mode != self._mode
-        self._mode = mode
+        last, self._last = self._last, state
+        self.changes += (state.mode, state.speed_scale) != (last.mode, last.speed_scale)
+        self._engaged_while_armed |= state.armed and state.clutch_engaged
         if state.armed:
             self._stop = ""
-        elif self._was_armed:
+        elif last.armed:
             self._stop = state.stop_reason
-        self._was_armed = state.armed
-        self._engaged |= state.armed and state.clutch_engaged
-        if self._stop and state.clutch_engaged and not self._was_engaged:
+        if self._stop and state.clutch_engaged and not last.clutch_engaged:
             self._cut_short_by = self._stop
-        self._was_engaged = state.clutch_engaged
 
     @property
     def hint(self) -> str:
         """Why the arm moved less than the recording asked for, if it did."""
         if self._cut_short_by:
             return f"later squeezes moved nothing: a replay arms once, and was disarmed ({explain(self._cut_short_by)})"
-        if not self._engaged:
+        if not self._engaged_while_armed:
             return "to move the arm, a recording needs orientation and a squeeze that the profile accepts"
         return ""
 
