@@ -105,7 +105,7 @@ def test_jogging_stops_whenever_the_hold_is_in_doubt(browser):
         stops_after(first, lambda: page.evaluate("const end = Date.now() + 700; while (Date.now() < end);"))
         first.sees("#why", "let go and press again")
         stops_after(first, lambda: page.focus("#arm") or page.keyboard.press("Space"))
-        assert not first.fresh().armed
+        promise(not first.fresh().armed)
         stops_after(first, page.close)
 
         watcher = browser.new_page()

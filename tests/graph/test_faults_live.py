@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from bringup.bench.rig import Rig
+from bringup.bench.rig import START_S, Rig
 from bringup.bench.safety import FAULTS, inject
 from reruns import promise
 
@@ -52,4 +52,4 @@ def test_without_the_watchdog_a_killed_bridge_would_leave_the_arm_moving():
         rig.observer.wait(1.0)
         assert rig.moving
         rig.starter.start("watchdog")
-        rig.need("a zero from the watchdog", lambda: not rig.moving)
+        promise(rig.observer.wait(START_S, lambda: not rig.moving), rig.log[-2000:])

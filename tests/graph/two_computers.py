@@ -65,7 +65,8 @@ def clock_refused(rig):
 def localhost_only(rig):
     rig.need("the bridge", lambda: rig.observer.arm and rig.myo.commands)
     rig.observer.wait(5)
-    assert (rig.observer.teleop, rig.observer.arm.stop_reason) == (None, "mapper_silent")
+    promise(rig.observer.teleop is None)
+    assert rig.observer.arm.stop_reason == "mapper_silent"
 
 
 # The check, the laptop's clock error, and the offset the robot's side allows.
