@@ -110,6 +110,11 @@ class Plan:
         return replace(self, nodes=tuple(node for node in self.nodes if node.name in names))
 
 
+def dds_profile() -> str:
+    """The user's own, or ours without shared memory."""
+    return os.environ.get(DDS_PROFILE) or str(_shipped("udp_only.xml"))
+
+
 def _shipped(name: str) -> Path:
     return Path(get_package_share_directory("bringup"), "config", name)
 
@@ -172,7 +177,7 @@ def plan(kind: str, words: Mapping[str, str]) -> Plan:
     namespace = _namespace(value["namespace"])
     environment = {
         "ROS_AUTOMATIC_DISCOVERY_RANGE": value["discovery"].upper(),
-        DDS_PROFILE: os.environ.get(DDS_PROFILE) or str(_shipped("udp_only.xml")),
+        DDS_PROFILE: dds_profile(),
     }
     result = Plan(
         tuple(nodes), namespace, environment, rviz=_rviz(namespace, value, parameters.get("markers"), scratch)

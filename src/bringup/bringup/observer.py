@@ -13,6 +13,7 @@ from rclpy.context import Context
 from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
 
+from bringup.graph import DDS_PROFILE, dds_profile
 from teleop_common import messages
 from teleop_common.node import SPIN_S, Executor
 
@@ -24,6 +25,7 @@ class Observer:
 
     def __init__(self, domain: int | None = None, namespace: str = "") -> None:
         os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+        os.environ[DDS_PROFILE] = dds_profile()  # With shared memory, an observer could hold the nodes up.
         self._context = Context()
         arguments = ["--ros-args", "--disable-external-lib-logs"]
         rclpy.init(

@@ -1,7 +1,7 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <!--
   Has Fast DDS receive over UDP alone. With shared memory, a node that is killed or starts up can
-  block the others' publishing for a quarter of a second, just when a zero twist must get through.
+  block the others' publishing for a third of a second, just when a zero twist must get through.
 
   Nodes that start together may miss each other's first announcements, and would then wait three
   seconds for the next. So they announce twice a second. This does not change how far discovery reaches.

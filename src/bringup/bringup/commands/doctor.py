@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-import os
 import select
 import sys
 from argparse import ArgumentParser, Namespace
@@ -11,7 +10,7 @@ from bringup import checks
 from bringup.axis_check import AxisCheck
 from bringup.checks import Finding
 from bringup.commands.options import add_flags, words_of
-from bringup.graph import ARGUMENTS, DDS_PROFILE, plan, resolve
+from bringup.graph import ARGUMENTS, plan, resolve
 from bringup.nodes import NODES
 from bringup.observer import Observer
 from bringup.session import running
@@ -50,8 +49,6 @@ def run(arguments: Namespace) -> int:
         problems += _show(findings) + _show(checks.check_armband(settings("armband"), profile))
     if arguments.side != "operator":
         graph = plan("teleop", words | {"side": "robot"})
-        # Fast DDS reads its profile once a process. With shared memory, this one could hold the nodes up.
-        os.environ[DDS_PROFILE] = graph.environment[DDS_PROFILE]
         with Observer(namespace=graph.namespace) as observer:
             of_driver = _show(checks.check_driver(settings("kinova_bridge"), observer))
             busy = any(observer.node.count_publishers(f"{graph.namespace}/{t}") for t in ("arm_state", "teleop_state"))
