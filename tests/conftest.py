@@ -13,6 +13,7 @@ from helpers import SHARED, write_takes
 from reruns import TRIED_AGAIN
 
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+os.environ["DBUS_SYSTEM_BUS_ADDRESS"] = "unix:path=/nonexistent"  # No test may reach this computer's own Bluetooth.
 sys.dont_write_bytecode = True  # ../shared is only read.
 
 

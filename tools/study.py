@@ -3,7 +3,7 @@
     ./run exec python tools/study.py ../shared
 
 The folder holds tools/score.py, data/myodisco and data/shift. Streams and verdicts are score.py's
-own; the recogniser runs in this process, so that settings can be varied.
+own; the recogniser runs in this process.
 """
 
 from __future__ import annotations
@@ -21,16 +21,16 @@ from unittest import mock
 import numpy as np
 
 from command_mapper.clutch import Clutch
+from command_mapper.dry_run import CLUTCH, as_live, clutch_events
 from command_mapper.settings import MapperSettings
 from command_mapper.wake import WakeSequence
-from gesture_recognizer import classifier, training
+from gesture_recognizer import training
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.recognizer import Event, recognize
 from teleop_common.signals import EVERYDAY, MYO_RATE_HZ, REST, SQUEEZE, UNKNOWN, Array, EmgBlock, Take
 
 Person = Mapping[str, Any]
 Result = tuple[Mapping[str, Counter[str]], list[float]]
-THRESHOLDS = (0.22, 0.24, 0.26, 0.28, 0.3, 0.32, 0.34)
 # The data have no held squeeze; a closing hand is the nearest thing.
 FIST = "hand_close"
 
@@ -107,19 +107,6 @@ class Study:
             counts["everyday"].update({"events": len(accepted(profile, samples)), "seconds": len(samples) // 200})
         return counts, lags
 
-    def with_people_left_out(self) -> list[Result]:
-        """Score each person at the loosest threshold at which the others accept at most 25% of untrained gestures."""
-        results = {}
-        for threshold in THRESHOLDS:
-            with mock.patch.object(classifier, "ACCEPT", threshold):
-                results[threshold] = [self.measure(person, self.commands) for person in self.people]
-
-        def choice(n: int) -> float:
-            scores = {t: self.score.summarise(r[:n] + r[n + 1 :])["untrained accepted %"] for t, r in results.items()}
-            return max((t for t in THRESHOLDS if scores[t] <= 25), default=THRESHOLDS[0])
-
-        return [results[choice(n)][n] for n in range(len(self.people))]
-
     def shift(self) -> tuple[Counter[str], Counter[str], list[float]]:
         """Verdicts after the band is turned by one electrode, without and with a refit; and the turns found."""
         labels = [FIST, "hand_open", "flexion", "extension"]
@@ -169,25 +156,26 @@ class Study:
             counts.update({"fists": fists.total(), "fists taken for gestures": fists["wrong"]})
         return counts
 
+    def engaged_s_per_hour(self, labels: Sequence[str]) -> list[int]:
+        """For each person, in everyday activity that the profile has not seen."""
+        shares = []
+        for person in self.people:
+            profile, recordings = self.profile(person, labels), everyday(person)
+            signals = (as_live([EmgBlock(0, samples, MYO_RATE_HZ)], []) for samples in recordings)
+            spans = [e.end - e.start for each in signals for e in clutch_events(each, profile) if e.label == CLUTCH]
+            shares.append(round(3600 * sum(spans) * MYO_RATE_HZ / sum(map(len, recordings))))
+        return shares
+
 
 def main(shared: Path) -> None:
     study = Study(shared)
-
-    def table(title: str, results: list[Result]) -> None:
-        print(f"\n{title}: all people, worst person")
-        each = [study.score.summarise([result]) for result in results]
-        for name, value in study.score.summarise(results).items():
-            print(f"  {name:36}{value:8}{(min if 'right' in name else max)(one[name] for one in each):8}")
-
-    for name, labels in study.score.VOCABULARIES.items():
-        table(name, [study.measure(person, labels) for person in study.people])
-        table(f"{name}, trained on takes 10 to 14", [study.measure(person, labels, 10) for person in study.people])
-    table("commands, threshold chosen without the person", study.with_people_left_out())
-    print("\nband turned: untouched, refitted, turns found:", *study.shift())
+    print("band turned: untouched, refitted, turns found:", *study.shift())
     print("false wakes by two and by three gestures:", *(study.false_wakes(study.commands, n) for n in (2, 3)))
     print("everyday activity as negatives:", dict(study.negatives()))
     print("clutch, same posture:", dict(study.clutch(["day2"], range(5, 20))))
     print("clutch, other postures:", dict(study.clutch(study.score.POSITIONS, range(5))))
+    for name, labels in (("with", [*study.commands, SQUEEZE]), ("without", study.commands)):
+        print(f"seconds engaged in an everyday hour, {name} squeeze takes:", study.engaged_s_per_hour(labels))
 
 
 if __name__ == "__main__":

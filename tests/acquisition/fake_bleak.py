@@ -89,6 +89,8 @@ class Client(BaseBleakClient):
 
     async def read_gatt_char(self, characteristic, **_):
         await self._reach()
+        if "no_battery" in self.radio.myo.faults:
+            raise BleakError("Read not permitted")
         return bytearray([self.radio.myo.battery_percent])
 
     async def write_gatt_char(self, characteristic, data, response):

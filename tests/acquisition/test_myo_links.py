@@ -11,7 +11,8 @@ import numpy as np
 import pytest
 
 from acquisition.fake_bleak import Radio
-from bringup.bench.virtual_myo import ADDRESS, VirtualMyo
+from bringup.bench.radio import Passage, RadioMyo
+from bringup.bench.virtual_myo import ADDRESS, VirtualDongle, VirtualMyo
 from emg_acquisition.capture import capture, wait_for_signal
 from emg_acquisition.myo import dongle
 from emg_acquisition.myo.bluetooth import BluetoothLink
@@ -84,6 +85,23 @@ def test_a_lost_link_is_named_and_restored_by_itself(band, source, trouble):
     eventually(lambda: band.myo.commands.count(STREAM) > 1 and not source.health().problem)
     assert band.myo.commands.count(NEVER_SLEEP) > 1
     wait_for_signal(source)
+
+
+def test_a_band_whose_battery_cannot_be_read_still_streams(band):
+    band.myo.faults = {"no_battery"}
+    with closing(MyoSource(band.link)) as source:
+        wait_for_signal(source)
+        eventually(lambda: not source.health().problem)
+        assert source.health().battery_percent is None
+
+
+def test_a_link_that_stays_behind_is_named_and_made_anew(tmp_path):
+    slow = (Passage(n / 100, kind, n / 70) for n in range(10**5) for kind in ("emg", "imu")[: 2 - n % 2])
+    stick = VirtualDongle(RadioMyo(slow), tmp_path / "port")
+    with closing(MyoSource(dongle.DongleLink(str(stick.port)))) as source:
+        eventually(lambda: "late or incomplete" in source.health().problem)
+        eventually(lambda: stick.myo.commands.count(STREAM) > 1)
+    stick.unplug()
 
 
 def test_another_persons_band_is_not_connected_to(band):

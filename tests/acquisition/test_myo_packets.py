@@ -48,16 +48,36 @@ def play(arrivals):
 
 
 def test_bursts_are_stamped_at_an_even_pace():
-    stream, readings = play({n: math.ceil((n + 0.5) / 5) * 0.05 for n in range(2000)})
+    stream, readings = play({n: math.ceil((n + 0.5) / 4) * 0.04 for n in range(2000)})
     steps = np.diff([taken_s for taken_s, *_ in readings[20:]])
     assert steps == pytest.approx(0.01, abs=0.0015)
     assert (stream.lost, stream.late) == (0, 0)
 
 
+@pytest.mark.parametrize("size", [5, 6, 9])
+def test_longer_bursts_are_no_loss(size):
+    stream, readings = play({n: math.ceil((n + 0.5) / size) * size / 100 for n in range(2000)})
+    assert (stream.lost, stream.late, readings[-1][3].first_index) == (0, 0, 3998)
+
+
+@pytest.mark.parametrize("order", [(0, 2, 1, 3), (3, 2, 1, 0), (0, 0, 0, 0), (0, 1, 2, 3) * 9 + (1, 0, 2, 3), None])
+@pytest.mark.parametrize("period_s", [0.01, 0.0133])
+def test_characteristics_out_of_turn_are_no_loss_and_hide_no_backlog(order, period_s):
+    chance, stream, ages = random.Random(0), MyoStream(), []
+    for n in range(1000):
+        now_s = n / 100 + max(0, n - 500) * (period_s - 0.01)
+        stream.notification(HANDLES[order[n % len(order)] if order else chance.randrange(4)], bytes(16), now_s)
+        ages += [now_s - n / 100 for _ in stream.read(now_s)]
+    assert (stream.lost, len(ages) == 1000) == (0, period_s == 0.01)
+    assert max(ages) < 0.12
+
+
 def test_lost_packets_are_counted_and_show_in_the_numbering():
     stream, readings = play({n: n / 100 for n in range(100) if n not in (10, 50, 51)})
     assert stream.lost == 3
-    assert all(block.first_index == 2 * number for *_, number, block in readings)
+    # A loss is certain only a few packets later.
+    settled = [(number, block) for *_, number, block in readings if not (10 < number < 21 or 51 < number < 62)]
+    assert all(block.first_index == 2 * number for number, block in settled)
 
 
 def test_a_backlog_is_dropped_and_not_played():

@@ -15,7 +15,7 @@ ROSDEP_KEYS = {
     **{name: f"python3-{name}" for name in ("serial", "sklearn", "tqdm", "yaml")},
 }
 FROM_PIP = {"bleak": "bleak", "dtaidistance": "dtaidistance", "mcap": "mcap", "PyEMD": "EMD-signal"}
-FROM_PIP |= {"pywt": "PyWavelets", "rosbags": "rosbags", "lz4": "rosbags"}
+FROM_PIP |= {"pywt": "PyWavelets", "rosbags": "rosbags", "lz4": "rosbags", "dbus_fast": "bleak"}
 OPTIONAL = {"torch", "myo", "libemg"}
 # Started, not imported.
 PROGRAMS = {"bringup": {"kortex_bringup", "rviz2"}}

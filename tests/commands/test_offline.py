@@ -107,7 +107,7 @@ def test_recorded_takes_are_added_to_the_folder_and_can_be_trained_on(cli, takes
     shutil.rmtree(folder / "finger_gun")
     before = {path: path.read_bytes() for path in folder.glob("*/*")}
     status, out, _ = cli("record", folder, "--source=synthetic", "--gestures=Snap", "--takes=1", "--seconds=2")
-    assert (status, len(out.splitlines()), len(list(folder.glob("*/*")))) == (0, 3, 9)
+    assert (status, len(out.splitlines()), len(list(folder.glob("*/*")))) == (0, 4, 10)
     assert all(path.read_bytes() == content for path, content in before.items())
     assert "3 right" in cli("train", folder, "-o", tmp_path / "p")[1]
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import myoteleop
-from emg_acquisition.synthetic import Forearm, answer_to
+from emg_acquisition.synthetic import Forearm
 from helpers import SCRIPT, labels_in, performance
 from operator_console.coach import LEAD_S, Coach, Course, RedoLast, gestures_from
 from operator_console.take_checks import flaw_of
@@ -21,16 +21,12 @@ class Studio:
         self.cues, self.said, self.flagged = [], [], []
 
     def record(self, cue):
-        slip = self.slips.get(len(self.cues), cue.label)
+        slip = self.slips.get(len(self.cues), cue.name)
         self.cues.append(cue)
         if not isinstance(slip, str):
             raise slip
-        self.forearm.squeezing, _, gesture = answer_to(slip)
-        if gesture:
-            self.forearm.start_gesture(gesture)
-        held = self.forearm.emg(260)
-        self.forearm.squeezing = False
-        return np.roll(np.vstack([held, self.forearm.emg(round(200 * cue.seconds) - 260)]), self.turn, axis=1)
+        self.forearm.emg(round(200 * LEAD_S))
+        return np.roll(self.forearm.answer(slip, cue.seconds), self.turn, axis=1)
 
     def wants_redo(self, flaw):
         self.flagged.append((len(self.cues) - 1, flaw))
@@ -49,23 +45,26 @@ class Studio:
         return sum(LEAD_S + cue.seconds for cue in self.cues)
 
 
-def test_a_course_ends_in_a_checked_profile_and_a_refit_takes_under_20_seconds_of_cues(tmp_path):
+def test_a_course_ends_in_a_checked_profile_and_a_refit_takes_under_30_seconds_of_cues(tmp_path):
     Coach(studio := Studio(), COURSE, tmp_path / "t").teach(tmp_path / "p")
-    assert [cue.label for cue in studio.cues[:6]] == ["rest", "squeeze", "squeeze", "squeeze", "point up", "snap"]
-    assert (studio.flagged, studio.said[-1], studio.seconds < 80) == ([], "live check: 3 of 3 recognised", True)
+    assert [cue.label for cue in studio.cues[:8]] == ["rest", *["squeeze"] * 3, *["everyday"] * 2, "point up", "snap"]
+    assert [cue.name for cue in studio.cues[1:4]] == ["squeeze", "squeeze and tilt", "squeeze and tilt"]
+    assert not [line for line in studio.said if "squeeze" in str(line) and ".csv" not in str(line)]
+    assert (studio.flagged, studio.said[-1], studio.seconds < 90) == ([], "live check: 3 of 3 recognised", True)
     profile = myoteleop.load_profile(tmp_path / "p")
-    assert len(myoteleop.read_takes(tmp_path / "t")) == len(profile.wearings[0]) == 16
+    assert len(myoteleop.read_takes(tmp_path / "t")) == len(profile.wearings[0]) == 18
 
     Coach(studio := Studio(turn=2), Course.to_refit(profile.gestures), tmp_path / "r").teach(tmp_path / "q", profile)
-    assert studio.seconds < 20
+    assert studio.seconds < 30
+    assert {"squeeze", "everyday"} < {cue.label for cue in studio.cues}
     assert labels_in(np.roll(performance(), 2, axis=1), myoteleop.load_profile(tmp_path / "q")) == SCRIPT
 
 
 def test_a_bad_take_is_flagged_at_once_and_one_made_again_is_kept_aside(tmp_path):
-    takes = Coach(studio := Studio({6: "rest", 9: RedoLast}), COURSE, tmp_path).collect()
-    assert studio.flagged == [(6, "nothing rose above rest")]
-    assert [cue.label for cue in studio.cues[6:11]] == ["flexion", "flexion", "finger_gun", "snap", "finger_gun"]
-    assert len(takes) == len(myoteleop.read_takes(tmp_path)) == 16
+    takes = Coach(studio := Studio({8: "rest", 11: RedoLast}), COURSE, tmp_path).collect()
+    assert studio.flagged == [(8, "nothing rose above rest")]
+    assert [cue.label for cue in studio.cues[8:13]] == ["flexion", "flexion", "finger_gun", "snap", "finger_gun"]
+    assert len(takes) == len(myoteleop.read_takes(tmp_path)) == 18
     assert sorted(path.parent.name for path in tmp_path.glob(".redone/*/*.csv")) == ["finger_gun", "flexion"]
 
 
@@ -88,7 +87,8 @@ def test_limb_positions_are_saved_as_sessions(tmp_path):
         ("snap", lambda samples: samples * (np.arange(8) != 2), "electrode 3 is flat"),
         ("flexion", lambda samples: samples[:185], "still going on"),
         ("snap", lambda samples: samples * (1 + 2 * (np.arange(len(samples))[:, None] < 250)), "times as strong"),
-        ("squeeze", lambda samples: np.delete(samples, np.s_[140:370], axis=0), "too short"),
+        ("squeeze", lambda samples: np.delete(samples, np.s_[300:800], axis=0), "too short"),
+        ("squeeze", lambda samples: 0.2 * samples, "barely above rest"),
     ],
 )
 def test_each_kind_of_flaw_is_named(takes, label, spoil, flaw):
@@ -101,3 +101,10 @@ def test_each_kind_of_flaw_is_named(takes, label, spoil, flaw):
 def test_a_gestures_name_cannot_leave_its_folder(name):
     with pytest.raises(InputError, match="cannot be"):
         gestures_from(f"snap, {name}")
+
+
+def test_records_own_course_takes_under_100_seconds_of_cues(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("bringup.commands.record.TerminalStudio", lambda _: studio)
+    studio = Studio()
+    assert cli("record", tmp_path / "t", "--source=synthetic", "-o", tmp_path / "p")[0] == 0
+    assert (studio.flagged, studio.said[-1], studio.seconds < 100) == ([], "live check: 3 of 3 recognised", True)

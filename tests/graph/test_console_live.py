@@ -36,9 +36,9 @@ def test_a_newcomer_trains_drives_teaches_and_runs_a_routine_without_a_restart(b
         page.fill("#name", NASTY)
         page.fill("#takes", "3")
         visitor.until(lambda: page.click("#start"), lambda: page.is_visible("#cue"))
-        visitor.sees("#stage", "2 of 17")
+        visitor.sees("#stage", "2 of 19")
         page.click("#redo")
-        visitor.sees("#stage", "1 of 17")
+        visitor.sees("#stage", "1 of 19")
         while page.is_visible("#cue"):  # On a busy computer a take may be flagged.
             page.wait_for_timeout(500)
             if page.is_visible("#keep"):

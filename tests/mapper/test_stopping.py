@@ -1,11 +1,16 @@
+import itertools
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.spatial.transform import Rotation
 
 from command_mapper.armband_watch import ArmbandWatch
 from command_mapper.mapper import Mapper
 from command_mapper.settings import MapperSettings
+from emg_acquisition.files.reader import open_recording
+from emg_acquisition.files.recording import ReadOptions
 from helpers import at
 from mapper.wearer import Wearer
 from teleop_common.errors import InputError
@@ -13,6 +18,13 @@ from teleop_common.signals import EmgBlock, ImuSample
 
 STUCK = ImuSample((0, 0, 0, 1), (0, 0, 0), (0, 0, 9.8))
 PACKET = np.random.default_rng(0).normal(0, 30, (2, 8)).round()
+chance = np.random.default_rng(0)
+
+
+def turned(sample, degrees):
+    return tuple((Rotation.from_euler("z", degrees, degrees=True) * Rotation.from_quat(sample.orientation)).as_quat())
+
+
 FAULTS = [
     ("emg_silent", {"on_emg": lambda _: None}),
     ("imu_silent", {"on_imu": lambda _: None}),
@@ -22,6 +34,7 @@ FAULTS = [
     ("imu_frozen", {"on_imu": lambda _: STUCK}),
     ("emg_saturated", {"on_emg": lambda samples: np.where(samples < 0, -128.0, 127.0)}),
     ("emg_saturated", {"on_emg": lambda samples: np.where(np.arange(8) == 3, 127.0, samples)}),
+    ("imu_jumped", {"on_imu": lambda sample: replace(sample, orientation=turned(sample, chance.uniform(20, 180)))}),
     ("emg_mismatch", {"on_emg": lambda samples: samples[:, :4]}),
     ("invalid_input", {"on_imu": lambda sample: replace(sample, orientation=(np.nan, 0, 0, 1))}),
     ("invalid_input", {"on_imu": lambda sample: replace(sample, orientation=(0, 0, 0, 0))}),
@@ -91,8 +104,8 @@ def test_a_mapper_that_starts_in_mid_squeeze_cannot_be_armed(profile):
 
 
 def test_a_few_lost_packets_do_not_stop_the_arm(profile):
-    wearer, chance = driving(profile), np.random.default_rng(0)
-    wearer.on_emg = wearer.on_imu = lambda signal: signal if chance.random() > 0.1 else None
+    wearer, dice = driving(profile), np.random.default_rng(0)
+    wearer.on_emg = wearer.on_imu = lambda signal: signal if dice.random() > 0.1 else None
     assert wearer.wait(10).any(axis=1).all()
 
 
@@ -105,3 +118,59 @@ def test_no_real_recording_looks_frozen_or_saturated(study):
             watch.admit_emg(EmgBlock(n, samples[n : n + 4], 200.0), n / 200, at(n / 200))
             problems.add(watch.problem(at(n / 200)).word)
     assert problems == {"imu_silent"}
+
+
+def test_real_clipping_is_not_taken_for_a_stuck_electrode(shared, profile):
+    clipped, problems = 0, set()
+    for path in sorted(shared.glob("data/holds/*.npz")):
+        for table in np.load(path).values():
+            samples, watch = table[:, :8].astype(float), ArmbandWatch(MapperSettings(), profile)
+            if (worst := sliding_window_view(np.abs(samples) >= 127, 14, axis=0).mean(axis=2).max()) > 0.7:
+                clipped += worst >= 0.9
+                for n in range(0, len(samples) - 2, 2):
+                    watch.admit_emg(EmgBlock(n, samples[n : n + 2], 200.0), n / 200, at(n / 200))
+                    problems.add(watch.problem(at(n / 200)).word)
+    assert (clipped, problems) == (4, {"imu_silent"})
+
+
+def test_one_channel_may_clip_briefly_but_not_for_long(profile):
+    wearer = driving(profile)
+    wearer.on_emg = lambda samples: np.where(np.arange(8) == 3, [[127.0], [-128], [-128], [127]], samples)
+    wearer.wait(0.14)
+    assert wearer.mapper.armed
+    wearer.wait(0.5)
+    assert wearer.command.stop_reason == "emg_saturated"
+
+
+@pytest.mark.parametrize("in_a_row", [1, 2, 3])
+@pytest.mark.parametrize("gyro", [1, 0])
+def test_an_old_orientation_sent_again_does_not_reach_the_arm(profile, in_a_row, gyro):
+    wearer, seen = driving(profile), []
+
+    def now_and_then_stale(sample):
+        seen.append(replace(sample, angular_velocity=tuple(gyro * np.array(sample.angular_velocity))))
+        return seen[-11] if 20 <= len(seen) < 20 + in_a_row else seen[-1]
+
+    wearer.on_imu, speeds = now_and_then_stale, []
+    for step in range(50):  # Back to level at 150° a second.
+        wearer.forearm.wanted_tilt = np.radians([0, 0, max(0, 30 - 3 * max(0, step - 6))])
+        speeds.append(wearer.wait(0.02)[0, 1])
+    assert wearer.mapper.armed
+    assert np.diff(speeds[10:]).max() <= 0 == pytest.approx(speeds[-1], abs=1e-3)
+
+
+def test_an_orientation_that_jumps_for_good_stops_the_arm_before_it_can_steer(profile):
+    wearer = Wearer(profile).arm()
+    wearer.steer(0, 0, 0)
+    wearer.on_imu = lambda sample: replace(sample, orientation=turned(sample, 30))
+    assert not wearer.wait(1.0).any()
+    assert wearer.command.stop_reason == "imu_jumped"
+
+
+def test_of_real_orientations_only_the_repeated_one_is_left_out(shared, profile):
+    left_out = []
+    for bag, topic in itertools.product(["bag_mcap", "bag_sqlite3"], ["RL", "RU"]):
+        watch = ArmbandWatch(MapperSettings(), profile)
+        motion = open_recording(shared / "data/formats" / bag, ReadOptions(topic=topic)).motion()
+        left_out += [(bag, topic, n) for n, (t, sample) in enumerate(motion) if not watch.admit_imu(sample, t, at(t))]
+    assert left_out == [("bag_mcap", "RU", 924)]

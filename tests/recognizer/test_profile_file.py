@@ -10,6 +10,7 @@ from gesture_recognizer.profile_file import load_profile, save_profile
 from gesture_recognizer.recognizer import recognize
 from gesture_recognizer.training import refit
 from helpers import SAMPLES, SCRIPT, altered, labels_in, performance
+from mapper.wearer import Wearer
 from teleop_common.errors import InputError
 from teleop_common.signals import EmgBlock
 
@@ -26,14 +27,43 @@ def test_the_released_format_1_still_opens_whole(tmp_path):
     assert labels_in(performance(), profile) == SCRIPT
     assert [len(takes) for takes in profile.wearings] == [16, 5]
     assert len(profile.classifier.negatives) > 0
-    assert profile.squeeze.resembles_squeeze(record_takes(1, seed=3)[1].samples[200:260])
     save_profile(refit(profile, record_takes(1, seed=3)).profile, tmp_path / "again")
     assert labels_in(performance(), load_profile(tmp_path / "again")) == SCRIPT
 
 
+@pytest.mark.parametrize("path", sorted(SAMPLES.glob("*.profile")), ids=lambda path: path.stem)
+def test_every_released_profile_drives_through_a_long_sagging_hold_also_once_saved_again(path, tmp_path):
+    """Their squeezes, but for format 2's, are short and never sag."""
+    save_profile(profile := load_profile(path), tmp_path / "again")
+    for each in (profile, load_profile(tmp_path / "again")):
+        wearer = Wearer(each).arm()
+        assert wearer.steer(0, 0, 30, seconds=8)[25:].any(axis=1).all()
+        wearer.forearm.squeezing = False
+        assert not wearer.wait(1)[15:].any()
+        assert [len(takes) for takes in each.wearings] == [len(takes) for takes in profile.wearings]
+
+
+def test_the_released_format_2_still_opens_whole():
+    """Never make this sample again either."""
+    profile = load_profile(SAMPLES / "format-2.profile")
+    assert labels_in(performance(), profile) == SCRIPT
+    assert ([len(takes) for takes in profile.wearings], len(profile.squeeze.squeezes)) == ([17, 5], 4)
+
+
+def test_a_format_1_profile_without_squeezes_still_drives_by_force_and_says_so(tmp_path):
+    def drop_squeezes(header, _):
+        header["wearings"] = [[take for take in takes if take["label"] != "squeeze"] for takes in header["wearings"]]
+
+    profile = load_profile(altered(SAMPLES / "format-1.profile", tmp_path / "p", drop_squeezes))
+    assert "goes by force alone" in profile.clutch_warning
+    wearer = Wearer(profile).arm()
+    wearer.steer(0, 0, 0)
+    assert wearer.steer(0, 0, 30)[-1].any()
+
+
 def test_a_profile_from_a_later_release_says_so(profile_path, tmp_path):
-    with pytest.raises(InputError, match="format version 2; update"):
-        load_profile(altered(profile_path, tmp_path / "p", lambda header, _: header.update(version=2)))
+    with pytest.raises(InputError, match="format version 3; update"):
+        load_profile(altered(profile_path, tmp_path / "p", lambda header, _: header.update(version=3)))
 
 
 def test_a_pickle_inside_is_refused_unread(profile_path, tmp_path):

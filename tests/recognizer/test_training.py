@@ -5,6 +5,7 @@ import pytest
 
 from emg_acquisition.synthetic import record_takes
 from gesture_recognizer.feedback import review
+from gesture_recognizer.profile_file import load_profile
 from gesture_recognizer.training import extend, refit, train
 from helpers import SCRIPT, labels_in, performance
 from teleop_common.errors import InputError
@@ -79,3 +80,62 @@ def test_gestures_that_are_alike_are_named(takes):
     feedback = review(train([*takes, *twins]))
     assert any(warning.startswith("click and snap are easily confused") for warning in feedback.warnings)
     assert feedback.right < 18
+
+
+def faint(takes, label, share):
+    """That label's bursts shrunk towards the noise of rest."""
+    noise = np.random.default_rng(0)
+    return [
+        replace(take, samples=share * take.samples + noise.normal(0, 2, take.samples.shape))
+        if take.label == label
+        else take
+        for take in takes
+    ]
+
+
+def noisier(takes, rms):
+    noise = np.random.default_rng(1)
+    return [replace(take, samples=take.samples + noise.normal(0, rms, take.samples.shape)) for take in takes]
+
+
+@pytest.mark.parametrize("gestures", [SCRIPT[:3], SCRIPT[:2]])
+def test_a_noisier_day_loses_none_of_a_weak_gestures_earlier_takes(takes, gestures):
+    def chosen(some):
+        return [take for take in faint(some, "snap", 0.25) if take.label in ("rest", *gestures)]
+
+    result = refit(train(chosen(takes)).profile, noisier(chosen(record_takes(1, seed=9)), 6))
+    assert sum(burst.take.label == "snap" for burst in result.lesson.bursts) == 5
+    assert sorted(result.profile.gestures) == sorted(gestures)
+    assert any(warning.startswith("snap is barely above rest") for warning in review(result).warnings)
+
+
+def test_the_shared_weak_gesture_is_trained_and_refitted(shared, cli, tmp_path):
+    case, path = shared / "data/cases/weak_gesture", tmp_path / "p"
+    assert cli("train", case / "first_day.npz", "-o", path)[0] == 0
+    status, _, errors = cli("refit", path, case / "second_day.npz", "-o", path)
+    assert (status, load_profile(path).gestures) == (0, ("medium", "strong", "weak"))
+    assert "weak is barely above rest" in errors
+
+
+def test_a_gesture_too_weak_to_learn_costs_a_warning_and_can_be_made_good(takes):
+    result = train(faint(takes, "snap", 0.02))
+    assert any(warning.startswith("snap is too weak to learn") for warning in review(result).warnings)
+    assert labels_in(performance(["flexion", "finger_gun"]), result.profile) == ["flexion", "finger_gun"]
+    assert len(result.profile.wearings[0]) == len(takes)
+    again = extend(result.profile, [take for take in takes if take.label == "snap"]).profile
+    assert labels_in(performance(), again) == SCRIPT
+
+
+def test_takes_in_which_every_gesture_is_flat_are_refused(takes):
+    with pytest.raises(InputError, match="nothing rises above rest"):
+        train([take for take in faint(takes, "snap", 0.02) if take.label in ("rest", "snap", "squeeze")])
+
+
+def test_one_squeeze_in_a_refit_gives_sight_to_a_clutch_that_had_none(takes):
+    blind = train([take for take in takes if take.label != "squeeze"])
+    assert any("goes by force alone" in warning for warning in review(blind).warnings)
+    assert not refit(blind.profile, one_of_each(1)).profile.clutch_warning
+
+
+def test_a_squeeze_barely_above_rest_is_named(takes):
+    assert any("squeeze is barely above rest" in line for line in review(train(faint(takes, "squeeze", 0.2))).warnings)

@@ -22,7 +22,7 @@ from emg_acquisition.settings import ArmbandSettings, open_source
 from gesture_recognizer.profile import Profile
 from kinova_arm.settings import BridgeSettings
 from teleop_common.errors import InputError
-from teleop_common.signals import MYO_CHANNELS, MYO_RATE_HZ, SQUEEZE
+from teleop_common.signals import MYO_CHANNELS, MYO_RATE_HZ
 
 LISTEN_S = 3.0
 DISCOVER_S = 5.0
@@ -53,8 +53,8 @@ def check_profile(settings: MapperSettings) -> tuple[Profile | None, list[Findin
         return None, [Finding("profile", str(error), "`myoteleop record`, then `myoteleop train`, then pass --profile")]
     findings = [Finding("profile", ", ".join(profile.gestures))]
     findings += [Finding("profile", warning, "train that gesture, or bind another in --config") for warning in unbound]
-    if SQUEEZE not in profile.classifier.labels:
-        findings.append(Finding("profile", "has no squeeze takes", "record some and `myoteleop train --add-to` it"))
+    if profile.clutch_warning:
+        findings.append(Finding("profile", profile.clutch_warning, "`myoteleop record`, then `train --add-to` it"))
     return profile, findings
 
 

@@ -28,7 +28,7 @@ VERBS = {
     "record": "record training takes from the armband",
     "teleop": "drive an arm, with keys to arm and stop",
     "doctor": "check the armband, the profile and the driver, and say how to fix what is wrong",
-    "bench": "measure the speed of recognition or features, latency, the console, stopping or endurance",
+    "bench": "measure speed, latency, the console, stopping, endurance, or driving by recorded people",
 }
 
 

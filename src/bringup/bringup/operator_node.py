@@ -16,6 +16,24 @@ from teleop_common import messages
 from teleop_common.node import TeleopNode, run
 
 
+def view_of(time_s: float, teleop: Any, arm: Any, scene: Any, drive: Any) -> View:
+    """From the newest message of each kind."""
+    return View(
+        time_s=time_s,
+        armed=teleop.armed,
+        in_control=arm.in_control,
+        clutch_engaged=teleop.clutch_engaged,
+        mode=teleop.mode,
+        slow=teleop.speed_scale < 1,
+        tool=messages.pose_matrix(scene.tool),
+        object=messages.xyz(scene.object),
+        held=scene.held,
+        lift=scene.lift,
+        phase=drive.phase,
+        awaited=drive.steps[drive.step] if drive.phase == DriveState.PHASE_WAITING else "",
+    )
+
+
 class OperatorNode(TeleopNode):
     def __init__(self) -> None:
         super().__init__("synthetic_operator")
@@ -50,22 +68,7 @@ class OperatorNode(TeleopNode):
         if len(self._seen) < 3:
             return
         teleop, arm, scene = (self._seen[kind] for kind in (TeleopState, ArmState, Scene))
-        intent = self._operator.act(
-            View(
-                time_s=time_s,
-                armed=teleop.armed,
-                in_control=arm.in_control,
-                clutch_engaged=teleop.clutch_engaged,
-                mode=teleop.mode,
-                slow=teleop.speed_scale < 1,
-                tool=messages.pose_matrix(scene.tool),
-                object=messages.xyz(scene.object),
-                held=scene.held,
-                lift=scene.lift,
-                phase=self._drive.phase,
-                awaited=self._drive.steps[self._drive.step] if self._drive.phase == DriveState.PHASE_WAITING else "",
-            )
-        )
+        intent = self._operator.act(view_of(time_s, teleop, arm, scene, self._drive))
         if intent is None:
             self.get_logger().info(f"lifted the object by {scene.lift:.2f} m, in {time_s:.0f} s")
             self.finished = True

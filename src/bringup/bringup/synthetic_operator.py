@@ -16,6 +16,8 @@ from teleop_common.poses import LIFT_M, pose_error
 from teleop_common.signals import Array
 
 STAND_OFF_M = 0.06
+# For the clutch to engage. One that goes by force alone takes up to two seconds.
+PATIENCE_S = 3.0
 # The tool's Y up and its Z level, as at a Gen3's home, but facing 30° to the right.
 _SIN, _COS = 0.5, math.sqrt(0.75)
 GRASP_ROTATION = np.array([[_SIN, 0, _COS], [_COS, 0, -_SIN], [0, 1, 0]])
@@ -69,8 +71,9 @@ def _shown(view: View) -> tuple[object, ...]:
 
 
 class Operator:
-    def __init__(self, say: Callable[[str], None], fetch: bool = False) -> None:
-        self._say = say
+    def __init__(self, say: Callable[[str], None], fetch: bool = False, slows: bool = True) -> None:
+        """`slows` is whether it has a gesture for half speed."""
+        self._say, self._slows = say, slows
         self._steps = self._fetch() if fetch else self._task()
         self._view: View
 
@@ -90,7 +93,10 @@ class Operator:
 
         self._say("turning the gripper towards the object")
         yield from self._drive("wrist", False, lambda: _tilt_for(turn(), 0.2), lambda: math.hypot(*turn()) < 0.06)
-        for short_by, slow, doing in ((STAND_OFF_M, False, "going to the object"), (0.0, True, "closing in slowly")):
+        for short_by, slow, doing in (
+            (STAND_OFF_M, False, "going to the object"),
+            (0.0, self._slows, "closing in slowly"),
+        ):
             self._say(doing)
             yield from self._drive(
                 "arm",
@@ -99,7 +105,7 @@ class Operator:
                 lambda d=short_by: math.hypot(*reach(d)) < 0.012,  # type: ignore[misc]
             )
         self._say("grasping")
-        yield from self._drive("finger", True, lambda: np.array([FULL_TILT, 0, 0]), lambda: self._view.held)
+        yield from self._drive("finger", self._slows, lambda: np.array([FULL_TILT, 0, 0]), lambda: self._view.held)
         self._say("picking it up")
         yield from self._drive("arm", False, lambda: np.array([0, -FULL_TILT, 0]), lambda: self._view.lift >= LIFT_M)
 
@@ -115,9 +121,10 @@ class Operator:
             yield Intent()
 
     def _drive(self, mode: str, slow: bool, tilt: Callable[[], Array], done: Callable[[], bool]) -> Steps:
-        """Like a person, it tries again after a missed gesture or a stop."""
+        """Like a person, it tries again after a missed gesture, a squeeze that does not take, or a stop."""
+        open_since_s = math.inf
         while not done():
-            view = self._view
+            view, waited_from_s, open_since_s = self._view, open_since_s, math.inf
             if not view.armed:
                 yield from self._relax(0.5)
                 yield Intent(press_arm=True)
@@ -126,7 +133,11 @@ class Operator:
                 yield from self._gesture("flexion" if (view.mode if mode == "arm" else mode) == "wrist" else "snap")
             elif view.slow != slow:
                 yield from self._gesture("finger_gun")
+            elif view.time_s - waited_from_s > PATIENCE_S:
+                yield from self._relax(0.5)
             else:
+                if not view.clutch_engaged:
+                    open_since_s = min(waited_from_s, view.time_s)
                 ready = view.clutch_engaged and view.in_control
                 yield Intent(squeeze=True, tilt=tilt() if ready else np.zeros(3))
         yield from self._relax(0.3)

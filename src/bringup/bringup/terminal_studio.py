@@ -5,6 +5,8 @@ from __future__ import annotations
 import sys
 from pathlib import Path
 
+import numpy as np
+
 from command_mapper.tilt import direction_of
 from emg_acquisition.capture import capture, wait_for_signal
 from emg_acquisition.source import Buzz, Source
@@ -22,14 +24,19 @@ class TerminalStudio:
         self._orientation: tuple[float, ...] | None = None
 
     def record(self, cue: Cue) -> Array:
-        wait_for_signal(self._source)
         self.say(f"{cue.number}/{cue.total}, at the buzz: {cue.text}")
-        capture(self._source, LEAD_S)
-        self._source.buzz(Buzz.SHORT)
-        self.say("  now")
+        while not len(capture(self._source, LEAD_S).samples):
+            wait_for_signal(self._source)
         if isinstance(self._source, SyntheticSource):
-            self._source.perform(cue.label)
-        captured = capture(self._source, cue.seconds)
+            self._source.perform(cue.name, cue.seconds)
+        if cue.let_go_s is None:
+            return self._capture("now", cue.seconds)
+        return np.vstack([self._capture("now", cue.let_go_s), self._capture("let go", cue.seconds - cue.let_go_s)])
+
+    def _capture(self, word: str, seconds: float) -> Array:
+        self._source.buzz(Buzz.SHORT)
+        self.say(f"  {word}")
+        captured = capture(self._source, seconds)
         self._orientation = captured.orientation
         return captured.samples
 

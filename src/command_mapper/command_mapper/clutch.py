@@ -1,4 +1,4 @@
-"""The clutch: muscle force with hysteresis, engaged by a squeeze and not by a gesture."""
+"""The clutch: engaged for as long as the muscles show the operator's squeeze, and nothing else."""
 
 from __future__ import annotations
 
@@ -11,45 +11,83 @@ from gesture_recognizer.profile import Profile
 from teleop_common.signals import Array
 
 FORCE_WINDOW_S = 0.1
-# How long the signal must go on looking like the trained squeeze.
-MATCH_S = 0.15
-# Holding the arm out can keep the force above the release level, so a drop to this share of the
-# squeeze's own strength releases too.
+# The state changes when a CUSUM of the evidence against it, likeness times seconds, reaches a limit.
+# Higher limits mean fewer false engagements and fewer drops, and a slower clutch.
+ENGAGE_EVIDENCE = 0.045
+RELEASE_EVIDENCE = 0.03
+# Towards engaging, no moment counts for more than this, so that a gesture can pass through a fist.
+SURE = 0.25
+# The pattern of the present hold is a mean over about this long.
+HOLD_MEMORY_S = 1.0
+# With force alone to go by, a drop to this share of the squeeze's own strength releases too,
+# since holding the arm out can keep the force above the release level.
 LET_GO = 0.25
 
 
 class Clutch:
-    """Engages once the force looks like the trained squeeze, or has outlasted any gesture."""
+    """Judges on a fixed grid of samples, so that how they are chunked changes nothing."""
 
     def __init__(self, profile: Profile, scale: float = 1.0) -> None:
-        self._model, self._baseline, self._rate_hz = profile.squeeze, profile.baseline, profile.rate_hz
+        self._model, self._baseline, rate_hz = profile.squeeze, profile.baseline, profile.rate_hz
         self.engage_level = scale * self._model.engage_level
         self.release_level = scale * self._model.release_level
-        self._window: Array = np.zeros((round(squeeze.WINDOW_S * self._rate_hz), profile.channels))
-        self._force_samples = round(FORCE_WINDOW_S * self._rate_hz)
-        self._seen = 0
+        self._size, self._hop = squeeze.window_samples(rate_hz), squeeze.hop_samples(rate_hz)
+        self._hop_s, self._force_samples = self._hop / rate_hz, round(FORCE_WINDOW_S * rate_hz)
+        self._samples: Array = np.empty((0, profile.channels))
         self.force = 0.0
         self.engaged = False
-        self._tense_s = self._matching_s = self._strongest = 0.0
-
-    @property
-    def relaxed(self) -> bool:
-        """False until a whole window has been seen: a node may start in the middle of a squeeze."""
-        return self._seen >= self._force_samples and self.force < self.release_level
+        # False until a whole window has been seen: a node may start in the middle of a squeeze.
+        self.relaxed = False
+        # Nor does it engage on such a squeeze, whose beginning it did not see.
+        self._seen_open = False
+        self._evidence = self._lasted_s = self._strongest = 0.0
+        self._this_hold: Array | None = None
 
     def push(self, samples: Array) -> None:
-        self._window = np.concatenate([self._window, samples - self._baseline])[-len(self._window) :]
-        self._seen += len(samples)
-        recent = self._window[-self._force_samples :]
-        self.force = math.sqrt(np.vdot(recent, recent) / recent.size)
+        self._samples = np.concatenate([self._samples, samples - self._baseline])
+        while len(self._samples) >= self._size:
+            window, self._samples = self._samples[: self._size], self._samples[self._hop :]
+            recent = window[-self._force_samples :]
+            self.force = math.sqrt(np.vdot(recent, recent) / recent.size)
+            self.relaxed = self.force < self.release_level
+            if self.relaxed:
+                self._open()
+            elif self._model.blind:
+                self._judge_force()
+            elif self.engaged:
+                self._judge_hold(self._model.pattern(window))
+            else:
+                self._judge_onset(self._model.pattern(window))
+
+    def _open(self) -> None:
+        self.engaged, self._seen_open, self._this_hold = False, True, None
+        self._evidence = self._lasted_s = self._strongest = 0.0
+
+    def _judge_onset(self, pattern: Array) -> None:
+        likeness, strong = self._model.likeness(pattern), self.force >= self.engage_level
+        self._seen_open |= likeness < 0
+        self.relaxed = likeness < 0 and not strong  # Holding the arm out takes some force, but makes no fist.
+        counts = strong and self._seen_open
+        self._evidence = max(0.0, self._evidence + min(likeness, SURE) * self._hop_s) if counts else 0.0
+        if self._evidence >= ENGAGE_EVIDENCE - 1e-9:
+            self.engaged, self._this_hold = True, pattern
+            self._evidence, self._lasted_s = 0.0, self._hop_s
+
+    def _judge_hold(self, pattern: Array) -> None:
+        assert self._this_hold is not None
+        self._evidence = max(0.0, self._evidence - self._model.likeness(pattern, self._this_hold) * self._hop_s)
+        self._lasted_s += self._hop_s
+        if self._evidence >= RELEASE_EVIDENCE:
+            self._open()
+        elif not self._evidence:
+            share = self._hop_s / min(self._lasted_s, HOLD_MEMORY_S)
+            self._this_hold = self._this_hold + share * (pattern - self._this_hold)
+
+    def _judge_force(self) -> None:
+        """Engages once the force has outlasted any gesture."""
         self._strongest = max(self._strongest, self.force)
-        if self.relaxed or self.force < LET_GO * self._strongest:
-            self.engaged, self._tense_s, self._matching_s, self._strongest = False, 0.0, 0.0, 0.0
-        elif not self.engaged:
-            # One long block is one observation, not a long one.
-            elapsed_s = min(len(samples) / self._rate_hz, FORCE_WINDOW_S)
-            self._tense_s += elapsed_s
-            strong = self.force >= self.engage_level
-            matching = strong and self._tense_s >= squeeze.WINDOW_S and self._model.resembles_squeeze(self._window)
-            self._matching_s = self._matching_s + elapsed_s if matching else 0.0
-            self.engaged = strong and (self._matching_s >= MATCH_S or self._tense_s >= self._model.hold_s)
+        self._lasted_s += self._hop_s
+        if self.force < LET_GO * self._strongest:
+            self._open()
+        elif self.force >= self.engage_level and self._lasted_s >= self._model.hold_s:
+            self.engaged = True

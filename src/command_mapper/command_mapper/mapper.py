@@ -6,7 +6,6 @@ Standing still is the default.
 from __future__ import annotations
 
 import math
-from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,10 +14,12 @@ from command_mapper.armband_watch import ArmbandWatch
 from command_mapper.clutch import Clutch
 from command_mapper.jog import JogButtons
 from command_mapper.modes import Mode, Modes
+from command_mapper.neutral import Neutral
 from command_mapper.routine_file import Routine
 from command_mapper.routines import Phase, Routines
 from command_mapper.settings import MapperSettings
-from command_mapper.tilt import Tilt, direction_of
+from command_mapper.tilt import direction_of
+from command_mapper.veto import Veto
 from command_mapper.wake import WakeSequence
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.recognizer import Event
@@ -28,9 +29,6 @@ from teleop_common.stops import Stop, explain
 from teleop_common.timing import ClockWatch, Freshness, Instant
 
 GESTURE_TIMEOUT_S = 1.0
-# Tension with the forearm held this far past the dead zone, for this long, is steering and no gesture.
-STEERING_FACTOR = 1.5
-STEERING_S = 0.3
 # After this long unheard, the band may have been put on the other way round.
 FORGET_DIRECTION_S = 10.0
 SOURCES = ("armband", "jog")
@@ -63,18 +61,15 @@ class Mapper:
         self._bridge_stop = ""
         self._direction = {"wrist": 1, "elbow": -1}.get(settings.band_direction)
         self._orientation: tuple[float, ...] | None = None
-        # Since the clutch engaged, and since the muscles tensed.
-        self._tilt: Tilt | None = None
-        self._wander: Tilt | None = None
-        self._tilted_s = 0.0
-        self._steered_at_s: deque[float] = deque(maxlen=1000)
+        self._neutral = Neutral()
+        self._veto = Veto(settings.dead_zone_deg)
         self._velocity: Array = np.zeros(7)
 
     def use_profile(self, profile: Profile) -> None:
         self.disarm()
         self.clutch, self.gestures = Clutch(profile, self._settings.clutch_scale), profile.gestures
         self.watch.expect(profile)
-        self._tilt = None
+        self._neutral = Neutral()
 
     def use_source(self, name: str) -> None:
         """One source drives at a time, and a change of it disarms."""
@@ -108,21 +103,10 @@ class Mapper:
             self.live = live
             if not self.jogging:
                 self.disarm(Stop.STREAM_BROKEN)
-        if self._steered_at_s and self._steered_at_s[-1] > block.end_index / block.rate_hz:
-            self._steered_at_s.clear()
         self.clutch.push(block.samples)
+        self._veto.on_emg(block, self.clutch)
         if not self.clutch.engaged:
-            self._tilt = None
-        if self.clutch.relaxed:
-            self._wander, self._tilted_s = None, 0.0
-        elif self._wander and np.linalg.norm(self._wander.angles) > self._steering_angle:
-            self._tilted_s += len(block.samples) / block.rate_hz
-        if self.clutch.engaged or self._tilted_s > STEERING_S:
-            self._steered_at_s.append(block.end_index / block.rate_hz)
-
-    @property
-    def _steering_angle(self) -> float:
-        return STEERING_FACTOR * math.radians(self._settings.dead_zone_deg)
+            self._neutral.release()
 
     def on_imu(self, sample: ImuSample, stamp_s: float, now: Instant) -> None:
         self._check(now)
@@ -132,11 +116,10 @@ class Mapper:
             return
         self._orientation = orientation = sample.orientation
         if self.clutch.engaged:
-            self._tilt = self._tilt or Tilt(orientation, self._direction or 1)
-            self._tilt.update(orientation)
-        elif not self.clutch.relaxed:
-            self._wander = self._wander or Tilt(orientation, 1)
-            self._wander.update(orientation)
+            self._neutral.note_engaged(orientation, self._direction or 1, now.steady_s)
+        else:
+            self._neutral.note_open(orientation, self.clutch.relaxed, now.steady_s)
+        self._veto.on_orientation(orientation, self.clutch)
 
     def on_arm_state(self, stop_reason: str, now: Instant) -> None:
         self._check(now)
@@ -146,13 +129,12 @@ class Mapper:
 
     def on_gesture(self, event: Event, stamp_s: float, now: Instant) -> str:
         """Act on a gesture. Returns why not, if a recognised one is ignored."""
-        ignored = ""
         if self.jogging:
             ignored = "the jog panel is driving"
         elif not self._gestures.admit(stamp_s, now):
             ignored = "it came too late"
-        elif self.clutch.engaged or any(event.start <= time_s <= event.end for time_s in self._steered_at_s):
-            ignored = "the clutch was engaged or the forearm was steering"
+        else:
+            ignored = self._veto.against(event)
         if self._wake.completed_by(Event(event.start, event.end, 0, UNKNOWN, 0) if ignored else event):
             return self._toggle_armed(now)
         if event.label == UNKNOWN:
@@ -175,14 +157,20 @@ class Mapper:
         elif problem := self._problem(now):
             return explain(problem)
         else:
-            self.armed = True  # A gesture that was just recognised ended in a release.
+            self._begin()  # A gesture that was just recognised ended in a release.
         return ""
 
     def arm(self, now: Instant) -> None:
         """Raises InputError with the reason if it is not safe to."""
         if refusal := self._refusal(now):
             raise InputError(explain(refusal))
-        self.armed, self._arm_when_ready = True, False
+        self._arm_when_ready = False
+        self._begin()
+
+    def _begin(self) -> None:
+        if not self.armed:
+            self._neutral.forget()
+        self.armed = True
 
     def _refusal(self, now: Instant) -> str:
         return self._problem(now) or ("" if self._let_go(now) or self.armed else Stop.NEEDS_RELEASE.word)
@@ -246,10 +234,10 @@ class Mapper:
                 return Stop.ROUTINE_INTERRUPTED
             speeds = (scale * settings.linear_speed, scale * settings.angular_speed, settings.gripper_speed)
             return self.routines.velocity(speeds, elapsed_s)
-        if self._tilt is None:
+        if self._neutral.tilt is None:
             return Stop.CLUTCH_OPEN
-        if not self._tilt.steerable:
+        if not self._neutral.tilt.steerable:
             return Stop.FOREARM_VERTICAL
-        wanted = self.modes.velocity(self._tilt.angles)
+        wanted = self.modes.velocity(self._neutral.angles)
         lag = (math.exp(-elapsed_s / settings.smoothing_s) if settings.smoothing_s else 0.0) * (self._velocity - wanted)
         return wanted + lag if max(map(abs, lag.tolist())) > 1e-4 else wanted  # So that it does reach zero.

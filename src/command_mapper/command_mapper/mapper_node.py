@@ -53,12 +53,18 @@ class MapperNode(TeleopNode):
         self.offer_named("set_mode", self._set_mode)
         offer_routines(self, self._mapper, self._settings.folder("routines"))
         self._fill = self.every(FILL_S, self._publish)  # So that silence becomes a stop.
-        self.every(1.0, lambda: self.report(self.unheard("emg", "imu", "gestures"), {"state": self._said}))
+        self.every(1.0, self._diagnose)
+
+    def _diagnose(self) -> None:
+        self.report(self.unheard("emg", "imu", "gestures"), {"state": self._said, "clutch": self._clutch_warning})
 
     def _checked_profile(self, path: str) -> Profile:
         profile = self._settings.load_profile(path)
         for warning in self._settings.check_against(profile):
             self.get_logger().warning(warning)
+        self._clutch_warning = profile.clutch_warning
+        if self._clutch_warning:
+            self.get_logger().warning(self._clutch_warning)
         self._profile_path = path and str(Path(path).expanduser().absolute())
         return profile
 

@@ -16,7 +16,7 @@ class ReplaySource(Source):
         self._speed = speed
         self._epoch_s = recording.start_s if 1 <= recording.start_s < 2**31 else 1.0
         self._blocks = recording.blocks()
-        self._motion = recording.imu() if recording.imu else iter(())
+        self._motion = recording.motion()
         self._block = next(self._blocks, None)
         self._imu = next(self._motion, None)
         self._start_s: float | None = None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -58,7 +58,7 @@ def find_burst(take: Take, rest: Rest, detector: Detector | None = None) -> Burs
     samples = np.vstack([rest.padding, take.samples, rest.padding])
     detector = detector or BurstLimits(rest.level, 0.0, 0.0, len(samples) / take.rate_hz)
     segments = detector.start(take.rate_hz, rest.baseline).push(EmgBlock(0, samples, take.rate_hz))
-    return max((_burst(take, segment, rest) for segment in segments), key=lambda burst: burst.peak, default=None)
+    return max((burst_of(take, segment, rest) for segment in segments), key=lambda burst: burst.peak, default=None)
 
 
 def cued_burst(take: Take, rest: Rest) -> Burst | None:
@@ -66,10 +66,17 @@ def cued_burst(take: Take, rest: Rest) -> Burst | None:
     if take.cue is None:
         return None
     block = EmgBlock(0, np.vstack([rest.padding, take.samples]), take.rate_hz)
-    return _burst(take, Segment(block, *(len(rest.padding) + at for at in take.cue)), rest)
+    return burst_of(take, Segment(block, *(len(rest.padding) + at for at in take.cue)), rest)
 
 
-def _burst(take: Take, segment: Segment, rest: Rest) -> Burst:
+def with_tail(burst: Burst, rest: Rest) -> Burst:
+    """With all that follows it in its take, such as its release, as a capture of fixed length has."""
+    block = burst.segment.block
+    samples = np.vstack([rest.padding, burst.take.samples, rest.padding])[block.first_index :]
+    return replace(burst, segment=replace(burst.segment, block=replace(block, samples=samples)))
+
+
+def burst_of(take: Take, segment: Segment, rest: Rest) -> Burst:
     return Burst(take, segment, float(envelope(segment.block.samples - rest.baseline, take.rate_hz).max()))
 
 

@@ -6,6 +6,9 @@ more than the pattern round the arm does.
 
 from __future__ import annotations
 
+from functools import lru_cache
+from typing import Any
+
 import numpy as np
 
 from gesture_recognizer.envelope import WINDOW_TICKS, per_tick, tick_samples
@@ -55,14 +58,19 @@ def frames(samples: Array, onset: int, rate_hz: float, power: Array | None = Non
 
 
 def log_covariance(samples: Array) -> Array:
-    """The channels' covariance at unit strength, as a vector in which distances are Euclidean."""
-    channels = samples.shape[1]
-    covariance = samples.T @ samples
-    covariance /= np.trace(covariance) / channels + TINY
+    """The channels' covariance at unit strength, as a vector in which distances are Euclidean. Also of a stack."""
+    channels = samples.shape[-1]
+    covariance = samples.swapaxes(-1, -2) @ samples
+    covariance /= covariance.trace(0, -2, -1)[..., None, None] / channels + TINY
     values, vectors = np.linalg.eigh(covariance + 0.01 * np.eye(channels))
-    logarithm = (vectors * (0.5 * np.log(values))) @ vectors.T
-    rows, columns = np.triu_indices(channels, 1)
-    return np.concatenate([np.diag(logarithm), np.sqrt(2) * logarithm[rows, columns]])
+    logarithm = (vectors * (0.5 * np.log(values))[..., None, :]) @ vectors.swapaxes(-1, -2)
+    rows, columns = _above_diagonal(channels)
+    return np.concatenate([logarithm.diagonal(0, -2, -1), np.sqrt(2) * logarithm[..., rows, columns]], axis=-1)
+
+
+@lru_cache
+def _above_diagonal(size: int) -> tuple[Any, ...]:
+    return np.triu_indices(size, 1)
 
 
 def summary(samples: Array, duration_s: float, rate_hz: float) -> Array:
@@ -80,7 +88,10 @@ def summary(samples: Array, duration_s: float, rate_hz: float) -> Array:
 
 def spread_of(residuals: Array, shrinkage: float) -> Array:
     """Their covariance, drawn towards a sphere because there are few takes."""
-    covariance = residuals.T @ residuals / len(residuals)
+    return shrunk(residuals.T @ residuals / len(residuals), shrinkage)
+
+
+def shrunk(covariance: Array, shrinkage: float) -> Array:
     size = len(covariance)
     return (1 - shrinkage) * covariance + (shrinkage * np.trace(covariance) / size + 1e-8) * np.eye(size)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,11 +11,17 @@ import numpy as np
 from gesture_recognizer.bursts import Burst, Lesson
 from gesture_recognizer.classifiers.default import as_nudge
 from gesture_recognizer.method import Verdict
+from gesture_recognizer.squeeze import find_hold
 from gesture_recognizer.training import Training
+from gesture_recognizer.wearings import is_burst
 from teleop_common.signals import SQUEEZE, UNKNOWN
 
 FOLDS = 5
 ODD_RATIO = 2.0
+# Against the level of rest, a gesture's peak and a squeeze's settled level:
+FAINT = 1.8
+WEAK_SQUEEZE = 2.5
+SHORT_SQUEEZE_S = 1.0
 
 
 @dataclass(frozen=True)
@@ -65,12 +72,34 @@ def review(training: Training) -> Feedback:
     ]
     if training.placement and training.placement.doubtful:
         warnings.append("it is not clear which way round the band is; refit from more takes before driving")
-    if SQUEEZE not in training.profile.classifier.labels:
-        warnings.append(
-            f"with no takes labelled {SQUEEZE!r}, the clutch engages only after "
-            f"{training.profile.squeeze.hold_s:.1f} s, and a short squeeze may be taken for a gesture"
-        )
+    warnings += [*_weak_gestures(training), *_clutch_warnings(training)]
     return Feedback(outcomes["right"], outcomes["wrong"], outcomes["missed"], tuple(warnings))
+
+
+def _weak_gestures(training: Training) -> Iterator[str]:
+    lesson, cure = training.lesson, "record it more briskly, or choose another"
+    for label in dict.fromkeys(take.label for take in lesson.takes if is_burst(take) and take.label != SQUEEZE):
+        peaks = [burst.peak for burst in lesson.bursts if burst.take.label == label]
+        if not peaks:
+            yield f"{label} is too weak to learn, and was left out; its takes stay in the profile; {cure}"
+        elif lesson.method.kind.strict and np.median(peaks) < FAINT * lesson.rest.level:
+            yield f"{label} is barely above rest, and will often be missed; {cure}"
+
+
+def _clutch_warnings(training: Training) -> Iterator[str]:
+    profile, rest = training.profile, training.lesson.rest
+    if profile.clutch_warning:
+        yield profile.clutch_warning
+    squeezes = [take for take in training.lesson.takes if take.label == SQUEEZE]
+    if not (holds := [hold for take in squeezes if (hold := find_hold(take, rest))]):
+        return
+    if (strength := np.median([hold.level for hold in holds]) / rest.level) < WEAK_SQUEEZE:
+        yield (
+            f"the squeeze is barely above rest ({strength:.1f} times), so the clutch will be unreliable; "
+            "record it again, squeezing firmly for the whole hold, with the arm relaxed in between"
+        )
+    if max(hold.end - hold.start for hold in holds) < SHORT_SQUEEZE_S * profile.rate_hz:
+        yield "the squeezes are all short, so the clutch may drop a long one; add some held for four seconds"
 
 
 def _left_out(lesson: Lesson) -> list[tuple[Burst, Verdict]]:

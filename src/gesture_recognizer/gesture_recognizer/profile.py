@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gesture_recognizer.cusum import BurstLimits
+from gesture_recognizer.features import MAX_CHANNELS
 from gesture_recognizer.method import Classifier, Detector, Method, Verdict
 from gesture_recognizer.segments import Segment, Segmenter
 from gesture_recognizer.squeeze import SqueezeModel
@@ -36,6 +37,19 @@ class Profile:
     @property
     def gestures(self) -> tuple[str, ...]:
         return tuple(label for label in self.classifier.labels if label not in (SQUEEZE, EVERYDAY))
+
+    @property
+    def clutch_warning(self) -> str:
+        """What whoever drives with this profile must know; empty if its clutch can tell a squeeze."""
+        if not (self.squeeze.blind and self.wearings):
+            return ""
+        too_wide = self.channels > MAX_CHANNELS
+        cause = f"more than {MAX_CHANNELS} channels" if too_wide else f"no usable takes labelled {SQUEEZE!r}"
+        return (
+            f"this profile has {cause}, so its clutch goes by force alone: any effort that lasts "
+            f"{self.squeeze.hold_s:.1f} s engages it, everyday activity included, and any force keeps it engaged"
+            + ("" if too_wide else ". Add squeeze takes, or train again, before driving a real arm")
+        )
 
     def check_fits(self, what: object, rate_hz: float, channels: int) -> None:
         if channels != self.channels:

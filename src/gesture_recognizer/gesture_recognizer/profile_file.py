@@ -5,22 +5,24 @@ from __future__ import annotations
 import json
 import zipfile
 import zlib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from gesture_recognizer import squeeze
 from gesture_recognizer.method import METHODS, SEGMENTERS, Method
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.segments import Segment
-from gesture_recognizer.squeeze import SqueezeModel
 from gesture_recognizer.storage import Packer, Unpacker, positive, require_shape
+from gesture_recognizer.wearings import gather
 from teleop_common.errors import InputError
 from teleop_common.files import replacing
 from teleop_common.signals import Array, EmgBlock, Take
 
 FORMAT = "myoteleop-profile"
-VERSION = 1
+VERSION = 2
 MAX_BYTES = 512 << 20
 MAX_HEADER_BYTES = 4 << 20
 # Takes are stored in two bytes a value, and held in eight.
@@ -83,7 +85,7 @@ def load_profile(path: str | Path) -> Profile:
                 header = json.loads(member.read(MAX_HEADER_BYTES))
             if header["format"] != FORMAT:
                 raise ValueError(f"its format is {header['format']!r:.40}")
-            if header["version"] != VERSION:
+            if header["version"] not in (1, VERSION):
                 raise InputError(f"{path} has format version {header['version']!r:.40}; update myoteleop to read it")
             if header["segmenter"]["name"] not in SEGMENTERS or header["classifier"]["name"] not in METHODS:
                 raise InputError(f"{path} uses a method this release lacks; update myoteleop to read it")
@@ -117,15 +119,25 @@ def _read(archive: zipfile.ZipFile, header: dict[str, Any]) -> Profile:
             raise ValueError("a take's cue lies outside it")
         return Take(str(entry["label"]), str(entry["name"]), samples, rate_hz, (start, end) if "cue" in entry else None)
 
+    wearings = tuple(tuple(map(take, takes)) for takes in header["wearings"])
     return Profile(
         method,
         rate_hz,
         require_shape(reader.array(header["baseline"]), channels),
         reader.unpack(SEGMENTERS[method.segmenter].load().Detector, header["segmenter"]),
         reader.unpack(method.kind.load().Classifier, header["classifier"]),
-        reader.unpack(SqueezeModel, header["clutch"]),
-        tuple(tuple(map(take, takes)) for takes in header["wearings"]),
+        _clutch_anew(wearings) if header["version"] == 1 else reader.unpack(squeeze.SqueezeModel, header["clutch"]),
+        wearings,
     )
+
+
+def _clutch_anew(wearings: Sequence[Sequence[Take]]) -> squeeze.SqueezeModel:
+    """Version 1 differs only in its clutch, which described the signal otherwise. The takes give a new one."""
+    try:
+        today = gather(wearings)
+    except InputError as error:
+        raise ValueError(error) from None
+    return squeeze.fit(today.takes, today.weights, today.rest)
 
 
 def _tried(profile: Profile) -> Profile:
@@ -138,7 +150,8 @@ def _tried(profile: Profile) -> Profile:
         classify = profile.listener()
         for _ in range(2):
             classify(Segment(block, 0, count))
-        profile.squeeze.resembles_squeeze(wave)
+        if not profile.squeeze.blind:
+            profile.squeeze.likeness(profile.squeeze.pattern(wave))
     if not profile.gestures:
         raise ValueError("it has no gestures")
     return profile

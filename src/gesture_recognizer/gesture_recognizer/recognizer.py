@@ -40,13 +40,24 @@ class Arbiter:
         return Event(start, end, decided, verdict.label, verdict.confidence)
 
 
+class Recognizer:
+    """Of one stream."""
+
+    def __init__(self, profile: Profile) -> None:
+        self._profile, self._segmenter, self._classify = profile, profile.segmenter(), profile.listener()
+        self._arbiter = Arbiter()
+
+    def push(self, block: EmgBlock) -> Iterator[Event]:
+        self._profile.check_fits("the signal", block.rate_hz, block.samples.shape[1])
+        for segment in self._segmenter.push(block):
+            if self._arbiter.wants(segment):
+                yield self._arbiter.decide(segment, self._classify(segment))
+
+
 def recognize(blocks: Iterable[EmgBlock], profile: Profile) -> Iterator[Event]:
-    segmenter, classify, arbiter = profile.segmenter(), profile.listener(), Arbiter()
+    recognizer = Recognizer(profile)
     for block in blocks:
-        profile.check_fits("the signal", block.rate_hz, block.samples.shape[1])
-        for segment in segmenter.push(block):
-            if arbiter.wants(segment):
-                yield arbiter.decide(segment, classify(segment))
+        yield from recognizer.push(block)
 
 
 def events_in(samples: Array, profile: Profile) -> list[Event]:

@@ -1,32 +1,53 @@
-"""Telling the squeeze that engages the clutch from the gestures that use the same muscles."""
+"""What the squeeze that works the clutch looks like, and what it does not.
+
+A window of signal is described by its strength and the logarithm of its covariance. Whitened as in
+shrunk linear discriminant analysis, it is compared with prototypes: one for each squeeze take, and
+one for each moment of everything else that the person has shown.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from gesture_recognizer import features
-from gesture_recognizer.envelope import TICK_S, envelope
-from teleop_common.signals import SQUEEZE, Array
+from gesture_recognizer.bursts import Rest
+from gesture_recognizer.envelope import TICK_S, envelope, tick_samples
+from teleop_common.signals import EVERYDAY, REST, SQUEEZE, Array, Take
 
-WINDOW_S = 0.3
-HOP_S = 0.05
-ENGAGE_FRACTION = 0.55  # Of the way from rest to a typical squeeze.
-# Release sits below engage so that tremor cannot chatter the clutch.
-RELEASE_FRACTION = 0.38
-# Without takes of it, a squeeze that can be kept up is taken to be this much of a brisk gesture.
+WINDOW_S = 0.2
+HOP_S = 0.02
+# Of the way from rest to the level at which a squeeze settles. A fist can sag to a third of its first peak.
+ENGAGE_FRACTION = 0.5
+RELEASE_FRACTION = 0.25
+# A hold begins with a peak and ends with the burst of opening the hand. Neither tells its level.
+PEAK_S = 1.0
+OPENING_S = 0.5
+# Shorter pieces follow a movement's phases more closely, and are noisier.
+PIECE_S = 0.3
+MAX_PIECES = 60  # Of one take; more for everyday activity, which is varied.
+MAX_EVERYDAY_PIECES = 400
+SHRINKAGE = 0.7
+# No rival is taken to be further off than this, where 1 is the scatter within a prototype. Lower
+# turns away more postures that were never shown, and more squeezes made unlike those in training.
+FURTHEST = 2.4
+
+# For a clutch that goes by force alone, and so must outlast every gesture:
+BLIND_FRACTIONS = (0.55, 0.38)
 SQUEEZE_OF_GESTURE = 0.65
 HOLD_FACTOR = 1.3
 HOLD_MARGIN_S = 0.2
-CLOSER_BY = 0.87
-MAX_PATTERNS = 200  # Of each label.
+
+_NOTHING = np.empty((0, 0))
 
 
 @dataclass(frozen=True, eq=False)
 class SqueezeModel:
-    """Levels are RMS in the sensor's unit. Patterns are whitened; there are none without squeeze takes."""
+    """Levels are RMS in the sensor's unit. Prototypes are whitened; there are none without squeeze takes."""
 
     engage_level: float
     release_level: float
@@ -34,59 +55,151 @@ class SqueezeModel:
     hold_s: float
     whitener: Array
     squeezes: Array
-    gestures: Array
+    others: Array
 
     def __post_init__(self) -> None:
         if self.release_level > self.engage_level:
             raise ValueError("its clutch releases above where it engages")
-        if len({len(pattern) > 0 for pattern in (self.whitener, self.squeezes, self.gestures)}) > 1:
+        if len({len(pattern) > 0 for pattern in (self.whitener, self.squeezes, self.others)}) > 1:
             raise ValueError("its squeeze patterns are incomplete")
 
-    def resembles_squeeze(self, window: Array) -> bool:
+    @property
+    def blind(self) -> bool:
+        """Whether force is all that it has to go by."""
+        return not len(self.squeezes)
+
+    def pattern(self, window: Array) -> Array:
         """`window` is the last WINDOW_S of signal, with its baseline removed."""
-        if not len(self.squeezes):
-            return False
-        pattern = features.log_covariance(window) @ self.whitener
-        to_squeeze, to_gesture = (np.linalg.norm(p - pattern, axis=1).min() for p in (self.squeezes, self.gestures))
-        return bool(to_squeeze < CLOSER_BY * to_gesture)
+        return _describe(window) @ self.whitener
+
+    def likeness(self, pattern: Array, this_hold: Array | None = None) -> float:
+        """The logarithm of how much nearer the pattern is to a squeeze than to anything else.
+
+        No two fists are quite alike, so during one the squeeze is taken to lie half way to its mean pattern so far.
+        """
+        squeeze = self.squeezes[_distances(self.squeezes, pattern).argmin()]
+        if this_hold is not None:
+            squeeze = (squeeze + this_hold) / 2
+        rival = min(_distances(self.others, pattern).min(), FURTHEST)
+        return math.log((rival + 1e-9) / (np.linalg.norm(pattern - squeeze) + 1e-9))
 
 
-def fit(bursts: Mapping[str, Sequence[Array]], rest_level: float, rate_hz: float) -> SqueezeModel:
-    """`bursts` has each label's takes with their baseline removed."""
-    levels = {label: [envelope(take, rate_hz) for take in takes] for label, takes in bursts.items()}
-    strengths = {label: np.median([_held_level(take) for take in takes]) for label, takes in levels.items()}
-    strength = strengths.get(SQUEEZE, max(SQUEEZE_OF_GESTURE * np.median(list(strengths.values())), 2 * rest_level))
-    strength = max(strength, rest_level)
-    engage, release = (float(rest_level + f * (strength - rest_level)) for f in (ENGAGE_FRACTION, RELEASE_FRACTION))
-    longest = max(np.sum(take > release) for label in levels if label != SQUEEZE for take in levels[label])
-    hold_s = float(HOLD_FACTOR * longest * TICK_S + HOLD_MARGIN_S)
-    if SQUEEZE not in bursts or bursts[SQUEEZE][0].shape[1] > features.MAX_CHANNELS:
-        nothing = np.empty((0, 0))
-        return SqueezeModel(engage, release, hold_s, nothing, nothing, nothing)
-
-    # A gesture is remembered even where it is weak, since it may be made harder another time.
-    patterns = {
-        label: _patterns(takes, rate_hz, ENGAGE_FRACTION if label == SQUEEZE else RELEASE_FRACTION)
-        for label, takes in bursts.items()
-    }
-    residuals = np.vstack([found - found.mean(axis=0) for found in patterns.values()])
-    whitener = features.whitener(features.spread_of(residuals, 0.3))
-    squeezes = patterns.pop(SQUEEZE)
-    gestures = np.vstack(list(patterns.values()))
-    return SqueezeModel(engage, release, hold_s, whitener, squeezes @ whitener, gestures @ whitener)
+def _distances(prototypes: Array, pattern: Array) -> Array:
+    offsets = prototypes - pattern
+    return np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
 
 
-def _held_level(levels: Array) -> float:
-    return float(np.median(levels[levels >= 0.5 * levels.max()]))
+def _describe(windows: Array) -> Array:
+    """Of one window of shape (samples, channels), or a stack of them."""
+    strength = 0.5 * np.log((windows**2).mean(axis=(-2, -1)) + features.TINY)
+    return np.concatenate([strength[..., None], features.log_covariance(windows)], axis=-1)
 
 
-def _patterns(takes: Sequence[Array], rate_hz: float, share_of_peak: float) -> Array:
-    size, hop = (max(1, round(seconds * rate_hz)) for seconds in (WINDOW_S, HOP_S))
-    strong = []
-    for take in takes:
-        windows = [take[start : start + size] for start in range(0, max(1, len(take) - size + 1), hop)]
-        levels = np.sqrt([np.mean(window**2) for window in windows])
-        strong += [
-            window for window, level in zip(windows, levels, strict=True) if level >= share_of_peak * levels.max()
-        ]
-    return np.array([features.log_covariance(window) for window in strong[:: 1 + len(strong) // MAX_PATTERNS]])
+def window_samples(rate_hz: float) -> int:
+    return max(1, round(WINDOW_S * rate_hz))
+
+
+def hop_samples(rate_hz: float) -> int:
+    return max(1, round(HOP_S * rate_hz))
+
+
+@dataclass(frozen=True)
+class Hold:
+    """Where a take's squeeze is, in samples, and the level at which it settles."""
+
+    start: int
+    # The hand may be opening from here on.
+    opening: int
+    end: int
+    level: float
+
+
+def find_hold(take: Take, rest: Rest) -> Hold | None:
+    """None if the take is too short to judge, or never rises above rest."""
+    rate_hz, tick = take.rate_hz, tick_samples(take.rate_hz)
+    if len(take.samples) < 2 * window_samples(rate_hz):
+        return None
+    levels = envelope(take.samples - rest.baseline, rate_hz) + features.TINY
+    if levels.max() < 2 * rest.level:
+        return None
+    peak_ticks = round(PEAK_S / TICK_S)
+    first = int(np.argmax(levels > rest.level + 0.3 * (levels.max() - rest.level)))
+    # It ends where the level best fits a step from the one that it had in its first second down to rest.
+    divide = math.sqrt(rest.level * np.median(levels[first : first + peak_ticks]))
+    length = 1 + int(np.cumsum(np.log(levels[first:] / divide)).argmax())
+    body = length - min(round(OPENING_S / TICK_S), length // 4)
+    level = float(np.median(levels[first + min(peak_ticks, body // 3) : first + body]))
+    # An envelope's value is of the window that begins at its tick.
+    start, opening, end = ((first + 2 + ticks) * tick for ticks in (0, body, length))
+    return Hold(start, opening, end, level)
+
+
+def fit(takes: Sequence[Take], weights: Sequence[float], rest: Rest) -> SqueezeModel:
+    """From every take, as the band would record them now. The weights are less for earlier wearings."""
+    holds = {n: hold for n, take in enumerate(takes) if take.label == SQUEEZE and (hold := find_hold(take, rest))}
+    gestures = [take for take in takes if take.label not in (REST, SQUEEZE, EVERYDAY)]
+    levels = [
+        (take.label, envelope(np.vstack([take.samples, rest.padding]) - rest.baseline, take.rate_hz))
+        for take in gestures
+    ]
+    if holds:
+        strength = np.average([hold.level for hold in holds.values()], weights=[weights[n] for n in holds])
+    else:
+        strength = max(SQUEEZE_OF_GESTURE * _typical_strength(levels), 2 * rest.level)
+    blind = not holds or len(rest.baseline) > features.MAX_CHANNELS
+    fractions = (ENGAGE_FRACTION, RELEASE_FRACTION) if holds else BLIND_FRACTIONS
+    engage, release = (float(rest.level + share * max(strength - rest.level, 0)) for share in fractions)
+    hold_s = float(HOLD_FACTOR * max(np.sum(each > release) for _, each in levels) * TICK_S + HOLD_MARGIN_S)
+    if blind:
+        return SqueezeModel(engage, release, hold_s, _NOTHING, _NOTHING, _NOTHING)
+
+    labels, centres, scatter, total = [], [], 0.0, 0.0
+    for n, take in enumerate(takes):
+        for label, described in _pieces(take, holds.get(n), rest, release):
+            labels.append(label)
+            centres.append(described.mean(axis=0))
+            residuals = described - centres[-1]
+            scatter, total = scatter + weights[n] * residuals.T @ residuals, total + weights[n] * len(residuals)
+    whitener = features.whitener(features.shrunk(np.asarray(scatter) / total, SHRINKAGE))
+    kinds, prototypes = np.array(labels), np.array(centres) @ whitener
+    squeezes = prototypes[kinds == SQUEEZE]
+    # Everyday activity has fists in it, round a cup or a handle, and they must not count against the squeeze.
+    is_fist = np.array([_distances(squeezes, prototype).min() < 1 for prototype in prototypes])
+    return SqueezeModel(
+        engage, release, hold_s, whitener, squeezes, prototypes[(kinds != SQUEEZE) & ~(is_fist & (kinds == EVERYDAY))]
+    )
+
+
+def _typical_strength(levels: Sequence[tuple[str, Array]]) -> float:
+    strengths: dict[str, list[float]] = {}
+    for label, each in levels:
+        strengths.setdefault(label, []).append(float(np.median(each[each >= 0.5 * each.max()])))
+    return float(np.median([np.median(each) for each in strengths.values()]))
+
+
+def _pieces(take: Take, hold: Hold | None, rest: Rest, release_level: float) -> Iterator[tuple[str, Array]]:
+    """For each prototype that the take gives, its label and the descriptions of its windows."""
+    size, hop = window_samples(take.rate_hz), hop_samples(take.rate_hz)
+    samples, length = take.samples - rest.baseline, round(PIECE_S * take.rate_hz)
+
+    def ending(first: int, last: int) -> Array:
+        """The windows that end from one sample to another, or else the nearest."""
+        first = min(max(first, size), len(samples))
+        windows = sliding_window_view(samples[first - size : max(first, last)], size, axis=0)
+        return _describe(windows[::hop].swapaxes(1, 2))
+
+    if len(samples) < size:
+        return
+    if hold:
+        yield SQUEEZE, ending(hold.start, hold.opening)
+        if hold.end + size // 2 <= len(samples):
+            yield "opening", ending(hold.end, hold.end + length)
+    elif take.label == REST:
+        yield REST, ending(0, min(len(samples), 10 * length))
+    elif take.label != SQUEEZE:
+        starts = range(size, len(samples) + 1, length)
+        # What is too weak to keep the clutch engaged needs no prototype.
+        strong = [at for at in starts if np.mean(samples[at - size : at + length] ** 2) > release_level**2]
+        most = MAX_EVERYDAY_PIECES if take.label == EVERYDAY else MAX_PIECES
+        for at in strong[:: 1 + len(strong) // most]:
+            yield take.label, ending(at, at + length - 1)

@@ -8,14 +8,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gesture_recognizer import placement, squeeze
-from gesture_recognizer.bursts import Burst, Lesson, Rest, cued_burst, find_burst, measure_rest
+from gesture_recognizer import squeeze
+from gesture_recognizer.bursts import Burst, Lesson, Rest, cued_burst, find_burst, with_tail
 from gesture_recognizer.cusum import BurstLimits
 from gesture_recognizer.method import SEGMENTERS, Detector, Method
 from gesture_recognizer.placement import Placement
 from gesture_recognizer.profile import Profile
+from gesture_recognizer.wearings import gather, is_burst
 from teleop_common.errors import InputError
-from teleop_common.signals import EVERYDAY, REST, SQUEEZE, UNKNOWN, EmgBlock, Take, same_rate
+from teleop_common.signals import EVERYDAY, SQUEEZE, UNKNOWN, EmgBlock, Take, same_rate
 
 MIN_TAKES = 3
 MIN_RATE_HZ = 40.0
@@ -23,8 +24,6 @@ MIN_RATE_HZ = 40.0
 PEAK_FRACTION = 0.22
 SHORTEST = 0.4
 LONGEST = 2.2
-# A take from an earlier wearing, against one from the present wearing.
-OLD_TAKE_WEIGHT = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,43 +85,20 @@ def _check(takes: Sequence[Take]) -> None:
         raise InputError(f"the takes have a rate of {rate_hz:g} Hz; training needs {MIN_RATE_HZ:g} Hz or more")
 
 
-def _is_burst(take: Take) -> bool:
-    return take.label not in (REST, EVERYDAY)
-
-
-def _cut(takes: Sequence[Take], rest: Rest) -> list[Burst]:
-    return [burst for take in takes if _is_burst(take) and (burst := find_burst(take, rest))]
-
-
-def _bring_forward(old: Sequence[Take], present: Sequence[Burst], rest: Rest) -> tuple[Placement, list[Take]]:
-    old_rest = measure_rest(old)
-    bursts = _cut(old, old_rest)
-    known = sorted({burst.take.label for burst in bursts})
-    if len(set(known) & {burst.take.label for burst in present}) < min(2, len(known)):
-        raise InputError(f"too few takes to refit by: record one of at least two of {', '.join(known)}")
-    moved = placement.estimate(bursts, old_rest, present, rest)
-    return moved, [
-        replace(take, samples=moved.moved(take.samples - old_rest.baseline, take.rate_hz) + rest.baseline)
-        for take in old
-        if take.label != REST
-    ]
-
-
 def _fit(recorded: Sequence[Sequence[Take]], method: Method, min_takes: int = MIN_TAKES) -> Training:
     _check([take for takes in recorded for take in takes])
     rate_hz = recorded[0][0].rate_hz
     wearings = tuple(tuple(replace(take, rate_hz=rate_hz) for take in takes) for takes in recorded)
-    rest = measure_rest(wearings[-1])
-    present = _cut(wearings[-1], rest)
-    moved, earlier = None, []
-    for old in wearings[:-1]:
-        moved, takes = _bring_forward(old, present, rest)
-        earlier += takes
-    everything, recent = [*wearings[-1], *earlier], set(map(id, wearings[-1]))
-    found = {id(burst.take): burst for burst in [*present, *_cut(earlier, rest)]}
-    plain = [b for t in everything if _is_burst(t) and (b := found.get(id(t)) or _by_cue(t, rest, method))]
-    groups = _group(everything, plain, max(2, min_takes) if method.kind.strict else 1)
-    weights = [1.0 if id(burst.take) in recent else OLD_TAKE_WEIGHT for burst in plain]
+    today = gather(wearings)
+    rest, everything = today.rest, today.takes
+    found = [
+        (burst, weight)
+        for take, cut, weight in zip(everything, today.bursts, today.weights, strict=True)
+        if is_burst(take) and (burst := cut or _by_cue(take, rest, method))
+    ]
+    groups = _group(everything, [burst for burst, _ in found], method, min_takes)
+    kept = [(burst, weight) for burst, weight in found if burst.take.label in groups]
+    plain, weights = [burst for burst, _ in kept], [weight for _, weight in kept]
     lesson = Lesson(method, rate_hz, rest, _limits(groups, rest), everything, plain, weights)
 
     detector = SEGMENTERS[method.segmenter].load().fit(lesson)
@@ -133,14 +109,12 @@ def _fit(recorded: Sequence[Sequence[Take]], method: Method, min_takes: int = MI
         for segment in detector.start(rate_hz, rest.baseline).push(EmgBlock(0, take.samples, rate_hz))
     ]
     lesson = replace(lesson, bursts=[_recut(b, rest, method, detector) for b in plain], negatives=negatives)
-    signals = {label: [b.take.samples - rest.baseline for b in group] for label, group in groups.items()}
     classifier = method.kind.load().fit(lesson)
-    clutch = squeeze.fit(signals, rest.level, rate_hz)
-    used = {id(burst.take) for burst in plain}
-    unused = tuple(take for take in wearings[-1] if _is_burst(take) and id(take) not in used)
-    return Training(
-        Profile(method, rate_hz, rest.baseline, detector, classifier, clutch, wearings), lesson, unused, moved
-    )
+    clutch = squeeze.fit(everything, today.weights, rest)
+    used = {id(burst.take) for burst, _ in found}
+    unused = tuple(take for take in wearings[-1] if is_burst(take) and id(take) not in used)
+    profile = Profile(method, rate_hz, rest.baseline, detector, classifier, clutch, wearings)
+    return Training(profile, lesson, unused, today.placement)
 
 
 def _by_cue(take: Take, rest: Rest, method: Method) -> Burst | None:
@@ -152,19 +126,26 @@ def _recut(burst: Burst, rest: Rest, method: Method, detector: Detector) -> Burs
     """As the classifier will meet it live."""
     if method.segmenter == "windows":
         return cued_burst(burst.take, rest) or burst
-    return burst if method.segmenter in ("cusum", "trigger") else find_burst(burst.take, rest, detector) or burst
+    if method.segmenter == "trigger":
+        return with_tail(burst, rest)
+    return burst if method.segmenter == "cusum" else find_burst(burst.take, rest, detector) or burst
 
 
-def _group(takes: Sequence[Take], bursts: Sequence[Burst], min_takes: int) -> dict[str, list[Burst]]:
-    counts = Counter(take.label for take in takes if _is_burst(take))
+def _group(takes: Sequence[Take], bursts: Sequence[Burst], method: Method, min_takes: int) -> dict[str, list[Burst]]:
+    """The bursts of each label that has enough to be learnt. A gesture too weak for that is left out."""
+    asked, needed = (max(2, min_takes), 2) if method.kind.strict else (1, 1)
+    counts = Counter(take.label for take in takes if is_burst(take))
     if not set(counts) - {SQUEEZE}:
         raise InputError("there are no takes of any gesture")
+    for label, count in counts.items():
+        if count < asked and label != SQUEEZE:
+            raise InputError(f"too few takes of {label!r}: {count}; record at least {asked}")
     groups = {label: [burst for burst in bursts if burst.take.label == label] for label in counts}
-    for label, group in groups.items():
-        if len(group) < min_takes:
-            flat = counts[label] - len(group)
-            aside = f" (and {flat} in which nothing rises above rest)" if flat else ""
-            raise InputError(f"too few takes of {label!r}: {len(group)}{aside}; record at least {min_takes}")
+    groups = {label: group for label, group in groups.items() if len(group) >= needed}
+    if not set(groups) - {SQUEEZE}:
+        raise InputError(
+            "nothing rises above rest in enough takes of any gesture; make them more briskly, or record rest again"
+        )
     return groups
 
 
@@ -174,7 +155,7 @@ def _limits(groups: dict[str, list[Burst]], rest: Rest) -> BurstLimits:
     weakest = min(float(np.median([burst.peak for burst in group])) for group in gestures)
     return BurstLimits(
         rest_level=rest.level,
-        min_peak=rest.level + PEAK_FRACTION * (weakest - rest.level),
+        min_peak=rest.level + PEAK_FRACTION * max(weakest - rest.level, 0.0),
         min_duration_s=SHORTEST * min(durations),
         max_duration_s=LONGEST * max(durations) + 0.2,
     )

@@ -6,15 +6,14 @@ person is not simulated: they go on reacting to what they saw then.
 
 from __future__ import annotations
 
-import heapq
 from collections import deque
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
+from command_mapper.dry_run import as_live
 from command_mapper.mapper import Mapper
 from command_mapper.settings import MapperSettings
 from emg_acquisition.files.recording import Recording
@@ -24,19 +23,11 @@ from offline_evaluation.tables import Table
 from offline_evaluation.trial_bag import MODES, Trial, held_at
 from teleop_common.errors import InputError
 from teleop_common.signals import UNKNOWN, Array, EmgBlock, runs_of
-from teleop_common.timing import TICK_S, Instant
+from teleop_common.timing import Instant
 
 # Twists differ when they do by this share of full speed, for this long. Less is only timing.
 TWIST_TOLERANCE = 0.3
 MIN_CHANGE_S = 0.3
-
-
-def _pieces(recording: Recording) -> Iterator[tuple[float, Any]]:
-    size = max(1, round(TICK_S * recording.rate_hz))
-    for block in recording.blocks():
-        for first in range(0, len(block.samples), size):
-            piece = EmgBlock(block.first_index + first, block.samples[first : first + size], block.rate_hz)
-            yield (piece.end_index - 1) / block.rate_hz, piece
 
 
 def _rerun(
@@ -48,7 +39,7 @@ def _rerun(
     _, mode, scale = held_at(trial.state, np.array([recording.start_s]))[0]
     for name in (MODES[int(mode)], "full" if scale == 1 else "half"):
         mapper.modes.choose(name)
-    for time_s, signal in heapq.merge(_pieces(recording), recording.imu() if recording.imu else (), key=lambda e: e[0]):
+    for time_s, signal in as_live(recording.blocks(), recording.motion()):
         now = Instant(time_s, time_s)
         if not isinstance(signal, EmgBlock):
             mapper.on_imu(signal, time_s, now)

@@ -10,13 +10,13 @@ from typing import Protocol
 
 import numpy as np
 
-from emg_acquisition.synthetic import RAISE
 from gesture_recognizer import feedback, training
 from gesture_recognizer.method import Method
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.profile_file import save_profile
 from gesture_recognizer.recognizer import events_in
 from operator_console.take_checks import flaw_of
+from teleop_common.cues import HOLD_S, RAISE, ROLLING, SWINGING, TILTING
 from teleop_common.errors import InputError
 from teleop_common.files import replacing
 from teleop_common.folders import file_name, made, unused
@@ -24,16 +24,22 @@ from teleop_common.signals import EVERYDAY, MYO_RATE_HZ, REST, SQUEEZE, UNKNOWN,
 
 LEAD_S = 1.0
 TAKE_S = 2.5
-RAISE_S = 1.5
-# Two gestures are enough to refit by, and three keep it under 20 seconds.
+SQUEEZES = 3
+# Two gestures are enough to refit by, and three keep it under 30 seconds.
 REFIT_GESTURES = 3
 TRIES = 3
 # Shin's four.
 POSITIONS = ("as you will drive", "straight out in front", "hanging at your side", "reaching up")
-_CUES = {
-    REST: "Relax the hand",
-    SQUEEZE: "Make a fist, hold it for a second and a half, and let go",
-    RAISE: "Point the forearm up",
+_STEERING = (ROLLING, SWINGING)
+# For each cue that is no gesture: its text, the label of its take, and its length if that is its own.
+_CUES: dict[str, tuple[str, str, float | None]] = {
+    REST: ("Relax the hand", REST, None),
+    SQUEEZE: ("Make a firm fist, and hold it until the second buzz", SQUEEZE, HOLD_S + 1),
+    TILTING: ("Make a firm fist, and roll and swing the forearm with it until the second buzz", SQUEEZE, HOLD_S + 1),
+    ROLLING: ("With the hand relaxed, roll the forearm well over each way", EVERYDAY, 4.0),
+    SWINGING: ("With the hand relaxed, swing the forearm left, right, up and down", EVERYDAY, 4.0),
+    RAISE: ("Point the forearm up", RAISE, 1.5),
+    EVERYDAY: ("Do something everyday", EVERYDAY, None),
 }
 
 
@@ -43,6 +49,8 @@ class RedoLast(Exception):
 
 @dataclass(frozen=True)
 class Cue:
+    # A label, or one of teleop_common.cues; and the label of the take.
+    name: str
     label: str
     text: str
     seconds: float
@@ -50,12 +58,20 @@ class Cue:
     number: int
     total: int
 
+    @property
+    def let_go_s(self) -> float | None:
+        """When a squeeze is to end."""
+        return HOLD_S if self.label == SQUEEZE else None
+
 
 class Studio(Protocol):
     """Where the person is. Each method waits for as long as it takes."""
 
     def record(self, cue: Cue) -> Array:
-        """Show the cue for LEAD_S, buzz, and return the EMG of the next `cue.seconds`. May raise RedoLast."""
+        """Show the cue for LEAD_S, buzz, and return the EMG of the next `cue.seconds`. May raise RedoLast.
+
+        Buzz again at `cue.let_go_s`, if it has one.
+        """
 
     def calibrate(self) -> str:
         """Settle which way round the band is, now that the forearm points up. May raise InputError."""
@@ -73,6 +89,7 @@ class Studio(Protocol):
 class Course:
     gestures: Sequence[str]
     # Takes of each gesture in each position; of rest in each position; and of the squeeze.
+    # With the squeezes come as many takes of steering with a relaxed hand, up to two.
     takes: int
     rests: int
     squeezes: int
@@ -83,13 +100,15 @@ class Course:
 
     @classmethod
     def to_refit(cls, gestures: Sequence[str]) -> Course:
-        return cls([file_name(label) for label in gestures[:REFIT_GESTURES]], 1, 1, 0, TAKE_S, checks=False)
+        return cls([file_name(label) for label in gestures[:REFIT_GESTURES]], 1, 1, 1, TAKE_S, checks=False)
 
     def steps(self) -> list[tuple[int, str]]:
-        steps = []
+        """Each one's position and cue. A third of the squeezes are held still, and come first."""
+        steps, still = [], self.squeezes // 3
+        first = [SQUEEZE] * still + [TILTING] * (self.squeezes - still) + list(_STEERING[: self.squeezes])
         for position in range(self.positions):
-            once = [SQUEEZE] * self.squeezes + [RAISE] * self.calibrates if not position else []
-            steps += [(position, label) for label in [*[REST] * self.rests, *once, *list(self.gestures) * self.takes]]
+            clutch = [TILTING] * min(1, self.squeezes) if position else first + [RAISE] * self.calibrates
+            steps += [(position, name) for name in [*[REST] * self.rests, *clutch, *list(self.gestures) * self.takes]]
         return steps
 
 
@@ -107,15 +126,15 @@ class Coach:
         self._steps = course.steps()
         self._total = len(self._steps) + course.checks * len(course.gestures)
 
-    def _cue(self, label: str, number: int) -> Cue:
-        text = _CUES.get(label, "Do something everyday" if label == EVERYDAY else f"Make {label}, then relax")
-        return Cue(label, text, RAISE_S if label == RAISE else self._course.seconds, number + 1, self._total)
+    def _cue(self, name: str, number: int) -> Cue:
+        text, label, seconds = _CUES.get(name, (f"Make {name}, then relax", name, None))
+        return Cue(name, label, text, seconds or self._course.seconds, number + 1, self._total)
 
-    def _take(self, label: str, number: int) -> Take:
+    def _take(self, name: str, number: int) -> Take:
         for _ in range(TRIES):
-            samples = self._studio.record(cue := self._cue(label, number))
+            samples = self._studio.record(cue := self._cue(name, number))
             if len(samples) >= 0.9 * cue.seconds * MYO_RATE_HZ:
-                return Take(label, "", samples, MYO_RATE_HZ)
+                return Take(cue.label, "", samples, MYO_RATE_HZ)
             self._studio.say("too many samples were lost; once more")
         raise InputError("the link keeps losing samples; run `myoteleop doctor`. The takes so far are saved")
 
@@ -123,12 +142,12 @@ class Coach:
         """Every take is on disk as soon as it is made. One that is made again moves to a hidden folder."""
         kept: list[Take | None] = []
         while len(kept) < len(self._steps):
-            position, label = self._steps[len(kept)]
+            position, name = self._steps[len(kept)]
             try:
                 if self._course.positions > 1 and (not kept or self._steps[len(kept) - 1][0] != position):
                     self._studio.confirm(f"Hold the arm {POSITIONS[position]}")
-                take = self._take(label, len(kept))
-                if label == RAISE:
+                take = self._take(name, len(kept))
+                if name == RAISE:
                     kept.append(None)
                     flaw = self._calibrate()
                 else:

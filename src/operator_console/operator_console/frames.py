@@ -43,7 +43,7 @@ class Frames:
 
     def _on_diagnostics(self, message: Any) -> None:
         for status in message.status:
-            if status.name in [self._prefix + node for node in ("armband", "classifier")]:
+            if status.name in [self._prefix + node for node in ("armband", "classifier", "mapper")]:
                 self._diagnostics[status.name.removeprefix(self._prefix)] = time.monotonic(), status
 
     def _list_files(self) -> None:
@@ -95,7 +95,7 @@ class Frames:
             "synthetic": watcher.synthetic,
             "gestures": list(self._gestures),
             "band": self._health("armband"),
-            "advice": self._health("classifier").get("problem", ""),
+            "advice": self._health("mapper").get("clutch") or self._health("classifier").get("problem", ""),
             "drive": {
                 name: getattr(drive, name) for name in ("source", "gestures", "routine", "phase", "steps", "step")
             },

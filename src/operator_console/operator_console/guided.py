@@ -11,20 +11,20 @@ from typing import Any
 
 import numpy as np
 
-from emg_acquisition.synthetic import SQUEEZE_S, answer_to
+from emg_acquisition.synthetic import GESTURES, answer_to
 from gesture_recognizer.method import METHODS, Method
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.profile_file import load_profile
 from operator_console.calls import Calls
-from operator_console.coach import LEAD_S, POSITIONS, TAKE_S, Coach, Course, Cue, RedoLast, gestures_from
+from operator_console.coach import LEAD_S, POSITIONS, SQUEEZES, TAKE_S, Coach, Course, Cue, RedoLast, gestures_from
 from operator_console.settings import ConsoleSettings
 from operator_console.watcher import Watcher
+from teleop_common.cues import RAISE
 from teleop_common.errors import InputError
 from teleop_common.folders import file_name, unused
 from teleop_common.parameters import Settings, parameter
 from teleop_common.signals import MYO_CHANNELS, Array
 
-SQUEEZES = 3
 POLL_S = 0.02
 
 
@@ -135,29 +135,34 @@ class GuidedTraining:
 
     def record(self, cue: Cue) -> Array:
         blocks: list[Array] = []
-        last = 0
-        squeeze, tilt, gesture = answer_to(cue.label)
+        last, text, let_go_s = 0, cue.text, cue.let_go_s
+        gesture = cue.name if cue.name in GESTURES else ""
 
         def show(stage: str, share: float) -> None:
             if self._answer == "redo":
                 self._answer = ""
                 raise RedoLast
-            self._show(stage, text=cue.text, label=cue.label, number=cue.number, total=cue.total, share=share)
+            self._show(stage, text=text, label=cue.label, number=cue.number, total=cue.total, share=share)
 
         def recording(elapsed_s: float) -> None:
-            nonlocal last, gesture
+            nonlocal last, gesture, text, let_go_s
+            if let_go_s and elapsed_s >= let_go_s:
+                text, let_go_s = "Let go", None
+                self._buzz()
             show("recording", elapsed_s / cue.seconds)
             for number, block in self._watcher.emg_after(last):
                 last = number
                 blocks.append(block.samples)
             if self._watcher.synthetic:
-                self._intend(squeeze and elapsed_s < SQUEEZE_S, tilt, gesture)
+                self._intend(*answer_to(cue.name, elapsed_s), gesture)
                 gesture = ""
 
         self._pause(LEAD_S, lambda elapsed_s: show("ready", elapsed_s / LEAD_S))
         last = max((number for number, _ in self._watcher.emg_after(0)), default=0)
         self._buzz()
         self._pause(cue.seconds, recording)
+        if self._watcher.synthetic and cue.name != RAISE:
+            self._intend(False, (0.0, 0.0, 0.0), "")
         self._show("working")
         return np.vstack(blocks) if blocks else np.empty((0, MYO_CHANNELS))
 

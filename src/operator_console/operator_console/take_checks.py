@@ -6,15 +6,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gesture_recognizer.bursts import MIN_REST_S, find_burst, measure_rest
+from gesture_recognizer.bursts import MIN_REST_S, Rest, find_burst, measure_rest
 from gesture_recognizer.envelope import envelope
-from gesture_recognizer.feedback import ODD_RATIO
-from teleop_common.signals import REST, SQUEEZE, Take
+from gesture_recognizer.feedback import FAINT, ODD_RATIO, WEAK_SQUEEZE
+from gesture_recognizer.squeeze import find_hold
+from teleop_common.signals import EVERYDAY, REST, SQUEEZE, Take
 
 # Against the level of rest:
 STIRRED = 3.0
-FAINT = 1.8
-MIN_SQUEEZE_S = 0.8
+MIN_SQUEEZE_S = 2.5
 
 
 def flaw_of(take: Take, earlier: Sequence[Take]) -> str:
@@ -24,16 +24,15 @@ def flaw_of(take: Take, earlier: Sequence[Take]) -> str:
     if take.label == REST:
         levels = envelope(take.samples - take.samples.mean(axis=0), take.rate_hz)
         return "the hand was not relaxed throughout" if levels.max() > STIRRED * np.quantile(levels, 0.25) else ""
-    if not any(other.label == REST and len(other.samples) >= MIN_REST_S * other.rate_hz for other in earlier):
+    rested = any(other.label == REST and len(other.samples) >= MIN_REST_S * other.rate_hz for other in earlier)
+    if take.label == EVERYDAY or not rested:
         return ""
     rest = measure_rest(earlier)
+    if take.label == SQUEEZE:
+        return _flaw_of_squeeze(take, rest)
     burst = find_burst(take, rest)
     if burst is None or burst.peak < FAINT * rest.level:
         return "nothing rose above rest"
-    if take.label == SQUEEZE:
-        return (
-            "the squeeze was too short; hold it for over a second" if burst.segment.duration_s < MIN_SQUEEZE_S else ""
-        )
     if envelope(take.samples - rest.baseline, take.rate_hz)[-1] > rest.level + 0.5 * (burst.peak - rest.level):
         return "the gesture was still going on at the end; start sooner"
     peers = [found for other in earlier if other.label == take.label and (found := find_burst(other, rest))]
@@ -45,4 +44,13 @@ def flaw_of(take: Take, earlier: Sequence[Take]) -> str:
     ):
         if not 1 / ODD_RATIO < ratio < ODD_RATIO:
             return f"it was {ratio:.1f} times as {word} as the others"
+    return ""
+
+
+def _flaw_of_squeeze(take: Take, rest: Rest) -> str:
+    hold = find_hold(take, rest)
+    if hold is None or hold.level < WEAK_SQUEEZE * rest.level:
+        return "the squeeze was barely above rest; squeeze firmly, as if round a ball, for the whole hold"
+    if hold.end - hold.start < MIN_SQUEEZE_S * take.rate_hz:
+        return "the squeeze was too short, or faded; keep it up until the second buzz"
     return ""

@@ -27,6 +27,7 @@ class Stop(Enum):
     ARMBAND_SILENT = "nothing is arriving from the armband"
     EMG_FROZEN = "the EMG has stopped changing"
     IMU_FROZEN = "the orientation sensor has stopped changing"
+    IMU_JUMPED = "the orientation jumped, and the gyro showed no such turn"
     EMG_SATURATED = "an electrode is stuck at the end of its range"
     EMG_MISMATCH = "the EMG's rate or channel count is not the profile's"
     STREAM_BROKEN = "the EMG stream started over, or two armbands are publishing"

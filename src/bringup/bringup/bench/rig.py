@@ -56,13 +56,20 @@ class Rig:
     namespace of its own, on this computer, where no real driver listens.
     """
 
-    def __init__(self, own_clock: bool = False, own_launcher: bool = False, **arguments: str) -> None:
+    def __init__(
+        self,
+        own_clock: bool = False,
+        own_launcher: bool = False,
+        myo: VirtualMyo | None = None,
+        keep_all: bool = False,
+        **arguments: str,
+    ) -> None:
         """`own_clock` puts the nodes on a ROS clock that can be set; `own_launcher` leaves all but
-        the simulator to `launch`. `arguments` are those of sim.launch.py.
+        the simulator to `launch`. `keep_all` keeps every twist. `arguments` are those of sim.launch.py.
         """
         self._own_clock, self._own_launcher, self._arguments = own_clock, own_launcher, arguments
-        self.myo = VirtualMyo()
-        self.sent: deque[Sent] = deque(maxlen=2000)
+        self.myo = myo or VirtualMyo()
+        self.sent: deque[Sent] = deque(maxlen=None if keep_all else 2000)
         self.clock_offset_s = 0.0
         self._settled = False
         self.launcher: subprocess.Popen[bytes] | None = None
@@ -74,7 +81,8 @@ class Rig:
             self.log_file = stack.enter_context(open(folder / "log", "a+"))
             self.dongle = VirtualDongle(self.myo, folder / "port")
             stack.callback(self.dongle.unplug)
-            save_profile(train(record_takes()).profile, folder / "profile")
+            if "profile" not in self._arguments:
+                save_profile(train(record_takes()).profile, folder / "profile")
             (folder / "config").write_text("mapper: {ros__parameters: {band_direction: wrist}}")
             self.words = {name: str(folder / name) for name in ("profile", "config", "port")}
             self.words |= {"source": "dongle", "namespace": f"rig_{os.getpid()}"} | self._arguments

@@ -13,6 +13,7 @@ import struct
 import threading
 import time
 import tty
+from collections import deque
 from contextlib import suppress
 from pathlib import Path
 
@@ -23,15 +24,21 @@ from teleop_common.signals import GRAVITY
 
 ADDRESS = "C8:2F:84:E5:88:AF"
 PERIOD_S = 0.02
+# Far oftener than a real band.
+REPEAT_EVERY = 97
 _SERVICE = bytes.fromhex("4248124a7f2c4847b9de04a9010006d5")
 _EMG_HANDLES, _IMU_HANDLE, _BATTERY_HANDLE, _COMMAND_HANDLE = (0x2B, 0x2E, 0x31, 0x34), 0x1C, 0x11, 0x19
 
 
 class VirtualMyo:
-    """Faults: emg_silent, imu_silent, emg_frozen, imu_frozen, emg_saturated, lossy, short_packets, bursts."""
+    """Faults: emg_silent, imu_silent, emg_frozen, imu_frozen, emg_saturated, lossy, short_packets, bursts,
+    no_battery. Like a real band, it now and then sends an old IMU sample again.
+    """
 
-    def __init__(self, seed: int = 1) -> None:
-        self.forearm = Forearm(seed)
+    period_s = PERIOD_S
+
+    def __init__(self, seed: int = 1, forearm: Forearm | None = None) -> None:
+        self.forearm = forearm or Forearm(seed)
         self.faults: set[str] = set()
         self.battery_percent = 87
         self.commands: list[bytes] = []
@@ -40,6 +47,7 @@ class VirtualMyo:
         self._turn = self._periods = 0
         self._last = {"emg": bytes(16), "imu": bytes(20)}
         self._held: list[tuple[int, bytes]] = []
+        self._recent_imu: deque[bytes] = deque(maxlen=10)
 
     def command(self, data: bytes) -> None:
         self.commands.append(data)
@@ -51,31 +59,39 @@ class VirtualMyo:
         self.subscribed.clear()
 
     def notifications(self) -> list[tuple[int, bytes]]:
-        """The handles and packets of the next 20 ms."""
-        self._periods += 1
-        samples = self.forearm.emg(4)
-        if "emg_saturated" in self.faults:
-            samples[:, 2] = 127
-        for pair in np.split(samples.astype(np.int8), 2):
-            self._turn += 1
-            if self._emg_on and not ("lossy" in self.faults and self._turn % 10 == 0):
-                self._send("emg", _EMG_HANDLES[self._turn % 4], pair.tobytes())
-        imu = self.forearm.imu(PERIOD_S)
-        x, y, z, w = (v * 16384 * (-1) ** (self._periods // 7) for v in imu.orientation)  # Either sign is right.
-        motion = [v / GRAVITY * 2048 for v in imu.acceleration] + [math.degrees(v) * 16 for v in imu.angular_velocity]
-        if self._imu_on:
-            self._send("imu", _IMU_HANDLE, struct.pack("<10h", *map(round, (w, x, y, z, *motion))))
+        """The handles and packets of the next `period_s`."""
+        self._held += [*self.make_emg(), *self.make_emg(), *self.make_imu()]
         if "bursts" in self.faults and self._periods % 3:
             return []
         due, self._held = self._held, []
         return due
 
-    def _send(self, stream: str, handle: int, packet: bytes) -> None:
+    def make_emg(self) -> list[tuple[int, bytes]]:
+        """The next packet, unless it is not sent."""
+        self._turn += 1
+        samples = self.forearm.emg(2)
+        if "emg_saturated" in self.faults:
+            samples[:, 2] = 127
+        if not self._emg_on or ("lossy" in self.faults and self._turn % 10 == 0):
+            return []
+        return self._sent("emg", _EMG_HANDLES[self._turn % 4], samples.astype(np.int8).tobytes())
+
+    def make_imu(self) -> list[tuple[int, bytes]]:
+        self._periods += 1
+        imu = self.forearm.imu(PERIOD_S)
+        x, y, z, w = (v * 16384 * (-1) ** (self._periods // 7) for v in imu.orientation)  # Either sign is right.
+        motion = [v / GRAVITY * 2048 for v in imu.acceleration] + [math.degrees(v) * 16 for v in imu.angular_velocity]
+        self._recent_imu.append(struct.pack("<10h", *map(round, (w, x, y, z, *motion))))
+        packet = self._recent_imu[-1 if self._periods % REPEAT_EVERY else 0]
+        return self._sent("imu", _IMU_HANDLE, packet) if self._imu_on else []
+
+    def _sent(self, stream: str, handle: int, packet: bytes) -> list[tuple[int, bytes]]:
         if f"{stream}_frozen" not in self.faults:
             self._last[stream] = packet
-        if handle in self.subscribed and f"{stream}_silent" not in self.faults:
-            short = "short_packets" in self.faults and self._periods % 10 == 0
-            self._held.append((handle, self._last[stream][: 7 if short else None]))
+        if handle not in self.subscribed or f"{stream}_silent" in self.faults:
+            return []
+        short = "short_packets" in self.faults and self._periods % 10 == 0
+        return [(handle, self._last[stream][: 7 if short else None])]
 
 
 class VirtualDongle:
@@ -116,7 +132,7 @@ class VirtualDongle:
                         self._obey((pending[2], pending[3]), pending[4:size])
                     pending = pending[size:]
             if time.monotonic() >= due_s:
-                due_s += PERIOD_S
+                due_s += self.myo.period_s
                 self._tick()
 
     def _tick(self) -> None:
@@ -145,7 +161,12 @@ class VirtualDongle:
         elif name == (3, 0):
             then = self._drop()
         elif name == (4, 4):
-            then = _value(_BATTERY_HANDLE, bytes([self.myo.battery_percent]))
+            refused = _frame(0x80, 4, 1, b"\x00\x02\x04" + payload[1:3])
+            then = (
+                refused
+                if "no_battery" in self.myo.faults
+                else _value(_BATTERY_HANDLE, bytes([self.myo.battery_percent]))
+            )
         elif name == (4, 5):
             if payload[1] == _COMMAND_HANDLE:
                 self.myo.command(payload[4:])

@@ -13,6 +13,7 @@ BENCHMARKS = {
     "features": ("rounds", Parameter(7, "Timings of each, of which the best counts", within=(1, 1000))),
     "console": ("seconds", Parameter(24.0, "Length of each measurement", "s", (9, 3600))),
     "latency": ("seconds", Parameter(20.0, "Length of each measurement", "s", (1, 3600))),
+    "people": ("data", Parameter("", "A folder with holds/<person>.npz and arrivals.npz")),
     "safety": ("trials", Parameter(20, "Injections of each fault", within=(1, 1000))),
     "soak": ("seconds", Parameter(1800.0, "Length of the run", "s", (1, 1e6))),
 }

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from bringup.commands.options import add_reading_flags, print_event, read_options
+from command_mapper.dry_run import as_live, clutch_events
 from emg_acquisition.files.reader import open_recording
 from gesture_recognizer.profile_file import load_profile
 from gesture_recognizer.recognizer import recognize
@@ -13,6 +14,11 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help="A table or a bag")
     parser.add_argument("--profile", required=True, type=Path, help="The operator's profile")
     parser.add_argument("--json", action="store_true", help="A JSON object a line, in place of tab-separated columns")
+    parser.add_argument(
+        "--clutch",
+        action="store_true",
+        help="Also list the clutch's spans, and call a gesture unknown where the mapper would ignore it",
+    )
     add_reading_flags(parser)
 
 
@@ -22,6 +28,10 @@ def run(arguments: Namespace) -> int:
     for recording in recordings:
         profile.check_fits(recording.path, recording.rate_hz, recording.channels)
     for file, recording in zip(arguments.files, recordings, strict=True):
-        for event in recognize(recording.blocks(), profile):
+        if arguments.clutch:
+            events = clutch_events(as_live(recording.blocks(), recording.motion()), profile)
+        else:
+            events = recognize(recording.blocks(), profile)
+        for event in events:
             print_event(file, event, arguments.json)
     return 0

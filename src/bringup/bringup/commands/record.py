@@ -9,14 +9,16 @@ from bringup.terminal_studio import TerminalStudio
 from emg_acquisition.settings import ArmbandSettings, open_source
 from gesture_recognizer.profile_file import load_profile
 from gesture_recognizer.training import MIN_TAKES
-from operator_console.coach import POSITIONS, Coach, Course, gestures_from
+from operator_console.coach import POSITIONS, SQUEEZES, TAKE_S, Coach, Course, gestures_from
 from teleop_common.errors import InputError
 from teleop_common.parameters import Parameter
 
 _OWN = {
     "gestures": Parameter("snap,flexion,finger_gun", "The gestures to record, separated by commas"),
-    "takes": Parameter(5, "Takes of each; 1 is enough to refit", within=(1, 100)),
-    "seconds": Parameter(3.0, "Length of a take", "s", (0.5, 30.0)),
+    "takes": Parameter(
+        5, "Takes of each gesture, and if given, of rest and the squeeze too; 1 is enough to refit", within=(1, 100)
+    ),
+    "seconds": Parameter(TAKE_S, "Length of a take of a gesture or of rest", "s", (0.5, 30.0)),
     "positions": Parameter(1, "Limb positions to record in", within=(1, len(POSITIONS))),
 }
 
@@ -36,7 +38,8 @@ def run(arguments: Namespace) -> int:
         spec.parsed(n, vars(arguments)[n] or str(spec.default)) for n, spec in _OWN.items()
     )
     output, earlier = arguments.output, load_profile(arguments.refit) if arguments.refit else None
-    course = Course(gestures_from(names), takes, takes, takes, seconds, positions, bool(output), bool(output))
+    rests, squeezes = (takes, takes) if arguments.takes else (1, SQUEEZES)
+    course = Course(gestures_from(names), takes, rests, squeezes, seconds, positions, bool(output), bool(output))
     if earlier and not output:
         raise InputError("--refit needs -o, for the profile to write")
     if earlier:

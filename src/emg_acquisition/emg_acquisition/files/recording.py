@@ -60,6 +60,10 @@ class Recording:
     def blocks(self) -> Iterator[EmgBlock]:
         return (chunk.block for chunk in self.chunks())
 
+    def motion(self) -> Iterator[tuple[float, ImuSample]]:
+        """Empty for a recording without it."""
+        return self.imu() if self.imu else iter(())
+
 
 def measured_rate(times_s: Array, path: Path) -> float:
     """Samples a second, leaving out gaps, and rounded where jitter alone explains the difference."""

@@ -1,6 +1,6 @@
 """The computer's own Bluetooth, through bleak.
 
-pymyo is not used: it hides which characteristic a packet came on, the only hint of loss there is.
+pymyo is not used: it hides which characteristic a packet came on, the only sure sign of loss there is.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ from bleak import BleakClient, BleakScanner
 from bleak.exc import BleakError
 
 from emg_acquisition.myo import protocol
+from emg_acquisition.myo.bluez import free_abandoned
 from emg_acquisition.myo.link import SCAN_S, LinkError, Session
 
 CONNECT_S = 10.0
@@ -44,6 +45,8 @@ class BluetoothLink:
         scan = BleakScanner.find_device_by_filter(is_ours, SCAN_S, backend=self._scanner_backend)
         device = await asyncio.wait_for(scan, SCAN_S + REPLY_S)
         if device is None:
+            if freed := await free_abandoned(session.accepts):
+                raise LinkError(f"the Myo at {freed} was left connected by a program that has ended; reconnecting")
             raise session.not_found()
         client = BleakClient(device, timeout=CONNECT_S, backend=self._client_backend)
 
@@ -53,12 +56,19 @@ class BluetoothLink:
         def notified(handle: int, _: Any, data: bytearray) -> None:
             session.stream.notification(handle, bytes(data), time.monotonic())
 
+        async def subscribe(each: protocol.Characteristic) -> None:
+            await asyncio.wait_for(client.start_notify(each.uuid, partial(notified, each.handle)), REPLY_S)
+
         try:
             await asyncio.wait_for(client.connect(), CONNECT_S)
-            for each in protocol.SUBSCRIPTIONS:
-                await asyncio.wait_for(client.start_notify(each.uuid, partial(notified, each.handle)), REPLY_S)
-            battery = await asyncio.wait_for(client.read_gatt_char(protocol.BATTERY.uuid), REPLY_S)
-            notified(protocol.BATTERY.handle, None, battery)
+            for each in protocol.SIGNALS:
+                await subscribe(each)
+            # The band can be driven without knowing its battery.
+            with suppress(*_FAILURES):
+                await subscribe(protocol.BATTERY)
+            with suppress(*_FAILURES):
+                battery = await asyncio.wait_for(client.read_gatt_char(protocol.BATTERY.uuid), REPLY_S)
+                notified(protocol.BATTERY.handle, None, battery)
             for data in protocol.START:
                 await command(data)
             session.connected(device.address)

@@ -69,9 +69,9 @@ class _Dongle:
             self._command(DISCONNECT, bytes([slot]), may_fail=True)
         address = self._connect(self._scan())
         try:
-            for characteristic in protocol.SUBSCRIPTIONS:
+            for characteristic in protocol.SIGNALS:
                 self._write(characteristic.handle + 1, b"\x01\x00")
-            self._read_battery()
+            self._ask_battery()
             for data in protocol.START:
                 self._write(protocol.COMMAND.handle, data)
             self._session.connected(address)
@@ -111,13 +111,22 @@ class _Dongle:
             self._connection = None
             self._command(DISCONNECT, bytes([slot]), may_fail=True)
 
-    def _read_battery(self) -> None:
-        self._command(READ, struct.pack("<BH", self._connection, protocol.BATTERY.handle))
-        if self._await(EVENT, VALUE, REPLY_S) is None:
-            raise LinkError("the armband did not answer in time")
+    def _ask_battery(self) -> None:
+        """The band can be driven without knowing. A link that has really failed shows in the next command."""
+        with suppress(LinkError):
+            self._write(protocol.BATTERY.handle + 1, b"\x01\x00")
+        with suppress(LinkError):
+            self._command(READ, struct.pack("<BH", self._slot, protocol.BATTERY.handle))
+            self._await(EVENT, VALUE, REPLY_S)
+
+    @property
+    def _slot(self) -> int:
+        if self._connection is None:
+            raise LinkError("the armband disconnected")
+        return self._connection
 
     def _write(self, handle: int, data: bytes) -> None:
-        self._command(WRITE, struct.pack("<BHB", self._connection, handle, len(data)) + data)
+        self._command(WRITE, struct.pack("<BHB", self._slot, handle, len(data)) + data)
         done = self._await(EVENT, COMPLETED, REPLY_S)
         if done is None or any(done[1:3]):
             raise LinkError("the armband did not take a command")

@@ -50,10 +50,12 @@ class Session:
             yield self.buzzes.popleft()
 
     def keep_going(self) -> bool:
-        """False once it is time to close. A link that is up but silent counts as lost."""
+        """False once it is time to close. A link that is up but silent, or far behind, counts as lost."""
         for name, heard_s in (("EMG", self.stream.emg_at_s), ("IMU", self.stream.imu_at_s)):
             if time.monotonic() - heard_s > SILENCE_S:
                 raise LinkError(f"the armband stopped sending {name} data")
+        if self.stream.behind_for_s > SILENCE_S:  # Only a new connection is sure to have no backlog.
+            raise LinkError("the armband's data keep arriving late or incomplete; bring it nearer the receiver")
         return not self.closing.is_set()
 
 

@@ -30,7 +30,7 @@ IMU = Characteristic(_uuid(0x0402), 0x1C)
 # Each carries all eight channels, for different instants.
 EMG = tuple(Characteristic(_uuid(0x0105 + 0x100 * n), 0x2B + 3 * n) for n in range(4))
 BATTERY = Characteristic("00002a19-0000-1000-8000-00805f9b34fb", 0x11)
-SUBSCRIPTIONS = (BATTERY, IMU, *EMG)
+SIGNALS = (IMU, *EMG)
 
 # Never sleep; then mains-filtered EMG and IMU data on, the band's own classifier off.
 START = (bytes([0x09, 1, 1]), bytes([0x01, 3, 2, 1, 0]))

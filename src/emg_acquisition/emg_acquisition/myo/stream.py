@@ -9,43 +9,18 @@ from collections.abc import Callable
 import numpy as np
 
 from emg_acquisition.myo import protocol
+from emg_acquisition.myo.arrivals import BACKLOG_S, SampleClock, Turns
 from emg_acquisition.source import Reading
 from teleop_common.signals import MYO_RATE_HZ, Array, EmgBlock, ImuSample
 
-# Later than any ordinary burst.
-BACKLOG_S = 0.1
 IMU_PERIOD_S = 0.02
-# The band's clock may run this much slower than ours without its samples seeming late.
-CLOCK_SLACK = 0.02
-# Samples that stay late but come at their ordinary pace are fresh: the ones before them were lost.
-# A backlog shows as lateness that shrinks, and a burst as lateness that is soon gone.
-ON_TIME_S = 0.015
-DRAINING_S = 0.03
-RESYNC_S = 0.2
-
-
-class SampleClock:
-    """When each item of a steady stream was taken, judged from arrivals alone."""
-
-    def __init__(self) -> None:
-        self._taken_s = -math.inf
-        self._behind_since_s = self._first_lag_s = self._least_lag_s = math.inf
-
-    def place(self, arrived_s: float, duration_s: float) -> tuple[float, float]:
-        """The time taken of an item due `duration_s` after the last, and the time found to be missing."""
-        due_s = self._taken_s + duration_s * (1 + CLOCK_SLACK)
-        self._taken_s = arrived_s if math.isinf(due_s) else min(arrived_s, due_s)
-        lag_s = arrived_s - self._taken_s
-        self._least_lag_s = min(self._least_lag_s, lag_s)
-        if lag_s < ON_TIME_S:
-            self._first_lag_s = math.inf
-        elif lag_s < self._first_lag_s - DRAINING_S:
-            self._behind_since_s, self._first_lag_s, self._least_lag_s = arrived_s, lag_s, lag_s
-        elif arrived_s - self._behind_since_s > RESYNC_S:
-            self._taken_s += self._least_lag_s
-            self._first_lag_s = math.inf
-            return self._taken_s, self._least_lag_s
-        return self._taken_s, 0.0
+# Packets arrive on a grid of 7.5 ms, so a pause may be nearly this much shorter than the turns it spans.
+JITTER_S = 0.0075
+# Through a pause in the radio a band keeps about 45 ms of EMG, and drops the rest. Less here keeps a
+# lossy link further from a needless stop; more notices a backlog that arrives in bursts sooner.
+KEPT_S = 0.04
+# EMG goes out with the next IMU sample, unless that is this slow to come.
+OVERDUE_S = 0.025
 
 
 class MyoStream:
@@ -54,16 +29,21 @@ class MyoStream:
     def __init__(self, wake: Callable[[], None] = lambda: None) -> None:
         self._wake = wake
         self._ready: deque[Reading] = deque(maxlen=1000)
-        self._emg_clock, self._imu_clock = SampleClock(), SampleClock()
         self._index = 0
-        self._turn: int | None = None
-        self.emg_at_s = self.imu_at_s = -math.inf
+        self._read_at_s = -math.inf
+        self.connected(-math.inf)
         self.battery_percent: int | None = None
         self.lost = self.malformed = self.late = 0
 
     def connected(self, now_s: float) -> None:
-        self._turn = None
+        """A new connection has no backlog."""
+        self._emg_clock, self._imu_clock, self._turns = SampleClock(), SampleClock(), Turns(len(protocol.EMG))
         self.emg_at_s = self.imu_at_s = now_s
+
+    @property
+    def behind_for_s(self) -> float:
+        """How long what arrives has been too late to use."""
+        return max(self._emg_clock.behind_for_s, self._imu_clock.behind_for_s)
 
     def notification(self, handle: int, packet: bytes, now_s: float) -> None:
         turn = next((n for n, characteristic in enumerate(protocol.EMG) if characteristic.handle == handle), None)
@@ -75,34 +55,39 @@ class MyoStream:
             self.battery_percent = packet[0]
 
     def _emg_packet(self, turn: int, packet: bytes, now_s: float) -> None:
-        # The four characteristics take turns, so a turn passed over is a packet lost.
-        skipped = 0 if self._turn is None else (turn - self._turn - 1) % len(protocol.EMG)
         if (samples := protocol.decode_emg(packet)) is None:
             self.malformed += 1
-            return
-        self._turn = turn
-        self.lost += skipped
-        self.emg(samples, now_s, 2 * skipped)
+        else:
+            lost = self._turns.lost_before(turn)
+            self.emg(samples, now_s, lost * len(samples), self._turns.skipping)
 
-    def emg(self, samples: Array, now_s: float, skipped: int = 0) -> None:
-        self.emg_at_s = now_s
-        taken_s, missing_s = self._emg_clock.place(now_s, (skipped + len(samples)) / MYO_RATE_HZ)
-        missing = round(missing_s * MYO_RATE_HZ)
-        self.lost += missing // 2
-        block = EmgBlock(self._index + skipped + missing, samples, MYO_RATE_HZ)
+    def emg(self, samples: Array, now_s: float, skipped: int = 0, skipping: bool = False) -> None:
+        """`skipped` samples are known to be lost. `skipping` is whether turns have just been missed."""
+        self.emg_at_s, dropped_s = now_s, skipped / MYO_RATE_HZ
+        if (pause_s := self._emg_clock.pause_s(now_s)) > KEPT_S:
+            dropped_s += pause_s if skipping else pause_s - KEPT_S
+        taken_s, missing_s = self._emg_clock.place(now_s, len(samples) / MYO_RATE_HZ, dropped_s)
+        lost = round(missing_s * MYO_RATE_HZ / 2)
+        self.lost += lost
+        block = EmgBlock(self._index + 2 * lost, samples, MYO_RATE_HZ)
         self._index = block.end_index
         self._ready.append((taken_s, block))
+        if now_s - self._read_at_s > OVERDUE_S:
+            self._wake()
 
     def imu(self, sample: ImuSample | None, now_s: float) -> None:
         if sample is None:
             self.malformed += 1
             return
+        # The band keeps no queue of these, so a turn that passes without one is one lost.
+        dropped_s = max(0.0, (self._imu_clock.pause_s(now_s) + JITTER_S) // IMU_PERIOD_S - 1) * IMU_PERIOD_S
         self.imu_at_s = now_s
-        self._ready.append((self._imu_clock.place(now_s, IMU_PERIOD_S)[0], sample))
+        self._ready.append((self._imu_clock.place(now_s, IMU_PERIOD_S, dropped_s)[0], sample))
         self._wake()
 
     def read(self, now_s: float) -> list[Reading]:
         """Fresh readings, with consecutive EMG joined. A backlog is dropped, never played."""
+        self._read_at_s = now_s
         emg: list[tuple[float, EmgBlock]] = []
         imu: list[Reading] = []
         while self._ready:
