@@ -1,31 +1,39 @@
 # Build from the repository's root: docker build -f docker/Dockerfile -t myoteleop .
-FROM ros:jazzy-ros-base
+#
+# The default base has no driver: it runs the simulator, or drives through a driver started on the host.
+# For robot_ip, name an image in which ros2_kortex is built as Kinova's README says, and that build's set-up script.
+ARG BASE_IMAGE=ros:jazzy-ros-base
+FROM ${BASE_IMAGE}
+ARG DRIVER_SETUP=/opt/ros/jazzy/setup.bash
+USER root
 SHELL ["/bin/bash", "-o", "pipefail", "-c"]
 WORKDIR /opt/myoteleop
 COPY colcon.meta .
 COPY src src
 
-# rosdep brings ros2_kortex's binary packages and rviz2, which bringup's package.xml names.
+# rosdep brings rviz2. Jazzy's binary packages of the driver are left out, since they fail with a gripper.
 # hadolint ignore=DL3008
 RUN apt-get update \
-    && apt-get install -y --no-install-recommends python3-pip \
+    && apt-get install -y --no-install-recommends python3-colcon-common-extensions python3-pip python3-rosdep \
+    && { [ -f /etc/ros/rosdep/sources.list.d/20-default.list ] || rosdep init; } \
     && rosdep update --rosdistro jazzy \
-    && rosdep install --from-paths src --ignore-src -y \
+    && rosdep install --from-paths src --ignore-src --skip-keys kortex_bringup -y \
     && rm -rf /var/lib/apt/lists/*
 
 # What has no rosdep key. numpy stays the one that ROS was compiled against.
 RUN pip install --no-cache-dir --break-system-packages "numpy<2" \
     "bleak>=1.0" "dtaidistance>=2.5.1" "EMD-signal>=1.6" "mcap>=1.6" "PyWavelets>=1.1" "rosbags>=0.11"
 
-# hadolint ignore=SC1091
-RUN source /opt/ros/jazzy/setup.bash \
+# The set-up script that this writes sources the driver's too.
+# hadolint ignore=SC1090
+RUN source "$DRIVER_SETUP" \
     && colcon build --merge-install --cmake-args -DBUILD_TESTING=OFF \
     && rm -rf build log
 
 ENV ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST \
     PATH=/opt/myoteleop/install/lib/bringup:$PATH
 WORKDIR /data
-# The launcher must get SIGINT, so that it stops the arm and gives it back before it ends.
+# The launcher must get SIGINT, so that it stops the arm and gives it back before the driver ends.
 STOPSIGNAL SIGINT
 ENTRYPOINT ["/bin/bash", "-c", "source /opt/myoteleop/install/setup.bash && exec \"$@\"", "--"]
 CMD ["ros2", "launch", "bringup", "sim.launch.py", "data_dir:=/data"]

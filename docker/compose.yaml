@@ -3,10 +3,15 @@ x-common: &common
   build:
     context: ..
     dockerfile: docker/Dockerfile
+    args:
+      BASE_IMAGE: ${BASE_IMAGE:-ros:jazzy-ros-base}
+      DRIVER_SETUP: ${DRIVER_SETUP:-/opt/ros/jazzy/setup.bash}
   image: myoteleop
   # The console listens on loopback and checks the address it is reached by, so no port can be mapped.
   network_mode: host
   init: true
+  ulimits:
+    rtprio: 50
   stop_grace_period: 20s
   environment: &environment
     ROS_DOMAIN_ID: ${ROS_DOMAIN_ID:-0}
@@ -19,7 +24,7 @@ x-hardware: &hardware
   <<: *common
   command: >-
     ros2 launch bringup teleop.launch.py data_dir:=/data robot:=${ROBOT:-gen3_7dof} rviz:=${RVIZ:-false}
-    ${ROBOT_IP:+robot_ip:=}${ROBOT_IP:-}
+    gripper:=${GRIPPER:-default} ${ROBOT_IP:+robot_ip:=}${ROBOT_IP:-}
 
 services:
   sim:

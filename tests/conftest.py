@@ -1,5 +1,6 @@
 import os
 import sys
+from importlib.metadata import version
 
 import pytest
 
@@ -9,12 +10,27 @@ from bringup.starter import private_domain
 from emg_acquisition.synthetic import record_takes
 from gesture_recognizer.profile_file import save_profile
 from gesture_recognizer.training import train
-from helpers import SHARED, write_takes
-from reruns import TRIED_AGAIN
+from helpers import ROOT, SHARED, write_takes
 
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ["DBUS_SYSTEM_BUS_ADDRESS"] = "unix:path=/nonexistent"  # No test may reach this computer's own Bluetooth.
 sys.dont_write_bytecode = True  # ../shared is only read.
+
+
+def pytest_addoption(parser):
+    parser.addoption("--robot-pc", action="store_true", help="Only the tests without ROS, on requirements/robot-pc.txt")
+
+
+def pytest_configure(config):
+    for line in (ROOT / "requirements/robot-pc.txt").read_text().splitlines()[1:] * config.getoption("robot_pc"):
+        name, wanted = line.split("==")
+        if version(name) != wanted:
+            raise pytest.UsageError(f"--robot-pc needs {line}, not {version(name)}")
+
+
+def pytest_ignore_collect(collection_path, config):
+    others = ("graph", "test_install.py", "test_run_script.py")
+    return (config.getoption("robot_pc") and collection_path.name in others) or None
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -23,8 +39,6 @@ def pytest_collection_modifyitems(items):
     for item in items:
         starts_nodes = item.path.parent.name == "graph"
         item.add_marker(pytest.mark.xdist_group("live" if starts_nodes else "offline"))
-        if starts_nodes:
-            item.add_marker(TRIED_AGAIN)
 
 
 @pytest.fixture(scope="session")

@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 
 from bringup.bench.radio import Passage, passages, read_arrivals
+from bringup.bench.spliced import Person
 from emg_acquisition.myo.stream import MyoStream
 from helpers import at
+from teleop_common.errors import InputError
 from teleop_common.signals import EmgBlock
 from teleop_common.timing import TIMEOUT_S, Freshness
 
@@ -94,3 +96,14 @@ def test_steady_loss_that_leaves_no_sign_is_taken_for_delay():
     schedule = radio(lambda t, stream: math.inf if stream == "emg" and round(100 * t) % 5 == 0 else 0)
     assert play(schedule)[0] == []
     assert play(schedule, turns_show_loss=False)[0][0] < 1
+
+
+@pytest.mark.parametrize(
+    "content", [b"", b"PK\x03\x04cut", b"1,2\n", {}, {"a/emg": [1, 2]}, {"a/emg": [], "a/imu": []}]
+)
+def test_a_bad_file_of_arrivals_or_holds_is_refused(tmp_path, content):
+    path = tmp_path / "bad.npz"
+    path.write_bytes(content) if isinstance(content, bytes) else np.savez(path, **content)
+    for read in (read_arrivals, Person):
+        with pytest.raises(InputError, match=r"bad\.npz is no"):
+            read(path)

@@ -10,12 +10,12 @@ from kinova_arm.simulator import TRAJECTORY, TWIST, SimulatedArm
 class Cell:
     """The bridge and the simulated arm, on a clock that the test turns. The test plays the mapper."""
 
-    def __init__(self, robot="gen3_7dof", **settings):
+    def __init__(self, robot="gen3_7dof", call_s=0.025, **settings):
         self.settings = BridgeSettings(robot=robot, **settings)
-        self.bridge, self.arm = Bridge(self.settings), SimulatedArm(SimulatorSettings(robot=robot))
+        self.bridge, self.arm = Bridge(self.settings), SimulatedArm(SimulatorSettings(robot=robot, call_s=call_s))
         self.arm.switch([TWIST], [TRAJECTORY], True)
         self.time_s = self.clock_error_s = self.delay_s = self.rate = 0.0
-        self.mapper = self.joints = self.watchdog = self.simulated = self.controller = self.live = True
+        self.mapper = self.joints = self.watchdog = self.simulated = self.controller = self.live = self.news = True
         self.armed = self.fault = self.squeezing = False
         self.frame, self.names, self.poison = "base_link", self.settings.joint_names, 0.0
         self.run(0.4)
@@ -30,10 +30,10 @@ class Cell:
         for _ in range(round(seconds / 0.02)):
             self.time_s += 0.02
             now = at(self.time_s, self.clock_error_s)
-            if self.joints:
+            if self.joints and self.news:
                 names, angles = [self.settings.hand.joint, *self.names], [self.arm.gripper, *self.arm.posture.angles, 0]
                 bridge.robot.on_joints(names[::-1], angles[: len(names)][::-1], now.clock_s, self.simulated, now)
-            if self.fault is not None:
+            if self.fault is not None and self.news:
                 bridge.robot.on_fault(self.fault, now)
             if self.watchdog:
                 bridge.on_watchdog(False, now)
@@ -47,6 +47,6 @@ class Cell:
             self.arm.command(to_driver(self.output.twist, bridge.robot.posture.tool))
             if self.output.gripper_goal is not None:
                 self.arm.gripper_goal = 0.8 * self.output.gripper_goal
-            self.arm.step(0.02)
+            self.news = self.arm.step(0.01) | self.arm.step(0.01)
             sent.append(self.output.twist)
         return np.array(sent)

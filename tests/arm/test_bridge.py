@@ -18,7 +18,7 @@ LEFT = (0, 0.05, 0, 0, 0, 0)
 @pytest.mark.parametrize("robot", ARMS)
 @pytest.mark.parametrize("axis", range(6))
 def test_every_arm_follows_every_base_frame_axis(robot, axis):
-    cell, twist = Cell(robot), np.eye(6)[axis] * (0.03 if axis < 3 else 0.1)
+    cell, twist = Cell(robot, call_s=0), np.eye(6)[axis] * (0.03 if axis < 3 else 0.1)
     before = cell.arm.posture.tool
     commanded = cell.run(1.0, twist).sum(axis=0) * 0.02
     assert commanded == pytest.approx(twist, abs=0.1 * twist.max())
@@ -60,6 +60,15 @@ def test_it_slows_to_a_stop_at_a_limit_and_can_always_move_away(limit, towards, 
     stuck = cell.position
     cell.run(1, -np.array(towards))
     assert (stuck - cell.position) @ towards[:3] / 0.2 > 0.03
+
+
+@pytest.mark.parametrize("turn", [0.6, -0.6])
+def test_turning_while_sliding_along_a_wall_does_not_creep_through_it(turn):
+    cell = Cell(z_min=0.43)
+    for way in (1, -1, 1, -1):
+        for _ in range(75):
+            cell.run(0.02, (0, 0.2 * way, -0.1, turn * way, 0, 0))
+            assert cell.position[2] > 0.429
 
 
 def test_from_outside_the_workspace_it_moves_only_inward():
@@ -129,8 +138,16 @@ def test_a_paused_bridge_plays_nothing_on_waking():
 )
 def test_a_replay_moves_a_real_arm_only_when_allowed(simulated, allowed, moves):
     cell = Cell(allow_replay=allowed)
-    cell.simulated, cell.live = simulated, False
+    cell.simulated, cell.live, cell.news = simulated, False, True
     assert cell.run(0.5, LEFT).any() == moves
+
+
+def test_controllers_are_not_switched_until_even_an_unseen_motion_has_had_its_zero():
+    cell, allowed = Cell(), []
+    for twist in [(0,) * 6] * 20 + [(0, 1e-4, 0, 0, 0, 0)] * 5 + [(0,) * 6] * 15:
+        cell.run(0.02, twist)
+        allowed.append(cell.bridge.may_switch(at(cell.time_s)))
+    assert allowed[19] and not any(allowed[20:33]) and allowed[-1]
 
 
 def test_the_gripper_goes_little_further_once_commands_stop():
@@ -160,12 +177,24 @@ def test_go_home_is_cancelled_and_refused_by_a_squeeze_or_any_stop(name, value):
     cell.bridge.go_home(at(cell.time_s))
     assert cell.run(0.3).any()
     setattr(cell, name, value)
+    cell.news = True  # So that a fault is reported at once.
     assert not cell.run(0.5).any()
     with pytest.raises(InputError):
         cell.bridge.go_home(at(cell.time_s))
 
 
-@pytest.mark.parametrize("timeout_s", [0.05, 0.062, 0.11, 0.13, 0.2, 1.0])
-def test_the_watchdog_ticks_just_after_any_timeout_and_not_between_the_bridges_messages(timeout_s):
-    tick_s = tick_for(timeout_s)
-    assert tick_s > 0.02 and tick_s - timeout_s % tick_s < 0.006
+@pytest.mark.parametrize("hold_s", [0.05, 0.062, 0.075, 0.11, 0.13, 0.2, 1.0])
+def test_the_watchdog_ticks_just_after_any_hold_and_not_between_the_bridges_messages(hold_s):
+    tick_s = tick_for(hold_s)
+    assert tick_s > 0.02 and tick_s - hold_s % tick_s < 0.006
+
+
+@pytest.mark.parametrize("name", ["mapper", "watchdog"])
+def test_a_short_silence_holds_the_arm_still_and_does_not_disarm(name):
+    cell = Cell()
+    cell.run(0.5, LEFT)
+    setattr(cell, name, False)
+    assert cell.run(0.1, LEFT).any(axis=1).tolist() == [True, True, True, False, False]
+    setattr(cell, name, True)
+    speeds = cell.run(0.5, LEFT)[:, 1]
+    assert (cell.output.stop, speeds[0] < 0.01, speeds[-1]) == (None, True, pytest.approx(0.05))

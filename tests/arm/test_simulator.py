@@ -30,6 +30,7 @@ def test_one_tool_frame_twist_is_held_for_ever(arm):
 
 def test_angular_values_are_degrees_a_second(arm):
     arm.command(np.array([0, 0, 0, 0, 0, 10.0]))
+    run(arm, 0.07)  # Until the driver's loop has come round.
     assert run(arm, 1) == pytest.approx([0, 0, 0, np.radians(10), 0, 0], abs=2e-3)
 
 
@@ -64,6 +65,31 @@ def test_the_old_twist_resumes_after_a_fault_is_reset(arm):
     assert run(arm, 1) == pytest.approx(0)
     arm.faulted = False
     assert run(arm, 1)[2] == pytest.approx(0.02, abs=1e-3)
+
+
+def test_a_switch_outside_the_control_loop_leaves_the_arm_idle_and_flagged():
+    arm = SimulatedArm(SimulatorSettings())
+    arm.switch([TWIST], [TRAJECTORY], True, asap=False)
+    arm.command(UP)
+    assert (run(arm, 1) == pytest.approx(0), arm.reports_fault) == (True, True)
+
+
+def test_a_reset_in_twist_mode_leaves_the_flag_up_until_the_arm_is_handed_back(arm):
+    arm.faulted = True
+    arm.reset_fault()
+    assert arm.reports_fault
+    arm.switch([TRAJECTORY], [TWIST], True)
+    assert not arm.reports_fault
+
+
+@pytest.mark.parametrize(("gripper", "rate_hz"), [("default", 20), ("none", 40)])
+def test_twist_mode_is_slow_and_uneven(gripper, rate_hz):
+    arm = SimulatedArm(SimulatorSettings(gripper=gripper))
+    assert all(arm.step(0.01) for _ in range(100))
+    arm.switch([TWIST], [TRAJECTORY], True)
+    cycles = np.diff(np.flatnonzero([arm.step(0.01) for _ in range(2000)][50:])) / 100
+    assert 1 / cycles.mean() == pytest.approx(rate_hz, rel=0.05)
+    assert np.ptp(cycles) > 0.3 / rate_hz
 
 
 @pytest.mark.parametrize(("miss_m", "lift_m"), [(0.01, 0.1), (0.05, 0)])

@@ -87,7 +87,7 @@ def test_the_two_sides_together_are_the_whole_graph_and_stay_on_localhost(profil
     assert "console" in parameters(operator)
     assert parameters(whole) == parameters(operator) | parameters(robot)
     assert list(parameters(robot)) == ["kinova_bridge", "watchdog"]
-    assert whole.environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
+    assert whole.environment["FASTRTPS_DEFAULT_PROFILES_FILE"].endswith("loopback.xml")
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,9 @@ from teleop_common.timing import ClockWatch, Freshness
 def test_age_counts_from_the_stamp_and_not_from_arrival():
     fresh = Freshness(0.1)
     assert fresh.admit(9.92, at(10))
-    assert fresh.problem(at(10.01), Stop.EMG_SILENT) is None
-    assert fresh.problem(at(10.03), Stop.EMG_SILENT) is Stop.EMG_SILENT
+    assert (fresh.paused(at(10.01)), fresh.paused(at(10.03))) == (False, True)
+    assert fresh.problem(at(10.13), Stop.EMG_SILENT) is None
+    assert fresh.problem(at(10.15), Stop.EMG_SILENT) is Stop.EMG_SILENT
 
 
 @pytest.mark.parametrize(("error_s", "reason"), [(0.5, Stop.LATE_INPUT), (-0.5, Stop.CLOCK_JUMP)])

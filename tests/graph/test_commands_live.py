@@ -16,7 +16,6 @@ from bringup.observer import Observer
 from bringup.starter import Starter
 from gesture_recognizer.profile_file import save_profile
 from helpers import SCRIPT, myoteleop, performance, survivors, write_table
-from reruns import promise
 
 
 @contextmanager
@@ -45,7 +44,7 @@ def test_ctrl_c_in_mid_motion_stops_the_arm_and_leaves_no_process_and_no_traceba
             os.killpg(demo.pid, signal.SIGINT)
             observer.wait(0.1)
         assert observer.wait(30, lambda: demo.poll() is not None)
-        promise(twists[-1] == Twist(), twists[-1])
+        assert twists[-1] == Twist(), twists[-1]
         assert (demo.returncode, len(nodes), survivors(nodes)) == (130, 9, [])
         assert "Traceback" not in demo.stderr.read()
 

@@ -12,7 +12,6 @@ from bringup.observer import Observer
 from bringup.starter import Starter
 from graph.page import Visitor, chromium
 from helpers import myoteleop
-from reruns import promise
 from teleop_common import messages
 
 NASTY = "<img src=x onerror=alert(1)>"
@@ -95,8 +94,8 @@ def test_jogging_stops_whenever_the_hold_is_in_doubt(browser):
             visitor.page.keyboard.up("d")
             visitor.hold("a" if visitor.fresh() and visitor.tool[1] < 0 else "d", lambda: rig.moving, release=False)
             event()
-            promise(rig.observer.wait(5, lambda: not rig.moving))
-            promise(not rig.observer.wait(0.6, lambda: rig.moving))
+            assert rig.observer.wait(5, lambda: not rig.moving)
+            assert not rig.observer.wait(0.6, lambda: rig.moving)
 
         first = jogging()
         page, console = first.page, rig.starter.processes["console"]
@@ -105,7 +104,7 @@ def test_jogging_stops_whenever_the_hold_is_in_doubt(browser):
         stops_after(first, lambda: page.evaluate("const end = Date.now() + 700; while (Date.now() < end);"))
         first.sees("#why", "let go and press again")
         stops_after(first, lambda: page.focus("#arm") or page.keyboard.press("Space"))
-        promise(not first.fresh().armed)
+        assert not first.fresh().armed
         stops_after(first, page.close)
 
         watcher = browser.new_page()
@@ -136,7 +135,7 @@ def test_a_visitor_takes_the_demo_over_and_picks_the_object_up_in_a_recorded_tri
             visitor.page.click("#stop")
             observer.wait(1.0)
             visitor.need(lambda: scenes and twists and not observer.teleop.armed)
-            promise(not observer.wait(2, lambda: observer.teleop.armed))
+            assert not observer.wait(2, lambda: observer.teleop.armed)
 
             visitor.source("jog")
             visitor.press("1", lambda: observer.teleop.mode == "arm")

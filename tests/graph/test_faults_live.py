@@ -1,19 +1,19 @@
 """Every fault of `bench safety`, once, through real processes. The timing is the benchmark's to judge."""
 
 import math
+import signal
 
 import pytest
 
 from bringup.bench.rig import START_S, Rig
 from bringup.bench.safety import FAULTS, inject
-from reruns import promise
 
 ORDINARY = [fault for fault in FAULTS if not (fault.own_clock or fault.own_launcher)]
 
 
 def named_after_stopping(rig, fault):
     outcome = inject(rig, fault, watch_s=1.0)
-    promise(math.isfinite(outcome.time_to_zero_s) and outcome.stayed, outcome, rig.log[-2000:])
+    assert math.isfinite(outcome.time_to_zero_s) and outcome.stayed, (outcome, rig.log[-2000:])
     return outcome.named  # A pause may stop the arm first, under its own name.
 
 
@@ -28,6 +28,15 @@ class TestOnOneGraph:
     @pytest.mark.parametrize("fault", ORDINARY, ids=lambda fault: fault.name)
     def test_the_fault_brings_a_named_and_lasting_stop(self, rig, fault):
         assert named_after_stopping(rig, fault), rig.log[-2000:]
+
+    def test_a_fault_in_twist_mode_needs_only_a_reset(self, rig):
+        rig.drive()
+        rig.observer.call("arm_simulator/raise_fault")
+        rig.need("the fault", lambda: rig.observer.arm.stop_reason == "robot_fault")
+        assert rig.observer.call("reset_fault")[0]
+        rig.drive()
+        before = rig.observer.arm.tool.position.y
+        rig.need("travel", lambda: abs(rig.observer.arm.tool.position.y - before) > 0.01)
 
     def test_a_second_robot_fault_can_be_reset_straight_after_the_first(self, rig):
         for _ in range(3):
@@ -47,9 +56,10 @@ def test_without_the_watchdog_a_killed_bridge_would_leave_the_arm_moving():
     """Shows that the rig can see a runaway, and why the watchdog is a process of its own."""
     with Rig() as rig:
         rig.drive()
-        for name in ("watchdog", "kinova_bridge"):
-            rig.starter.processes[name].kill()
+        for number in (signal.SIGSTOP, signal.SIGKILL):  # Frozen first, or each would notice the other's death.
+            for name in ("watchdog", "kinova_bridge"):
+                rig.starter.processes[name].send_signal(number)
         rig.observer.wait(1.0)
         assert rig.moving
         rig.starter.start("watchdog")
-        promise(rig.observer.wait(START_S, lambda: not rig.moving), rig.log[-2000:])
+        assert rig.observer.wait(START_S, lambda: not rig.moving), rig.log[-2000:]

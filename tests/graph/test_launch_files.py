@@ -1,4 +1,6 @@
 import os
+import pty
+import re
 import signal
 import subprocess
 import sys
@@ -10,7 +12,6 @@ from geometry_msgs.msg import Twist
 from bringup.bench.virtual_myo import VirtualDongle, VirtualMyo
 from bringup.observer import Observer
 from helpers import performance, survivors, write_table
-from reruns import promise
 
 pytest.importorskip("ros2launch", reason="launch, launch_ros and ros2cli are not on PyPI; source ROS 2 to run these")
 
@@ -37,20 +38,66 @@ def test_a_bad_argument_starts_nothing(domain):
     assert done.returncode and "no robot 'gen4'" in done.stdout and "process started" not in done.stdout
 
 
-def test_robot_ip_includes_kinovas_launch_file(domain, tmp_path, monkeypatch):
-    """A stand-in for that file says what it was given, and ends the run."""
+def install_driver(tmp_path, monkeypatch, actions):
+    """A stand-in for Kinova's launch file."""
     (index := tmp_path / "share/ament_index/resource_index/packages").mkdir(parents=True)
     (index / "kortex_bringup").touch()
     (folder := tmp_path / "share/kortex_bringup/launch").mkdir(parents=True)
     (folder / "gen3.launch.py").write_text(
         "from launch import LaunchDescription, actions, substitutions\n"
-        "given = [substitutions.LaunchConfiguration(name) for name in ('robot_ip', 'dof', 'gripper')]\n"
-        "def generate_launch_description():\n"
-        "    return LaunchDescription([actions.LogInfo(msg=given), actions.Shutdown()])\n"
+        "from launch_ros.actions import Node\n"
+        "given = [substitutions.LaunchConfiguration(name) for name in ('robot_ip', 'dof', 'gripper', 'username')]\n"
+        "given += [substitutions.EnvironmentVariable('FASTRTPS_DEFAULT_PROFILES_FILE')]\n"
+        f"def generate_launch_description():\n    return LaunchDescription([{actions}])\n"
     )
     monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path), prepend=":")
-    done = launch("teleop.launch.py", "side:=robot", "robot_ip:=localhost", "robot:=gen3_6dof")
-    assert "localhost6robotiq_2f_85" in done.stdout
+
+
+def test_robot_ip_runs_kinovas_launch_file_with_our_transport_and_any_argument_of_its_own(
+    domain, tmp_path, monkeypatch
+):
+    install_driver(tmp_path, monkeypatch, "actions.LogInfo(msg=given), actions.Shutdown()")
+    done = launch("teleop.launch.py", "side:=robot", "robot_ip:=localhost", "robot:=gen3_6dof", "username:=ann")
+    assert re.search(r"localhost6robotiq_2f_85ann/.*loopback\.xml", done.stdout), done.stdout
+
+
+@pytest.mark.parametrize("how", ["ctrl-c", "docker stop", "kill", "myoteleop"])
+def test_the_arm_is_stopped_and_handed_back_before_the_driver_is_signalled(
+    domain, tmp_path, monkeypatch, stick, profile_path, how
+):
+    install_driver(tmp_path, monkeypatch, "Node(package='kinova_arm', executable='arm_simulator', output='screen')")
+    words = {"robot_ip": "localhost", "profile": profile_path, "port": stick.port, "band_direction": "wrist"}
+    command = [*ROS2_LAUNCH, "teleop.launch.py", *(f"{name}:={word}" for name, word in words.items())]
+    if how == "myoteleop":
+        command = ["myoteleop", "teleop", *(f"--{name.replace('_', '-')}={word}" for name, word in words.items())]
+    keys, terminal = pty.openpty()
+    with (
+        Observer(domain) as observer,
+        open(tmp_path / "log", "w") as log,
+        subprocess.Popen(command, stdin=terminal, stdout=log, stderr=log, start_new_session=True) as launcher,
+    ):
+        try:
+            assert observer.wait(
+                60,
+                lambda: (
+                    observer.call("arm", 0.5)[0] and observer.wait(2, lambda: observer.arm and observer.arm.in_control)
+                ),
+            )
+            stick.myo.forearm.squeezing = True
+            assert observer.wait(5, lambda: observer.teleop.clutch_engaged)
+            stick.myo.forearm.wanted_tilt[2] = 0.5
+            assert observer.wait(5, lambda: observer.arm.tool.position.y > 0.02)
+            family = psutil.Process(launcher.pid).children(recursive=True)
+        finally:
+            send = os.kill if how == "docker stop" else os.killpg
+            send(launcher.pid, signal.SIGKILL if how == "kill" else signal.SIGINT)
+    os.close(keys)
+    os.close(terminal)
+    assert survivors(family) == []
+    said = (tmp_path / "log").read_text()
+    # A killed launcher passes no lines on.
+    assert how == "kill" or re.search(r"arm_simulator-1\]: process has finished cleanly", said), said
+    assert not re.search("ended in|Traceback|escalating", said), said
 
 
 def test_teleop_connects_to_the_band_and_waits_disarmed_for_a_driver(domain, tmp_path, profile_path):
@@ -77,6 +124,6 @@ def test_ending_the_launcher_and_its_whole_group_stops_the_arm(domain, tmp_path,
         nodes = psutil.Process(launcher.pid).children()
         os.killpg(launcher.pid, number)
         observer.wait(3)
-    promise(twists[-1] == Twist(), twists[-1])
+    assert twists[-1] == Twist(), twists[-1]
     assert (moved, survivors(nodes)) == (True, [])
-    assert "Traceback" not in (tmp_path / "log").read_text()
+    assert not re.search("ended in|Traceback", (tmp_path / "log").read_text())

@@ -5,7 +5,6 @@ from gesture_msgs.srv import Named
 import myoteleop
 from bringup.bench.rig import Rig
 from helpers import SAMPLES
-from reruns import promise
 
 SHORT_BUZZ = b"\x03\x01\x01"
 
@@ -29,7 +28,7 @@ def test_each_method_is_loaded_without_a_restart_and_recognises_live(tmp_path, t
         rig.arm()
         assert load(tmp_path / "none") == [False] * 3
         observer.wait(0.2)
-        promise(not observer.teleop.armed)
+        assert not observer.teleop.armed
         for path in sorted(SAMPLES.glob("format-1-*.profile")):
             assert load(path) == [True] * 3
             observer.wait(0.8)

@@ -16,7 +16,6 @@ from bringup.observer import Observer
 from bringup.starter import Starter
 from helpers import performance
 from kinova_arm.models import ARMS
-from reruns import promise
 from teleop_common import messages
 from teleop_common.signals import EmgBlock
 
@@ -91,7 +90,7 @@ def test_the_armband_reports_on_diagnostics_and_comes_back_disarmed_after_unplug
         rig.observer.listen(DiagnosticArray, "/diagnostics", lambda message: statuses.extend(message.status))
         rig.drive()
         rig.dongle.unplug()
-        promise(rig.observer.wait(20, lambda: not rig.moving))
+        assert rig.observer.wait(20, lambda: not rig.moving)
         rig.dongle.plug_in()
         statuses.clear()
 
@@ -100,7 +99,7 @@ def test_the_armband_reports_on_diagnostics_and_comes_back_disarmed_after_unplug
             return any(abs(float(r["emg_rate_hz"]) - 200) < 15 and r["battery_percent"] == "87" for r in reports)
 
         rig.need("a report", healthy)
-        promise(not rig.observer.teleop.armed)
+        assert not rig.observer.teleop.armed
         assert (emg[-1].rate_hz, emg[-1].channels, emg[-1].origin) == (200, 8, Emg.ORIGIN_LIVE)
         assert max(b.first_index - a.first_index - len(a.samples) // 8 for a, b in itertools.pairwise(emg)) > 20
 
@@ -145,7 +144,7 @@ def test_servo_gets_si_in_the_base_frame_from_live_signals_only(domain, live):
         else:
             assert observer.wait(30, lambda: observer.arm and observer.arm.stop_reason == "replay_refused")
             observer.wait(1)
-            promise(all(message.twist == TwistStamped().twist for message in sent))
+            assert all(message.twist == TwistStamped().twist for message in sent)
 
 
 def test_the_simulator_will_not_run_beside_another_robot(domain, tmp_path):

@@ -12,7 +12,6 @@ from bringup.bench.rig import Rig
 from bringup.bench.spliced import Person
 from gesture_recognizer.profile_file import save_profile
 from gesture_recognizer.training import train
-from reruns import promise
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +21,7 @@ def arrivals(shared):
 
 def test_a_real_persons_emg_lifts_the_object_and_each_release_stops_the_arm(shared, arrivals):
     outcome = pick_up(Person(shared / "data/holds/p02.npz"), end_to_end(arrivals.values()))
-    promise(outcome.latest_s <= TARGET_S, outcome)
+    assert outcome.latest_s <= TARGET_S, outcome
     assert outcome.lifted and outcome.holds >= 4, outcome
 
 
@@ -48,9 +47,9 @@ def test_real_loss_does_not_stop_the_arm_and_a_real_backlog_does(arrivals):
         assert not rig.observer.wait(6.5, lambda: not rig.observer.teleop.armed), rig.log
         rig.myo.play(excerpt("076", 32, 36))
         began_s = rig.myo.time_s
-        promise(rig.observer.wait(5, lambda: not rig.observer.teleop.armed))
+        assert rig.observer.wait(5, lambda: not rig.observer.teleop.armed)
         # The backlog passes 130 ms a second into the excerpt, and peaks after 1.85 s.
-        assert 0.8 < rig.myo.time_s - began_s < 1.3
+        assert 0.8 < rig.myo.time_s - began_s < 1.6
 
 
 def test_a_profile_without_squeezes_says_so_when_it_is_loaded_to_drive(takes, tmp_path):

@@ -8,8 +8,6 @@ from pathlib import Path
 
 import pytest
 
-from reruns import BrokenPromise, promise
-
 
 def ip(words):
     subprocess.run(["ip", *words.split()], check=True)
@@ -45,6 +43,11 @@ def hosts():
         "clock_behind_allowed",
         "clock_ahead_allowed",
         "localhost_only",
+        "closed_to_other_hosts",
+        "open_when_asked",
+        "own_profile_stays_on_localhost",
+        "local_programs_hear_all_and_disturb_nothing",
+        "driver_started_by_hand",
     ],
 )
 def test_two_computers(hosts, scenario, monkeypatch):
@@ -52,5 +55,4 @@ def test_two_computers(hosts, scenario, monkeypatch):
     command = ["ip", "netns", "exec", hosts[0], sys.executable, script, hosts[1], scenario]
     monkeypatch.setenv("PYTHONPATH", str(script.parents[1]), prepend=os.pathsep)
     done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=200)
-    promise(BrokenPromise.__name__ not in done.stderr, done.stdout, done.stderr)
     assert done.returncode == 0, done.stdout + done.stderr

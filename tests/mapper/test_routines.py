@@ -25,7 +25,8 @@ class Driver(Wearer):
     def wait(self, seconds):
         velocities, cell = [], self.cell
         for _ in range(round(seconds / 0.02)):
-            self.mapper.routines.on_tool(np.append(pose_values(cell.arm.posture.tool), cell.arm.gripper / 0.8))
+            heard = cell.bridge.robot
+            self.mapper.routines.on_tool(np.append(pose_values(heard.posture.tool), heard.gripper))
             velocities.append(velocity := super().wait(0.02)[0])
             cell.armed, cell.rate = self.mapper.armed, velocity[6]
             self.speeds.append(np.linalg.norm(cell.run(0.02, velocity[:6])[0, :3]))

@@ -93,6 +93,25 @@ def test_a_fault_that_is_over_in_an_instant_still_disarms(profile, reasons, name
     assert needs_release_and_arming(wearer)
 
 
+@pytest.mark.parametrize(("reason", "fault"), FAULTS[:3], ids=[reason for reason, _ in FAULTS[:3]])
+def test_a_pause_in_the_radio_holds_the_arm_still_and_does_not_disarm(profile, reason, fault):
+    wearer = driving(profile)
+    sound = {name: getattr(wearer, name) for name in fault}
+    vars(wearer).update(fault)
+    assert wearer.wait(0.1).any(axis=1).tolist() == [True, True, True, False, False]
+    assert wearer.command.stop_reason == reason
+    vars(wearer).update(sound)
+    assert wearer.wait(0.5)[-1].any()
+
+
+def test_a_silence_that_outlasts_the_grace_disarms(profile):
+    wearer = driving(profile)
+    wearer.on_emg = lambda _: None
+    wearer.wait(0.26)
+    wearer.on_emg = lambda samples: samples
+    assert needs_release_and_arming(wearer)
+
+
 def test_a_mapper_that_starts_in_mid_squeeze_cannot_be_armed(profile):
     wearer = driving(profile)
     for _ in range(20):

@@ -14,6 +14,7 @@ from bringup.checks import Finding
 from bringup.observer import Observer
 from teleop_common import messages
 from teleop_common.poses import pose_error
+from teleop_common.realtime import PRIORITIES, set_priority
 from teleop_common.signals import Array
 from teleop_common.stops import explain
 from teleop_common.timing import TICK_S
@@ -36,6 +37,7 @@ class AxisCheck:
 
     def run(self, confirm: Callable[[str], bool]) -> Iterator[Finding]:
         """Ends at the first axis that is wrong, or not confirmed."""
+        set_priority(PRIORITIES["mapper"], inherited=False)
         observer, still = self._observer, np.zeros(6)
         for name, twist in zip(AXES, np.diag(SPEEDS), strict=True):
             if not confirm(name):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import shlex
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
@@ -14,13 +15,16 @@ from controller_manager_msgs.srv import ListControllers
 from example_interfaces.msg import Bool
 from sensor_msgs.msg import JointState
 
+from bringup import driver
 from bringup.observer import Observer
+from bringup.transport import transport
 from command_mapper.settings import MapperSettings
 from emg_acquisition.capture import Capture, capture, wait_for_signal
 from emg_acquisition.myo.dongle import find_dongle
 from emg_acquisition.settings import ArmbandSettings, open_source
 from gesture_recognizer.profile import Profile
 from kinova_arm.settings import BridgeSettings
+from teleop_common import realtime
 from teleop_common.errors import InputError
 from teleop_common.signals import MYO_CHANNELS, MYO_RATE_HZ
 
@@ -42,6 +46,14 @@ class Finding:
 
 def _finding(subject: str, state: str, well: bool, fix: str) -> Finding:
     return Finding(subject, state, "" if well else fix)
+
+
+def check_computer(discovery: str) -> Iterator[Finding]:
+    reach = transport(discovery)
+    yield Finding("DDS", reach.state, reach.fix)
+    allowed = realtime.priority_allowed()
+    state = "is allowed" if allowed else "is not allowed, so a busy computer may delay a stop"
+    yield _finding("real-time priority", state, allowed, realtime.FIX)
 
 
 def check_profile(settings: MapperSettings) -> tuple[Profile | None, list[Finding]]:
@@ -96,12 +108,20 @@ def check_signal(signal: Capture, profile: Profile | None) -> Iterator[Finding]:
             )
         elif level > NOISY_RMS:
             yield Finding(f"electrode {number}", "is noisy", "relax, tighten the band, and let it warm for a minute")
-    if profile and np.sqrt(np.mean(levels**2)) > profile.squeeze.release_level:
-        yield Finding("clutch", "would not release at this rest level", "relax; if it persists, `myoteleop refit`")
+    if profile:
+        clutch = profile.squeeze
+        if np.sqrt(np.mean(levels**2)) > (clutch.release_level if clutch.blind else clutch.engage_level):
+            yield Finding(
+                "clutch", "would not take this rest level for relaxed", "relax; if it persists, `myoteleop refit`"
+            )
 
 
 def check_driver(settings: BridgeSettings, observer: Observer) -> Iterator[Finding]:
     """Only listens and lists. Nothing here moves the arm."""
+    if flaw := driver.flaw_of_description(settings):
+        yield Finding("description", *flaw)
+    file, arguments = driver.launch_of(settings, "ADDRESS")
+    command = shlex.join(["ros2", "launch", "kortex_bringup", file, *(f"{k}:={v}" for k, v in arguments.items() if v)])
     names: set[str] = set()
     faults: list[Any] = []
     observer.listen(JointState, "joint_states", lambda message: names.update(message.name))
@@ -109,7 +129,7 @@ def check_driver(settings: BridgeSettings, observer: Observer) -> Iterator[Findi
     client = observer.node.create_client(ListControllers, "controller_manager/list_controllers")
     listing = observer.ask(client, ListControllers.Request(), DISCOVER_S)
     if listing is None:
-        fix = "start it (`ros2 launch kortex_bringup gen3.launch.py robot_ip:=...`) with the same ROS_DOMAIN_ID"
+        fix = f"pass robot_ip to the launcher, or run `{command}` with the same ROS_DOMAIN_ID"
         yield Finding("driver", "no controller manager answers", fix)
         return
     yield Finding("driver", "the controller manager answers")
@@ -118,7 +138,7 @@ def check_driver(settings: BridgeSettings, observer: Observer) -> Iterator[Findi
     fix = "install picknik_twist_controller and use a real arm; Kinova's fake hardware takes no twist"
     yield _finding(settings.twist_controller, twist, twist in ("active", "inactive"), fix)
     if gripper := settings.gripper_controller or settings.hand.controller:
-        fix = f"start the driver with gripper:={settings.gripper_name}, or pass --gripper none"
+        fix = f"start the driver as `{command}`, or pass --gripper none"
         yield _finding(gripper, states.get(gripper, "missing"), states.get(gripper) == "active", fix)
 
     observer.wait(2.0, lambda: names and faults)

@@ -3,34 +3,36 @@
 from __future__ import annotations
 
 import atexit
+import importlib.util
 import json
 import logging
-import os
 import shutil
+import sys
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import yaml
-from ament_index_python.packages import get_package_share_directory
 
+from bringup import driver
 from bringup.config_file import read_config
+from bringup.keeper import kept
 from bringup.nodes import NODES
+from bringup.transport import shipped, transport
 from command_mapper.settings import MapperSettings
 from emg_acquisition.settings import SOURCES, ArmbandSettings
 from emg_acquisition.synthetic import record_takes
 from gesture_recognizer.profile_file import save_profile
 from gesture_recognizer.training import train
-from kinova_arm.settings import BridgeSettings, OutputSettings, RobotSettings, WorkspaceSettings
+from kinova_arm.settings import BridgeSettings, OutputSettings, WorkspaceSettings
 from operator_console.settings import ViewSettings
 from teleop_common.errors import InputError
 from teleop_common.folders import require_new_bag
 from teleop_common.parameters import Parameter
 from teleop_common.signals import MYO_CHANNELS, MYO_RATE_HZ
 
-DDS_PROFILE = "FASTRTPS_DEFAULT_PROFILES_FILE"
 OPERATOR_SIDE = ("armband", "segmenter", "classifier", "mapper")
 ROBOT_SIDE = ("kinova_bridge", "watchdog")
 
@@ -109,14 +111,19 @@ class Plan:
     def only(self, *names: str) -> Plan:
         return replace(self, nodes=tuple(node for node in self.nodes if node.name in names))
 
+    def kept(self, command: Sequence[str] = ()) -> list[str]:
+        """The command, run so that no signal reaches it before the bridge has ended."""
+        return kept(next(node.parameter_file for node in self.nodes if node.name == "kinova_bridge"), command)
 
-def dds_profile() -> str:
-    """The user's own, or ours without shared memory."""
-    return os.environ.get(DDS_PROFILE) or str(_shipped("udp_only.xml"))
-
-
-def _shipped(name: str) -> Path:
-    return Path(get_package_share_directory("bringup"), "config", name)
+    def driver_command(self, more: Mapping[str, str] | None = None) -> list[str]:
+        """`more` has further arguments for Kinova's launch file."""
+        assert self.driver
+        name, arguments = self.driver
+        file = driver.launch_file(name)
+        if not importlib.util.find_spec("launch"):
+            raise InputError("robot_ip needs ROS 2's launch; source the ROS 2 that the driver is built on")
+        words = (f"{name}:={value}" for name, value in {**arguments, **(more or {})}.items())
+        return self.kept([sys.executable, "-m", "bringup.driver_launch", str(file), *words])
 
 
 def _set_everywhere(parameters: Mapping[str, dict[str, Any]], key: str, setting: Any) -> None:
@@ -130,7 +137,7 @@ def resolve(kind: str, words: Mapping[str, str]) -> tuple[dict[str, Any], dict[s
     specs = ARGUMENTS[kind]
     given = {name: specs[name].parsed(name, word) for name, word in words.items() if word != ""}
     value = {name: spec.default for name, spec in specs.items()} | given
-    parameters = read_config(Path(value["config"]).expanduser() if value["config"] else _shipped("default.yaml"))
+    parameters = read_config(Path(value["config"]).expanduser() if value["config"] else shipped("default.yaml"))
     # Nodes that speak of the same robot or operator must agree, whichever of them the file names.
     for key in ("profile", "data_dir", *WorkspaceSettings.parameters(), *OutputSettings.parameters()):
         found = {values[key] for values in parameters.values() if key in values}
@@ -175,10 +182,7 @@ def plan(kind: str, words: Mapping[str, str]) -> Plan:
         file.write_text(_as_yaml({"use_sim_time": value["use_sim_time"]} | parameters[name]), encoding="utf-8")
         nodes.append(NodePlan(name, NODES[name].package, file, ends_run=name == last))
     namespace = _namespace(value["namespace"])
-    environment = {
-        "ROS_AUTOMATIC_DISCOVERY_RANGE": value["discovery"].upper(),
-        DDS_PROFILE: dds_profile(),
-    }
+    environment = transport(value["discovery"]).environment
     result = Plan(
         tuple(nodes), namespace, environment, rviz=_rviz(namespace, value, parameters.get("markers"), scratch)
     )
@@ -186,7 +190,10 @@ def plan(kind: str, words: Mapping[str, str]) -> Plan:
         return result
     if "kinova_bridge" not in names or namespace:
         raise InputError("robot_ip starts Kinova's driver, which belongs on the robot side and takes no namespace")
-    return replace(result, driver=_driver(BridgeSettings.from_mapping(parameters["kinova_bridge"]), value["robot_ip"]))
+    robot = BridgeSettings.from_mapping(parameters["kinova_bridge"])
+    if flaw := driver.flaw_of_description(robot):
+        raise InputError("; ".join(flaw))
+    return replace(result, driver=driver.launch_of(robot, value["robot_ip"]))
 
 
 def _members(kind: str, value: Mapping[str, Any]) -> tuple[tuple[str, ...], str]:
@@ -217,7 +224,7 @@ def _rviz(
         return ()
     layout = scratch / "teleop.rviz"
     frame = json.dumps(ViewSettings.from_mapping(markers).base_frame)
-    layout.write_text(_shipped(layout.name).read_text(encoding="utf-8").replace("base_link", frame), encoding="utf-8")
+    layout.write_text(shipped(layout.name).read_text(encoding="utf-8").replace("base_link", frame), encoding="utf-8")
     arguments = ("-r", f"__ns:={namespace or '/'}", "-p", f"use_sim_time:={str(value['use_sim_time']).lower()}")
     return (executable, "-d", str(layout), "--ros-args", *arguments)
 
@@ -255,14 +262,3 @@ def _namespace(text: str) -> str:
     if not all(part.isascii() and part.isidentifier() for part in parts):
         raise InputError(f"the namespace {text!r} may hold only letters, digits, underscores and slashes")
     return "".join(f"/{part}" for part in parts)
-
-
-def _driver(robot: RobotSettings, robot_ip: str) -> tuple[str, dict[str, str]]:
-    arguments = {"robot_ip": robot_ip, "launch_rviz": "false"}
-    if robot.model.robot_type == "gen3":
-        arguments["dof"] = str(len(robot.model.joints))
-    # Always given, or Kinova's file would inherit our own argument of the same name.
-    arguments["gripper"] = robot.gripper_name if robot.hand.joint else ""
-    if robot.hand.joint:
-        arguments["gripper_joint_name"] = robot.hand.joint
-    return f"{robot.model.robot_type}.launch.py", arguments

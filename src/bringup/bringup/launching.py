@@ -2,32 +2,28 @@
 
 from __future__ import annotations
 
+import shlex
 import signal
 from functools import partial
-from pathlib import Path
 from typing import Any
 
-from ament_index_python.packages import PackageNotFoundError, get_package_share_directory
 from launch.actions import (
     DeclareLaunchArgument,
     EmitEvent,
     ExecuteProcess,
-    IncludeLaunchDescription,
     OpaqueFunction,
     RegisterEventHandler,
     SetEnvironmentVariable,
     Shutdown,
 )
 from launch.event_handlers import OnShutdown
-from launch.events import matches_action
 from launch.events.process import SignalProcess
-from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
-from bringup.graph import ARGUMENTS, NodePlan, plan
+from bringup import keeper
+from bringup.graph import ARGUMENTS, plan
 from launch import LaunchDescription
-from teleop_common.errors import InputError
 from teleop_common.processes import node_environment
 
 
@@ -42,35 +38,47 @@ def describe(kind: str) -> LaunchDescription:
 def _start(kind: str, context: Any) -> list[Any]:
     graph = plan(kind, {name: LaunchConfiguration(name).perform(context) for name in ARGUMENTS[kind]})
     actions = [SetEnvironmentVariable(name, value) for name, value in graph.environment.items()]
+    # Launch must not lose patience with the keeper while that waits for the bridge.
+    patient = {"sigterm_timeout": str(keeper.LONGEST_S + 1)}
+    shared = {"additional_env": node_environment(), "output": "screen"}
+    processes = []
     if graph.driver:
-        file, arguments = graph.driver
-        try:
-            source = PythonLaunchDescriptionSource(
-                str(Path(get_package_share_directory("kortex_bringup"), "launch", file))
+        # Any argument that is not ours is meant for Kinova's file.
+        given = context.launch_configurations.items()
+        more = {name: value for name, value in given if name not in ARGUMENTS[kind] and isinstance(value, str)}
+        command = graph.driver_command(more)
+        processes.append(
+            ExecuteProcess(
+                cmd=command, name="driver", on_exit=partial(_exited, "the driver", True), **patient, **shared
             )
-        except PackageNotFoundError:
-            raise InputError("robot_ip needs ros2_kortex: apt install ros-$ROS_DISTRO-kortex-bringup") from None
-        actions.append(IncludeLaunchDescription(source, launch_arguments=arguments.items()))
+        )
     for member in graph.nodes:
+        kept = {"prefix": shlex.join(graph.kept()), **patient} if member.name == "arm_simulator" else {}
         node = Node(
             package=member.package,
             executable=member.name,
+            exec_name=member.name,
             namespace=graph.namespace or None,
             parameters=[member.parameter_file],
-            additional_env=node_environment(),
-            output="screen",
-            on_exit=partial(_exited, member),
+            on_exit=partial(_exited, member.name, member.ends_run),
+            **kept,
+            **shared,
         )
-        actions.append(node)
-        if member.name == "watchdog":  # It leaves the terminal's process group, so Ctrl-C does not reach it.
-            interrupt = SignalProcess(signal_number=signal.SIGINT, process_matcher=matches_action(node))
-            actions.append(RegisterEventHandler(OnShutdown(on_shutdown=[EmitEvent(event=interrupt)])))
+        processes.append(node)
+    # Launch takes a SIGINT to have come from the terminal, and to have reached them all. But some
+    # have left the terminal's process group, and `docker stop` signals launch alone.
+    interrupt = SignalProcess(signal_number=signal.SIGINT, process_matcher=processes.__contains__)
+
+    def pass_on(event: Any, _: Any) -> list[Any]:
+        return [EmitEvent(event=interrupt)] if event.due_to_sigint else []
+
+    actions += [*processes, RegisterEventHandler(OnShutdown(on_shutdown=pass_on))]
     if graph.rviz:
         actions.append(ExecuteProcess(cmd=list(graph.rviz)))
     return actions
 
 
-def _exited(member: NodePlan, event: Any, context: Any) -> Any:
+def _exited(name: str, ends_run: bool, event: Any, context: Any) -> Any:
     """After any other death the rest keep running, so that they hold the arm still and say why."""
-    over = (member.ends_run or event.returncode == 2) and not context.is_shutdown
-    return Shutdown(reason=f"{member.name} ended") if over else None
+    over = (ends_run or event.returncode == 2) and not context.is_shutdown
+    return Shutdown(reason=f"{name} ended") if over else None

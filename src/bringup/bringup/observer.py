@@ -13,7 +13,7 @@ from rclpy.context import Context
 from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
 
-from bringup.graph import DDS_PROFILE, dds_profile
+from bringup.transport import RANGE, transport
 from teleop_common import messages
 from teleop_common.node import SPIN_S, Executor
 
@@ -24,8 +24,8 @@ class Observer:
     """A context manager. Callbacks run only inside `wait` and `call`."""
 
     def __init__(self, domain: int | None = None, namespace: str = "") -> None:
-        os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
-        os.environ[DDS_PROFILE] = dds_profile()  # With shared memory, an observer could hold the nodes up.
+        # Like the nodes, since with shared memory an observer could hold them up.
+        os.environ.update(transport("subnet" if os.environ.get(RANGE) == "SUBNET" else "localhost").environment)
         self._context = Context()
         arguments = ["--ros-args", "--disable-external-lib-logs"]
         rclpy.init(

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 from bringup.graph import Plan
 from bringup.observer import Observer
-from bringup.starter import Starter, interruptions, private_domain
+from bringup.starter import Starter, private_domain
+from teleop_common.processes import interruptions
 
 
 @dataclass

@@ -14,6 +14,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
+from bringup import keeper
 from bringup.graph import NodePlan, Plan
 from bringup.nodes import program
 from teleop_common.errors import InputError
@@ -21,7 +22,7 @@ from teleop_common.processes import node_environment
 
 # Higher domains' ports fall among Linux's ephemeral ones.
 DOMAINS = 101
-PATIENCE_S = 8.0
+PATIENCE_S = keeper.LONGEST_S + 1
 
 
 @contextmanager
@@ -45,20 +46,6 @@ def private_domain(candidates: Sequence[int] | None = None) -> Iterator[int]:
     )
 
 
-@contextmanager
-def interruptions() -> Iterator[list[int]]:
-    """Collects the signals that ask us to end, so that even a second Ctrl-C cannot cut a shutdown short."""
-    received: list[int] = []
-    # Ctrl-Z too: suspended, this process would leave the nodes driving with no stop key.
-    numbers = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT, signal.SIGTSTP)
-    before = [signal.signal(number, lambda number, _: received.append(number)) for number in numbers]
-    try:
-        yield received
-    finally:
-        for number, handler in zip(numbers, before, strict=True):
-            signal.signal(number, handler)
-
-
 class Starter:
     """A context manager: leaving it ends every node. Nodes also end by themselves if this process dies."""
 
@@ -77,6 +64,8 @@ class Starter:
 
     def __enter__(self) -> Starter:
         try:
+            if self._plan.driver:
+                self._spawn("driver", self._plan.driver_command())
             for node in self._plan.nodes:
                 self.start(node.name)
             if self._plan.rviz:
@@ -110,6 +99,9 @@ class Starter:
 
     def outcome(self) -> int | None:
         """The run's exit status once it is over. After any other death the rest hold the arm still."""
+        if "driver" in self.processes and not self.runs("driver"):
+            print("the driver has ended", file=self._output, flush=True)
+            return 1
         for node in self._plan.nodes:
             status = self.processes[node.name].poll()
             if status is not None and (node.ends_run or status == 2):

@@ -96,5 +96,14 @@ class ArmbandWatch:
     def problem(self, now: Instant) -> Stop | None:
         if now.steady_s - self._flaw_at_s < SHOWN_S:
             return self._flaw
-        emg, imu = self._emg.problem(now, Stop.EMG_SILENT), self._imu.problem(now, Stop.IMU_SILENT)
-        return Stop.ARMBAND_SILENT if (emg, imu) == (Stop.EMG_SILENT, Stop.IMU_SILENT) else emg or imu
+        return _either(self._emg.problem(now, Stop.EMG_SILENT), self._imu.problem(now, Stop.IMU_SILENT))
+
+    def pause(self, now: Instant) -> Stop | None:
+        """A silence that holds the arm still, and becomes a problem if it lasts."""
+        return _either(
+            Stop.EMG_SILENT if self._emg.paused(now) else None, Stop.IMU_SILENT if self._imu.paused(now) else None
+        )
+
+
+def _either(emg: Stop | None, imu: Stop | None) -> Stop | None:
+    return Stop.ARMBAND_SILENT if (emg, imu) == (Stop.EMG_SILENT, Stop.IMU_SILENT) else emg or imu

@@ -11,7 +11,7 @@ from teleop_common.timing import Freshness, Instant
 
 class JogButtons:
     def __init__(self, timeout_s: float, max_clock_offset_s: float) -> None:
-        self._heard = Freshness(timeout_s, max_clock_offset_s)
+        self._heard = Freshness(timeout_s, max_clock_offset_s, grace_s=0.0)
         self._direction: Array = np.zeros(3)
         # A hold that was interrupted does not resume by itself.
         self._interrupted = False

@@ -225,9 +225,13 @@ class Mapper:
 
     def _wanted(self, now: Instant, elapsed_s: float) -> Array | Stop:
         settings, scale = self._settings, self.modes.speed_scale
+        if settings.needs_bridge and self._bridge.stale(now):
+            return Stop.BRIDGE_SILENT
         if self.jogging:
             held = self.buttons.held(now)
             return held if isinstance(held, Stop) else self.modes.along(held)
+        if pause := self.watch.pause(now):
+            return pause
         if self.routines.running:
             # While a step is awaited a squeeze does nothing, since it may be the fist that triggers a capture.
             if self.clutch.engaged and self.routines.phase is Phase.MOVING:

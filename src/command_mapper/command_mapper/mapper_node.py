@@ -19,6 +19,7 @@ from gesture_recognizer.recognizer import Event
 from teleop_common import messages
 from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode, run
+from teleop_common.realtime import ordinary_priority
 from teleop_common.signals import ImuSample
 from teleop_common.stops import Stop, explain
 from teleop_common.timing import FILL_S
@@ -45,6 +46,7 @@ class MapperNode(TeleopNode):
         self.create_subscription(Imu, "imu", self._on_imu, messages.READ_LATEST)
         self.create_subscription(Gesture, "gestures", self._on_gesture, messages.EVENTS)
         self.create_subscription(ArmState, "arm_state", self._on_arm_state, messages.READ_LATEST)
+        self.on_death_of("armband", self._on_armband_death)
         self.offer("arm", self._arm)
         self.offer("disarm", self._disarm)
         self.offer("calibrate_direction", lambda: self._mapper.calibrate_direction(self.now()))
@@ -70,7 +72,8 @@ class MapperNode(TeleopNode):
 
     def _load_profile(self, path: str) -> str:
         self._disarm()  # First, since loading may take longer than the arm may go without a command.
-        self._mapper.use_profile(self._checked_profile(path or self._settings.profile))
+        with ordinary_priority():
+            self._mapper.use_profile(self._checked_profile(path or self._settings.profile))
         return "loaded"
 
     def _set_source(self, name: str) -> str:
@@ -80,6 +83,10 @@ class MapperNode(TeleopNode):
     def _set_mode(self, name: str) -> str:
         self._mapper.use_mode(name, self.now())
         return name
+
+    def _on_armband_death(self) -> None:
+        self._mapper.watch.flag(Stop.ARMBAND_SILENT, self.now())
+        self._publish()
 
     def _on_jog(self, message: Any) -> None:
         if self._mapper.jogging:

@@ -9,6 +9,7 @@ from gesture_recognizer.settings import ProfileSettings
 from teleop_common.errors import InputError, no_such
 from teleop_common.folders import DataSettings
 from teleop_common.parameters import parameter
+from teleop_common.realtime import PrioritySettings
 from teleop_common.signals import label_from
 from teleop_common.timing import TimingSettings
 
@@ -18,7 +19,7 @@ MIN_WAKE_GESTURES = 2
 
 
 @dataclass(frozen=True)
-class MapperSettings(DataSettings, TimingSettings, ProfileSettings):
+class MapperSettings(PrioritySettings, DataSettings, TimingSettings, ProfileSettings):
     finger_gesture: str = parameter("snap", "Toggles arm and finger mode; empty for none")
     wrist_gesture: str = parameter("flexion", "Toggles arm and wrist mode; empty for none")
     speed_gesture: str = parameter("finger_gun", "Toggles full and half speed; empty for none")

@@ -18,7 +18,7 @@ from emg_acquisition.source import Buzz
 from emg_acquisition.synthetic import SyntheticSource
 from teleop_common import messages
 from teleop_common.errors import InputError
-from teleop_common.node import TeleopNode, run
+from teleop_common.node import Inbox, TeleopNode, run
 from teleop_common.signals import EmgBlock, ImuSample, Origin
 from teleop_common.stops import Stop
 from teleop_common.timing import TICK_S, Instant
@@ -32,6 +32,7 @@ class Armband(TeleopNode):
     def __init__(self) -> None:
         super().__init__("armband")
         self._settings = self.read_settings(ArmbandSettings)
+        self._wants_priority &= self._settings.source != "replay"  # Reading a file comes in long spells.
         self._emg = self.create_publisher(Emg, "emg", messages.STREAM)
         self._imu = self.create_publisher(Imu, "imu", messages.EVENTS)
         self._emg_message, self._imu_message = Emg(), Imu()
@@ -44,6 +45,7 @@ class Armband(TeleopNode):
         self._clock_out: Any = None
         self._counts = {"emg_rate_hz": 0, "imu_rate_hz": 0}
         self._counted_from_s = self._since_s = self.now().steady_s
+        self._states: Inbox | None = None
         self._last_state: Any = None
         self._last_problem = ""
         # A real band's thread publishes each IMU sample as it arrives. The timer covers the rest.
@@ -53,12 +55,18 @@ class Armband(TeleopNode):
         if isinstance(self._source, SyntheticSource):
             self.create_subscription(ForearmIntent, "forearm_intent", self._on_intent, messages.EVENTS)
         elif self._settings.source != "replay":
-            self.create_subscription(TeleopState, "teleop_state", self._on_state, messages.READ_LATEST)
+            self._states = self.inbox(TeleopState, "teleop_state")
             self.create_subscription(Empty, "buzz", lambda _: self._source.buzz(Buzz.SHORT), messages.EVENTS)
         elif self.get_parameter("use_sim_time").value:
             self._clock_out = self.create_publisher(Clock, "/clock", messages.LATEST)
-        self.every(3 * TICK_S if self._source.origin is Origin.LIVE else TICK_S, self._publish)
+        self.every(3 * TICK_S if self._source.origin is Origin.LIVE else TICK_S, self._tick)
         self.every(1.0, self._diagnose)
+
+    def _tick(self) -> None:
+        self._publish()
+        if self._states:
+            for data in self._states.take():
+                self._on_state(self._states.decode(data))
 
     def _publish(self) -> None:
         with self._publishing:
@@ -120,6 +128,7 @@ class Armband(TeleopNode):
 
     def wind_down(self) -> None:
         self._closed = True
+        self.let_go_of_lifeline()
         self._source.close()
 
 

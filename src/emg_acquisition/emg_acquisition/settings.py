@@ -13,13 +13,14 @@ from emg_acquisition.replay import ReplaySource
 from emg_acquisition.source import Source
 from emg_acquisition.synthetic import SyntheticSource
 from teleop_common.errors import InputError
-from teleop_common.parameters import Settings, parameter
+from teleop_common.parameters import parameter
+from teleop_common.realtime import PrioritySettings
 
 SOURCES = ("auto", "bluetooth", "dongle", "sdk", "replay", "synthetic")
 
 
 @dataclass(frozen=True)
-class ArmbandSettings(Settings):
+class ArmbandSettings(PrioritySettings):
     source: str = parameter("auto", "Where the signals come from; auto prefers a dongle to Bluetooth", choices=SOURCES)
     address: str = parameter("", "The band's Bluetooth address; if empty, the first band found, and then only that")
     port: str = parameter("", "The dongle's serial port; found by its USB id if empty")

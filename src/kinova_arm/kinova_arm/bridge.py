@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kinova_arm.feedback import RobotFeedback
+from kinova_arm.feedback import STILL_S, RobotFeedback
 from kinova_arm.kinematics import Chain
 from kinova_arm.limits import Limiter
 from kinova_arm.settings import BridgeSettings
@@ -15,7 +15,7 @@ from teleop_common.errors import InputError
 from teleop_common.poses import capped, pose_error
 from teleop_common.signals import Array
 from teleop_common.stops import Stop, explain
-from teleop_common.timing import ClockWatch, Freshness, Instant
+from teleop_common.timing import ClockWatch, Freshness, Instant, hold_after_s
 
 # The gripper takes only positions. Its goal stays this near the fingers, so they go no further after a stop.
 GRIPPER_LEAD = 0.12
@@ -46,12 +46,13 @@ class Bridge:
         self._states, self._twists, self._rates = (
             Freshness(settings.timeout_s, settings.max_clock_offset_s) for _ in range(3)
         )
-        self._watchdog = Freshness(2 * settings.timeout_s)
+        self._hold_s = hold_after_s(settings.timeout_s)
+        self._watchdog = Freshness(settings.timeout_s)
         self._latched: Stop | None = Stop.MAPPER_SILENT
         self._wanted: Array = np.zeros(6)
         self._gripper_rate = 0.0
         self._gripper_goal: float | None = None
-        self._blocked_s = 0.0
+        self._blocked_s, self._commanded_at_s = 0.0, -math.inf
         self._live = self._clutch_engaged = self._invalid = False
         self._controller_usable = self.in_control = settings.output == "servo"
         self.armed = self.going_home = False
@@ -132,11 +133,21 @@ class Bridge:
             self._limiter.halt()
             self._wanted, self._gripper_rate, self._gripper_goal = np.zeros(6), 0.0, None
             return Output(np.zeros(6), stop=stop)
+        paused = self._twists.paused(now) or self._watchdog.paused(now) or self._states.stale(now)
+        if paused or self.robot.stale(now) or elapsed_s > self._hold_s:
+            self._limiter.halt()  # After a pause of its own too, since the watchdog has been sending zeros.
+            return Output(np.zeros(6))
         wanted = self._towards_home() if self.going_home else self._wanted
         twist, limit = self._limiter.apply(wanted, self.robot.posture, elapsed_s)
         self._blocked_s = self._blocked_s + elapsed_s if limit and math.hypot(*twist) < 1e-3 else 0.0
         self.going_home &= self._blocked_s < HOME_BLOCKED_S
+        if twist.any():
+            self._commanded_at_s = now.steady_s
         return Output(twist, self._move_gripper(elapsed_s, now), limit=limit)
+
+    def may_switch(self, now: Instant) -> bool:
+        """Must be asked at every step. A motion may be too young or too slow to show, and a switch blocks its zero."""
+        return self.robot.still(now) and now.steady_s - self._commanded_at_s >= STILL_S
 
     def _towards_home(self) -> Array:
         parts = np.split(pose_error(self.robot.posture.tool, self._home), 2)
@@ -146,7 +157,7 @@ class Bridge:
 
     def _move_gripper(self, elapsed_s: float, now: Instant) -> float | None:
         position = self.robot.gripper
-        if position is None or not self._gripper_rate or self._rates.problem(now, Stop.MAPPER_SILENT):
+        if position is None or not self._gripper_rate or self._rates.stale(now):
             self._gripper_goal = None
         else:
             goal = (position if self._gripper_goal is None else self._gripper_goal) + self._gripper_rate * elapsed_s

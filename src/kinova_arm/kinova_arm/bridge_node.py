@@ -33,7 +33,8 @@ BACKLOG = 40
 
 @lru_cache
 def _raised(flag: bytes) -> bool:
-    return deserialize_message(flag, FaultFlag).data
+    """Both kinds of Bool are the same on the wire."""
+    return deserialize_message(flag, Bool).data
 
 
 class BridgeNode(TeleopNode):
@@ -56,11 +57,13 @@ class BridgeNode(TeleopNode):
             (TwistStamped, "cmd_twist", self._on_twist),
             (GripperRate, "cmd_gripper", self._on_gripper),
             (TeleopState, "teleop_state", self._on_teleop_state),
-            (Bool, "watchdog_holding", lambda m: self._bridge.on_watchdog(m.data, self.now())),
         ):
             self.create_subscription(kind, topic, callback, messages.READ_LATEST)
         self._joints = self.inbox(JointState, "joint_states", BACKLOG)
         self._faults = self.inbox(FaultFlag, "fault_controller/internal_fault", BACKLOG)
+        self._heartbeats = self.inbox(Bool, "watchdog_holding", BACKLOG)
+        self.on_death_of("mapper", lambda: self._halt(Stop.MAPPER_SILENT))
+        self.on_death_of("watchdog", lambda: self._halt(Stop.WATCHDOG_SILENT))
         self.offer("stop", self._stop)
         self.offer("go_home", self._go_home)
         self.offer("reset_fault", self._reset_fault)
@@ -91,15 +94,20 @@ class BridgeNode(TeleopNode):
             robot.on_joints(message.name, message.position, messages.stamp_of(message), simulated, now)
         if flags := set(self._faults.take()):
             robot.on_fault(any(map(_raised, flags)), now)
+        if flags := set(self._heartbeats.take()):
+            self._bridge.on_watchdog(any(map(_raised, flags)), now)
 
     def _on_refusal(self, reason: str) -> None:
         self.get_logger().error(reason)
         self._handing_back = False
         self._bridge.stop(Stop.NO_CONTROLLER)
 
-    def _stop(self) -> str:
-        self._bridge.stop(Stop.STOP_REQUESTED)
+    def _halt(self, reason: Stop) -> None:
+        self._bridge.stop(reason)
         self._publish()
+
+    def _stop(self) -> str:
+        self._halt(Stop.STOP_REQUESTED)
         return "stopped"
 
     def _go_home(self) -> str:
@@ -120,7 +128,13 @@ class BridgeNode(TeleopNode):
             raise InputError("the driver's fault controller is not running")
         self._stop()
         self._resetting = self._reset.call_async(ResetFault.Request()), self.now().steady_s + RESET_S
+        self._resetting[0].add_done_callback(self._after_reset)
         return "reset requested; arm again once the fault has cleared"
+
+    def _after_reset(self, future: Any) -> None:
+        """Reset in twist mode, the arm idles in a state that the driver reports as a fault. Handing back ends that."""
+        if future.result() and future.result().success and self._controllers.twist_active:
+            self._handing_back = True
 
     def _publish(self) -> None:
         self._hear_robot(now := self.now())
@@ -135,7 +149,7 @@ class BridgeNode(TeleopNode):
             self._gripper.move_to(output.gripper_goal, now.steady_s)
         driving = bridge.armed and not output.stop
         self._handing_back &= not driving
-        if bridge.robot.still(now) and self._settings.output == "kortex" and (driving or self._handing_back):
+        if bridge.may_switch(now) and self._settings.output == "kortex" and (driving or self._handing_back):
             controllers.switch(to_twist=driving)
         self._fill.reset()
         self._tell(output, now)

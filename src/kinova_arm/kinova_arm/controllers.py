@@ -56,6 +56,8 @@ class Controllers:
             activate_controllers=activate,
             deactivate_controllers=deactivate,
             strictness=SwitchController.Request.STRICT,
+            # Within the control loop, which would otherwise see the arm idle, take that for a fault, and send no twist.
+            activate_asap=True,
             timeout=Duration(sec=2),
         )
 

@@ -25,7 +25,7 @@ class RobotFeedback:
         self._gripper_joint = settings.joint_prefix + settings.hand.joint
         self._one_joint_more = f"{settings.joint_prefix}joint_{len(self._names) + 1}"
         self._joints = Freshness(settings.timeout_s)
-        self._faults = Freshness(FAULT_TIMEOUT_S)
+        self._faults = Freshness(FAULT_TIMEOUT_S, grace_s=0.0)
         self._angles: Array = np.zeros(len(self._names))
         self._posture: Posture | None = None
         self._rest_angles, self._moved_at_s = self._angles, math.inf
@@ -66,11 +66,14 @@ class RobotFeedback:
         self._posture = self._posture or self._chain.posture(self._angles)
         return self._posture
 
+    def stale(self, now: Instant) -> bool:
+        return self._joints.stale(now)
+
     def still(self, now: Instant) -> bool:
         """Must be asked at every step."""
         turns = (self._angles - self._rest_angles).tolist()
         moved = any(abs(math.remainder(turn, math.tau)) > STILL_RAD for turn in turns)
-        if moved or math.isinf(self._moved_at_s) or self._joints.problem(now, Stop.JOINT_STATES_STALE):
+        if moved or math.isinf(self._moved_at_s) or self.stale(now):
             self._rest_angles, self._moved_at_s = self._angles, now.steady_s
         return now.steady_s - self._moved_at_s >= STILL_S
 

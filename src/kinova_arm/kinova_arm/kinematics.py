@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
@@ -34,6 +35,10 @@ class Posture:
 
     def dexterity(self) -> float:
         """The Jacobian's least singular value: 0 at a singularity."""
+        return self._dexterity
+
+    @cached_property
+    def _dexterity(self) -> float:
         return float(np.linalg.svd(self.jacobian, compute_uv=False)[-1])
 
 

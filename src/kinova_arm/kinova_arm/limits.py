@@ -16,6 +16,10 @@ APPROACH_S = 0.3
 # The Jacobian's least singular value at which motion towards a singularity stops.
 MIN_DEXTERITY = 0.035
 FAR_FROM_SINGULAR = 3 * MIN_DEXTERITY
+# A twist is held in the tool's frame, at the driver's 20 Hz for about this long, so turning bends its line.
+HELD_S = 0.1
+# And no arm follows a line exactly.
+SLIP = 0.02
 _PROBE = 1e-3  # Radians.
 
 
@@ -57,16 +61,25 @@ class Limiter:
         limit = "" if linear + angular == asked else "speed"
         linear = _ramped(last[:3], linear, settings.max_linear_acceleration * elapsed_s)
         angular = _ramped(last[3:], angular, settings.max_angular_acceleration * elapsed_s)
-        inside = [
-            min(max(speed, min(low - here, 0.0) / APPROACH_S), max(high - here, 0.0) / APPROACH_S)
-            for speed, here, low, high in zip(linear, posture.tool[:3, 3].tolist(), self._low, self._high, strict=True)
-        ]
+        inside = self._within_workspace(linear, posture, SLIP + HELD_S * math.hypot(*angular))
         if inside != linear:
             limit = "workspace"
         twist = np.array(inside + angular)
         scale, cause = self._joint_space_scale(twist, posture)
         self._last = twist * scale
         return self._last, cause or limit
+
+    def _within_workspace(self, linear: Vector, posture: Posture, slip: float) -> Vector:
+        """The tool may stray from its line by `slip` times its speed, so a slide along a wall keeps that far off."""
+        bounds = [
+            (min(low - here, 0.0) / APPROACH_S, max(high - here, 0.0) / APPROACH_S)
+            for here, low, high in zip(posture.tool[:3, 3].tolist(), self._low, self._high, strict=True)
+        ]
+
+        def clamped(spare: float) -> Vector:
+            return [min(max(v, least + spare), most - spare) for v, (least, most) in zip(linear, bounds, strict=True)]
+
+        return _capped(clamped(slip * math.hypot(*clamped(0.0))), math.hypot(*linear))
 
     def _joint_space_scale(self, twist: Array, posture: Posture) -> tuple[float, str]:
         """One factor for the whole twist, so that slowing never changes its direction."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from kinova_arm.models import ARMS, GRIPPERS, ArmModel, Gripper
 from teleop_common.errors import InputError
 from teleop_common.parameters import Settings, parameter
+from teleop_common.realtime import PrioritySettings
 from teleop_common.timing import TIMEOUT_S, TimingSettings
 
 
@@ -70,12 +71,14 @@ class OutputSettings(Settings):
 
 
 @dataclass(frozen=True)
-class WatchdogSettings(OutputSettings):
-    timeout_s: float = parameter(TIMEOUT_S, "Silence of the bridge that stops the arm", "s", (0.05, 1.0))
+class WatchdogSettings(PrioritySettings, OutputSettings):
+    timeout_s: float = parameter(
+        TIMEOUT_S, "As the bridge's: its silence brings zeros sooner, and disarms later", "s", (0.05, 1.0)
+    )
 
 
 @dataclass(frozen=True)
-class BridgeSettings(TimingSettings, OutputSettings, WorkspaceSettings):
+class BridgeSettings(PrioritySettings, TimingSettings, OutputSettings, WorkspaceSettings):
     trajectory_controller: str = parameter("joint_trajectory_controller", "The controller to switch from and back to")
     gripper_controller: str = parameter("", "The gripper's controller, if not Kinova's name for it")
     allow_replay: bool = parameter(False, "Let replayed or synthetic signals move an arm that is not simulated")
@@ -91,9 +94,17 @@ class BridgeSettings(TimingSettings, OutputSettings, WorkspaceSettings):
 
 
 @dataclass(frozen=True)
-class SimulatorSettings(RobotSettings):
+class SimulatorSettings(PrioritySettings, RobotSettings):
     gripper_action: str = parameter("parallel", "Which action type the gripper serves", choices=("parallel", "classic"))
-    rate_hz: float = parameter(100.0, "Of the control loop and the joint states", "Hz", (20.0, 1000.0))
+    rate_hz: float = parameter(
+        100.0, "Of the control loop and the joint states, outside twist mode", "Hz", (20.0, 1000.0)
+    )
+    call_s: float = parameter(
+        0.025,
+        "Twist mode takes this a cycle, or twice this with a gripper; 0 keeps rate_hz",
+        "s",
+        (0.0, 0.05),
+    )
     object_x: float = parameter(0.7, "Where the object rests", "m", (-2.0, 2.0))
     object_y: float = parameter(-0.2, "Where the object rests", "m", (-2.0, 2.0))
     object_z: float = parameter(0.3, "Where the object rests", "m", (-2.0, 2.0))

@@ -26,11 +26,12 @@ from teleop_common.node import TeleopNode, run
 STALL_S = 1.0
 GOAL_TOLERANCE = 0.01
 SCENE_PERIOD_S = 0.05
-# Long enough for the bridge to stop the arm and switch back as both shut down.
-OUTLAST_S = 1.0
 
 
 class Simulator(TeleopNode):
+    # Like the driver, it stops listening as soon as it is signalled.
+    lingers = False
+
     def __init__(self) -> None:
         super().__init__("arm_simulator")
         self._settings = settings = self.read_settings(SimulatorSettings)
@@ -41,7 +42,7 @@ class Simulator(TeleopNode):
         self._action = action.ParallelGripperCommand if self._parallel else action.GripperCommand
         self._goal: tuple[Any, float] | None = None
         self._reporting = True
-        self._stepped_s, self._closing_s = time.monotonic(), math.inf
+        self._stepped_s = time.monotonic()
         self._joints = self.create_publisher(JointState, "joint_states", messages.LATEST)
         self._fault = self.create_publisher(Bool, "fault_controller/internal_fault", messages.LATEST)
         self._scene = self.create_publisher(Scene, "scene", messages.LATEST)
@@ -91,14 +92,17 @@ class Simulator(TeleopNode):
 
     def _switch(self, request: Any, response: Any) -> Any:
         strict = request.strictness == SwitchController.Request.STRICT
-        refusal = self._arm.switch(request.activate_controllers, request.deactivate_controllers, strict)
+        refusal = self._arm.switch(
+            request.activate_controllers, request.deactivate_controllers, strict, request.activate_asap
+        )
         response.ok = not refusal
         if hasattr(response, "message"):  # Not in Humble.
             response.message = refusal
         return response
 
     def _reset(self, _: Any, response: Any) -> Any:
-        self._arm.faulted, response.success = False, True
+        self._arm.reset_fault()
+        response.success = True
         return response
 
     def _raise_fault(self) -> str:
@@ -139,12 +143,14 @@ class Simulator(TeleopNode):
 
     def _step(self) -> None:
         now_s, arm, settings = time.monotonic(), self._arm, self._settings
-        arm.step(min(now_s - self._stepped_s, 0.1))
+        cycled = arm.step(min(now_s - self._stepped_s, 0.1))
         self._stepped_s = now_s
+        if not cycled:
+            return
         if self._goal and (abs(arm.gripper_goal - arm.gripper) < GOAL_TOLERANCE or now_s > self._goal[1]):
             handle, self._goal = self._goal[0], None
             handle.execute()
-        self._fault.publish(Bool(data=arm.faulted))
+        self._fault.publish(Bool(data=arm.reports_fault))
         if self._reporting:
             joints = list(zip(settings.joint_names, arm.posture.angles.tolist(), arm.rates.tolist(), strict=True))
             if settings.hand.joint:
@@ -164,10 +170,10 @@ class Simulator(TeleopNode):
         self._scene.publish(scene)
 
     def wind_down(self) -> None:
-        self._closing_s = time.monotonic()
-
-    def wound_down(self) -> bool:
-        return TWIST not in self._arm.active or time.monotonic() - self._closing_s > OUTLAST_S
+        if self._arm.commanded_to_move:
+            self.get_logger().error("ended in mid-motion; a real arm would have been sent no stop")
+        elif TWIST in self._arm.active:
+            self.get_logger().warning("ended in twist mode, before the arm was handed back")
 
 
 def main() -> None:

@@ -6,6 +6,7 @@ the driver's computer.
 
 from __future__ import annotations
 
+import math
 import os
 from contextlib import suppress
 
@@ -17,18 +18,18 @@ from kinova_arm.settings import WatchdogSettings
 from teleop_common import messages
 from teleop_common.node import TeleopNode, run
 from teleop_common.stops import Stop, explain
-from teleop_common.timing import Freshness
+from teleop_common.timing import Freshness, hold_after_s
 
-HEARTBEAT_TICKS = 3
+HEARTBEAT_TICKS = 2
 # A little longer than between the bridge's messages, so that the timer sleeps while they come.
-QUIET_S = 0.027
-# By this much a whole number of ticks outlasts the timeout.
+QUIET_S = 0.025
+# By this much a whole number of ticks outlasts the silence that holds the arm.
 OVERRUN_S = 0.005
 
 
-def tick_for(timeout_s: float) -> float:
-    noticed_s = timeout_s + OVERRUN_S
-    return noticed_s / round(noticed_s / QUIET_S)
+def tick_for(hold_s: float) -> float:
+    noticed_s = hold_s + OVERRUN_S
+    return noticed_s / max(1, math.floor(noticed_s / QUIET_S))
 
 
 class Watchdog(TeleopNode):
@@ -41,7 +42,13 @@ class Watchdog(TeleopNode):
         self._holding, self._closing, self._ticks = True, False, 0
         # Only the arrival matters, so the message is not even decoded.
         self.create_subscription(ArmState, "arm_state", self._on_bridge, messages.READ_LATEST, raw=True)
-        self._fill = self.every(tick_for(settings.timeout_s), self._tick)
+        self._fill = self.every(tick_for(hold_after_s(settings.timeout_s)), self._tick)
+        self._death = Freshness(settings.timeout_s)
+        self.on_death_of("kinova_bridge", self._on_death)
+
+    def _on_death(self) -> None:
+        self._death.touch(self.now())
+        self._tick()
 
     def _on_bridge(self, _: bytes) -> None:
         self._bridge.touch(self.now())
@@ -49,9 +56,10 @@ class Watchdog(TeleopNode):
         self._tick()
 
     def _tick(self) -> None:
-        silent = self._bridge.problem(self.now(), Stop.BRIDGE_SILENT) is not None
+        now = self.now()
+        silent = not self._death.stale(now) or self._bridge.problem(now, Stop.BRIDGE_SILENT) is not None
         holding = silent or self._closing
-        if holding:
+        if holding or self._bridge.paused(now):  # Only holding is told to the bridge, and disarms.
             self._output.send_zero()
         self._ticks += 1
         if holding != self._holding or self._ticks % HEARTBEAT_TICKS == 0:

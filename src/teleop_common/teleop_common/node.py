@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import gc
 import os
+import select
 import signal
 import socket
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from functools import partial
 from typing import Any, TypeVar
 
 import rclpy
@@ -25,6 +28,7 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 from std_srvs.srv import Trigger
 
+from teleop_common import lifeline, realtime
 from teleop_common.errors import InputError
 from teleop_common.parameters import Settings
 from teleop_common.processes import LAUNCHER_PID
@@ -65,6 +69,9 @@ class Inbox:
 
 
 class TeleopNode(Node):
+    # Whether callbacks run on for a moment after `wind_down`, so that its last messages get out.
+    lingers = True
+
     def __init__(self, name: str) -> None:
         self._polled: list[Any] = []
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
@@ -72,6 +79,9 @@ class TeleopNode(Node):
         # For `run` to raise. Raised in a callback, the executor would print it as a crash.
         self.failure: InputError | SystemExit | None = None
         self._diagnostics: Any = None
+        self._priority, self._wants_priority = realtime.PRIORITIES.get(name, 0), False
+        self._lifeline = lifeline.hold(self.context.get_domain_id(), self.get_fully_qualified_name())
+        self._watched: list[tuple[str, Callable[[], None]]] = []
         self._sim_time = self.get_parameter("use_sim_time").value
 
     @property
@@ -94,7 +104,24 @@ class TeleopNode(Node):
             meaning = f"{spec.meaning} ({spec.unit})" if spec.unit else spec.meaning
             descriptor = ParameterDescriptor(description=meaning, additional_constraints=spec.allowed, read_only=True)
             self.declare_parameter(name, getattr(settings, name), descriptor, ignore_override=True)
+        self._wants_priority = isinstance(settings, realtime.PrioritySettings) and settings.realtime
         return settings
+
+    def on_death_of(self, node: str, callback: Callable[[], None]) -> None:
+        """Of another node in this namespace, if it runs on this computer."""
+        self._watched.append((f"{self.get_namespace().rstrip('/')}/{node}", callback))
+
+    def let_go_of_lifeline(self) -> None:
+        """Count as dead from now on."""
+        if self._lifeline:
+            self._lifeline.close()
+
+    def begin(self, executor: Any) -> None:
+        """Called once, when starting up is done and spinning begins."""
+        for name, callback in self._watched:
+            lifeline.watch(self.context.get_domain_id(), name, partial(executor.create_task, callback))
+        if self._wants_priority and not realtime.set_priority(self._priority):
+            self.get_logger().info("real-time priority is not allowed, so load may delay a stop; see `doctor`")
 
     def now(self) -> Instant:
         """Without simulated time the ROS clock is the system's, which is much quicker to read directly."""
@@ -160,8 +187,9 @@ def _is_ours(name: str) -> bool:
     return name not in ("use_sim_time", "start_type_description_service") and not name.startswith("qos_overrides.")
 
 
-def _hear_signals() -> tuple[list[int], Any]:
-    """The signals that ask the node to end, and a future that completes with the first.
+def _hear_signals(launcher: int) -> tuple[list[int], Any]:
+    """The signals that ask the node to end, and a future that completes with the first, or with the
+    death of the launcher.
 
     Python runs a handler only once the executor returns, so a thread waits for the signal too and
     completes the future, which makes the executor return at once.
@@ -175,8 +203,13 @@ def _hear_signals() -> tuple[list[int], Any]:
     writer.setblocking(False)
     signal.set_wakeup_fd(writer.detach(), warn_on_full_buffer=False)
 
+    awaited = [reader.fileno()]
+    with suppress(AttributeError, OSError):  # Without it, `run` notices a little later.
+        awaited += [os.pidfd_open(launcher)] if launcher else []
+
     def listen() -> None:
-        signals.append(reader.recv(1)[0])
+        ready = select.select(awaited, [], [])[0]
+        signals.append(reader.recv(1)[0] if reader.fileno() in ready else signal.SIGTERM)
         signalled.set_result(None)
         threading.Event().wait()  # Keeps the socket open for later signals.
 
@@ -186,8 +219,17 @@ def _hear_signals() -> tuple[list[int], Any]:
 
 def run(make: Callable[[], TeleopNode], patience_s: float = 2.0) -> None:
     """Spin a node until it finishes, a signal arrives or its launcher dies; then let it wind down."""
-    signals, signalled = _hear_signals()
+    try:
+        with realtime.unblocking_log():
+            _run(make, patience_s)
+    except InputError as error:
+        print(f"{os.path.basename(sys.argv[0])}: {error}", file=sys.stderr)
+        sys.exit(2)
+
+
+def _run(make: Callable[[], TeleopNode], patience_s: float) -> None:
     launcher = int(os.environ.get(LAUNCHER_PID, 0))
+    signals, signalled = _hear_signals(launcher)
     # rclpy's own handlers would close the context before the last zero twist is sent.
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     executor = Executor()
@@ -195,6 +237,7 @@ def run(make: Callable[[], TeleopNode], patience_s: float = 2.0) -> None:
         node = make()
         executor.add_node(node)
         gc.freeze()  # A full collection of everything imported would pause control for tens of milliseconds.
+        node.begin(executor)
         try:
             while not (signals or node.finished or (launcher and os.getppid() != launcher)):
                 executor.spin_until_future_complete(signalled, SPIN_S)
@@ -203,13 +246,13 @@ def run(make: Callable[[], TeleopNode], patience_s: float = 2.0) -> None:
         finally:
             node.wind_down()
         began = time.monotonic()
-        while (waited := time.monotonic() - began) < _LINGER_S or (waited < patience_s and not node.wound_down()):
+        while node.lingers and (
+            (waited := time.monotonic() - began) < _LINGER_S or (waited < patience_s and not node.wound_down())
+        ):
             executor.spin_once(SPIN_S)
+        realtime.set_priority(0)
         executor.shutdown()
         node.destroy_node()
-    except InputError as error:
-        print(f"{os.path.basename(sys.argv[0])}: {error}", file=sys.stderr)
-        sys.exit(2)
     finally:
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, signal.SIG_IGN)  # ros2 launch may signal twice, the second time during exit.

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import os
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 # A node that finds this set ends as soon as that process is no longer its parent.
 LAUNCHER_PID = "MYOTELEOP_LAUNCHER_PID"
@@ -12,3 +15,17 @@ def node_environment() -> dict[str, str]:
     """Variables that a launcher adds for each node it starts."""
     # The matrices are tiny, so BLAS threads would only spin.
     return {LAUNCHER_PID: str(os.getpid()), "OPENBLAS_NUM_THREADS": "1"}
+
+
+@contextmanager
+def interruptions() -> Iterator[list[int]]:
+    """Collects the signals that ask us to end, so that even a second Ctrl-C cannot cut a shutdown short."""
+    received: list[int] = []
+    # Ctrl-Z too: suspended, this process would leave the nodes driving with no stop key.
+    numbers = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT, signal.SIGTSTP)
+    before = [signal.signal(number, lambda number, _: received.append(number)) for number in numbers]
+    try:
+        yield received
+    finally:
+        for number, handler in zip(numbers, before, strict=True):
+            signal.signal(number, handler)

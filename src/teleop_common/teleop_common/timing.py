@@ -10,9 +10,14 @@ from teleop_common.stops import Stop
 
 TICK_S = 0.02
 # A node answers each input at once. After this long without one, it publishes anyway.
-FILL_S = 0.03
-# Faults must stop the arm within 200 ms. This leaves room for a tick and the hops to the driver.
+# Three of them just outlast the silence that holds the arm.
+FILL_S = 0.026
+# Input older than this is not acted on. Real radio pauses for up to 107 ms.
 TIMEOUT_S = 0.13
+# Silence holds the arm still this much sooner, and disarms this much later. In between, it goes on by
+# itself if the input comes back. A longer grace rides out more hiccups, and restarts after a longer halt.
+HOLD_LEAD_S = 0.055
+GRACE_S = 0.12
 _OFFSET_MEMORY_S = 5.0
 
 
@@ -26,10 +31,17 @@ class Instant:
 
 @dataclass(frozen=True)
 class TimingSettings(Settings):
-    timeout_s: float = parameter(TIMEOUT_S, "Input older than this stops the arm", "s", (0.05, 1.0))
+    timeout_s: float = parameter(
+        TIMEOUT_S, "Input older than this stops the arm, and disarms if that lasts", "s", (0.05, 1.0)
+    )
     max_clock_offset_s: float = parameter(
         0.0, "How far the sender's clock may differ from this computer's", "s", (0.0, 3600.0)
     )
+
+
+def hold_after_s(timeout_s: float) -> float:
+    """No sooner than by default, unless the timeout itself is: ordinary jitter must not hold the arm."""
+    return max(timeout_s - HOLD_LEAD_S, min(timeout_s, TIMEOUT_S - HOLD_LEAD_S))
 
 
 class Freshness:
@@ -38,12 +50,12 @@ class Freshness:
     The least delay seen lately is put down to the sender's clock, up to `max_clock_offset_s`.
     """
 
-    def __init__(self, timeout_s: float = TIMEOUT_S, max_clock_offset_s: float = 0.0) -> None:
-        self._timeout_s = timeout_s
+    def __init__(self, timeout_s: float = TIMEOUT_S, max_clock_offset_s: float = 0.0, grace_s: float = GRACE_S) -> None:
+        self._timeout_s, self._hold_s, self._grace_s = timeout_s, hold_after_s(timeout_s), grace_s
         self._max_offset_s = max_clock_offset_s
         self._least_delays = [math.inf, math.inf]
         self._rotated_at = -math.inf
-        self._made_at = -math.inf
+        self._made_at = self._heard_at = -math.inf
         self._refused_at = -math.inf
         self._refusal = Stop.LATE_INPUT
 
@@ -60,12 +72,19 @@ class Freshness:
             self._refusal = Stop.LATE_INPUT if age > 0 else Stop.CLOCK_JUMP
             self._refused_at = now.steady_s
             return False
-        self._made_at = now.steady_s - max(age, 0.0)
+        self._made_at, self._heard_at = now.steady_s - max(age, 0.0), now.steady_s
         return True
 
     def touch(self, now: Instant) -> None:
         """Note a message that has no stamp."""
-        self._made_at = now.steady_s
+        self._made_at = self._heard_at = now.steady_s
+
+    def paused(self, now: Instant) -> bool:
+        """Whether nothing has come for long enough to hold the arm still, if not yet to disarm."""
+        return now.steady_s - self._heard_at > self._hold_s or self.stale(now)
+
+    def stale(self, now: Instant) -> bool:
+        return self.age_s(now) > self._timeout_s
 
     @property
     def ever_heard(self) -> bool:
@@ -75,11 +94,11 @@ class Freshness:
         return now.steady_s - self._made_at
 
     def problem(self, now: Instant, silent: Stop) -> Stop | None:
-        """None while fresh; otherwise `silent`, or the reason that what does arrive is refused."""
+        """None until the grace is over; then `silent`, or the reason that what does arrive is refused."""
         refusing = now.steady_s - self._refused_at <= self._timeout_s
         if refusing and self._refusal is Stop.CLOCK_JUMP:
             return Stop.CLOCK_JUMP
-        if self.age_s(now) <= self._timeout_s:
+        if self.age_s(now) <= self._timeout_s + self._grace_s:
             return None
         return self._refusal if refusing else silent
 
@@ -95,7 +114,7 @@ class ClockWatch:
         """The time since the last call, and what was wrong with it."""
         last, self._last = self._last or now, now
         elapsed = now.steady_s - last.steady_s
-        if elapsed > self._timeout_s:
+        if elapsed > self._timeout_s + GRACE_S:
             return 0.0, Stop.STALLED
         if abs(now.clock_s - last.clock_s - elapsed) > self._timeout_s:
             return 0.0, Stop.CLOCK_JUMP

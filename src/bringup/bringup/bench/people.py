@@ -13,8 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from gesture_msgs.msg import DriveState, GripperRate, Scene
+from gesture_msgs.srv import Named
 
-from bringup.bench.radio import Passage, RadioMyo, end_to_end, read_arrivals
+from bringup.bench.radio import Passage, RadioMyo, end_to_end, worst_first
 from bringup.bench.report import Figure, report
 from bringup.bench.rig import Rig
 from bringup.bench.spliced import AFTER, RATE, Person, SplicedForearm
@@ -26,6 +27,9 @@ from teleop_common.errors import InputError
 
 GIVE_UP_S = 150.0
 TARGET_S = 0.5
+# Each person has only two unseen takes of a gesture. Once both have been missed twice, the service sets the mode.
+TRIES = 4
+MODES = {"flexion": "wrist", "snap": "finger"}
 TARGET_SHARE = 20 / 22
 
 
@@ -34,6 +38,8 @@ class Outcome:
     lifted: bool
     seconds: float
     holds: int
+    # Changes of mode made by the service, since the gesture was missed each time.
+    by_service: int
     # Times that it was disarmed, and why.
     stops: tuple[str, ...]
     # The longest that a motion went on after a hold's end; infinite for one that began with no hold.
@@ -64,19 +70,26 @@ def _operate(rig: Rig, forearm: SplicedForearm, give_up_s: float) -> Outcome:
     grips: list[tuple[float, bool]] = []
     observer.listen(Scene, "scene", scenes.append)
     observer.listen(GripperRate, "cmd_gripper", lambda grip: grips.append((time.monotonic(), bool(grip.rate))))
+    set_mode = observer.node.create_client(Named, "set_mode")
     rig.arm()
     rig.need("the scene", lambda: scenes)
     began_s, lifted, armed, stops = time.monotonic(), False, True, []
+    tries, tried_in, by_service = 0, "", 0
     while not lifted and (elapsed_s := time.monotonic() - began_s) < give_up_s:
         if armed and not observer.teleop.armed:
             stops.append(observer.teleop.stop_reason)
-        armed = observer.teleop.armed
+        armed, mode = observer.teleop.armed, observer.teleop.mode
         intent = operator.act(view_of(elapsed_s, observer.teleop, observer.arm, scenes[-1], DriveState()))
         lifted = intent is None
         if intent:
             forearm.squeezing, forearm.wanted_tilt = intent.squeeze, intent.tilt
             if intent.gesture:
-                forearm.start_gesture(intent.gesture)
+                tries, tried_in = tries + 1 if mode == tried_in else 1, mode
+                if tries <= TRIES:
+                    forearm.start_gesture(intent.gesture)
+                else:
+                    wanted = "arm" if mode == MODES[intent.gesture] else MODES[intent.gesture]
+                    by_service += bool((reply := observer.ask(set_mode, Named.Request(name=wanted))) and reply.success)
             if intent.press_arm:
                 observer.call("arm", 0.5)
         observer.wait(0.05)
@@ -84,32 +97,26 @@ def _operate(rig: Rig, forearm: SplicedForearm, give_up_s: float) -> Outcome:
     observer.wait(AFTER / RATE + TARGET_S)
     twists = [(sent.time_s, sent.moving) for sent in rig.sent]
     latest_s = max(lateness(commands, forearm.holds) for commands in (twists, grips))
-    return Outcome(lifted, elapsed_s, len(forearm.holds), tuple(stops), latest_s)
+    return Outcome(lifted, elapsed_s, len(forearm.holds), by_service, tuple(stops), latest_s)
 
 
 def run(data: str) -> bool:
     people = sorted(Path(data, "holds").glob("*.npz"))
     if not people:
         raise InputError(f"--data must be a folder with holds/<person>.npz and arrivals.npz; {data!r} has no holds")
-    # The least regular recordings go first, one to each person, so that the worst radio is certain to be met.
-    arrivals = sorted(read_arrivals(Path(data, "arrivals.npz")).values(), key=_irregularity, reverse=True)
+    arrivals = worst_first(Path(data, "arrivals.npz"))  # So that the worst are among those played.
     print("Real EMG and arrival times; scripted operator and orientation; virtual dongle, simulated arm.")
-    print(f"{'person':10}{'lifted':>8}{'s':>6}{'holds':>7}{'latest ms':>11}  stops", flush=True)
+    print(f"{'person':10}{'lifted':>8}{'s':>6}{'holds':>7}{'latest ms':>11}{'set_mode':>10}  stops", flush=True)
     outcomes = []
     for number, path in enumerate(people):
         print(f"driving as {path.stem}", file=sys.stderr)
         outcomes.append(each := pick_up(Person(path), end_to_end(islice(cycle(arrivals), number, None, len(people)))))
         row = f"{'yes' if each.lifted else 'no':>8}{each.seconds:6.0f}{each.holds:7}{1000 * each.latest_s:11.0f}"
-        print(f"{path.stem:10}{row}  {', '.join(each.stops)}", flush=True)
+        print(f"{path.stem:10}{row}{each.by_service:10}  {', '.join(each.stops)}", flush=True)
     return report(
         Figure(
             "people who lifted the object", sum(o.lifted for o in outcomes), least=round(TARGET_SHARE * len(people))
         ),
+        Figure("  with gestures alone", sum(o.lifted and not o.by_service for o in outcomes)),
         Figure("latest motion after a hold's end, ms", 1000 * max(o.latest_s for o in outcomes), most=1000 * TARGET_S),
     )
-
-
-def _irregularity(arrivals: dict[str, Any]) -> float:
-    """The most time that a hundred packets took to arrive."""
-    times_s = arrivals["emg"]
-    return float((times_s[100:] - times_s[:-100]).max(initial=0))

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import heapq
 import math
+import zipfile
+import zlib
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -13,12 +15,14 @@ from pathlib import Path
 import numpy as np
 
 from bringup.bench.virtual_myo import VirtualMyo
+from emg_acquisition.myo.arrivals import BACKLOG_S
 from emg_acquisition.synthetic import Forearm
 from teleop_common.errors import InputError
 from teleop_common.signals import Array
 
 # A real band's clock, which is not quite the nominal one. They err on the quick side.
 PERIODS_S = {"emg": 1 / 99.9, "imu": 1 / 50.25}
+NPZ_FAILURES = (OSError, EOFError, ValueError, LookupError, TypeError, zipfile.BadZipFile, zlib.error)
 
 
 @dataclass(frozen=True, order=True)
@@ -53,17 +57,29 @@ def read_arrivals(path: Path) -> dict[str, dict[str, Array]]:
     The file has arrays `<recording>/emg` and `<recording>/imu` of microseconds from one sample to the next.
     """
     try:
-        with np.load(path) as file:
+        with open(path, "rb") as raw, np.load(raw) as file:
             names = sorted({key.partition("/")[0] for key in file})
-            return {
+            recordings = {
                 name: {
                     "emg": np.cumsum(file[f"{name}/emg"], dtype=float)[1::2] / 1e6,
                     "imu": np.cumsum(file[f"{name}/imu"], dtype=float) / 1e6,
                 }
                 for name in names
             }
-    except (OSError, ValueError, KeyError, TypeError) as error:
+    except NPZ_FAILURES as error:
         raise InputError(f"{path} is no file of arrival times: {error}") from None
+    if not recordings or any(
+        len(times_s) < 2 or times_s[-1] <= 0 for each in recordings.values() for times_s in each.values()
+    ):
+        raise InputError(f"{path} is no file of arrival times: it is empty, or a recording in it is")
+    return recordings
+
+
+def worst_first(path: Path) -> list[dict[str, Array]]:
+    """By the most time that a hundred EMG packets took to arrive."""
+    return sorted(
+        read_arrivals(path).values(), key=lambda each: -(each["emg"][100:] - each["emg"][:-100]).max(initial=0)
+    )
 
 
 def end_to_end(recordings: Iterable[dict[str, Array]]) -> Iterator[Passage]:
@@ -85,6 +101,8 @@ class RadioMyo(VirtualMyo):
     def __init__(self, schedule: Iterable[Passage], forearm: Forearm | None = None) -> None:
         super().__init__(forearm=forearm)
         self.time_s = 0.0
+        # When it last took a packet that will come too late to use.
+        self.stale_at_s = -math.inf
         self._order = count()
         self._on_air: list[tuple[float, int, tuple[int, bytes]]] = []
         self._began_s, self._passing = 0.0, iter(schedule)
@@ -104,6 +122,8 @@ class RadioMyo(VirtualMyo):
             for packet in self.make_emg() if coming.stream == "emg" else self.make_imu():
                 if coming.arrives_s < math.inf:
                     heapq.heappush(self._on_air, (self._began_s + coming.arrives_s, next(self._order), packet))
+            if BACKLOG_S < coming.arrives_s - coming.taken_s < math.inf:
+                self.stale_at_s = self.time_s
             self._coming = next(self._passing, None)
         due = []
         while self._on_air and self._on_air[0][0] <= self.time_s:

@@ -8,6 +8,7 @@ from sensor_msgs.msg import Imu
 
 from teleop_common import messages
 from teleop_common.node import TeleopNode, run
+from teleop_common.realtime import PRIORITIES, set_priority
 
 
 def relay() -> TeleopNode:
@@ -15,6 +16,7 @@ def relay() -> TeleopNode:
     node = TeleopNode(f"relay_{target.rpartition('/')[2]}")
     publisher = node.create_publisher(Imu, target, messages.LATEST)
     node.create_subscription(Imu, source, lambda message: publisher.publish(message), messages.READ_LATEST)
+    set_priority(PRIORITIES["mapper"])  # As the nodes that it is compared with have.
     return node
 
 

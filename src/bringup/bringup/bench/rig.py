@@ -19,7 +19,7 @@ import numpy as np
 from geometry_msgs.msg import Twist
 from rosgraph_msgs.msg import Clock
 
-from bringup.bench.virtual_myo import VirtualDongle, VirtualMyo
+from bringup.bench.virtual_myo import PRIORITY, VirtualDongle, VirtualMyo
 from bringup.graph import plan
 from bringup.nodes import program
 from bringup.observer import Observer
@@ -28,6 +28,7 @@ from emg_acquisition.synthetic import record_takes
 from gesture_recognizer.profile_file import save_profile
 from gesture_recognizer.training import train
 from teleop_common import messages
+from teleop_common.realtime import set_priority
 
 START_S = 40.0
 DISCOVERY_S = 1.6
@@ -98,6 +99,8 @@ class Rig:
                 Starter(graph, {"ROS_DOMAIN_ID": str(self.domain)}, self.log_file, sim_time)
             )
             stack.callback(self._end_launcher)
+            stack.callback(set_priority, 0, inherited=False)
+            set_priority(PRIORITY, inherited=False)
             self._stack = stack.pop_all()
         return self
 

@@ -14,10 +14,12 @@ from itertools import groupby, pairwise
 
 import psutil
 
+from bringup.bench.load import busy
 from bringup.bench.rig import Rig
 from teleop_common.stops import Stop
 
-TARGET_S = 0.2
+# Targets: for silence or a frozen node, for a death, for stale joint states, and for any other fault.
+SILENCE_S, DEATH_S, STALE_S, TARGET_S = 0.11, 0.05, 0.16, 0.2
 WATCH_S = 0.35
 
 
@@ -28,6 +30,7 @@ class Fault:
     during: Callable[[Rig], AbstractContextManager[None]]
     # The operator must be told one of these.
     reasons: tuple[Stop, ...]
+    target_s: float = TARGET_S
     own_clock: bool = False
     own_launcher: bool = False
 
@@ -99,24 +102,30 @@ _DEATHS = {
     "armband": _SILENT,
     "mapper": (Stop.MAPPER_SILENT, Stop.SHUTDOWN),
     "kinova_bridge": (Stop.BRIDGE_SILENT, Stop.SHUTDOWN),
+    "watchdog": (Stop.WATCHDOG_SILENT, Stop.STALLED),
 }
 _TOGGLE, _RAISE = "arm_simulator/toggle_joint_states", "arm_simulator/raise_fault"
 FAULTS = (
     *(
-        Fault(stop.word, partial(_band, {stop.word}), (stop,))
+        Fault(stop.word, partial(_band, {stop.word}), (stop,), SILENCE_S if stop in _SILENT else TARGET_S)
         for stop in (Stop.EMG_SILENT, Stop.IMU_SILENT, Stop.EMG_FROZEN, Stop.IMU_FROZEN, Stop.EMG_SATURATED)
     ),
-    Fault("armband_silent", partial(_band, {"emg_silent", "imu_silent"}), _SILENT),
-    Fault("joint_states_stale", partial(_services, _TOGGLE, _TOGGLE), (Stop.JOINT_STATES_STALE,)),
+    Fault("armband_silent", partial(_band, {"emg_silent", "imu_silent"}), _SILENT, SILENCE_S),
+    Fault("joint_states_stale", partial(_services, _TOGGLE, _TOGGLE), (Stop.JOINT_STATES_STALE,), STALE_S),
     Fault("robot_fault", partial(_services, _RAISE, "reset_fault"), (Stop.ROBOT_FAULT,)),
     Fault("stop_requested", partial(_services, "stop", ""), (Stop.STOP_REQUESTED,)),
     *(
-        Fault(f"{number.name}_{node}", partial(_signal, node, number), reasons)
+        Fault(
+            f"{number.name}_{node}",
+            partial(_signal, node, number),
+            reasons,
+            SILENCE_S if number == signal.SIGSTOP else DEATH_S,
+        )
         for node, reasons in _DEATHS.items()
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGKILL, signal.SIGSTOP)
     ),
     Fault("clock_jump", _clock_jump, (Stop.CLOCK_JUMP,), own_clock=True),
-    Fault("SIGKILL_launcher", _launcher_killed, (Stop.SHUTDOWN,), own_launcher=True),
+    Fault("SIGKILL_launcher", _launcher_killed, (Stop.SHUTDOWN,), DEATH_S, own_launcher=True),
 )
 
 
@@ -157,18 +166,23 @@ def inject(rig: Rig, fault: Fault, watch_s: float = WATCH_S) -> Outcome:
 
 
 def run(trials: int) -> bool:
-    print(
-        f"Synthetic operator, virtual dongle, simulated arm; {trials} trials a fault. Target: {TARGET_S * 1000:.0f} ms."
-    )
-    print(f"{'fault':24}{'worst ms':>9}{'worst mm':>10}{'named':>7}{'stayed':>8}", flush=True)
-    passed = True
-    for (own_clock, own_launcher), faults in groupby(FAULTS, lambda fault: (fault.own_clock, fault.own_launcher)):
-        with Rig(own_clock, own_launcher) as rig:
-            for fault in faults:
-                print(f"injecting {fault.name}", file=sys.stderr)
-                outcomes = [inject(rig, fault) for _ in range(trials)]
-                worst_s, worst_m = max(o.time_to_zero_s for o in outcomes), max(o.travel_m for o in outcomes)
-                named, stayed = sum(o.named for o in outcomes), sum(o.stayed for o in outcomes)
-                print(f"{fault.name:24}{worst_s * 1000:9.0f}{worst_m * 1000:10.1f}{named:7}{stayed:8}", flush=True)
-                passed &= worst_s <= TARGET_S and named == stayed == trials
+    with busy() as conditions:
+        print(f"Synthetic operator, virtual dongle, simulated arm; {conditions}; {trials} trials a fault.")
+        print(f"{'fault':24}{'target ms':>10}{'worst ms':>10}{'worst mm':>10}{'named':>7}{'stayed':>8}", flush=True)
+        passed = True
+        for (own_clock, own_launcher), faults in groupby(FAULTS, lambda fault: (fault.own_clock, fault.own_launcher)):
+            with Rig(own_clock, own_launcher) as rig:
+                for fault in faults:
+                    passed &= _measure(rig, fault, trials)
     return passed
+
+
+def _measure(rig: Rig, fault: Fault, trials: int) -> bool:
+    print(f"injecting {fault.name}", file=sys.stderr)
+    outcomes = [inject(rig, fault) for _ in range(trials)]
+    worst_s, worst_m = max(o.time_to_zero_s for o in outcomes), max(o.travel_m for o in outcomes)
+    named, stayed = sum(o.named for o in outcomes), sum(o.stayed for o in outcomes)
+    met = worst_s <= fault.target_s and named == stayed == trials
+    figures = f"{fault.target_s * 1000:10.0f}{worst_s * 1000:10.0f}{worst_m * 1000:10.1f}{named:7}{stayed:8}"
+    print(f"{fault.name:24}{figures}{'' if met else '  MISSED'}", flush=True)
+    return met

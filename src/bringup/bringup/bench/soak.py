@@ -5,11 +5,14 @@ from __future__ import annotations
 import sys
 import time
 from itertools import cycle
+from pathlib import Path
 
 import numpy as np
 import psutil
 
 from bringup.bench.latency import sway
+from bringup.bench.load import busy
+from bringup.bench.radio import RadioMyo, end_to_end, worst_first
 from bringup.bench.report import Figure, report
 from bringup.bench.rig import Rig
 
@@ -33,9 +36,11 @@ def _exercise(rig: Rig, gesture: str) -> None:
     observer.wait(2.0)
 
 
-def run(duration_s: float) -> bool:
-    stops = made = 0
-    with Rig() as rig:
+def run(duration_s: float, arrivals: str = "") -> bool:
+    """`arrivals` is a file of real arrival times. A backlog in those is a cause to stop."""
+    stops = caused = made = 0
+    radio = RadioMyo(end_to_end(cycle(worst_first(Path(arrivals))))) if arrivals else None
+    with Rig(myo=radio) as rig, busy() as conditions:
         rig.arm()
         nodes = {name: psutil.Process(process.pid) for name, process in rig.starter.processes.items()}
         warm: dict[str, int] = {}
@@ -43,16 +48,21 @@ def run(duration_s: float) -> bool:
         while (elapsed_s := time.monotonic() - began_s) < duration_s:
             if elapsed_s <= WARM_UP_SHARE * duration_s:
                 warm = {name: node.memory_info().rss for name, node in nodes.items()}
+            exercised_s = radio.time_s if radio else 0.0
             _exercise(rig, next(gestures))
             made += 1
             if not rig.observer.teleop.armed:
-                stops += 1
-                print(f"stopped after {elapsed_s:.0f} s: {rig.observer.teleop.stop_reason}", file=sys.stderr)
+                backlog = radio is not None and radio.stale_at_s >= exercised_s
+                stops, caused = stops + (not backlog), caused + backlog
+                why = rig.observer.teleop.stop_reason + ", in a backlog" * backlog
+                print(f"stopped after {elapsed_s:.0f} s: {why}", file=sys.stderr)
                 rig.arm()
         growth = {name: (node.memory_info().rss - warm[name]) / 2**20 for name, node in nodes.items()}
         known = sum(gesture.label != "unknown" for gesture in rig.observer.gestures)
     print(f"Synthetic operator, virtual dongle, simulated arm; {duration_s:g} s, {known} of {made} gestures known.")
+    print(f"{'Real' if radio else 'Perfect'} arrival times, {conditions}.")
     return report(
+        Figure("stops for a backlog", caused),
         Figure("stops without a cause", stops, most=0),
         *(Figure(f"{name}, MiB grown after the first fifth", mib, most=5) for name, mib in growth.items()),
     )

@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
+from bringup.bench.radio import NPZ_FAILURES
 from emg_acquisition.synthetic import Forearm
 from gesture_recognizer.envelope import envelope, tick_samples
 from teleop_common.errors import InputError
@@ -73,11 +74,11 @@ class Person:
 
     def __init__(self, path: Path) -> None:
         try:
-            with np.load(path) as file:
+            with open(path, "rb") as raw, np.load(raw) as file:
                 tables = {name: file[f"session1/{name}"].astype(float) for name in (FIST, *GESTURES.values(), *OTHERS)}
                 self.rest = file["session1/rest"][:, :MYO_CHANNELS].astype(float)
             self.holds = {name: _holds_in(table) for name, table in tables.items()}
-        except (OSError, ValueError, LookupError, TypeError) as error:
+        except NPZ_FAILURES as error:
             raise InputError(f"{path} is no recording of holds: {error}") from None
         if min(map(len, self.holds.values())) <= TRAINED:
             raise InputError(f"{path} needs more than {TRAINED} holds of each posture")

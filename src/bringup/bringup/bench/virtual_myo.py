@@ -20,10 +20,13 @@ from pathlib import Path
 import numpy as np
 
 from emg_acquisition.synthetic import Forearm
+from teleop_common.realtime import PRIORITIES, set_priority
 from teleop_common.signals import GRAVITY
 
 ADDRESS = "C8:2F:84:E5:88:AF"
 PERIOD_S = 0.02
+# A real band does not wait for this computer's processor.
+PRIORITY = max(PRIORITIES.values())
 # Far oftener than a real band.
 REPEAT_EVERY = 97
 _SERVICE = bytes.fromhex("4248124a7f2c4847b9de04a9010006d5")
@@ -123,6 +126,7 @@ class VirtualDongle:
             os.close(self._slave)
 
     def _serve(self) -> None:
+        set_priority(PRIORITY, this_thread_only=True)
         pending, due_s = b"", time.monotonic()
         while not self._unplugged.is_set():
             if select.select([self._master], [], [], max(0.0, due_s - time.monotonic()))[0]:

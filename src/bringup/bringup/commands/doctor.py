@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import os
 import select
 import sys
 from argparse import ArgumentParser, Namespace
@@ -15,7 +16,7 @@ from bringup.nodes import NODES
 from bringup.observer import Observer
 from bringup.session import running
 
-_FLAGS = ("profile", "config", "side", "namespace", "robot", "gripper", "source", "address", "port")
+_FLAGS = ("profile", "config", "side", "namespace", "discovery", "robot", "gripper", "source", "address", "port")
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -37,18 +38,20 @@ def _show(findings: Iterable[Finding]) -> int:
 
 def run(arguments: Namespace) -> int:
     words = words_of(arguments, ARGUMENTS["teleop"])
-    _, parameters = resolve("teleop", words)
+    value, parameters = resolve("teleop", words)
 
     def settings(node: str) -> Any:
         return NODES[node].settings.from_mapping(parameters[node])
 
-    problems = 0
+    problems = _show(checks.check_computer(value["discovery"]))
     if arguments.side != "robot":
         profile, findings = checks.check_profile(settings("mapper"))
         print("Wear the band and keep the arm relaxed.", file=sys.stderr)
         problems += _show(findings) + _show(checks.check_armband(settings("armband"), profile))
     if arguments.side != "operator":
         graph = plan("teleop", words | {"side": "robot"})
+        if arguments.discovery:
+            os.environ.update(graph.environment)
         with Observer(namespace=graph.namespace) as observer:
             of_driver = _show(checks.check_driver(settings("kinova_bridge"), observer))
             busy = any(observer.node.count_publishers(f"{graph.namespace}/{t}") for t in ("arm_state", "teleop_state"))

@@ -10,9 +10,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from bringup.commands.options import add_flags, words_of
-from bringup.graph import ARGUMENTS, plan
+from bringup.graph import ARGUMENTS, plan, resolve
 from bringup.session import running
 from teleop_common.errors import InputError
+from teleop_common.realtime import PRIORITIES, set_priority
 
 KEYS = {"a": "arm", "d": "disarm", " ": "stop", "c": "calibrate_direction", "h": "go_home", "r": "reset_fault"}
 HELP = "keys: SPACE stop, a arm, d disarm, c calibrate (forearm pointing up), h go home, r reset a fault, q quit"
@@ -20,9 +21,11 @@ HELP = "keys: SPACE stop, a arm, d disarm, c calibrate (forearm pointing up), h 
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "--sim", action="store_true", help="Drive the simulated arm; otherwise Kinova's driver must be up"
+        "--sim",
+        action="store_true",
+        help="Drive the simulated arm; otherwise pass --robot-ip, or start the driver first",
     )
-    add_flags(parser, ARGUMENTS["teleop"], *(name for name in ARGUMENTS["teleop"] if name != "robot_ip"))
+    add_flags(parser, ARGUMENTS["teleop"], *ARGUMENTS["teleop"])
 
 
 @contextmanager
@@ -47,8 +50,12 @@ def run(arguments: Namespace) -> int:
         if extra := sorted(set(words) - set(ARGUMENTS["sim"])):
             raise InputError(f"--{extra[0].replace('_', '-')} does not go with --sim")
         words = {"source": "auto", "task": "none"} | words
-    graph = plan("sim" if arguments.sim else "teleop", words)
+    kind = "sim" if arguments.sim else "teleop"
+    graph = plan(kind, words)
     with running(graph, with_robot=not arguments.sim) as session, _keyboard() as pressed:
+        # This process has the stop key, and its death stops the arm. Neither may wait for a busy processor.
+        if resolve(kind, words)[1]["mapper"].get("realtime", True):
+            set_priority(min(PRIORITIES.values()) - 1, inherited=False)
         print(HELP, file=sys.stderr)
         while (status := session.status()) is None:
             session.observer.wait(0.01)

@@ -77,6 +77,7 @@ class MyoSource(Source):
 
     def _keep_connected(self) -> None:
         while not self._session.closing.is_set():
+            self._session.stream.start_over()
             try:
                 self._link.run(self._session)
             except LinkError as error:

@@ -30,14 +30,18 @@ class MyoStream:
         self._wake = wake
         self._ready: deque[Reading] = deque(maxlen=1000)
         self._index = 0
-        self._read_at_s = -math.inf
-        self.connected(-math.inf)
+        self._read_at_s = self._numbered_s = -math.inf
+        self.emg_at_s = self.imu_at_s = -math.inf
+        self.start_over()
         self.battery_percent: int | None = None
         self.lost = self.malformed = self.late = 0
 
-    def connected(self, now_s: float) -> None:
-        """A new connection has no backlog."""
+    def start_over(self) -> None:
+        """Before a new connection, which has no backlog. The numbering skips the time between."""
         self._emg_clock, self._imu_clock, self._turns = SampleClock(), SampleClock(), Turns(len(protocol.EMG))
+        self._resuming = self._index > 0
+
+    def connected(self, now_s: float) -> None:
         self.emg_at_s = self.imu_at_s = now_s
 
     @property
@@ -63,6 +67,8 @@ class MyoStream:
 
     def emg(self, samples: Array, now_s: float, skipped: int = 0, skipping: bool = False) -> None:
         """`skipped` samples are known to be lost. `skipping` is whether turns have just been missed."""
+        if self._resuming:
+            self._index, self._resuming = self._index + round((now_s - self._numbered_s) * MYO_RATE_HZ), False
         self.emg_at_s, dropped_s = now_s, skipped / MYO_RATE_HZ
         if (pause_s := self._emg_clock.pause_s(now_s)) > KEPT_S:
             dropped_s += pause_s if skipping else pause_s - KEPT_S
@@ -70,7 +76,7 @@ class MyoStream:
         lost = round(missing_s * MYO_RATE_HZ / 2)
         self.lost += lost
         block = EmgBlock(self._index + 2 * lost, samples, MYO_RATE_HZ)
-        self._index = block.end_index
+        self._index, self._numbered_s = block.end_index, now_s
         self._ready.append((taken_s, block))
         if now_s - self._read_at_s > OVERDUE_S:
             self._wake()
