@@ -48,6 +48,7 @@ def play(schedule, turns_show_loss=True):
     return stopped, oldest_s
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("turns_show_loss", [True, False])
 def test_real_radio_stops_the_arm_for_its_backlogs_and_for_nothing_else(shared, turns_show_loss):
     """The recordings do not say on which characteristic a packet came, so both cases are tried."""

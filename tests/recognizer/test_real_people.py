@@ -17,6 +17,7 @@ def measured(tool, *flags):
     return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
 
 
+@pytest.mark.long
 def test_no_pooled_figure_of_three_commands_gets_worse(shared):
     figures = measured(shared / "tools" / "score.py", "--all-splits")
     least = {"same day right %": 97, "limb positions right %": 94.1, "other day, refitted right %": 95.3}
@@ -27,6 +28,7 @@ def test_no_pooled_figure_of_three_commands_gets_worse(shared):
     assert all(figures[name] <= target for name, target in most.items()), figures
 
 
+@pytest.mark.long
 def test_the_clutch_holds_real_fists_and_nothing_else(shared):
     figures = measured(shared / "tools" / "holds.py")
     least = {"fists held %": (98, 95), "let go into another posture: released in 0.5 s %": (99, 98)}
