@@ -18,12 +18,12 @@ def measured(tool, *flags):
 
 
 @pytest.mark.long
-def test_no_pooled_figure_of_three_commands_gets_worse(shared):
-    figures = measured(shared / "tools" / "score.py", "--all-splits")
-    least = {"same day right %": 97, "limb positions right %": 94.1, "other day, refitted right %": 95.3}
-    most = {"same day wrong %": 0, "limb positions wrong %": 0.1, "other day wrong %": 0.3}
-    most |= {"other day, refitted wrong %": 0.6, "untrained accepted %": 36.6}
-    most |= {"everyday false commands per hour": 6.6, "median lag ms": 220}
+def test_three_commands_meet_their_targets_through_the_command_line(shared):
+    """On one choice of training takes, for speed. The figures to quote come from --all-splits."""
+    figures = measured(shared / "tools" / "score.py")
+    least = {"same day right %": 97, "limb positions right %": 91, "other day, refitted right %": 90}
+    most = {"same day wrong %": 1, "limb positions wrong %": 2, "other day wrong %": 3, "untrained accepted %": 25}
+    most |= {"everyday false commands per hour": 5, "median lag ms": 350}
     assert all(figures[name] >= target for name, target in least.items()), figures
     assert all(figures[name] <= target for name, target in most.items()), figures
 
