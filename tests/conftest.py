@@ -14,7 +14,7 @@ from helpers import ROOT, SHARED, write_takes
 
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ["DBUS_SYSTEM_BUS_ADDRESS"] = "unix:path=/nonexistent"  # No test may reach this computer's own Bluetooth.
-sys.dont_write_bytecode = True  # ../shared is only read.
+sys.dont_write_bytecode = not sys.pycache_prefix  # ../shared is only read.
 
 
 def pytest_addoption(parser):

@@ -204,6 +204,9 @@ class Workspace:
     def environment(self, installed: dict[str, list[str]]) -> dict[str, str]:
         own = {"PATH": [str(self.install / "bringup" / "lib" / "bringup"), str(self.venv / "bin")]}
         changes = {"VIRTUAL_ENV": str(self.venv), RUN_SCRIPT: str(ROOT / "run")}
+        if self.outer.get("PYTHONDONTWRITEBYTECODE"):
+            # Every node would compile numpy at every start. The bytecode still stays out of the source.
+            changes |= {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(self.home / "bytecode")}
         if not self.sourced:
             own["AMENT_PREFIX_PATH"] = own["CMAKE_PREFIX_PATH"] = [str(self.venv)]
         for name in {*own, *installed}:
