@@ -89,25 +89,16 @@ def test_teleop_is_calibrated_armed_and_stopped_from_the_keyboard(domain, stick,
     words = ("teleop", "--sim", "--port", stick.port, "--profile", profile_path)
     with Observer(domain) as observer, started(*words, stdin=terminal) as teleop:
 
-        def reason(word, key=b""):
-            for _ in range(60):
-                os.write(keys, key)
-                if observer.wait(0.5, lambda: observer.teleop and observer.teleop.stop_reason == word):
-                    return True
-            return False
+        def shows(reason):
+            return observer.wait(30, lambda: observer.teleop and observer.teleop.stop_reason == reason)
 
         stick.myo.forearm.wanted_tilt[1] = -1.0
-        assert reason("needs_direction")
-        assert reason("disarmed", b"c")
-
-        def stops_with_a_long_buzz():
-            assert reason("clutch_open", b"a")
-            os.write(keys, b" ")
-            named = observer.wait(2, lambda: observer.teleop.stop_reason == "stop_requested")
-            return named and observer.wait(2, lambda: b"\x03\x01\x03" in stick.myo.commands)
-
-        # Some pairs of nodes match a second later than the rest.
-        assert any(stops_with_a_long_buzz() for _ in range(6))
+        assert shows("needs_direction") and observer.settle([f"observer_{teleop.pid}", "arm_simulator"], 30)
+        for key, reason in ((b"c", "disarmed"), (b"a", "clutch_open"), (b" ", "stop_requested")):
+            os.write(keys, key)
+            assert shows(reason)
+            observer.wait(0.3)  # The band looks at the state ten times a second.
+        assert observer.wait(10, lambda: b"\x03\x01\x03" in stick.myo.commands)
         os.write(keys, b"q")
         assert teleop.wait(30) == 0
     os.close(keys)

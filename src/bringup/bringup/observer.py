@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import rclpy
@@ -13,7 +13,7 @@ from rclpy.context import Context
 from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
 
-from bringup.transport import RANGE, transport
+from bringup.transport import DISCOVERY_S, RANGE, transport
 from teleop_common import messages
 from teleop_common.node import SPIN_S, Executor
 
@@ -64,6 +64,12 @@ class Observer:
                 return False
             self._executor.spin_once(min(max(left_s, 1e-3), SPIN_S))
         return True
+
+    def settle(self, nodes: Iterable[str], limit_s: float) -> bool:
+        """Wait until these nodes run, and have had the time to find each other. Returns whether they do run."""
+        running = self.wait(limit_s, lambda: set(nodes) <= set(self.node.get_node_names()))
+        self.wait(DISCOVERY_S)
+        return running
 
     def ask(self, client: Any, request: Any, limit_s: float = 3.0) -> Any:
         """The response, or None if there is none in time."""

@@ -13,6 +13,9 @@ from rclpy.utilities import get_rmw_implementation_identifier
 from teleop_common.errors import InputError
 
 RANGE, PROFILE, LOCALHOST_ONLY = "ROS_AUTOMATIC_DISCOVERY_RANGE", "FASTRTPS_DEFAULT_PROFILES_FILE", "ROS_LOCALHOST_ONLY"
+# Fast DDS 2.14 announces a new program just before it starts to listen, so it can miss a quick answer, and none
+# is sent twice. It then waits for the other's next announcement, every 0.5 s in our profiles, and for a resend.
+DISCOVERY_S = 0.8
 _PROFILES = {"localhost": "loopback.xml", "subnet": "udp_only.xml"}
 # Fast DDS obeys these too, over our profile.
 _OTHER_VARIABLES = ("FASTDDS_DEFAULT_PROFILES_FILE", "ROS_DISCOVERY_SERVER")

@@ -20,7 +20,7 @@ from geometry_msgs.msg import Twist
 from rosgraph_msgs.msg import Clock
 
 from bringup.bench.virtual_myo import PRIORITY, VirtualDongle, VirtualMyo
-from bringup.graph import plan
+from bringup.graph import OPERATOR_SIDE, ROBOT_SIDE, plan
 from bringup.nodes import program
 from bringup.observer import Observer
 from bringup.starter import DOMAINS, Starter, private_domain
@@ -31,7 +31,6 @@ from teleop_common import messages
 from teleop_common.realtime import set_priority
 
 START_S = 40.0
-DISCOVERY_S = 1.6
 FULL_TILT = math.radians(32)
 
 
@@ -169,8 +168,7 @@ class Rig:
             return observer.call("arm", 0.5)[0] and observer.wait(1.0, lambda: observer.teleop.armed)
 
         self.need("the graph", lambda: observer.arm and observer.teleop and self.sent)
-        if not self._settled:  # Some pairs of nodes need one more announcement, or heartbeat, to match.
-            self._settled = not observer.wait(DISCOVERY_S)
+        self._settled = self._settled or observer.settle(OPERATOR_SIDE + ROBOT_SIDE, START_S)
         self.need("arming", lambda: armed() or observer.wait(0.05))
 
     def drive(self) -> None:
