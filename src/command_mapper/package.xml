@@ -11,6 +11,7 @@
   <exec_depend>gesture_recognizer</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
+  <exec_depend>std_msgs</exec_depend>
   <exec_depend>teleop_common</exec_depend>
   <exec_depend>tf_transformations</exec_depend>
 

@@ -10,6 +10,7 @@ import numpy as np
 from geometry_msgs.msg import TwistStamped
 from gesture_msgs.msg import ArmState, DriveState, Emg, Gesture, GripperRate, Jog, TeleopState
 from sensor_msgs.msg import Imu
+from std_msgs.msg import Header
 
 from command_mapper.mapper import Mapper
 from command_mapper.routine_services import offer_routines
@@ -20,9 +21,12 @@ from teleop_common import messages
 from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode, run
 from teleop_common.realtime import ordinary_priority
-from teleop_common.signals import ImuSample
+from teleop_common.signals import Origin
 from teleop_common.stops import Stop, explain
-from teleop_common.timing import FILL_S
+from teleop_common.timing import FILL_S, Instant
+
+# A change of state goes out at once. Otherwise it goes with every other twist, which saves processor time.
+STATE_S = 0.03
 
 
 class MapperNode(TeleopNode):
@@ -36,16 +40,15 @@ class MapperNode(TeleopNode):
         self._gripper = self.create_publisher(GripperRate, "cmd_gripper", messages.LATEST)
         self._state = self.create_publisher(TeleopState, "teleop_state", messages.LATEST)
         self._drive = self.create_publisher(DriveState, "drive_state", messages.KEPT_LATEST)
-        self._twist_message = TwistStamped()
-        self._twist_message.header.frame_id = self._settings.base_frame
-        self._state_message = TeleopState(header=self._twist_message.header)
+        self._last_state: tuple[object, ...] = ()
+        self._stated_s = -math.inf
         self._last_rate = 0.0
         self._last_drive: object = None
         self.create_subscription(Jog, "jog", self._on_jog, messages.READ_STREAM)
-        self.create_subscription(Emg, "emg", self._on_emg, messages.READ_STREAM)
-        self.create_subscription(Imu, "imu", self._on_imu, messages.READ_LATEST)
+        self.hear(Emg, "emg", self._on_emg, messages.READ_STREAM)
+        self.hear(Imu, "imu", self._on_imu, messages.READ_LATEST)
         self.create_subscription(Gesture, "gestures", self._on_gesture, messages.EVENTS)
-        self.create_subscription(ArmState, "arm_state", self._on_arm_state, messages.READ_LATEST)
+        self.hear(ArmState, "arm_state", self._on_arm_state, messages.READ_LATEST)
         self.on_death_of("armband", self._on_armband_death)
         self.offer("arm", self._arm)
         self.offer("disarm", self._disarm)
@@ -93,21 +96,19 @@ class MapperNode(TeleopNode):
             self._mapper.buttons.press(messages.xyz(message.direction), messages.stamp_of(message), self.now())
             self._publish()
 
-    def _on_emg(self, message: Any) -> None:
+    def _on_emg(self, data: bytes) -> None:
         try:
-            block = messages.from_emg(message)
+            block, stamp_s, origin = messages.unpack_emg(data)
         except InputError:
             self._mapper.watch.flag(Stop.INVALID_INPUT, self.now())
             return
         was_engaged = self._mapper.clutch.engaged
-        self._mapper.on_emg(block, messages.stamp_of(message), message.origin == Emg.ORIGIN_LIVE, self.now())
+        self._mapper.on_emg(block, stamp_s, origin == Origin.LIVE, self.now())
         if was_engaged and not self._mapper.clutch.engaged:
             self._publish()
 
-    def _on_imu(self, message: Any) -> None:
-        q, w, a = message.orientation, message.angular_velocity, message.linear_acceleration
-        sample = ImuSample((q.x, q.y, q.z, q.w), (w.x, w.y, w.z), (a.x, a.y, a.z))
-        self._mapper.on_imu(sample, messages.stamp_of(message), self.now())
+    def _on_imu(self, data: bytes) -> None:
+        self._mapper.on_imu(*messages.unpack_imu(data), self.now())
         self._publish()
 
     def _on_gesture(self, message: Any) -> None:
@@ -116,11 +117,11 @@ class MapperNode(TeleopNode):
         self.get_logger().info(f"gesture {event.label} ({event.confidence:.2f}){ignored and f' ignored: {ignored}'}")
         self._publish()
 
-    def _on_arm_state(self, message: Any) -> None:
-        self._mapper.on_arm_state(message.stop_reason, self.now())
-        p, q = message.tool.position, message.tool.orientation
-        here = (p.x, p.y, p.z, q.x, q.y, q.z, q.w, message.gripper)
-        if not message.stop_reason and math.isfinite(sum(here)) and any(here[3:7]):
+    def _on_arm_state(self, data: bytes) -> None:
+        values = messages.ARM_STATE.unpack(data)
+        reason, here = values[2], values[6:14]
+        self._mapper.on_arm_state(reason, self.now())
+        if not reason and math.isfinite(sum(here)) and any(here[3:7]):
             self._mapper.routines.on_tool(np.array(here))
 
     def _arm(self) -> str:
@@ -139,25 +140,34 @@ class MapperNode(TeleopNode):
         if self._closing:
             mapper.disarm(Stop.SHUTDOWN)
         command = mapper.step(now)
-        twist, state = self._twist_message, self._state_message
-        messages.set_stamp(twist, now.clock_s)
-        messages.fill_twist(twist.twist, command.velocity)
-        self._twist.publish(twist)
-        rate = float(command.velocity[6])
+        *twist, rate = command.velocity.tolist()
+        self._twist.publish(messages.TWIST.pack(now.clock_s, self._settings.base_frame, *twist))
         if rate or self._last_rate:
-            self._gripper.publish(GripperRate(header=twist.header, rate=rate))
+            self._gripper.publish(GripperRate(header=self._header(now), rate=rate))
         self._last_rate = rate
-        clutch = mapper.clutch
-        state.armed, state.live, state.stop_reason = mapper.armed, mapper.live or mapper.jogging, command.stop_reason
-        state.mode, state.speed_scale = mapper.modes.mode.value, mapper.modes.speed_scale
-        state.clutch_engaged, state.force = clutch.engaged and not mapper.jogging, clutch.force
-        state.engage_level, state.release_level = clutch.engage_level, clutch.release_level
-        self._state.publish(state)
         self._fill.reset()
-        self._say(state)
-        self._publish_drive(twist.header)
+        self._publish_state(command.stop_reason, now)
 
-    def _publish_drive(self, header: Any) -> None:
+    def _header(self, now: Instant) -> Any:
+        return Header(stamp=messages.to_stamp(now.clock_s), frame_id=self._settings.base_frame)
+
+    def _publish_state(self, reason: str, now: Instant) -> None:
+        mapper, clutch, modes = self._mapper, self._mapper.clutch, self._mapper.modes
+        engaged = clutch.engaged and not mapper.jogging
+        state = (mapper.armed, mapper.live or mapper.jogging, modes.mode.value, modes.speed_scale, engaged)
+        changed = (*state, reason) != self._last_state
+        if not changed and now.steady_s - self._stated_s < STATE_S:
+            return
+        self._last_state, self._stated_s = (*state, reason), now.steady_s
+        levels = (clutch.force, clutch.engage_level, clutch.release_level)
+        self._state.publish(messages.TELEOP_STATE.pack(now.clock_s, self._settings.base_frame, *state, *levels, reason))
+        self._publish_drive(now)
+        if changed:
+            line = f"{'armed' if mapper.armed else 'disarmed'}, {modes.mode.value} mode, "
+            line += f"{'full' if modes.speed_scale == 1 else 'half'} speed"
+            self._say(f"{line} | {explain(reason) or ('clutch engaged' if engaged else 'moving')}")
+
+    def _publish_drive(self, now: Instant) -> None:
         mapper, routines = self._mapper, self._mapper.routines
         fields = {
             "source": DriveState.SOURCE_JOG if mapper.jogging else DriveState.SOURCE_ARMBAND,
@@ -170,12 +180,9 @@ class MapperNode(TeleopNode):
         }
         if fields != self._last_drive:
             self._last_drive = fields
-            self._drive.publish(DriveState(header=header, **fields))
+            self._drive.publish(DriveState(header=self._header(now), **fields))
 
-    def _say(self, state: Any) -> None:
-        speed = "full" if state.speed_scale == 1 else "half"
-        line = f"{'armed' if state.armed else 'disarmed'}, {state.mode} mode, {speed} speed"
-        line += f" | {explain(state.stop_reason) or ('clutch engaged' if state.clutch_engaged else 'moving')}"
+    def _say(self, line: str) -> None:
         if line != self._said:
             self._said = line
             self.get_logger().info(line)

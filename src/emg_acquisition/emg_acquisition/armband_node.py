@@ -26,6 +26,8 @@ from teleop_common.timing import TICK_S, Instant
 FRAME = "armband"
 # Time for the last gesture to be classified and shown before a finished replay ends.
 DRAIN_S = 1.0
+# Longer saves processor time, and delays the buzz for a change of state.
+LIVE_TICK_S = 0.1
 
 
 class Armband(TeleopNode):
@@ -35,8 +37,6 @@ class Armband(TeleopNode):
         self._wants_priority &= self._settings.source != "replay"  # Reading a file comes in long spells.
         self._emg = self.create_publisher(Emg, "emg", messages.STREAM)
         self._imu = self.create_publisher(Imu, "imu", messages.EVENTS)
-        self._emg_message, self._imu_message = Emg(), Imu()
-        self._emg_message.header.frame_id = self._imu_message.header.frame_id = FRAME
         names = self._settings.wait_for.replace(",", " ").split()
         self._awaited = {f"{self.get_namespace().rstrip('/')}/{name}" for name in names}
         if self._awaited:
@@ -59,14 +59,13 @@ class Armband(TeleopNode):
             self.create_subscription(Empty, "buzz", lambda _: self._source.buzz(Buzz.SHORT), messages.EVENTS)
         elif self.get_parameter("use_sim_time").value:
             self._clock_out = self.create_publisher(Clock, "/clock", messages.LATEST)
-        self.every(3 * TICK_S if self._source.origin is Origin.LIVE else TICK_S, self._tick)
+        self.every(LIVE_TICK_S if self._source.origin is Origin.LIVE else TICK_S, self._tick)
         self.every(1.0, self._diagnose)
 
     def _tick(self) -> None:
         self._publish()
-        if self._states:
-            for data in self._states.take():
-                self._on_state(self._states.decode(data))
+        if self._states and (data := self._states.newest()):
+            self._on_state(self._states.decode(data))
 
     def _publish(self) -> None:
         with self._publishing:
@@ -82,21 +81,15 @@ class Armband(TeleopNode):
         elif not (self._closed or self._awaited):
             self._since_s = now.steady_s
             for taken_s, signal in self._source.read(now.steady_s):
-                self._send(signal, now.clock_s - (now.steady_s - taken_s))
+                self._send(signal, max(0.0, now.clock_s - (now.steady_s - taken_s)))
 
     def _send(self, signal: EmgBlock | ImuSample, stamp_s: float) -> None:
         if isinstance(signal, EmgBlock):
-            publisher, message = self._emg, messages.to_emg(signal, self._emg_message)
-            message.origin = int(self._source.origin)
+            self._emg.publish(messages.pack_emg(signal, stamp_s, FRAME, self._source.origin))
             self._counts["emg_rate_hz"] += len(signal.samples)
         else:
-            publisher, message = self._imu, self._imu_message
-            messages.fill(message.orientation, signal.orientation)
-            messages.fill(message.angular_velocity, signal.angular_velocity)
-            messages.fill(message.linear_acceleration, signal.acceleration)
+            self._imu.publish(messages.pack_imu(signal, stamp_s, FRAME))
             self._counts["imu_rate_hz"] += 1
-        messages.set_stamp(message, max(0.0, stamp_s))
-        publisher.publish(message)
 
     def _on_diagnostics(self, message: Any) -> None:
         self._awaited -= {status.name for status in message.status if status.level == DiagnosticStatus.OK}

@@ -15,7 +15,6 @@ from gesture_recognizer.recognizer import Arbiter
 from gesture_recognizer.segments import Segment
 from gesture_recognizer.settings import SegmenterSettings
 from teleop_common import messages
-from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode, run
 from teleop_common.signals import UNKNOWN
 
@@ -37,8 +36,8 @@ class Segmenter(TeleopNode):
         self._buzz = self.create_publisher(Empty, "buzz", messages.EVENTS)
         self._gestures = self.create_publisher(Gesture, "gestures", messages.KEPT_EVENTS)
         self._classify = self.create_client(ClassifyGesture, "classify_gesture")
-        self.create_subscription(Emg, "emg", self._on_emg, messages.STREAM)
-        self.every(0.1, self._advance)
+        self.hear(Emg, "emg", self._on_emg, messages.STREAM)
+        self._retry = self.every(0.1, self._advance)
         self.every(1.0, self._diagnose)
 
     def _load(self, path: str = "") -> str:
@@ -50,21 +49,18 @@ class Segmenter(TeleopNode):
     def _diagnose(self) -> None:
         self.report(self.unheard("emg") if self._classify.service_is_ready() else "the classifier is not running", {})
 
-    def _on_emg(self, message: Any) -> None:
-        try:
-            block = messages.from_emg(message)
-            self._profile.check_fits("the EMG topic", block.rate_hz, block.samples.shape[1])
-        except InputError as error:
-            self.get_logger().error(str(error), throttle_duration_sec=5.0)
-            return
+    def _on_emg(self, data: bytes) -> None:
+        block, newest_s, _ = messages.unpack_emg(data)
+        self._profile.check_fits("the EMG topic", block.rate_hz, block.samples.shape[1])
         cues = self._segmenter.cues
         segments = self._segmenter.push(block)
         if self._segmenter.cues > cues:
             self._buzz.publish(Empty())
             self.get_logger().info("make the gesture now")
         for segment in segments:
-            stamp_s = messages.stamp_of(message) - (block.end_index - segment.block.end_index) / block.rate_hz
+            stamp_s = newest_s - (block.end_index - segment.block.end_index) / block.rate_hz
             self._queue.append(_Waiting(segment, max(0.0, stamp_s), self.now().steady_s + self._settings.deadline_s))
+            self._retry.reset()
             self._advance()
 
     def _advance(self, _: Any = None) -> None:
@@ -90,6 +86,7 @@ class Segmenter(TeleopNode):
                     head.answer.add_done_callback(self._advance)
                 return
             self._queue.popleft()
+        self._retry.cancel()
 
     def _publish(self, waiting: _Waiting, verdict: Verdict, problem: str) -> None:
         if problem:

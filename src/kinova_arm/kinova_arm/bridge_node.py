@@ -6,6 +6,7 @@ import math
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
 from example_interfaces.msg import Bool as FaultFlag
 from example_interfaces.srv import Trigger as ResetFault
 from geometry_msgs.msg import TwistStamped
@@ -44,8 +45,6 @@ class BridgeNode(TeleopNode):
         self._bridge = Bridge(settings)
         self._output = TwistOutput(self, settings)
         self._state = self.create_publisher(ArmState, "arm_state", messages.LATEST)
-        self._state_message = ArmState()
-        self._state_message.header.frame_id = settings.base_frame
         self._controllers = Controllers(self, settings, self._on_refusal)
         self._gripper = GripperClient(self, settings)
         self._reset = self.create_client(ResetFault, "fault_controller/reset_fault")
@@ -53,12 +52,9 @@ class BridgeNode(TeleopNode):
         self._handing_back = False
         self._limited_s = -math.inf
         self._said = ""
-        for kind, topic, callback in (
-            (TwistStamped, "cmd_twist", self._on_twist),
-            (GripperRate, "cmd_gripper", self._on_gripper),
-            (TeleopState, "teleop_state", self._on_teleop_state),
-        ):
-            self.create_subscription(kind, topic, callback, messages.READ_LATEST)
+        self.hear(TwistStamped, "cmd_twist", self._on_twist, messages.READ_LATEST)
+        self.hear(TeleopState, "teleop_state", self._on_teleop_state, messages.READ_LATEST)
+        self.create_subscription(GripperRate, "cmd_gripper", self._on_gripper, messages.READ_LATEST)
         self._joints = self.inbox(JointState, "joint_states", BACKLOG)
         self._faults = self.inbox(FaultFlag, "fault_controller/internal_fault", BACKLOG)
         self._heartbeats = self.inbox(Bool, "watchdog_holding", BACKLOG)
@@ -71,19 +67,18 @@ class BridgeNode(TeleopNode):
         self._fill = self.every(FILL_S, self._publish)  # So that silence becomes a stop.
         self.every(1.0, self._diagnose)
 
-    def _on_twist(self, message: Any) -> None:
+    def _on_twist(self, data: bytes) -> None:
+        stamp_s, frame, *twist = messages.TWIST.unpack(data)
         self._hear_robot(now := self.now())
-        twist = messages.twist_values(message.twist)
-        self._bridge.on_twist(twist, message.header.frame_id, messages.stamp_of(message), now)
+        self._bridge.on_twist(np.array(twist), frame, stamp_s, now)
         self._step(now)
 
     def _on_gripper(self, message: Any) -> None:
         self._bridge.on_gripper_rate(message.rate, messages.stamp_of(message), self.now())
 
-    def _on_teleop_state(self, state: Any) -> None:
-        self._bridge.on_teleop_state(
-            state.armed, state.live, state.clutch_engaged, messages.stamp_of(state), self.now()
-        )
+    def _on_teleop_state(self, data: bytes) -> None:
+        stamp_s, _, armed, live, _, _, clutch_engaged, *_ = messages.TELEOP_STATE.unpack(data)
+        self._bridge.on_teleop_state(armed, live, clutch_engaged, stamp_s, self.now())
 
     def _hear_robot(self, now: Instant) -> None:
         """Only the newest of each kind of joint state is decoded. Their lengths tell the kinds apart."""
@@ -155,16 +150,13 @@ class BridgeNode(TeleopNode):
         self._tell(output, now)
 
     def _tell(self, output: Output, now: Instant) -> None:
-        bridge, state = self._bridge, self._state_message
-        state.stop_reason, state.limit = output.stop.word if output.stop else "", output.limit
-        state.in_control, state.going_home = bridge.in_control, bridge.going_home
-        state.gripper = bridge.robot.gripper or 0.0
-        messages.set_stamp(state, now.clock_s)
-        messages.fill_pose(state.tool, bridge.robot.posture.tool)
-        self._state.publish(state)
-        if state.stop_reason != self._said:
-            self._said = state.stop_reason
-            self.get_logger().info(f"stopped | {explain(self._said)}" if self._said else "ready")
+        bridge, reason = self._bridge, output.stop.word if output.stop else ""
+        doing = (reason, bridge.in_control, bridge.going_home, output.limit)
+        place = (*bridge.robot.posture.pose, bridge.robot.gripper or 0.0)
+        self._state.publish(messages.ARM_STATE.pack(now.clock_s, self._settings.base_frame, *doing, *place))
+        if reason != self._said:
+            self._said = reason
+            self.get_logger().info(f"stopped | {explain(reason)}" if reason else "ready")
         if output.limit and now.steady_s - self._limited_s > 1.0:
             self.get_logger().info(f"slowed by a limit: {output.limit}")
         if output.limit:

@@ -11,10 +11,10 @@ import numpy as np
 from tf_transformations import quaternion_from_euler, quaternion_matrix
 
 from kinova_arm.models import ArmModel, Gripper, Joint
+from teleop_common.poses import pose_values
 from teleop_common.signals import Array
 
 DAMPING = 0.005
-_DAMPED = DAMPING**2 * np.eye(6)
 _DRIVER_UNITS = np.repeat([1.0, math.degrees(1)], 3)
 
 
@@ -28,18 +28,24 @@ class Posture:
     # Each joint's position, a row each.
     joints: Array
 
+    @cached_property
+    def pose(self) -> list[float]:
+        """The tool's position and quaternion."""
+        return pose_values(self.tool).tolist()
+
     def joint_rates(self, twist: Array) -> Array:
         """The least joint motion that gives the twist, damped so that it stays finite at a singularity."""
-        jacobian = self.jacobian
-        return np.linalg.solve(jacobian.dot(jacobian.T) + _DAMPED, twist).dot(jacobian)
+        return self._solution[0].dot(twist)
 
     def dexterity(self) -> float:
         """The Jacobian's least singular value: 0 at a singularity."""
-        return self._dexterity
+        return self._solution[1]
 
     @cached_property
-    def _dexterity(self) -> float:
-        return float(np.linalg.svd(self.jacobian, compute_uv=False)[-1])
+    def _solution(self) -> tuple[Array, float]:
+        """Commands come oftener than joint states, so this is worked out once for all of them."""
+        squares, axes = np.linalg.eigh(self.jacobian.dot(self.jacobian.T))
+        return self.jacobian.T.dot((axes / (squares + DAMPING**2)).dot(axes.T)), math.sqrt(max(squares[0], 0.0))
 
 
 def _transform(joint: Joint) -> Array:

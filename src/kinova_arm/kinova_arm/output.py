@@ -15,20 +15,17 @@ from teleop_common.signals import Array
 class TwistOutput:
     def __init__(self, node: TeleopNode, settings: OutputSettings) -> None:
         self._node, self._servo = node, settings.output == "servo"
-        self._message = TwistStamped() if self._servo else Twist()
+        self._frame, self._message = settings.base_frame, Twist()
         topic = settings.servo_topic if self._servo else f"{settings.twist_controller}/commands"
-        self._publisher = node.create_publisher(type(self._message), topic, messages.LATEST)
-        if self._servo:
-            self._message.header.frame_id = settings.base_frame
+        self._publisher = node.create_publisher(TwistStamped if self._servo else Twist, topic, messages.LATEST)
 
     def send(self, twist: Array, tool: Array) -> None:
         """`twist` is SI in the base frame, as Servo takes it. The driver's conventions are applied here alone."""
         if self._servo:
-            messages.fill_twist(self._message.twist, twist)
-            messages.set_stamp(self._message, self._node.now().clock_s)
+            self._publisher.publish(messages.TWIST.pack(self._node.now().clock_s, self._frame, *twist.tolist()))
         else:
             messages.fill_twist(self._message, to_driver(twist, tool))
-        self._publisher.publish(self._message)
+            self._publisher.publish(self._message)
 
     def send_zero(self) -> None:
         self.send(np.zeros(6), np.eye(4))

@@ -1,7 +1,4 @@
-"""Between ROS messages and plain data, and the quality of service each kind of topic has.
-
-Making a nested message builds each of its parts anew, so the control nodes refill one for each topic.
-"""
+"""Between ROS messages and plain data, and the quality of service each kind of topic has."""
 
 from __future__ import annotations
 
@@ -12,12 +9,15 @@ from typing import Any
 
 import numpy as np
 from builtin_interfaces.msg import Time
-from gesture_msgs.msg import Emg
+from geometry_msgs.msg import TwistStamped
+from gesture_msgs.msg import ArmState, Emg, TeleopState
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from sensor_msgs.msg import Imu
 
 from teleop_common.errors import InputError
 from teleop_common.poses import pose_from, pose_values
-from teleop_common.signals import Array, EmgBlock
+from teleop_common.signals import Array, EmgBlock, ImuSample, Origin
+from teleop_common.wire import Wire
 
 # Deep enough that a busy moment loses no samples.
 STREAM = QoSProfile(depth=200)
@@ -30,6 +30,9 @@ KEPT_LATEST = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 LATEST = QoSProfile(depth=1)
 READ_LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 READ_STREAM = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+EMG, IMU, TWIST, TELEOP_STATE, ARM_STATE = map(Wire, (Emg, Imu, TwistStamped, TeleopState, ArmState))
+_NO_COVARIANCE = (0.0,) * 9
 
 
 def to_stamp(seconds: float, reused: Any = None) -> Any:
@@ -64,7 +67,7 @@ def fill(target: Any, values: Iterable[float]) -> None:
 def fill_twist(twist: Any, values: Array) -> None:
     """From linear and then angular velocity."""
     v, w = twist.linear, twist.angular
-    v.x, v.y, v.z, w.x, w.y, w.z = values[:6].astype(float).tolist()
+    v.x, v.y, v.z, w.x, w.y, w.z = map(float, values.tolist()[:6])
 
 
 def twist_values(twist: Any) -> Array:
@@ -82,18 +85,41 @@ def pose_matrix(pose: Any) -> Array:
     return pose_from(np.concatenate([xyz(pose.position), xyzw(pose.orientation)]))
 
 
-def to_emg(block: EmgBlock, reused: Any = None) -> Any:
-    message = reused or Emg()
-    message.first_index, message.rate_hz = block.first_index, float(block.rate_hz)
-    message.channels = block.samples.shape[1]
-    message.samples = array.array("f", block.samples.astype(np.float32).tobytes())
-    return message
+def to_emg(block: EmgBlock) -> Any:
+    samples = array.array("f", block.samples.astype(np.float32).tobytes())
+    channels = block.samples.shape[1]
+    return Emg(first_index=block.first_index, rate_hz=float(block.rate_hz), channels=channels, samples=samples)
 
 
 def from_emg(message: Any) -> EmgBlock:
-    values = np.array(message.samples, dtype=float)
-    if not message.channels or not len(values) or len(values) % message.channels:
-        raise InputError(f"{len(values)} EMG values do not make whole samples of {message.channels} channels")
+    return _block(message.first_index, message.rate_hz, message.channels, message.samples)
+
+
+def _block(first_index: int, rate_hz: float, channels: int, samples: Any) -> EmgBlock:
+    values = np.array(samples, dtype=float)
+    if not channels or not len(values) or len(values) % channels:
+        raise InputError(f"{len(values)} EMG values do not make whole samples of {channels} channels")
     if not math.isfinite(values.dot(values)):  # Squares of 32-bit values cannot overflow.
         raise InputError("an EMG value is not finite")
-    return EmgBlock(message.first_index, values.reshape(-1, message.channels), message.rate_hz)
+    return EmgBlock(first_index, values.reshape(-1, channels), rate_hz)
+
+
+def pack_emg(block: EmgBlock, stamp_s: float, frame: str, origin: Origin) -> bytes:
+    return EMG.pack(stamp_s, frame, block.first_index, block.rate_hz, block.samples.shape[1], origin, block.samples)
+
+
+def unpack_emg(data: bytes) -> tuple[EmgBlock, float, int]:
+    """With its stamp and origin."""
+    stamp_s, _, first_index, rate_hz, channels, origin, samples = EMG.unpack(data)
+    return _block(first_index, rate_hz, channels, samples), stamp_s, origin
+
+
+def pack_imu(sample: ImuSample, stamp_s: float, frame: str) -> bytes:
+    turn, rate, push, unknown = sample.orientation, sample.angular_velocity, sample.acceleration, _NO_COVARIANCE
+    return IMU.pack(stamp_s, frame, *turn, *unknown, *rate, *unknown, *push, *unknown)
+
+
+def unpack_imu(data: bytes) -> tuple[ImuSample, float]:
+    """With its stamp."""
+    values = tuple(IMU.unpack(data))
+    return ImuSample(values[2:6], values[15:18], values[27:30]), values[0]

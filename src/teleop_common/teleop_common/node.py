@@ -48,6 +48,8 @@ _STEADY = Clock(clock_type=ClockType.STEADY_TIME)
 _LINGER_S = 0.1
 # Always spin with a timeout: without one, the events executor of rclpy 7.1 never returns.
 SPIN_S = 0.08
+# Each return costs a look through all the node's topics and services. A signal ends the spin sooner.
+_LONG_SPIN_S = 0.4
 
 
 class Inbox:
@@ -63,6 +65,12 @@ class Inbox:
             while taken := handle.take_message(self.subscription.msg_type, True):
                 found.append(taken[0])
         return found
+
+    def newest(self) -> bytes | None:
+        """For an inbox that is one message deep."""
+        with (handle := self.subscription.handle):
+            taken = handle.take_message(self.subscription.msg_type, True)
+        return taken and taken[0]
 
     def decode(self, data: bytes) -> Any:
         return deserialize_message(data, self.subscription.msg_type)
@@ -93,6 +101,17 @@ class TeleopNode(Node):
         quality = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
         self._polled.append(self.create_subscription(kind, topic, lambda _: None, quality))
         return Inbox(self._polled[-1])
+
+    def hear(self, kind: Any, topic: str, callback: Callable[[bytes], None], quality: QoSProfile) -> None:
+        """Subscribe to a message's bytes. If `callback` finds them damaged, that counts as silence."""
+
+        def heard(data: bytes) -> None:
+            try:
+                callback(data)
+            except InputError as error:
+                self.get_logger().error(f"{topic}: {error}", throttle_duration_sec=5.0)
+
+        self.create_subscription(kind, topic, heard, quality, raw=True)
 
     def read_settings(self, kind: type[S]) -> S:
         """Check the parameters given to this node, and declare all of `kind` as read-only."""
@@ -240,7 +259,7 @@ def _run(make: Callable[[], TeleopNode], patience_s: float) -> None:
         node.begin(executor)
         try:
             while not (signals or node.finished or (launcher and os.getppid() != launcher)):
-                executor.spin_until_future_complete(signalled, SPIN_S)
+                executor.spin_until_future_complete(signalled, _LONG_SPIN_S)
                 if node.failure:
                     raise node.failure
         finally:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from enum import Enum
+from functools import cached_property
 
 
 class Stop(Enum):
@@ -45,7 +46,7 @@ class Stop(Enum):
     NO_CONTROLLER = "the twist controller is missing, or could not be switched to"
     REPLAY_REFUSED = "the signals are not live, and this arm is not simulated"
 
-    @property
+    @cached_property
     def word(self) -> str:
         return self.name.lower()
 

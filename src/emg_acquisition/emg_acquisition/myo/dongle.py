@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import errno
+import os
+import select
 import struct
 import time
 import uuid
@@ -18,6 +20,7 @@ from emg_acquisition.myo.bgapi import EVENT, RESPONSE, Frame, FrameParser, encod
 from emg_acquisition.myo.link import SCAN_S, LinkError, Session
 
 USB_ID = (0x2458, 0x0001)
+READ_S = 0.05
 REPLY_S = 1.0
 CONNECT_S = 3.0
 CONNECTION_SLOTS = 3
@@ -44,7 +47,7 @@ class DongleLink:
         if not port:
             raise LinkError("no Myo dongle is plugged in")
         try:
-            with serial.Serial(port, 115200, timeout=0.02, write_timeout=REPLY_S, exclusive=True) as line:
+            with serial.Serial(port, 115200, timeout=READ_S, write_timeout=REPLY_S, exclusive=True) as line:
                 _Dongle(line, session).stream()
         except OSError as error:
             advice = {
@@ -155,10 +158,17 @@ class _Dongle:
                 return None
             self._pump()
 
+    def _receive(self) -> bytes:
+        """All that has come, once anything has. pyserial needs five system calls for that, where two will do."""
+        if os.name != "posix":
+            return self._line.read(1) + self._line.read(self._line.in_waiting)
+        if not select.select([port := self._line.fileno()], [], [], READ_S)[0]:
+            return b""
+        return os.read(port, 4096) or self._line.read(1)  # Unplugged, it is ready and empty, and pyserial says so.
+
     def _pump(self) -> None:
         """Read once. Signals go straight on, even while a command waits for its answer."""
-        data = self._line.read(1)
-        for frame in self._parser.feed(data + self._line.read(self._line.in_waiting)):
+        for frame in self._parser.feed(self._receive()):
             ours = frame.kind == EVENT and frame.payload[0] == self._connection
             if ours and frame.name == DISCONNECTED:
                 self._connection = None

@@ -21,6 +21,7 @@ JITTER_S = 0.0075
 KEPT_S = 0.04
 # EMG goes out with the next IMU sample, unless that is this slow to come.
 OVERDUE_S = 0.025
+_TURNS = {characteristic.handle: turn for turn, characteristic in enumerate(protocol.EMG)}
 
 
 class MyoStream:
@@ -50,9 +51,8 @@ class MyoStream:
         return max(self._emg_clock.behind_for_s, self._imu_clock.behind_for_s)
 
     def notification(self, handle: int, packet: bytes, now_s: float) -> None:
-        turn = next((n for n, characteristic in enumerate(protocol.EMG) if characteristic.handle == handle), None)
-        if turn is not None:
-            self._emg_packet(turn, packet, now_s)
+        if handle in _TURNS:
+            self._emg_packet(_TURNS[handle], packet, now_s)
         elif handle == protocol.IMU.handle:
             self.imu(protocol.decode_imu(packet), now_s)
         elif handle == protocol.BATTERY.handle and packet:
@@ -103,7 +103,8 @@ class MyoStream:
             elif isinstance(signal, ImuSample):
                 imu.append((taken_s, signal))
             elif emg and (last := emg[-1][1]).end_index == signal.first_index:
-                emg[-1] = taken_s, EmgBlock(last.first_index, np.vstack([last.samples, signal.samples]), MYO_RATE_HZ)
+                joined = np.concatenate([last.samples, signal.samples])
+                emg[-1] = taken_s, EmgBlock(last.first_index, joined, MYO_RATE_HZ)
             else:
                 emg.append((taken_s, signal))
         return [*imu, *emg]  # Orientation first, since the arm follows it.
