@@ -4,13 +4,13 @@ from importlib.metadata import version
 
 import pytest
 
-from bringup.bench.rig import spare_domains
-from bringup.bench.virtual_myo import VirtualDongle, VirtualMyo
 from bringup.starter import private_domain
-from emg_acquisition.synthetic import record_takes
-from gesture_recognizer.profile_file import save_profile
+from gesture_recognizer.profile.file import save_profile
 from gesture_recognizer.training import train
 from helpers import ROOT, SHARED, write_takes
+from teleop_bench.rig import spare_domains
+from teleop_simulation.band.virtual_myo import VirtualDongle, VirtualMyo
+from teleop_simulation.person.forearm import record_takes
 
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ["DBUS_SYSTEM_BUS_ADDRESS"] = "unix:path=/nonexistent"  # No test may reach this computer's own Bluetooth.

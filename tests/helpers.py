@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from emg_acquisition.synthetic import Forearm
 from gesture_recognizer.recognizer import recognize
 from teleop_common.signals import EmgBlock
 from teleop_common.timing import Instant
+from teleop_simulation.person.forearm import Forearm
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"

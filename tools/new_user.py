@@ -14,7 +14,7 @@ import numpy as np
 
 from emg_acquisition.files.recording import ReadOptions
 from gesture_recognizer.method import Method
-from gesture_recognizer.segments import Segment
+from gesture_recognizer.signal.segments import Segment
 from gesture_recognizer.training import train
 from offline_evaluation.people import NOT_GESTURES, read_people
 from teleop_common.signals import EVERYDAY, UNKNOWN, EmgBlock

@@ -38,7 +38,7 @@ def source_of(node: str) -> str:
     """Its module, with the one that offers further services for it."""
     package = ROOT / "src" / NODES[node].package
     module = re.findall(rf'"{node} = ([\w.]+):main"', (package / "setup.py").read_text())[0]
-    files = [module, *(["command_mapper.routine_services"] if node == "mapper" else [])]
+    files = [module, *(["command_mapper.routines.services"] if node == "mapper" else [])]
     return "".join((package / f"{name.replace('.', '/')}.py").read_text(encoding="utf-8") for name in files)
 
 

@@ -20,10 +20,10 @@ from unittest import mock
 
 import numpy as np
 
-from command_mapper.clutch import Clutch
+from command_mapper.band.clutch import Clutch
 from command_mapper.dry_run import CLUTCH, as_live, clutch_events
+from command_mapper.gestures.wake import WakeSequence
 from command_mapper.settings import MapperSettings
-from command_mapper.wake import WakeSequence
 from gesture_recognizer import training
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.recognizer import Event, recognize

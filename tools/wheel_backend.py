@@ -92,16 +92,21 @@ def _installed(workspace: Workspace, scratch: Path) -> Iterator[tuple[str, Path]
             )
 
 
-def _contents(workspace: Workspace, scratch: Path, data: str) -> Iterator[tuple[str, bytes]]:
+def _contents(workspace: Workspace, scratch: Path, stem: str) -> Iterator[tuple[str, bytes]]:
+    data, points = f"{stem}.data/data", configparser.ConfigParser()
     for place, file in _installed(workspace, scratch):
         if place.endswith(".egg-info/entry_points.txt"):  # colcon's own scripts name the Python that built them.
-            (entries := configparser.ConfigParser()).read(file)
-            for program, target in entries["console_scripts"].items():
+            points["console_scripts"] = {}
+            points.read(file)
+            for program, target in points["console_scripts"].items():
                 module, function = target.split(":")
                 script = f"#!/usr/bin/env python3\nfrom {module} import {function}\n\nraise SystemExit({function}())\n"
-                yield f"{data}/lib/{module.partition('.')[0]}/{program}", script.encode()
+                yield f"{data}/lib/{file.parent.name.partition('-')[0]}/{program}", script.encode()
         elif not _UNWANTED.search(place) and (place.startswith("share/") or file.suffix or "-packages/" in place):
             yield place.partition("-packages/")[2] or f"{data}/{place}", file.read_bytes()
+    points["console_scripts"] = {NAME: "bringup.cli:main"}
+    points.write(text := io.StringIO())
+    yield f"{stem}.dist-info/entry_points.txt", text.getvalue().encode()
 
 
 def build_environment() -> dict[str, str]:
@@ -115,11 +120,10 @@ def build_wheel(wheel_directory: str, config_settings: Any = None, metadata_dire
     stem, python = f"{NAME}-{_manifest('version')}", f"cp{sys.version_info.major}{sys.version_info.minor}"
     tag = f"{python}-{python}-{sysconfig.get_platform().replace('-', '_')}"
     with tempfile.TemporaryDirectory() as scratch:
-        contents = dict(_contents(workspace, Path(scratch), f"{stem}.data/data"))
+        contents = dict(_contents(workspace, Path(scratch), stem))
     described = {
         "METADATA": _metadata([*_listed("base.in"), *_ros_requirements(workspace)]),
         "WHEEL": f"Wheel-Version: 1.0\nGenerator: {NAME}\nRoot-Is-Purelib: false\nTag: {tag}\n",
-        "entry_points.txt": f"[console_scripts]\n{NAME} = bringup.cli:main\n",
         "LICENSE": (ROOT / "LICENSE").read_text(),
     }
     with WheelFile(Path(wheel_directory, f"{stem}-{tag}.whl"), "w") as wheel:

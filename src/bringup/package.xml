@@ -9,7 +9,6 @@
   <exec_depend>ament_index_python</exec_depend>
   <exec_depend>command_mapper</exec_depend>
   <exec_depend>controller_manager_msgs</exec_depend>
-  <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>emg_acquisition</exec_depend>
   <exec_depend>example_interfaces</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
@@ -25,11 +24,11 @@
   <exec_depend>python3-psutil</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
   <exec_depend>rclpy</exec_depend>
-  <exec_depend>rosgraph_msgs</exec_depend>
   <exec_depend>rviz2</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>teleop_common</exec_depend>
+  <exec_depend>teleop_simulation</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>

@@ -17,7 +17,7 @@ setup(
     entry_points={
         "console_scripts": [
             "myoteleop = bringup.cli:main",
-            "synthetic_operator = bringup.operator_node:main",
+            "synthetic_operator = teleop_simulation.person.operator_node:main",  # Also released here.
         ]
     },
 )

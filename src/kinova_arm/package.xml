@@ -2,7 +2,7 @@
 <package format="3">
   <name>kinova_arm</name>
   <version>0.1.0</version>
-  <description>Kinematics, limits, the bridge to ros2_kortex, and a simulated arm.</description>
+  <description>Kinematics, limits, the bridge to ros2_kortex, and its watchdog.</description>
   <maintainer email="maintainers@myoteleop.invalid">myoteleop maintainers</maintainer>
   <license>Apache-2.0</license>
 

@@ -14,7 +14,7 @@ setup(
         "console_scripts": [
             "kinova_bridge = kinova_arm.bridge_node:main",
             "watchdog = kinova_arm.watchdog_node:main",
-            "arm_simulator = kinova_arm.simulator_node:main",
+            "arm_simulator = teleop_simulation.arm.simulator_node:main",  # Also released under this package.
         ]
     },
 )

@@ -7,6 +7,7 @@
   <license>Apache-2.0</license>
 
   <exec_depend>ament_index_python</exec_depend>
+  <exec_depend>command_mapper</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>emg_acquisition</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
@@ -20,6 +21,7 @@
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>teleop_common</exec_depend>
+  <exec_depend>teleop_simulation</exec_depend>
   <exec_depend>tf2_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 

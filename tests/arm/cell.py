@@ -3,8 +3,9 @@ import numpy as np
 from helpers import at
 from kinova_arm.bridge import Bridge
 from kinova_arm.kinematics import to_driver
-from kinova_arm.settings import BridgeSettings, SimulatorSettings
-from kinova_arm.simulator import TRAJECTORY, TWIST, SimulatedArm
+from kinova_arm.settings import BridgeSettings
+from teleop_simulation.arm.driver import TRAJECTORY, TWIST, SimulatedArm
+from teleop_simulation.arm.settings import SimulatorSettings
 
 
 class Cell:

@@ -184,7 +184,7 @@ def test_go_home_is_cancelled_and_refused_by_a_squeeze_or_any_stop(name, value):
 
 
 @pytest.mark.parametrize("hold_s", [0.05, 0.062, 0.075, 0.11, 0.13, 0.2, 1.0])
-def test_the_watchdog_ticks_just_after_any_hold_and_not_between_the_bridges_messages(hold_s):
+def test_the_watchdog_ticks_just_after_any_hold_and_no_oftener_than_commands_come(hold_s):
     tick_s = tick_for(hold_s)
     assert tick_s > 0.02 and tick_s - hold_s % tick_s < 0.006
 

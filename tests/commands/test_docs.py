@@ -8,9 +8,9 @@ import reference
 
 from bringup.cli import parse
 from bringup.graph import ARGUMENTS
-from emg_acquisition.synthetic import record_takes
 from helpers import ROOT, SCRIPT, performance, write_table, write_takes
 from teleop_common.stops import Stop
+from teleop_simulation.person.forearm import record_takes
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 OFFLINE = ("train", "refit", "recognize", "evaluate", "convert")
@@ -26,7 +26,7 @@ def test_every_stop_reason_is_explained():
 
 
 def test_every_promise_names_a_test_that_exists():
-    tests = "".join(path.read_text() for path in ROOT.glob("tests/*/test_*.py"))
+    tests = "".join(path.read_text() for path in ROOT.glob("tests/**/test_*.py"))
     named = re.findall(r"`(test_\w+)`", SAFETY)
     assert named and [name for name in named if f"def {name}(" not in tests] == []
 

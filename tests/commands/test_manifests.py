@@ -24,8 +24,10 @@ LAYERS = [
     {"teleop_common"},
     {"emg_acquisition", "gesture_recognizer", "kinova_arm"},
     {"command_mapper", "myoteleop"},
+    {"teleop_simulation"},
     {"offline_evaluation", "operator_console"},
     {"bringup"},
+    {"teleop_bench"},
 ]
 
 

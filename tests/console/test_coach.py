@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import myoteleop
-from emg_acquisition.synthetic import Forearm
 from helpers import SCRIPT, labels_in, performance
 from operator_console.coach import LEAD_S, Coach, Course, RedoLast, gestures_from
 from operator_console.take_checks import flaw_of
 from teleop_common.errors import InputError
+from teleop_simulation.person.forearm import Forearm
 
 COURSE = Course(SCRIPT[:3], 4, 1, 3, 2.5)
 

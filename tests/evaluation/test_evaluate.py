@@ -8,12 +8,12 @@ import pytest
 from scipy import stats
 
 from emg_acquisition.files.recording import ReadOptions
-from emg_acquisition.synthetic import record_takes
 from helpers import SCRIPT, performance, write_takes
 from offline_evaluation.people import Person, read_people
 from offline_evaluation.protocols import make_folds
 from offline_evaluation.streams import edit_distance, with_rests
 from teleop_common.signals import Take
+from teleop_simulation.person.forearm import record_takes
 
 
 @pytest.fixture

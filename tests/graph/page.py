@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
 
-from bringup.bench.console import QUIET_BROWSER, find_browser
+from teleop_bench.console import QUIET_BROWSER, find_browser
 from teleop_common import messages
 
 

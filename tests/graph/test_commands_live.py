@@ -14,7 +14,7 @@ from geometry_msgs.msg import Twist
 from bringup.graph import plan
 from bringup.observer import Observer
 from bringup.starter import Starter
-from gesture_recognizer.profile_file import save_profile
+from gesture_recognizer.profile.file import save_profile
 from helpers import SCRIPT, myoteleop, performance, survivors, write_table
 
 

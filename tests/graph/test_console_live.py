@@ -6,12 +6,12 @@ import pytest
 from geometry_msgs.msg import Twist
 from gesture_msgs.msg import Scene
 
-from bringup.bench.rig import Rig
 from bringup.graph import plan
 from bringup.observer import Observer
 from bringup.starter import Starter
 from graph.page import Visitor, chromium
 from helpers import myoteleop
+from teleop_bench.rig import Rig
 from teleop_common import messages
 
 NASTY = "<img src=x onerror=alert(1)>"

@@ -5,8 +5,8 @@ import signal
 
 import pytest
 
-from bringup.bench.rig import START_S, Rig
-from bringup.bench.safety import FAULTS, inject
+from teleop_bench.rig import START_S, Rig
+from teleop_bench.safety import FAULTS, inject
 
 ORDINARY = [fault for fault in FAULTS if not (fault.own_clock or fault.own_launcher)]
 

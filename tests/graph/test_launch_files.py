@@ -9,9 +9,9 @@ import psutil
 import pytest
 from geometry_msgs.msg import Twist
 
-from bringup.bench.virtual_myo import VirtualDongle, VirtualMyo
 from bringup.observer import Observer
 from helpers import performance, survivors, write_table
+from teleop_simulation.band.virtual_myo import VirtualDongle, VirtualMyo
 
 pytest.importorskip("ros2launch", reason="launch, launch_ros and ros2cli are not on PyPI; source ROS 2 to run these")
 

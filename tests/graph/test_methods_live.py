@@ -3,8 +3,8 @@
 from gesture_msgs.srv import Named
 
 import myoteleop
-from bringup.bench.rig import Rig
 from helpers import SAMPLES
+from teleop_bench.rig import Rig
 
 SHORT_BUZZ = b"\x03\x01\x01"
 

@@ -10,12 +10,12 @@ from gesture_msgs.msg import Emg, TeleopState
 from gesture_msgs.srv import ClassifyGesture
 from sensor_msgs.msg import JointState
 
-from bringup.bench.rig import Rig
 from bringup.graph import plan
 from bringup.observer import Observer
 from bringup.starter import Starter
 from helpers import performance
 from kinova_arm.models import ARMS
+from teleop_bench.rig import Rig
 from teleop_common import messages
 from teleop_common.signals import EmgBlock
 

@@ -6,12 +6,12 @@ from itertools import chain, count
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
 
-from bringup.bench.people import TARGET_S, lateness, pick_up
-from bringup.bench.radio import Passage, RadioMyo, end_to_end, read_arrivals
-from bringup.bench.rig import Rig
-from bringup.bench.spliced import Person
-from gesture_recognizer.profile_file import save_profile
+from gesture_recognizer.profile.file import save_profile
 from gesture_recognizer.training import train
+from teleop_bench.people import TARGET_S, lateness, pick_up
+from teleop_bench.rig import Rig
+from teleop_simulation.band.radio import Passage, RadioMyo, end_to_end, read_arrivals
+from teleop_simulation.person.spliced import Person
 
 
 @pytest.fixture(scope="module")

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import pytest
 
-from bringup.bench.rig import Rig
 from bringup.graph import plan
 from bringup.nodes import program
 from bringup.starter import Starter
 from helpers import eventually, myoteleop
+from teleop_bench.rig import Rig
 from teleop_common.realtime import PRIORITIES, priority_allowed
 
 WITHOUT_PRIVILEGE = ["prlimit", "--rtprio=0", "setpriv", "--bounding-set=-sys_nice"]

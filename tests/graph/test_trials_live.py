@@ -15,9 +15,9 @@ from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import Marker, MarkerArray
 
 import myoteleop as library
-from bringup.bench.rig import Rig
 from bringup.observer import Observer
 from helpers import ROOT, SCRIPT, myoteleop
+from teleop_bench.rig import Rig
 from teleop_common import messages
 
 LAYOUT = yaml.safe_load((ROOT / "src/bringup/config/teleop.rviz").read_text())["Visualization Manager"]

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import psutil
 
-from bringup.bench.latency import sway
-from bringup.bench.neighbour import TOPICS
-from bringup.bench.neighbours import disturb, neighbour
-from bringup.bench.rig import Rig
-from bringup.bench.safety import Fault, inject
 from bringup.transport import PROFILE, RANGE, shipped
+from teleop_bench.latency import sway
+from teleop_bench.neighbour import TOPICS
+from teleop_bench.neighbours import disturb, neighbour
+from teleop_bench.rig import Rig
+from teleop_bench.safety import Fault, inject
 from teleop_common.stops import Stop
 
 LAPTOP, SCENARIO = sys.argv[1:]

@@ -7,16 +7,16 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from bringup.bench.spliced import FIST, TRAINED, Person
-from command_mapper.clutch import Clutch
+from command_mapper.band.clutch import Clutch
 from command_mapper.mapper import Mapper
 from command_mapper.settings import MapperSettings
-from emg_acquisition.synthetic import Forearm
 from gesture_recognizer.recognizer import Event
 from gesture_recognizer.training import extend, train
 from helpers import at, performance, write_table
 from mapper.wearer import Wearer
 from teleop_common.signals import EmgBlock, ImuSample, Take
+from teleop_simulation.person.forearm import Forearm
+from teleop_simulation.person.spliced import FIST, TRAINED, Person
 
 
 def hold(seconds=4.0, seed=1):
@@ -86,14 +86,14 @@ def unheard(seconds, wearer, how):
     """The fist goes on, but does not look like one: it is too weak, or it has the wrong pattern."""
     wearer.on_emg = {"weak": lambda s: 0.12 * s, "odd": lambda s: s * [1, 3, 0.1, 0.1, 3, 0.1, 0.1, 1]}[how]
     velocities = wearer.wait(seconds)
-    assert not wearer.mapper.clutch.engaged
+    assert not wearer.mapper.band.clutch.engaged
     wearer.on_emg = lambda samples: samples
     return velocities
 
 
 def back_to_level(wearer):
     velocities = [wearer.wait(0.6)]
-    assert wearer.mapper.clutch.engaged
+    assert wearer.mapper.band.clutch.engaged
     wearer.forearm.wanted_tilt = np.zeros(3)
     return np.vstack([*velocities, wearer.wait(1.5)])
 
@@ -140,7 +140,7 @@ def travel(profile, recorded, tilt_after_s):
     for n, (time_s, rate) in enumerate(zip(times_s, np.gradient(angles, 0.02), strict=True)):
         mapper.on_imu(ImuSample(tuple(turns[n]), (0, 0, rate), (0, n, 9.8)), time_s, at(time_s))
         mapper.on_emg(EmgBlock(4 * n, samples[4 * n : 4 * n + 4], 200.0), time_s, False, at(time_s))
-        if mapper.clutch.relaxed and time_s < 2:
+        if mapper.band.clutch.relaxed and time_s < 2:
             mapper.arm(at(time_s))
         speeds.append(mapper.step(at(time_s)).velocity[1])
     return np.clip(speeds, 0, None).sum() / 50, -np.clip(speeds, None, 0).sum() / 50

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from command_mapper.band.tilt import Tilt
 from command_mapper.settings import MapperSettings
-from command_mapper.tilt import Tilt
 from gesture_recognizer.recognizer import Event
 from gesture_recognizer.training import train
 from mapper.wearer import Wearer
@@ -22,7 +22,7 @@ def either_profile(request, takes, profile):
 def test_it_starts_disarmed_and_then_nothing_moves(profile):
     wearer = Wearer(profile)
     assert not wearer.steer(30, 30, 30).any()
-    assert wearer.command.stop_reason == "disarmed"
+    assert wearer.reason == "disarmed"
 
 
 @pytest.mark.parametrize(
@@ -115,7 +115,7 @@ def test_a_vertical_forearm_does_not_steer(profile):
     wearer.forearm.wanted_tilt = np.radians([0, 80, 0])
     wearer.wait(1.0)
     assert not wearer.steer(30, 80, 0).any()
-    assert wearer.command.stop_reason == "forearm_vertical"
+    assert wearer.reason == "forearm_vertical"
 
 
 def test_a_live_band_is_calibrated_before_it_can_arm(profile):
@@ -166,7 +166,8 @@ def test_a_one_second_nudge_moves_the_arm_and_is_no_gesture_even_if_misclassifie
 
 def test_a_late_gesture_is_ignored(profile):
     wearer = Wearer(profile)
-    assert wearer.mapper.on_gesture(Event(0, 0.5, 0.7, "snap", 1), wearer.time_s - 2, wearer.now) == "it came too late"
+    ignored = wearer.mapper.on_gesture(Event(0, 0.5, 0.7, "snap", 1), wearer.time_s - 2, wearer.now)
+    assert ignored.why == "it came too late"
     assert wearer.state == ("arm", 1)
 
 

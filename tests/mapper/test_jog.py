@@ -13,7 +13,7 @@ def jogger(profile):
 
 def hold(wearer, direction, seconds=0.2, late_s=0.0):
     for _ in range(round(seconds / 0.04)):
-        wearer.mapper.buttons.press(np.array(direction, float), wearer.now.clock_s - late_s, wearer.now)
+        wearer.mapper.jog.press(np.array(direction, float), wearer.now.clock_s - late_s, wearer.now)
         velocity = wearer.wait(0.04)[-1]
     return velocity
 
@@ -40,7 +40,7 @@ def test_a_jog_that_falls_silent_stops_within_200_ms_and_must_be_pressed_again(p
     wearer = jogger(profile)
     assert hold(wearer, (1, 0, 0)).any()
     assert not wearer.wait(0.3)[5:].any()
-    assert not hold(wearer, (1, 0, 0)).any() and wearer.command.stop_reason == "jog_interrupted"
+    assert not hold(wearer, (1, 0, 0)).any() and wearer.reason == "jog_interrupted"
     hold(wearer, (0, 0, 0))
     assert hold(wearer, (1, 0, 0)).any()
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from arm.cell import Cell
-from command_mapper.routine_file import load_routine, save_routine
+from command_mapper.routines.file import Routine, load_routine, save_routine
 from helpers import ROOT, SAMPLES
 from mapper.wearer import Wearer
 from teleop_common.errors import InputError
@@ -20,13 +20,13 @@ class Driver(Wearer):
     def __init__(self, profile, **limits):
         self.cell, self.way, self.speeds = Cell(**limits), [], []
         super().__init__(profile)
-        self.routines = self.arm().mapper.routines
+        self.arm()
 
     def wait(self, seconds):
         velocities, cell = [], self.cell
         for _ in range(round(seconds / 0.02)):
             heard = cell.bridge.robot
-            self.mapper.routines.on_tool(np.append(pose_values(heard.posture.tool), heard.gripper))
+            self.mapper.on_tool(np.append(pose_values(heard.posture.tool), heard.gripper))
             velocities.append(velocity := super().wait(0.02)[0])
             cell.armed, cell.rate = self.mapper.armed, velocity[6]
             self.speeds.append(np.linalg.norm(cell.run(0.02, velocity[:6])[0, :3]))
@@ -36,7 +36,7 @@ class Driver(Wearer):
     def step(self, gesture):
         self.gesture(gesture)
         for _ in range(200):
-            if self.routines.phase.value != "moving":
+            if not (self.mapper.routine and self.mapper.routine.follower):
                 return
             self.wait(0.1)
         raise AssertionError("the step never ended")
@@ -44,14 +44,14 @@ class Driver(Wearer):
     def jog(self, mode, direction, seconds):
         self.mapper.use_mode(mode, self.now)
         for share in [1] * round(seconds / 0.02) + [0] * 15:
-            self.mapper.buttons.press(share * np.array(direction, float), self.now.clock_s, self.now)
+            self.mapper.jog.press(share * np.array(direction, float), self.now.clock_s, self.now)
             self.wait(0.02)
 
 
 def test_lis_fetch_is_taught_by_driving_saved_and_run_by_gestures(profile, tmp_path):
     teacher = Driver(profile)
     teacher.mapper.use_source("jog")
-    teacher.arm().routines.teach()
+    teacher.arm().mapper.teach_routine()
     for gesture, moves in (
         ("snap", [("arm", (0, -1, 0), 1.82), ("arm", (0, 0, -1), 1.26), ("wrist", (0, 0, -1), 1)]),
         ("flexion", [("arm", (1, 0, 0), 1.18)]),
@@ -60,17 +60,17 @@ def test_lis_fetch_is_taught_by_driving_saved_and_run_by_gestures(profile, tmp_p
     ):
         for move in moves:
             teacher.jog(*move)
-        teacher.routines.end_step(gesture, profile.gestures)
+        teacher.mapper.teaching.end_step(gesture, profile.gestures)
     assert teacher.cell.arm.held
-    save_routine(teacher.routines.taught(), tmp_path / "r")
+    save_routine(Routine("base_link", teacher.mapper.teaching.taught()), tmp_path / "r")
 
     driver = Driver(profile)
     driver.mapper.run_routine("fetch", load_routine(tmp_path / "r"))
     for gesture in ("snap", "flexion", "finger_gun", "snap"):
         wrong = "flexion" if gesture == "snap" else "snap"
-        assert not driver.gesture(wrong).any() and driver.command.stop_reason == "routine_waiting"
+        assert not driver.gesture(wrong).any() and driver.reason == "routine_waiting"
         driver.step(gesture)
-    assert (driver.cell.arm.held, driver.state, driver.routines.phase.value) == (True, ("arm", 1), "")
+    assert (driver.cell.arm.held, driver.state, driver.mapper.routine) == (True, ("arm", 1), None)
     assert driver.cell.arm.posture.tool == pytest.approx(teacher.cell.arm.posture.tool, abs=0.02)
     taught = np.array(teacher.way)
     assert max(np.linalg.norm(taught - point, axis=1).min() for point in driver.way) < 0.01
@@ -81,7 +81,7 @@ def test_a_routine_goes_through_the_bridges_limits(profile):
     driver.mapper.run_routine("fetch", FETCH)
     driver.step("snap")
     assert max(driver.speeds) <= 0.03 + 1e-9 and min(point[1] for point in driver.way) > -0.101
-    assert (driver.command.stop_reason, driver.mapper.armed) == ("routine_blocked", False)
+    assert (driver.reason, driver.mapper.armed) == ("routine_blocked", False)
 
 
 @pytest.mark.parametrize("reason", ["routine_interrupted", "emg_silent", "stop_requested", "disarmed"])
@@ -95,7 +95,7 @@ def test_any_stop_or_a_squeeze_aborts_a_routine_for_good(profile, reason):
     if reason == "disarmed":
         driver.mapper.cancel_routine()
     assert not driver.wait(1.0)[35 if driver.forearm.squeezing else 8 :].any()
-    assert driver.command.stop_reason == reason
+    assert driver.reason == reason
     driver.on_emg, driver.bridge_says = lambda samples: samples, ""
     driver.relax()
     assert not driver.arm().gesture("snap").any()
@@ -106,24 +106,24 @@ def test_a_routine_starts_only_where_it_was_taught(profile):
     driver.mapper.run_routine("fetch", FETCH)
     driver.wait(0.1)
     driver.cell.run(1.0, (0, 0, 0.08, 0, 0, 0))
-    assert not driver.gesture("snap").any() and driver.command.stop_reason == "routine_off_path"
+    assert not driver.gesture("snap").any() and driver.reason == "routine_off_path"
     with pytest.raises(InputError, match="from where fetch starts"):
         driver.arm().mapper.run_routine("fetch", FETCH)
 
 
 def test_teaching_refuses_what_would_lose_a_path(profile):
     driver = Driver(profile)
-    driver.routines.teach()
+    driver.mapper.teach_routine()
     with pytest.raises(InputError, match="has not moved"):
-        driver.routines.end_step("snap", profile.gestures)
+        driver.mapper.teaching.end_step("snap", profile.gestures)
     driver.steer(0, 0, 30)
     with pytest.raises(InputError, match="did you mean 'snap'"):
-        driver.routines.end_step("snapp", profile.gestures)
-    driver.routines.end_step("Snap", profile.gestures)
+        driver.mapper.teaching.end_step("snapp", profile.gestures)
+    driver.mapper.teaching.end_step("Snap", profile.gestures)
     driver.wait(0.5)
     for action, message in (
-        (driver.routines.taught, "end that step first"),
-        (driver.routines.teach, "finish or cancel"),
+        (driver.mapper.teaching.taught, "end that step first"),
+        (driver.mapper.teach_routine, "finish or cancel"),
     ):
         with pytest.raises(InputError, match=message):
             action()

@@ -6,7 +6,7 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.spatial.transform import Rotation
 
-from command_mapper.armband_watch import ArmbandWatch
+from command_mapper.band.watch import ArmbandWatch
 from command_mapper.mapper import Mapper
 from command_mapper.settings import MapperSettings
 from emg_acquisition.files.reader import open_recording
@@ -67,7 +67,7 @@ def test_each_fault_stops_the_arm_within_200_ms_and_it_stays_stopped(profile, re
     sound = {name: getattr(wearer, name) for name in fault}
     vars(wearer).update(fault)
     assert not wearer.wait(1.0)[8:].any()
-    assert wearer.command.stop_reason == reason
+    assert wearer.reason == reason
     with pytest.raises(InputError, match=reason):
         wearer.arm()
     vars(wearer).update(sound)
@@ -89,7 +89,7 @@ def test_a_fault_that_is_over_in_an_instant_still_disarms(profile, reasons, name
     wearer.steer(0, 0, 30)
     setattr(wearer, name, value)
     assert not wearer.wait(1.0).any()
-    assert wearer.command.stop_reason in reasons
+    assert wearer.reason in reasons
     assert needs_release_and_arming(wearer)
 
 
@@ -99,7 +99,7 @@ def test_a_pause_in_the_radio_holds_the_arm_still_and_does_not_disarm(profile, r
     sound = {name: getattr(wearer, name) for name in fault}
     vars(wearer).update(fault)
     assert wearer.wait(0.1).any(axis=1).tolist() == [True, True, True, False, False]
-    assert wearer.command.stop_reason == reason
+    assert wearer.reason == reason
     vars(wearer).update(sound)
     assert wearer.wait(0.5)[-1].any()
 
@@ -158,7 +158,7 @@ def test_one_channel_may_clip_briefly_but_not_for_long(profile):
     wearer.wait(0.14)
     assert wearer.mapper.armed
     wearer.wait(0.5)
-    assert wearer.command.stop_reason == "emg_saturated"
+    assert wearer.reason == "emg_saturated"
 
 
 @pytest.mark.parametrize("in_a_row", [1, 2, 3])
@@ -183,7 +183,7 @@ def test_an_orientation_that_jumps_for_good_stops_the_arm_before_it_can_steer(pr
     wearer.steer(0, 0, 0)
     wearer.on_imu = lambda sample: replace(sample, orientation=turned(sample, 30))
     assert not wearer.wait(1.0).any()
-    assert wearer.command.stop_reason == "imu_jumped"
+    assert wearer.reason == "imu_jumped"
 
 
 def test_of_real_orientations_only_the_repeated_one_is_left_out(shared, profile):

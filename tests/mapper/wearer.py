@@ -2,10 +2,11 @@ import numpy as np
 
 from command_mapper.mapper import Mapper
 from command_mapper.settings import MapperSettings
-from emg_acquisition.synthetic import Forearm
 from gesture_recognizer.recognizer import Arbiter
 from helpers import at
 from teleop_common.signals import EmgBlock
+from teleop_common.stops import Reported
+from teleop_simulation.person.forearm import Forearm
 
 
 class Wearer:
@@ -29,6 +30,10 @@ class Wearer:
     def state(self):
         return self.mapper.modes.mode.value, self.mapper.modes.speed_scale
 
+    @property
+    def reason(self):
+        return self.command.stop.word if self.command.stop else ""
+
     def wait(self, seconds):
         """The velocity at every 20 ms."""
         velocities = []
@@ -37,7 +42,7 @@ class Wearer:
             now, mapper = self.now, self.mapper
             stamp_s = now.clock_s - self.delay_s
             if self.bridge_says is not None:
-                mapper.on_arm_state(self.bridge_says, now)
+                mapper.on_arm_state(Reported(self.bridge_says) if self.bridge_says else None, now)
             if (imu := self.on_imu(self.forearm.imu(0.02))) is not None:
                 mapper.on_imu(imu, stamp_s, now)
             if (samples := self.on_emg(self.forearm.emg(4))) is not None:

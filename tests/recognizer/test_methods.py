@@ -10,15 +10,15 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from emg_acquisition.synthetic import Forearm, record_takes
 from gesture_recognizer import training
 from gesture_recognizer.method import BANDS, METHODS, SEGMENTERS, Method
-from gesture_recognizer.profile_file import load_profile, save_profile
+from gesture_recognizer.profile.file import load_profile, save_profile
 from gesture_recognizer.recognizer import recognize
 from gesture_recognizer.segmenters.linking import LinkingSegmenter, Timing, burst_spans
 from helpers import SAMPLES, SCRIPT, altered, labels_in, performance, write_table
 from teleop_common.errors import InputError
 from teleop_common.signals import EmgBlock
+from teleop_simulation.person.forearm import Forearm, record_takes
 
 PAPERS = [name for name in METHODS if name != "default"]
 
@@ -135,7 +135,7 @@ def test_a_gesture_that_was_never_trained_is_unknown_unless_rejection_is_off(met
 
 
 def test_pattern_rejects_without_a_majority_or_with_unsure_windows():
-    from gesture_recognizer.segments import Segment
+    from gesture_recognizer.signal.segments import Segment
 
     samples = performance(["flexion", "finger_gun"])
     halves = np.vstack([samples[265:316], samples[740:791]])

@@ -6,14 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from emg_acquisition.synthetic import Forearm
-from gesture_recognizer import dtw
+from gesture_recognizer import postures
 from gesture_recognizer.drift import DriftMonitor
 from gesture_recognizer.recognizer import recognize
+from gesture_recognizer.signal import dtw
 from gesture_recognizer.training import train
 from helpers import SCRIPT, labels_in, performance
 from teleop_common.errors import InputError
 from teleop_common.signals import EmgBlock, Take
+from teleop_simulation.person.forearm import Forearm
 
 
 def events_of(samples, profile, cuts=()):
@@ -96,7 +97,7 @@ def test_the_distance_matches_the_textbook_recurrence():
 
 
 def test_without_the_c_extension_it_fails_loudly():
-    code = "import sys; sys.modules['dtaidistance.dtw_cc'] = None; import gesture_recognizer.dtw"
+    code = "import sys; sys.modules['dtaidistance.dtw_cc'] = None; import gesture_recognizer.signal.dtw"
     assert (
         "C extension is missing" in subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stderr
     )
@@ -108,3 +109,9 @@ def test_the_operator_is_told_to_refit_only_when_the_band_has_moved(profile, shi
     for segment in profile.segmenter().push(EmgBlock(0, np.roll(performance(), shift, axis=1), 200.0)):
         monitor.note(segment, profile.classify(segment))
     assert ("refit" in monitor.advice) == advised
+
+
+def test_the_clutchs_quick_pattern_is_the_one_that_it_was_trained_on(profile):
+    windows = performance()[:2000].reshape(-1, 40, 8)
+    trained = postures._describe(windows) @ profile.squeeze.whitener
+    assert np.array([profile.squeeze.pattern(window) for window in windows]) == pytest.approx(trained, abs=1e-9)

@@ -1,7 +1,5 @@
 """The `myoteleop` command. Results go to standard output, progress to standard error."""
 
-from __future__ import annotations
-
 import argparse
 import importlib
 import io
@@ -14,7 +12,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from teleop_common.errors import InputError
+from teleop_common.errors import Failure, InputError
 
 # Each has a module of its name in bringup.commands, imported only when it is used.
 VERBS = {
@@ -77,9 +75,9 @@ def main(words: Sequence[str] | None = None) -> int:
         status = arguments.run(arguments)
         sys.stdout.flush()
         return status
-    except InputError as error:
+    except (InputError, Failure) as error:
         print(f"myoteleop: {error}", file=sys.stderr)
-        return 2
+        return 1 if isinstance(error, Failure) else 2
     except MemoryError:
         print("myoteleop: the input is too large for the memory there is", file=sys.stderr)
         return 2

@@ -1,7 +1,5 @@
 """Reading a ROS 2 parameter file, and refusing what ROS would silently ignore."""
 
-from __future__ import annotations
-
 import re
 from pathlib import Path
 from typing import Any

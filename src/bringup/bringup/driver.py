@@ -1,7 +1,5 @@
 """Kinova's driver: how it is started, and what is known to keep it from starting."""
 
-from __future__ import annotations
-
 import os
 import shutil
 import subprocess

@@ -3,8 +3,6 @@
 `ros2 launch` would refuse an empty value, which is how Kinova's file is told that there is no gripper.
 """
 
-from __future__ import annotations
-
 import os
 import sys
 

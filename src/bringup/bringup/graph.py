@@ -23,8 +23,7 @@ from bringup.nodes import NODES
 from bringup.transport import shipped, transport
 from command_mapper.settings import MapperSettings
 from emg_acquisition.settings import SOURCES, ArmbandSettings
-from emg_acquisition.synthetic import record_takes
-from gesture_recognizer.profile_file import save_profile
+from gesture_recognizer.profile.file import save_profile
 from gesture_recognizer.training import train
 from kinova_arm.settings import BridgeSettings, OutputSettings, WorkspaceSettings
 from operator_console.settings import ViewSettings
@@ -32,6 +31,7 @@ from teleop_common.errors import InputError
 from teleop_common.folders import require_new_bag
 from teleop_common.parameters import Parameter
 from teleop_common.signals import MYO_CHANNELS, MYO_RATE_HZ
+from teleop_simulation.person.forearm import record_takes
 
 OPERATOR_SIDE = ("armband", "segmenter", "classifier", "mapper")
 ROBOT_SIDE = ("kinova_bridge", "watchdog")
@@ -107,6 +107,8 @@ class Plan:
     driver: tuple[str, dict[str, str]] | None = None
     # The command that starts rviz2.
     rviz: tuple[str, ...] = ()
+    # Whether a command that takes part in control may have real-time priority too.
+    realtime: bool = True
 
     def only(self, *names: str) -> Plan:
         return replace(self, nodes=tuple(node for node in self.nodes if node.name in names))
@@ -183,9 +185,8 @@ def plan(kind: str, words: Mapping[str, str]) -> Plan:
         nodes.append(NodePlan(name, NODES[name].package, file, ends_run=name == last))
     namespace = _namespace(value["namespace"])
     environment = transport(value["discovery"]).environment
-    result = Plan(
-        tuple(nodes), namespace, environment, rviz=_rviz(namespace, value, parameters.get("markers"), scratch)
-    )
+    rviz = _rviz(namespace, value, parameters.get("markers"), scratch)
+    result = Plan(tuple(nodes), namespace, environment, rviz=rviz, realtime=configured["mapper"].get("realtime", True))
     if not value.get("robot_ip"):
         return result
     if "kinova_bridge" not in names or namespace:

@@ -7,8 +7,6 @@ given it back.
     python -m bringup.keeper BRIDGE_PARAMETER_FILE COMMAND...
 """
 
-from __future__ import annotations
-
 import os
 import signal
 import subprocess

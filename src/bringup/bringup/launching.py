@@ -1,7 +1,5 @@
 """The graph as a description for `ros2 launch`."""
 
-from __future__ import annotations
-
 import shlex
 import signal
 from functools import partial

@@ -1,20 +1,19 @@
 """Every node, and the parameters it takes."""
 
-from __future__ import annotations
-
 import sys
 from dataclasses import dataclass
 from pathlib import Path
 
 from ament_index_python.packages import get_package_prefix
 
-from bringup.synthetic_operator import OperatorSettings
 from command_mapper.settings import MapperSettings
 from emg_acquisition.settings import ArmbandSettings
 from gesture_recognizer.settings import ProfileSettings, SegmenterSettings
-from kinova_arm.settings import BridgeSettings, SimulatorSettings, WatchdogSettings
+from kinova_arm.settings import BridgeSettings, WatchdogSettings
 from operator_console.settings import ConsoleSettings, RecorderSettings, ViewSettings
 from teleop_common.parameters import Settings
+from teleop_simulation.arm.settings import SimulatorSettings
+from teleop_simulation.person.operator import OperatorSettings
 
 
 def program(package: str, name: str) -> list[str]:
@@ -36,9 +35,9 @@ NODES = {
     "mapper": NodeKind("command_mapper", MapperSettings),
     "kinova_bridge": NodeKind("kinova_arm", BridgeSettings),
     "watchdog": NodeKind("kinova_arm", WatchdogSettings),
-    "arm_simulator": NodeKind("kinova_arm", SimulatorSettings),
+    "arm_simulator": NodeKind("teleop_simulation", SimulatorSettings),
     "console": NodeKind("operator_console", ConsoleSettings),
     "markers": NodeKind("operator_console", ViewSettings),
     "recorder": NodeKind("operator_console", RecorderSettings),
-    "synthetic_operator": NodeKind("bringup", OperatorSettings),
+    "synthetic_operator": NodeKind("teleop_simulation", OperatorSettings),
 }

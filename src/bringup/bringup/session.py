@@ -1,7 +1,5 @@
 """Running a plan in the foreground until it ends or the user ends it."""
 
-from __future__ import annotations
-
 import os
 import sys
 from collections.abc import Iterator

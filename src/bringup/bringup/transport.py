@@ -1,7 +1,5 @@
 """How far DDS reaches: the environment that keeps other computers, and shared memory, away from the nodes."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,16 +1,14 @@
 """The mapper over a recording, with no graph and no arm."""
 
-from __future__ import annotations
-
 import heapq
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from command_mapper.mapper import Mapper
 from command_mapper.settings import MapperSettings
+from gesture_recognizer.postures import hop_samples
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.recognizer import Event, Recognizer
-from gesture_recognizer.squeeze import hop_samples
 from teleop_common.signals import UNKNOWN, EmgBlock, ImuSample
 from teleop_common.timing import Instant
 
@@ -43,9 +41,9 @@ def clutch_events(signals: Iterable[Timed], profile: Profile) -> Iterator[Event]
             continue
         heard_s = time_s
         mapper.on_emg(signal, time_s, False, now)
-        if mapper.clutch.engaged and engaged_s is None:
+        if mapper.band.clutch.engaged and engaged_s is None:
             engaged_s = time_s
-        elif not mapper.clutch.engaged and engaged_s is not None:
+        elif not mapper.band.clutch.engaged and engaged_s is not None:
             yield Event(engaged_s, time_s, time_s, CLUTCH, 1.0)
             engaged_s = None
         for event in recognizer.push(signal):

@@ -1,8 +1,7 @@
 """The `mapper` node: EMG, forearm motion and gestures in; a base-frame twist and a gripper rate out."""
 
-from __future__ import annotations
-
 import math
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,7 @@ from sensor_msgs.msg import Imu
 from std_msgs.msg import Header
 
 from command_mapper.mapper import Mapper
-from command_mapper.routine_services import offer_routines
+from command_mapper.routines.services import offer_routines
 from command_mapper.settings import MapperSettings
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.recognizer import Event
@@ -22,7 +21,7 @@ from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode, run
 from teleop_common.realtime import ordinary_priority
 from teleop_common.signals import Origin
-from teleop_common.stops import Stop, explain
+from teleop_common.stops import Reported, Stop, explain
 from teleop_common.timing import FILL_S, Instant
 
 # A change of state goes out at once. Otherwise it goes with every other twist, which saves processor time.
@@ -34,7 +33,6 @@ class MapperNode(TeleopNode):
         super().__init__("mapper")
         self._settings = self.read_settings(MapperSettings)
         self._mapper = Mapper(self._settings, self._checked_profile(self._settings.profile))
-        self._closing = False
         self._said = ""
         self._twist = self.create_publisher(TwistStamped, "cmd_twist", messages.LATEST)
         self._gripper = self.create_publisher(GripperRate, "cmd_gripper", messages.LATEST)
@@ -48,7 +46,8 @@ class MapperNode(TeleopNode):
         self.hear(Emg, "emg", self._on_emg, messages.READ_STREAM)
         self.hear(Imu, "imu", self._on_imu, messages.READ_LATEST)
         self.create_subscription(Gesture, "gestures", self._on_gesture, messages.EVENTS)
-        self.hear(ArmState, "arm_state", self._on_arm_state, messages.READ_LATEST)
+        # The bridge has stopped the arm by the time that it says so, so its news can wait for the next step.
+        self._arm_states = self.inbox(ArmState, "arm_state")
         self.on_death_of("armband", self._on_armband_death)
         self.offer("arm", self._arm)
         self.offer("disarm", self._disarm)
@@ -56,7 +55,7 @@ class MapperNode(TeleopNode):
         self.offer_named("~/load_profile", self._load_profile)
         self.offer_named("set_source", self._set_source)
         self.offer_named("set_mode", self._set_mode)
-        offer_routines(self, self._mapper, self._settings.folder("routines"))
+        offer_routines(self, self._mapper, self._settings)
         self._fill = self.every(FILL_S, self._publish)  # So that silence becomes a stop.
         self.every(1.0, self._diagnose)
 
@@ -88,23 +87,23 @@ class MapperNode(TeleopNode):
         return name
 
     def _on_armband_death(self) -> None:
-        self._mapper.watch.flag(Stop.ARMBAND_SILENT, self.now())
+        self._mapper.band.watch.flag(Stop.ARMBAND_SILENT, self.now())
         self._publish()
 
     def _on_jog(self, message: Any) -> None:
         if self._mapper.jogging:
-            self._mapper.buttons.press(messages.xyz(message.direction), messages.stamp_of(message), self.now())
+            self._mapper.jog.press(messages.xyz(message.direction), messages.stamp_of(message), self.now())
             self._publish()
 
     def _on_emg(self, data: bytes) -> None:
         try:
             block, stamp_s, origin = messages.unpack_emg(data)
         except InputError:
-            self._mapper.watch.flag(Stop.INVALID_INPUT, self.now())
+            self._mapper.band.watch.flag(Stop.INVALID_INPUT, self.now())
             return
-        was_engaged = self._mapper.clutch.engaged
+        was_engaged = self._mapper.band.clutch.engaged
         self._mapper.on_emg(block, stamp_s, origin == Origin.LIVE, self.now())
-        if was_engaged and not self._mapper.clutch.engaged:
+        if was_engaged and not self._mapper.band.clutch.engaged:
             self._publish()
 
     def _on_imu(self, data: bytes) -> None:
@@ -114,19 +113,20 @@ class MapperNode(TeleopNode):
     def _on_gesture(self, message: Any) -> None:
         event = Event(message.start_s, message.end_s, message.decided_s, message.label, message.confidence)
         ignored = self._mapper.on_gesture(event, messages.stamp_of(message), self.now())
-        self.get_logger().info(f"gesture {event.label} ({event.confidence:.2f}){ignored and f' ignored: {ignored}'}")
+        note = f" ignored: {ignored.why}" if ignored else ""
+        self.get_logger().info(f"gesture {event.label} ({event.confidence:.2f}){note}")
         self._publish()
 
-    def _on_arm_state(self, data: bytes) -> None:
-        values = messages.ARM_STATE.unpack(data)
-        reason, here = values[2], values[6:14]
-        self._mapper.on_arm_state(reason, self.now())
-        if not reason and math.isfinite(sum(here)) and any(here[3:7]):
-            self._mapper.routines.on_tool(np.array(here))
+    def _hear_robot(self, now: Instant) -> None:
+        if data := self._arm_states.newest():
+            with suppress(InputError):  # Damage counts as silence.
+                values = messages.ARM_STATE.unpack(data)
+                reason, here = values[2], values[6:14]
+                self._mapper.on_arm_state(Reported(reason) if reason else None, now)
+                if not reason and math.isfinite(sum(here)) and any(here[3:7]):
+                    self._mapper.on_tool(np.array(here))
 
     def _arm(self) -> str:
-        if self._closing:
-            raise InputError(explain(Stop.SHUTDOWN.word))
         self._mapper.arm(self.now())
         return "armed"
 
@@ -137,8 +137,7 @@ class MapperNode(TeleopNode):
 
     def _publish(self) -> None:
         now, mapper = self.now(), self._mapper
-        if self._closing:
-            mapper.disarm(Stop.SHUTDOWN)
+        self._hear_robot(now)
         command = mapper.step(now)
         *twist, rate = command.velocity.tolist()
         self._twist.publish(messages.TWIST.pack(now.clock_s, self._settings.base_frame, *twist))
@@ -146,15 +145,15 @@ class MapperNode(TeleopNode):
             self._gripper.publish(GripperRate(header=self._header(now), rate=rate))
         self._last_rate = rate
         self._fill.reset()
-        self._publish_state(command.stop_reason, now)
+        self._publish_state(command.stop.word if command.stop else "", now)
 
     def _header(self, now: Instant) -> Any:
         return Header(stamp=messages.to_stamp(now.clock_s), frame_id=self._settings.base_frame)
 
     def _publish_state(self, reason: str, now: Instant) -> None:
-        mapper, clutch, modes = self._mapper, self._mapper.clutch, self._mapper.modes
+        mapper, clutch, modes = self._mapper, self._mapper.band.clutch, self._mapper.modes
         engaged = clutch.engaged and not mapper.jogging
-        state = (mapper.armed, mapper.live or mapper.jogging, modes.mode.value, modes.speed_scale, engaged)
+        state = (mapper.armed, mapper.band.live or mapper.jogging, modes.mode.value, modes.speed_scale, engaged)
         changed = (*state, reason) != self._last_state
         if not changed and now.steady_s - self._stated_s < STATE_S:
             return
@@ -168,16 +167,15 @@ class MapperNode(TeleopNode):
             self._say(f"{line} | {explain(reason) or ('clutch engaged' if engaged else 'moving')}")
 
     def _publish_drive(self, now: Instant) -> None:
-        mapper, routines = self._mapper, self._mapper.routines
-        fields = {
-            "source": DriveState.SOURCE_JOG if mapper.jogging else DriveState.SOURCE_ARMBAND,
-            "profile": self._profile_path,
-            "gestures": mapper.gestures,
-            "routine": routines.name,
-            "phase": routines.phase.value,
-            "steps": [step.gesture for step in routines.steps],
-            "step": routines.done,
-        }
+        mapper = self._mapper
+        fields: dict[str, object] = {"profile": self._profile_path, "gestures": mapper.band.gestures}
+        fields["source"] = DriveState.SOURCE_JOG if mapper.jogging else DriveState.SOURCE_ARMBAND
+        if routine := mapper.routine:
+            fields["phase"] = DriveState.PHASE_MOVING if routine.follower else DriveState.PHASE_WAITING
+            fields |= {"routine": routine.name, "steps": [step.gesture for step in routine.steps], "step": routine.done}
+        elif mapper.teaching:
+            taught = [step.gesture for step in mapper.teaching.steps]
+            fields |= {"phase": DriveState.PHASE_TEACHING, "steps": taught, "step": len(taught)}
         if fields != self._last_drive:
             self._last_drive = fields
             self._drive.publish(DriveState(header=self._header(now), **fields))
@@ -188,7 +186,7 @@ class MapperNode(TeleopNode):
             self.get_logger().info(line)
 
     def wind_down(self) -> None:
-        self._closing = True
+        self._mapper.close()
         self._publish()
 
 

@@ -1,7 +1,5 @@
 """Shin's modes, and the velocity that a tilt means in each."""
 
-from __future__ import annotations
-
 import math
 from enum import Enum
 
@@ -40,6 +38,12 @@ class Modes:
     def speed_scale(self) -> float:
         return self._settings.half_speed if self.slow else 1.0
 
+    @property
+    def speeds(self) -> tuple[float, float, float]:
+        """Linear, angular and gripper."""
+        s = self._settings
+        return self.speed_scale * s.linear_speed, self.speed_scale * s.angular_speed, s.gripper_speed
+
     def apply(self, label: str) -> None:
         """A mode's gesture enters it from any other mode, and leaves it for arm mode."""
         binding = self._bindings.get(label)
@@ -58,10 +62,10 @@ class Modes:
         else:
             raise no_such("mode or speed", name, [*names, *SPEEDS], list_all=True)
 
-    def velocity(self, angles: Array) -> Array:
+    def velocity(self, angles: list[float]) -> Array:
         """Linear (m/s), angular (rad/s), then gripper (strokes/s)."""
         dead, full = math.radians(self._settings.dead_zone_deg), math.radians(self._settings.full_tilt_deg)
-        deflection = [math.copysign(min(max((abs(a) - dead) / (full - dead), 0.0), 1.0), a) for a in angles.tolist()]
+        deflection = [math.copysign(min(max((abs(a) - dead) / (full - dead), 0.0), 1.0), a) for a in angles]
         return self.along(self._routes[self.mode][1].dot(deflection))
 
     def along(self, direction: Array) -> Array:

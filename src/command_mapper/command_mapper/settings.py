@@ -1,7 +1,5 @@
 """The mapper's parameters."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from gesture_recognizer.profile import Profile

@@ -1,8 +1,7 @@
 """The `armband` node: raw EMG and forearm motion from a Myo, a recording or the synthetic forearm."""
 
-from __future__ import annotations
-
 import threading
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
@@ -12,10 +11,9 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu
 from std_msgs.msg import Empty
 
-from emg_acquisition.replay import ReplaySource
 from emg_acquisition.settings import ArmbandSettings, open_source
-from emg_acquisition.source import Buzz
-from emg_acquisition.synthetic import SyntheticSource
+from emg_acquisition.sources import Buzz
+from emg_acquisition.sources.replay import ReplaySource
 from teleop_common import messages
 from teleop_common.errors import InputError
 from teleop_common.node import Inbox, TeleopNode, run
@@ -52,7 +50,7 @@ class Armband(TeleopNode):
         self._publishing = threading.Lock()
         with self._publishing:
             self._source = open_source(self._settings, self._publish)
-        if isinstance(self._source, SyntheticSource):
+        if self._source.origin is Origin.SYNTHETIC:
             self.create_subscription(ForearmIntent, "forearm_intent", self._on_intent, messages.EVENTS)
         elif self._settings.source != "replay":
             self._states = self.inbox(TeleopState, "teleop_state")
@@ -65,7 +63,9 @@ class Armband(TeleopNode):
     def _tick(self) -> None:
         self._publish()
         if self._states and (data := self._states.newest()):
-            self._on_state(self._states.decode(data))
+            with suppress(InputError):
+                _, _, armed, _, mode, speed, *_, reason = messages.TELEOP_STATE.unpack(data)
+                self._on_state((armed, mode, speed), reason)
 
     def _publish(self) -> None:
         with self._publishing:
@@ -95,17 +95,16 @@ class Armband(TeleopNode):
         self._awaited -= {status.name for status in message.status if status.level == DiagnosticStatus.OK}
 
     def _on_intent(self, intent: Any) -> None:
-        assert isinstance(self._source, SyntheticSource)
         try:
             self._source.intend(self.now().steady_s, intent.squeeze, messages.xyz(intent.tilt).tolist(), intent.gesture)
         except InputError as error:
             self.get_logger().warning(str(error))
 
-    def _on_state(self, state: Any) -> None:
+    def _on_state(self, state: tuple[bool, str, float], reason: str) -> None:
         last, self._last_state = self._last_state or state, state
-        if last.armed and not state.armed and state.stop_reason != Stop.DISARMED.word:
+        if last[0] and not state[0] and reason != Stop.DISARMED.word:
             self._source.buzz(Buzz.LONG)
-        elif (last.mode, last.speed_scale, last.armed) != (state.mode, state.speed_scale, state.armed):
+        elif last != state:
             self._source.buzz(Buzz.SHORT)
 
     def _diagnose(self) -> None:

@@ -1,13 +1,11 @@
 """Taking a few seconds of signal straight from a source, without ROS."""
 
-from __future__ import annotations
-
 import time
 from dataclasses import dataclass
 
 import numpy as np
 
-from emg_acquisition.source import Source
+from emg_acquisition.sources import Source
 from teleop_common.errors import InputError
 from teleop_common.signals import MYO_CHANNELS, Array, EmgBlock
 from teleop_common.timing import TICK_S

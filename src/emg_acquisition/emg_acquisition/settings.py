@@ -1,22 +1,22 @@
 """The armband node's parameters, and the source they choose."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib.metadata import entry_points
 from pathlib import Path
 
 from emg_acquisition.files.reader import open_recording
 from emg_acquisition.files.recording import ReadOptions, Recording
-from emg_acquisition.myo.link import Link, MyoSource
-from emg_acquisition.replay import ReplaySource
-from emg_acquisition.source import Source
-from emg_acquisition.synthetic import SyntheticSource
+from emg_acquisition.sources import Source
+from emg_acquisition.sources.myo.link import Link, MyoSource
+from emg_acquisition.sources.replay import ReplaySource
 from teleop_common.errors import InputError
 from teleop_common.parameters import parameter
 from teleop_common.realtime import PrioritySettings
 
-SOURCES = ("auto", "bluetooth", "dongle", "sdk", "replay", "synthetic")
+# Each is called with the settings, and returns a Source.
+_ADDED = entry_points(group="myoteleop.sources")
+SOURCES = ("auto", "bluetooth", "dongle", "sdk", "replay", *sorted(_ADDED.names))
 
 
 @dataclass(frozen=True)
@@ -47,23 +47,23 @@ def open_source(settings: ArmbandSettings, wake: Callable[[], None] = lambda: No
     """`wake` is called, from another thread, when a real band has something new."""
     if settings.source == "replay":
         return ReplaySource(settings.recording(), settings.speed)
-    if settings.source == "synthetic":
-        return SyntheticSource(settings.seed)
+    if settings.source in _ADDED.names:
+        return _ADDED[settings.source].load()(settings)
     return MyoSource(_link(settings), settings.address, wake)
 
 
 def _link(settings: ArmbandSettings) -> Link:
     """Each link's library is imported only if that link is used."""
     if settings.source == "sdk" or (settings.source == "auto" and settings.sdk_path):
-        from emg_acquisition.myo.sdk import SdkLink
+        from emg_acquisition.sources.myo.sdk import SdkLink
 
         return SdkLink(settings.sdk_path)
-    from emg_acquisition.myo.dongle import DongleLink, find_dongle
+    from emg_acquisition.sources.myo.dongle import DongleLink, find_dongle
 
     if settings.source == "dongle" or (settings.source == "auto" and (settings.port or find_dongle())):
         return DongleLink(settings.port)
     try:
-        from emg_acquisition.myo.bluetooth import BluetoothLink
+        from emg_acquisition.sources.myo.bluetooth import BluetoothLink
     except ImportError:
         raise InputError("Bluetooth needs bleak: pip install bleak") from None
     return BluetoothLink()

@@ -1,7 +1,5 @@
 """The `classifier` node: a service that says which gesture a burst is."""
 
-from __future__ import annotations
-
 from collections import deque
 from typing import Any
 
@@ -9,8 +7,8 @@ from gesture_msgs.srv import ClassifyGesture
 
 from gesture_recognizer.drift import REMEMBERED, DriftMonitor
 from gesture_recognizer.method import Verdict
-from gesture_recognizer.segments import Segment
 from gesture_recognizer.settings import ProfileSettings
+from gesture_recognizer.signal.segments import Segment
 from teleop_common import messages
 from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode, run

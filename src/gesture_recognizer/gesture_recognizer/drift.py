@@ -1,7 +1,5 @@
 """Noticing that live signals no longer resemble the profile."""
 
-from __future__ import annotations
-
 from collections import Counter, deque
 from dataclasses import replace
 
@@ -9,7 +7,7 @@ import numpy as np
 
 from gesture_recognizer.method import Verdict
 from gesture_recognizer.profile import Profile
-from gesture_recognizer.segments import Segment
+from gesture_recognizer.signal.segments import Segment
 from teleop_common.signals import SQUEEZE, UNKNOWN
 
 REMEMBERED = 8

@@ -5,10 +5,11 @@ from __future__ import annotations
 import importlib
 from collections.abc import Mapping
 from dataclasses import dataclass
+from enum import Enum
 from typing import Any, Protocol
 
-from gesture_recognizer.segments import Segment, Segmenter
-from gesture_recognizer.windowed.features import feature_names
+from gesture_recognizer.signal.features import feature_names
+from gesture_recognizer.signal.segments import Segment, Segmenter
 from teleop_common.errors import InputError, no_such
 from teleop_common.parameters import Settings, parameter
 from teleop_common.signals import EVERYDAY, SQUEEZE, UNKNOWN, Array
@@ -27,14 +28,23 @@ def verdict(nearest: str, confidence: float, reject: bool = True) -> Verdict:
     return Verdict(nearest if confidence >= 0.5 else UNKNOWN, float(confidence), nearest)
 
 
+def require_shape(array: Array, *shape: int | None) -> Array:
+    """None in `shape` stands for any length but 0."""
+    if len(array.shape) != len(shape) or not all(
+        n == m or (m is None and n) for n, m in zip(array.shape, shape, strict=True)
+    ):
+        raise ValueError("an array has the wrong type or shape")
+    return array
+
+
 class Detector(Protocol):
-    """What a segmenter has learnt of an operator. A frozen dataclass of what profile_file.py can store."""
+    """What a segmenter has learnt of an operator. A frozen dataclass of what profile/storage.py can store."""
 
     def start(self, rate_hz: float, baseline: Array) -> Segmenter: ...
 
 
 class Classifier(Protocol):
-    """A frozen dataclass of what profile_file.py can store.
+    """A frozen dataclass of what profile/storage.py can store.
 
     One that learns from a stream also has `follower()`, whose result has a `judge` for one stream's bursts.
     """
@@ -43,6 +53,12 @@ class Classifier(Protocol):
     def labels(self) -> tuple[str, ...]: ...
 
     def judge(self, segment: Segment, baseline: Array) -> Verdict: ...
+
+
+class Cut(Enum):
+    """How a take is cut for the classifier to learn from, so that it is as a segmenter will give it live."""
+
+    AS_FOUND, BY_SEGMENTER, BY_CUE, WITH_TAIL = range(4)
 
 
 @dataclass(frozen=True)
@@ -55,6 +71,7 @@ class Kind:
     # For a classifier: whether it learns only from clear takes, several of each, and rejects firmly.
     strict: bool = False
     slow_to_train: bool = False
+    cut: Cut = Cut.BY_SEGMENTER
 
     def load(self) -> Any:
         return importlib.import_module(f"gesture_recognizer.{self.module}")
@@ -72,12 +89,12 @@ METHODS = {
     "adaptive": Kind("classifiers.adaptive", _NETWORK, "cusum", slow_to_train=True),
 }
 SEGMENTERS = {
-    "cusum": Kind("segmenters.cusum"),
+    "cusum": Kind("segmenters.cusum", cut=Cut.AS_FOUND),
     "shin-cusum": Kind("segmenters.shin_cusum"),
     "tkeo": Kind("segmenters.tkeo"),
     "active-channels": Kind("segmenters.active_channels"),
-    "trigger": Kind("segmenters.trigger"),
-    "windows": Kind("segmenters.windows", _WINDOWS),
+    "trigger": Kind("segmenters.trigger", cut=Cut.WITH_TAIL),
+    "windows": Kind("segmenters.windows", _WINDOWS, cut=Cut.BY_CUE),
 }
 BANDS = ("none", "stft", "dwt", "wpt", "emd")
 MODELS = ("nb", "knn", "lda", "qda", "mlp", "svm", "elm", "fuzzy")

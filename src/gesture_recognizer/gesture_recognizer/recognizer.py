@@ -1,13 +1,11 @@
 """From segments and verdicts to events. The live nodes and offline recognition share all of it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from gesture_recognizer.method import Verdict
 from gesture_recognizer.profile import Profile
-from gesture_recognizer.segments import Segment
+from gesture_recognizer.signal.segments import Segment
 from teleop_common.signals import UNKNOWN, Array, EmgBlock
 
 

@@ -1,7 +1,5 @@
 """The `segmenter` node: catches bursts in the EMG, has them classified, and publishes gestures."""
 
-from __future__ import annotations
-
 from collections import deque
 from dataclasses import dataclass
 from typing import Any
@@ -12,11 +10,15 @@ from std_msgs.msg import Empty
 
 from gesture_recognizer.method import Verdict
 from gesture_recognizer.recognizer import Arbiter
-from gesture_recognizer.segments import Segment
 from gesture_recognizer.settings import SegmenterSettings
+from gesture_recognizer.signal.segments import Segment
 from teleop_common import messages
+from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode, run
 from teleop_common.signals import UNKNOWN
+
+# Longer saves processor time, and delays a gesture by half as much on average.
+POLL_S = 0.05
 
 
 @dataclass
@@ -36,8 +38,8 @@ class Segmenter(TeleopNode):
         self._buzz = self.create_publisher(Empty, "buzz", messages.EVENTS)
         self._gestures = self.create_publisher(Gesture, "gestures", messages.KEPT_EVENTS)
         self._classify = self.create_client(ClassifyGesture, "classify_gesture")
-        self.hear(Emg, "emg", self._on_emg, messages.STREAM)
-        self._retry = self.every(0.1, self._advance)
+        self._emg = self.inbox(Emg, "emg", messages.STREAM)
+        self.every(POLL_S, self._poll)
         self.every(1.0, self._diagnose)
 
     def _load(self, path: str = "") -> str:
@@ -48,6 +50,14 @@ class Segmenter(TeleopNode):
 
     def _diagnose(self) -> None:
         self.report(self.unheard("emg") if self._classify.service_is_ready() else "the classifier is not running", {})
+
+    def _poll(self) -> None:
+        for data in self._emg.take():
+            try:
+                self._on_emg(data)
+            except InputError as error:
+                self.get_logger().error(str(error), throttle_duration_sec=5.0)
+        self._advance()
 
     def _on_emg(self, data: bytes) -> None:
         block, newest_s, _ = messages.unpack_emg(data)
@@ -60,8 +70,6 @@ class Segmenter(TeleopNode):
         for segment in segments:
             stamp_s = newest_s - (block.end_index - segment.block.end_index) / block.rate_hz
             self._queue.append(_Waiting(segment, max(0.0, stamp_s), self.now().steady_s + self._settings.deadline_s))
-            self._retry.reset()
-            self._advance()
 
     def _advance(self, _: Any = None) -> None:
         """One request at a time, in order, and never waiting: the stream goes on whatever the classifier does."""
@@ -86,7 +94,6 @@ class Segmenter(TeleopNode):
                     head.answer.add_done_callback(self._advance)
                 return
             self._queue.popleft()
-        self._retry.cancel()
 
     def _publish(self, waiting: _Waiting, verdict: Verdict, problem: str) -> None:
         if problem:

@@ -1,12 +1,10 @@
 """The recogniser nodes' parameters."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from pathlib import Path
 
 from gesture_recognizer.profile import Profile, blank_profile
-from gesture_recognizer.profile_file import load_profile
+from gesture_recognizer.profile.file import load_profile
 from teleop_common.errors import InputError
 from teleop_common.parameters import Settings, parameter
 

@@ -1,7 +1,5 @@
 """Deciding what the robot is told. Any doubt gives a zero twist, which lasts until the operator re-arms."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """The `kinova_bridge` node: base-frame commands in; limited commands to kortex_driver or MoveIt Servo out."""
 
-from __future__ import annotations
-
 import math
 from functools import lru_cache
 from typing import Any
@@ -28,8 +26,8 @@ from teleop_common.stops import Stop, explain
 from teleop_common.timing import FILL_S, Instant
 
 RESET_S = 10.0
-# All that a driver at 1 kHz sends between two steps.
-BACKLOG = 40
+# A state that has not changed is sent again after this: at every other command, or at each tick without one.
+STATE_S = 0.025
 
 
 @lru_cache
@@ -50,14 +48,15 @@ class BridgeNode(TeleopNode):
         self._reset = self.create_client(ResetFault, "fault_controller/reset_fault")
         self._resetting: tuple[Any, float] | None = None
         self._handing_back = False
-        self._limited_s = -math.inf
+        self._told: object = None
+        self._limited_s = self._told_s = -math.inf
         self._said = ""
         self.hear(TwistStamped, "cmd_twist", self._on_twist, messages.READ_LATEST)
         self.hear(TeleopState, "teleop_state", self._on_teleop_state, messages.READ_LATEST)
         self.create_subscription(GripperRate, "cmd_gripper", self._on_gripper, messages.READ_LATEST)
-        self._joints = self.inbox(JointState, "joint_states", BACKLOG)
-        self._faults = self.inbox(FaultFlag, "fault_controller/internal_fault", BACKLOG)
-        self._heartbeats = self.inbox(Bool, "watchdog_holding", BACKLOG)
+        self._joints = self.inbox(JointState, "joint_states", messages.READ_STREAM)
+        self._faults = self.inbox(FaultFlag, "fault_controller/internal_fault", messages.READ_STREAM)
+        self._heartbeats = self.inbox(Bool, "watchdog_holding", messages.READ_STREAM)
         self.on_death_of("mapper", lambda: self._halt(Stop.MAPPER_SILENT))
         self.on_death_of("watchdog", lambda: self._halt(Stop.WATCHDOG_SILENT))
         self.offer("stop", self._stop)
@@ -153,7 +152,9 @@ class BridgeNode(TeleopNode):
         bridge, reason = self._bridge, output.stop.word if output.stop else ""
         doing = (reason, bridge.in_control, bridge.going_home, output.limit)
         place = (*bridge.robot.posture.pose, bridge.robot.gripper or 0.0)
-        self._state.publish(messages.ARM_STATE.pack(now.clock_s, self._settings.base_frame, *doing, *place))
+        if (doing, place) != self._told or now.steady_s - self._told_s > STATE_S:
+            self._told, self._told_s = (doing, place), now.steady_s
+            self._state.publish(messages.ARM_STATE.pack(now.clock_s, self._settings.base_frame, *doing, *place))
         if reason != self._said:
             self._said = reason
             self.get_logger().info(f"stopped | {explain(reason)}" if reason else "ready")

@@ -1,7 +1,5 @@
 """The bridge's side of ros2_control's controller manager."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import Any
 

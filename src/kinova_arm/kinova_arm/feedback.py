@@ -1,7 +1,5 @@
 """What the driver says about the robot, and whether it can be trusted just now."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

@@ -1,7 +1,5 @@
 """Sending positions to the gripper, by whichever action type its controller serves."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from typing import Any

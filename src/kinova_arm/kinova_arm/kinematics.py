@@ -1,7 +1,5 @@
 """Where the tool is, and how the joints must move for it to follow a twist. All in the base frame."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,7 +1,5 @@
 """Every limit on the tool's motion. None ever delays slowing down or forbids moving away from it."""
 
-from __future__ import annotations
-
 import math
 from operator import add, mul, sub
 

@@ -1,7 +1,5 @@
 """The supported arms and grippers. Figures are from ros2_kortex's description packages; metres and radians."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

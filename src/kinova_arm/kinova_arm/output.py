@@ -1,7 +1,5 @@
 """The topic that moves the robot, shared by the bridge and its watchdog."""
 
-from __future__ import annotations
-
 import numpy as np
 from geometry_msgs.msg import Twist, TwistStamped
 

@@ -1,6 +1,4 @@
-"""Parameters of the bridge, its watchdog and the simulated arm."""
-
-from __future__ import annotations
+"""Parameters of the bridge and its watchdog."""
 
 from dataclasses import dataclass
 
@@ -91,20 +89,3 @@ class BridgeSettings(PrioritySettings, TimingSettings, OutputSettings, Workspace
         0.8, "When speeding up; slowing is never delayed", "rad/s²", (0.01, 10.0)
     )
     joint_margin: float = parameter(0.1, "Distance kept from joint limits", "rad", (0.01, 1.0))
-
-
-@dataclass(frozen=True)
-class SimulatorSettings(PrioritySettings, RobotSettings):
-    gripper_action: str = parameter("parallel", "Which action type the gripper serves", choices=("parallel", "classic"))
-    rate_hz: float = parameter(
-        100.0, "Of the control loop and the joint states, outside twist mode", "Hz", (20.0, 1000.0)
-    )
-    call_s: float = parameter(
-        0.025,
-        "Twist mode takes this a cycle, or twice this with a gripper; 0 keeps rate_hz",
-        "s",
-        (0.0, 0.05),
-    )
-    object_x: float = parameter(0.7, "Where the object rests", "m", (-2.0, 2.0))
-    object_y: float = parameter(-0.2, "Where the object rests", "m", (-2.0, 2.0))
-    object_z: float = parameter(0.3, "Where the object rests", "m", (-2.0, 2.0))

@@ -4,8 +4,6 @@ kortex_driver repeats its last twist for ever, so something must outlive the bri
 the driver's computer.
 """
 
-from __future__ import annotations
-
 import math
 import os
 from contextlib import suppress
@@ -21,7 +19,7 @@ from teleop_common.stops import Stop, explain
 from teleop_common.timing import Freshness, hold_after_s
 
 HEARTBEAT_TICKS = 2
-# A little longer than between the bridge's messages, so that the timer sleeps while they come.
+# The least time between ticks. Each message of the bridge puts the next one off.
 QUIET_S = 0.025
 # By this much a whole number of ticks outlasts the silence that holds the arm.
 OVERRUN_S = 0.005

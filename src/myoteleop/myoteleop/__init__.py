@@ -4,8 +4,6 @@ These names stay compatible from release to release; docs/library.md says how fa
 kind raises InputError.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -21,7 +19,7 @@ from gesture_recognizer import recognizer as _recognizer
 from gesture_recognizer import training as _training
 from gesture_recognizer.method import Method as _Method
 from gesture_recognizer.profile import Profile
-from gesture_recognizer.profile_file import load_profile, save_profile
+from gesture_recognizer.profile.file import load_profile, save_profile
 from gesture_recognizer.recognizer import Event
 from teleop_common.errors import InputError
 from teleop_common.signals import Array as _Array

@@ -1,7 +1,5 @@
 """Whether methods differ: Shin's (2016) one-way ANOVA and t-tests."""
 
-from __future__ import annotations
-
 import math
 import warnings
 from collections.abc import Callable, Sequence

@@ -1,7 +1,5 @@
 """A whole evaluation of methods on labelled takes, as the data that `evaluate --json` prints."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """From the scores of folds to the figures that are reported. docs/evaluation.md defines each."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any

@@ -1,7 +1,5 @@
 """The plots of a recognition report."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -9,12 +7,12 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from gesture_recognizer import dtw
-from gesture_recognizer.envelope import TICK_S, WINDOW_TICKS, tick_samples
 from gesture_recognizer.method import Method
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.recognizer import events_in
-from gesture_recognizer.segments import MovingMean, in_ticks
+from gesture_recognizer.signal import dtw
+from gesture_recognizer.signal.envelope import TICK_S, WINDOW_TICKS, tick_samples
+from gesture_recognizer.signal.segments import MovingMean, in_ticks
 from gesture_recognizer.training import Training
 from offline_evaluation.protocols import Fold
 from offline_evaluation.scoring import train_on

@@ -1,7 +1,5 @@
 """One HTML file that needs nothing else, with tables and plots."""
 
-from __future__ import annotations
-
 import base64
 import io
 import warnings

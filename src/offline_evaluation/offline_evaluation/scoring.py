@@ -1,7 +1,5 @@
 """Training and testing methods on folds."""
 
-from __future__ import annotations
-
 import time
 from collections import Counter
 from collections.abc import Iterator, Sequence

@@ -1,7 +1,5 @@
 """The gestures that suit a person: the greedy search of AbdelMaseeh, Chen and Stashuk (2016), section III-B."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Callable
 from typing import Any

@@ -1,15 +1,13 @@
 """Test takes played as one stream through the whole recogniser, as the live nodes would meet them."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import cycle
 
 import numpy as np
 
-from gesture_recognizer.envelope import WINDOW_TICKS, envelope, tick_samples
 from gesture_recognizer.segmenters.trigger import CAPTURE_S
+from gesture_recognizer.signal.envelope import WINDOW_TICKS, envelope, tick_samples
 from offline_evaluation.people import NOT_GESTURES
 from offline_evaluation.protocols import Fold
 from teleop_common.signals import REST, SQUEEZE, Array, Take

@@ -1,7 +1,5 @@
 """Results as tables, which the terminal and the report both show."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """A recorded run, as arrays. Needs no ROS."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path

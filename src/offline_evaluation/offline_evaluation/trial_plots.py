@@ -1,7 +1,5 @@
 """The plots of a report on trials, after figures 32, 33 and 35 of Shin (2016)."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from typing import Any
 

@@ -1,7 +1,5 @@
 """How well a go-and-pickup task went: the measures of Shin (2016), section 4.2.4."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any

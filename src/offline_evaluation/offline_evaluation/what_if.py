@@ -4,8 +4,6 @@ The recorded signals go through the recogniser and the mapper again, armed when 
 person is not simulated: they go on reacting to what they saw then.
 """
 
-from __future__ import annotations
-
 from collections import deque
 from contextlib import suppress
 from dataclasses import asdict, replace

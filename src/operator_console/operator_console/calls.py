@@ -1,7 +1,5 @@
 """Calling the graph's services from threads other than the executor's."""
 
-from __future__ import annotations
-
 import time
 from typing import Any
 

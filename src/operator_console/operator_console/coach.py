@@ -10,11 +10,12 @@ from typing import Protocol
 
 import numpy as np
 
-from gesture_recognizer import feedback, training
+from gesture_recognizer import training
 from gesture_recognizer.method import Method
 from gesture_recognizer.profile import Profile
-from gesture_recognizer.profile_file import save_profile
+from gesture_recognizer.profile.file import save_profile
 from gesture_recognizer.recognizer import events_in
+from gesture_recognizer.training import feedback
 from operator_console.take_checks import flaw_of
 from teleop_common.cues import HOLD_S, RAISE, ROLLING, SWINGING, TILTING
 from teleop_common.errors import InputError

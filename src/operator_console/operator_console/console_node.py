@@ -1,7 +1,5 @@
 """The `console` node: serves the operator's page, and passes its commands to the graph."""
 
-from __future__ import annotations
-
 import math
 import sys
 import time
@@ -12,6 +10,7 @@ from typing import Any
 from gesture_msgs.msg import ForearmIntent, Jog
 from std_msgs.msg import Empty
 
+from gesture_recognizer.method import METHODS
 from operator_console.calls import NAMED, TAKE_OVER, TRIGGERS, Calls
 from operator_console.frames import Frames
 from operator_console.guided import GuidedTraining, Request
@@ -70,7 +69,7 @@ class Console(TeleopNode):
         self.report("", {"pages": len(clients), "frames_drawn": sum(client.drawn for client in clients)})
 
     def frame(self, client: Client) -> dict[str, Any]:
-        return self._frames(client) | {"training": self._training.state}
+        return self._frames(client) | {"training": self._training.state, "methods": list(METHODS)}
 
     def command(self, client: Client, message: dict[str, Any]) -> Callable[[], str] | None:
         action = _text(message, "do")

@@ -1,7 +1,5 @@
 """What the page is sent to draw, about thirty times a second."""
 
-from __future__ import annotations
-
 import math
 import time
 from collections import deque

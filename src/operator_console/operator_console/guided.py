@@ -1,7 +1,5 @@
 """Guided training in the web console: the coach runs in a thread, and the page shows where it has got to."""
 
-from __future__ import annotations
-
 import threading
 import time
 from collections.abc import Callable
@@ -11,10 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from emg_acquisition.synthetic import GESTURES, answer_to
 from gesture_recognizer.method import METHODS, Method
 from gesture_recognizer.profile import Profile
-from gesture_recognizer.profile_file import load_profile
+from gesture_recognizer.profile.file import load_profile
 from operator_console.calls import Calls
 from operator_console.coach import LEAD_S, POSITIONS, SQUEEZES, TAKE_S, Coach, Course, Cue, RedoLast, gestures_from
 from operator_console.settings import ConsoleSettings
@@ -24,6 +21,7 @@ from teleop_common.errors import InputError
 from teleop_common.folders import file_name, unused
 from teleop_common.parameters import Settings, parameter
 from teleop_common.signals import MYO_CHANNELS, Array
+from teleop_simulation.person.forearm import GESTURES, answer_to
 
 POLL_S = 0.02
 

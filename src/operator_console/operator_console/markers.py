@@ -1,7 +1,5 @@
 """The markers that rviz shows. The arm is drawn from its kinematics, so no description package is needed."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from itertools import combinations, product
 from typing import Any

@@ -1,7 +1,5 @@
 """The `markers` node: what rviz needs to show a run."""
 
-from __future__ import annotations
-
 import math
 from collections import deque
 from typing import Any

@@ -1,7 +1,5 @@
 """The `recorder` node: writes a run to a standard MCAP bag."""
 
-from __future__ import annotations
-
 import time
 from contextlib import suppress
 from functools import partial

@@ -1,7 +1,5 @@
 """Serving the page and its WebSocket. This page moves a robot, so every request is checked first."""
 
-from __future__ import annotations
-
 import asyncio
 import errno
 import hmac

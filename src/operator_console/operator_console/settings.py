@@ -1,7 +1,5 @@
 """Parameters of the console, the markers and the recorder."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from kinova_arm.settings import WorkspaceSettings

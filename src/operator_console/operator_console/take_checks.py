@@ -1,15 +1,14 @@
 """What is wrong with a take, said at once so that it can be made again."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np
 
-from gesture_recognizer.bursts import MIN_REST_S, Rest, find_burst, measure_rest
-from gesture_recognizer.envelope import envelope
-from gesture_recognizer.feedback import FAINT, ODD_RATIO, WEAK_SQUEEZE
-from gesture_recognizer.squeeze import find_hold
+from gesture_recognizer.lesson import MIN_REST_S, Rest
+from gesture_recognizer.postures import find_hold
+from gesture_recognizer.signal.envelope import envelope
+from gesture_recognizer.takes.bursts import find_burst, measure_rest
+from gesture_recognizer.training.feedback import FAINT, ODD_RATIO, WEAK_SQUEEZE
 from teleop_common.signals import EVERYDAY, REST, SQUEEZE, Take
 
 # Against the level of rest:

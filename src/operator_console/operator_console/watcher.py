@@ -1,7 +1,5 @@
 """The newest of everything that the graph says, for showing. It only listens, and never makes a publisher wait."""
 
-from __future__ import annotations
-
 import math
 import threading
 import time
@@ -13,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from gesture_msgs.msg import ArmState, DriveState, Emg, Scene, TeleopState
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu, JointState
 
 from kinova_arm.kinematics import Chain
@@ -57,7 +56,9 @@ class Watcher:
         self._numbers = count(1)
         self.synthetic = False
         self.drive: Any = DriveState(source=DriveState.SOURCE_ARMBAND)
-        self._emg_inbox = node.inbox(Emg, "emg", KEPT_BLOCKS)
+        self._emg_inbox = node.inbox(
+            Emg, "emg", QoSProfile(depth=KEPT_BLOCKS, reliability=ReliabilityPolicy.BEST_EFFORT)
+        )
         node.create_subscription(DriveState, "drive_state", lambda m: setattr(self, "drive", m), messages.KEPT_LATEST)
 
     def _look(self, *topics: str) -> None:

@@ -1,6 +1,4 @@
-"""The error for anything a user can put right."""
-
-from __future__ import annotations
+"""The errors that a command reports in one line."""
 
 import difflib
 from collections.abc import Iterable
@@ -8,6 +6,10 @@ from collections.abc import Iterable
 
 class InputError(ValueError):
     """A bad file, setting or argument. Commands print the message and exit with 2."""
+
+
+class Failure(RuntimeError):
+    """A task or check could not be carried through. Commands print the message and exit with 1."""
 
 
 def no_such(kind: str, name: object, valid: Iterable[object], list_all: bool = False) -> InputError:

@@ -1,7 +1,5 @@
 """Opening users' text whatever saved it, and writing without ever leaving half a file."""
 
-from __future__ import annotations
-
 import codecs
 import os
 import re

@@ -1,7 +1,5 @@
 """Where what an operator makes is kept: takes, profiles, routines and trials."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path

@@ -4,8 +4,6 @@ Each node listens on an abstract socket of its own name, and the kernel hangs up
 ends, however it ends. Nothing is ever sent. Without Linux, or across computers, silence has to do.
 """
 
-from __future__ import annotations
-
 import hashlib
 import socket
 import threading

@@ -1,7 +1,5 @@
 """Between ROS messages and plain data, and the quality of service each kind of topic has."""
 
-from __future__ import annotations
-
 import array
 import math
 from collections.abc import Iterable

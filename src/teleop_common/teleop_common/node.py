@@ -1,7 +1,5 @@
 """What every node does alike: parameters, clocks, diagnostics, and a shutdown that always completes."""
 
-from __future__ import annotations
-
 import gc
 import os
 import select
@@ -22,13 +20,13 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
-from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.qos import QoSProfile
 from rclpy.serialization import deserialize_message
 from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 from std_srvs.srv import Trigger
 
-from teleop_common import lifeline, realtime
+from teleop_common import lifeline, messages, realtime
 from teleop_common.errors import InputError
 from teleop_common.parameters import Settings
 from teleop_common.processes import LAUNCHER_PID
@@ -97,8 +95,7 @@ class TeleopNode(Node):
         """Those that the executor serves."""
         return (subscription for subscription in super().subscriptions if subscription not in self._polled)
 
-    def inbox(self, kind: Any, topic: str, depth: int = 1) -> Inbox:
-        quality = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+    def inbox(self, kind: Any, topic: str, quality: QoSProfile = messages.READ_LATEST) -> Inbox:
         self._polled.append(self.create_subscription(kind, topic, lambda _: None, quality))
         return Inbox(self._polled[-1])
 

@@ -1,7 +1,5 @@
 """Settings defined once: the default, unit, range and meaning that ROS and the docs are derived from."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Mapping

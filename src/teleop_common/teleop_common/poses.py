@@ -1,7 +1,5 @@
 """Poses as 4 x 4 matrices, and the motion from one to another."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

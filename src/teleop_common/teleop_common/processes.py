@@ -1,7 +1,5 @@
 """What a launcher and its nodes agree on."""
 
-from __future__ import annotations
-
 import os
 import signal
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """Keeping a control node on time on a busy computer: its priority, and a log that cannot hold it up."""
 
-from __future__ import annotations
-
 import os
 import sys
 import threading

@@ -1,7 +1,5 @@
 """The armband's signals as plain data. EMG arrays are always float64 of shape (samples, channels)."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from enum import IntEnum
 

@@ -1,7 +1,6 @@
 """Every reason the arm may be standing still. The names appear in messages and in docs/safety.md."""
 
-from __future__ import annotations
-
+from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
 
@@ -49,6 +48,16 @@ class Stop(Enum):
     @cached_property
     def word(self) -> str:
         return self.name.lower()
+
+
+@dataclass(frozen=True)
+class Reported:
+    """A reason as a robot's bridge names it, which need not be one of ours."""
+
+    word: str
+
+
+Reason = Stop | Reported
 
 
 def explain(word: str) -> str:

@@ -1,9 +1,8 @@
 """Judging whether input is fresh and whether time itself can be trusted."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from teleop_common.parameters import Settings, parameter
 from teleop_common.stops import Stop
@@ -21,8 +20,7 @@ GRACE_S = 0.12
 _OFFSET_MEMORY_S = 5.0
 
 
-@dataclass(frozen=True)
-class Instant:
+class Instant(NamedTuple):
     """One moment on two clocks: one that never jumps, and the one that messages are stamped by."""
 
     steady_s: float

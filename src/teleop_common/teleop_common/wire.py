@@ -4,8 +4,6 @@ Making and reading rosidl's nested objects fifty times a second costs more than 
 The layout comes from the message's own definition, and the tests compare the bytes with rclpy's.
 """
 
-from __future__ import annotations
-
 import struct
 from collections.abc import Iterator
 from functools import lru_cache
@@ -50,7 +48,8 @@ class Wire:
             self._parts += ["".join(_CODES[leaf] for leaf in leaves)] if numbers else leaves
 
     def pack(self, stamp_s: float, *rest: Any) -> bytes:
-        values, at, body = (*divmod(round(stamp_s * 1e9), 10**9), *rest), 0, b""
+        values: tuple[Any, ...] = (*divmod(round(stamp_s * 1e9), 10**9), *rest)
+        at, body = 0, b""
         for part in self._parts:
             if part in (_TEXT, _FLOATS):
                 data = values[at].encode() + b"\0" if part == _TEXT else values[at].astype("<f4").tobytes()

@@ -1,5 +1,3 @@
-from __future__ import annotations
-
 import os
 import select
 import sys
@@ -7,14 +5,15 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from bringup import checks
-from bringup.axis_check import AxisCheck
-from bringup.checks import Finding
+from bringup import doctor
 from bringup.commands.options import add_flags, words_of
+from bringup.doctor import Finding
+from bringup.doctor.axes import AxisCheck
 from bringup.graph import ARGUMENTS, plan, resolve
 from bringup.nodes import NODES
 from bringup.observer import Observer
 from bringup.session import running
+from teleop_common.realtime import PRIORITIES, set_priority
 
 _FLAGS = ("profile", "config", "side", "namespace", "discovery", "robot", "gripper", "source", "address", "port")
 
@@ -43,17 +42,17 @@ def run(arguments: Namespace) -> int:
     def settings(node: str) -> Any:
         return NODES[node].settings.from_mapping(parameters[node])
 
-    problems = _show(checks.check_computer(value["discovery"]))
+    problems = _show(doctor.check_computer(value["discovery"]))
     if arguments.side != "robot":
-        profile, findings = checks.check_profile(settings("mapper"))
+        profile, findings = doctor.check_profile(settings("mapper"))
         print("Wear the band and keep the arm relaxed.", file=sys.stderr)
-        problems += _show(findings) + _show(checks.check_armband(settings("armband"), profile))
+        problems += _show(findings) + _show(doctor.check_armband(settings("armband"), profile))
     if arguments.side != "operator":
         graph = plan("teleop", words | {"side": "robot"})
         if arguments.discovery:
             os.environ.update(graph.environment)
         with Observer(namespace=graph.namespace) as observer:
-            of_driver = _show(checks.check_driver(settings("kinova_bridge"), observer))
+            of_driver = _show(doctor.check_driver(settings("kinova_bridge"), observer))
             busy = any(observer.node.count_publishers(f"{graph.namespace}/{t}") for t in ("arm_state", "teleop_state"))
         problems += of_driver
         if arguments.axes and (of_driver or busy):
@@ -75,4 +74,6 @@ def _check_axes(graph: Any, frame: str) -> Iterator[Finding]:
                     return False
             return sys.stdin.readline().strip().lower() == "y"
 
+        if graph.realtime:
+            set_priority(PRIORITIES["mapper"], inherited=False)
         yield from AxisCheck(session.observer, frame, lambda: session.signals).run(confirm)

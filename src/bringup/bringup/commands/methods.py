@@ -1,7 +1,5 @@
 """The flags that choose recognition methods."""
 
-from __future__ import annotations
-
 from argparse import ArgumentParser, Namespace
 from itertools import product
 

@@ -1,7 +1,5 @@
 """Flags and output that several verbs share."""
 
-from __future__ import annotations
-
 import json
 from argparse import ArgumentParser, Namespace, _ActionsContainer
 from collections.abc import Iterable, Mapping

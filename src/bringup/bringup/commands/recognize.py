@@ -1,12 +1,10 @@
-from __future__ import annotations
-
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from bringup.commands.options import add_reading_flags, print_event, read_options
 from command_mapper.dry_run import as_live, clutch_events
 from emg_acquisition.files.reader import open_recording
-from gesture_recognizer.profile_file import load_profile
+from gesture_recognizer.profile.file import load_profile
 from gesture_recognizer.recognizer import recognize
 
 

@@ -1,15 +1,13 @@
-from __future__ import annotations
-
 from argparse import ArgumentParser, Namespace
 from contextlib import closing
 from pathlib import Path
 
 from bringup.commands.options import add_flags, check_output, words_of
-from bringup.terminal_studio import TerminalStudio
 from emg_acquisition.settings import ArmbandSettings, open_source
-from gesture_recognizer.profile_file import load_profile
+from gesture_recognizer.profile.file import load_profile
 from gesture_recognizer.training import MIN_TAKES
 from operator_console.coach import POSITIONS, SQUEEZES, TAKE_S, Coach, Course, gestures_from
+from operator_console.terminal_studio import TerminalStudio
 from teleop_common.errors import InputError
 from teleop_common.parameters import Parameter
 

@@ -1,12 +1,11 @@
-from __future__ import annotations
-
 import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from bringup.commands.train import add_take_flags, takes_of
-from gesture_recognizer import feedback, training
-from gesture_recognizer.profile_file import load_profile, save_profile
+from gesture_recognizer import training
+from gesture_recognizer.profile.file import load_profile, save_profile
+from gesture_recognizer.training import feedback
 
 
 def configure(parser: ArgumentParser) -> None:

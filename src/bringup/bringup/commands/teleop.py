@@ -1,5 +1,3 @@
-from __future__ import annotations
-
 import os
 import select
 import sys
@@ -10,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from bringup.commands.options import add_flags, words_of
-from bringup.graph import ARGUMENTS, plan, resolve
+from bringup.graph import ARGUMENTS, plan
 from bringup.session import running
 from teleop_common.errors import InputError
 from teleop_common.realtime import PRIORITIES, set_priority
@@ -50,11 +48,10 @@ def run(arguments: Namespace) -> int:
         if extra := sorted(set(words) - set(ARGUMENTS["sim"])):
             raise InputError(f"--{extra[0].replace('_', '-')} does not go with --sim")
         words = {"source": "auto", "task": "none"} | words
-    kind = "sim" if arguments.sim else "teleop"
-    graph = plan(kind, words)
+    graph = plan("sim" if arguments.sim else "teleop", words)
     with running(graph, with_robot=not arguments.sim) as session, _keyboard() as pressed:
         # This process has the stop key, and its death stops the arm. Neither may wait for a busy processor.
-        if resolve(kind, words)[1]["mapper"].get("realtime", True):
+        if graph.realtime:
             set_priority(min(PRIORITIES.values()) - 1, inherited=False)
         print(HELP, file=sys.stderr)
         while (status := session.status()) is None:

@@ -1,5 +1,3 @@
-from __future__ import annotations
-
 import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -7,9 +5,10 @@ from pathlib import Path
 from bringup.commands.methods import add_method_flags, methods_of
 from bringup.commands.options import add_reading_flags, check_output, read_options, words_of
 from emg_acquisition.files.takes import read_take, read_takes
-from gesture_recognizer import feedback, training
+from gesture_recognizer import training
 from gesture_recognizer.method import Method
-from gesture_recognizer.profile_file import load_profile, save_profile
+from gesture_recognizer.profile.file import load_profile, save_profile
+from gesture_recognizer.training import feedback
 from teleop_common.errors import InputError
 from teleop_common.signals import EVERYDAY, Take
 

@@ -1,7 +1,5 @@
 """What another profile would have changed in a recorded run, for `replay` and `evaluate`."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from pathlib import Path
 from typing import Any

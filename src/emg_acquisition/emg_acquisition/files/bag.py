@@ -1,7 +1,5 @@
 """EMG and forearm motion in a ROS bag, ours or another driver's. Needs no ROS."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, islice

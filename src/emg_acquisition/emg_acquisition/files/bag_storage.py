@@ -1,7 +1,5 @@
 """The topics and messages of a ROS bag, whole or cut short. Needs no ROS."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import islice

@@ -1,7 +1,5 @@
 """Writing a standard ROS 2 bag in MCAP, so that little is lost if the writer is killed. Needs no ROS."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from pathlib import Path

@@ -5,8 +5,6 @@ x, y, z, w. The data tell: gravity has a known size and stays put, and the gyros
 with the change in orientation.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass

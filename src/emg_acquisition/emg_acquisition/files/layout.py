@@ -1,7 +1,5 @@
 """Working out from its first lines how a table of EMG is laid out."""
 
-from __future__ import annotations
-
 import csv
 import itertools
 import re

@@ -1,7 +1,5 @@
 """NinaPro's and BioPatRec's MATLAB files. These alone are read whole."""
 
-from __future__ import annotations
-
 import struct
 import warnings
 import zlib

@@ -1,7 +1,5 @@
 """The forearm's motion beside a table of EMG: in its own columns, or in tables next to it."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace

@@ -1,7 +1,5 @@
 """The one way in for every recording."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 from emg_acquisition.files.recording import ReadOptions, Recording

@@ -1,7 +1,5 @@
 """A recording, whatever kind of file it came from."""
 
-from __future__ import annotations
-
 import logging
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The sound rows of a text table, a batch at a time, with damage reported by its line."""
 
-from __future__ import annotations
-
 import math
 import unicodedata
 from collections.abc import Iterator

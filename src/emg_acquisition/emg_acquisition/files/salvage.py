@@ -1,7 +1,5 @@
 """Reading a bag from its start for as far as it goes, when a crash has left it without its index."""
 
-from __future__ import annotations
-
 import bz2
 import io
 import sqlite3

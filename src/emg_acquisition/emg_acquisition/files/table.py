@@ -1,7 +1,5 @@
 """EMG in a text table: a row a sample, with or without headings, timestamps and labels."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice

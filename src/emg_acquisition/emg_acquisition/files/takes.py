@@ -1,7 +1,5 @@
 """Labelled takes: from a labelled recording, a folder, or an archive of arrays. docs/formats.md has the layouts."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Writing a recording as a table or a bag: a piece at a time, and whole or not at all."""
 
-from __future__ import annotations
-
 import heapq
 import os
 import shutil

@@ -1,1 +1,1 @@
-"""The papers' ways of naming a gesture. Each module has a `Classifier` and a `fit` that makes one."""
+"""Ways of naming a gesture. Each module has a `Classifier` and a `fit` that makes one."""

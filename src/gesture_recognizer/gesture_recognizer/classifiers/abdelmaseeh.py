@@ -3,8 +3,6 @@
 With the two things their discussion proposes: rejection by a normalised distance, and pruning.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -12,13 +10,12 @@ from functools import cached_property
 
 import numpy as np
 
-from gesture_recognizer import dtw
-from gesture_recognizer.activation import activation_of, is_envelope, tick_of
-from gesture_recognizer.bursts import Lesson
-from gesture_recognizer.method import Method, Verdict, verdict
+from gesture_recognizer.lesson import Lesson
+from gesture_recognizer.method import Method, Verdict, require_shape, verdict
 from gesture_recognizer.segmenters.linking import rest_statistics
-from gesture_recognizer.segments import Segment
-from gesture_recognizer.storage import require_shape
+from gesture_recognizer.signal import dtw
+from gesture_recognizer.signal.activation import activation_of, is_envelope, tick_of
+from gesture_recognizer.signal.segments import Segment
 from teleop_common.signals import Array
 
 # A match is rejected from this many times the distance that nine in ten takes lie within of another.

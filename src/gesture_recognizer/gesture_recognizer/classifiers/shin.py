@@ -1,17 +1,14 @@
 """Sequence-based classification: Shin (2016), section 3.2.2, with the rejection of his chapter IV."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gesture_recognizer import dtw
-from gesture_recognizer.bursts import Lesson
-from gesture_recognizer.method import Method, Verdict, verdict
-from gesture_recognizer.segments import Segment
-from gesture_recognizer.storage import require_shape
-from gesture_recognizer.windowed.features import Extractor, windows_of
+from gesture_recognizer.lesson import Lesson
+from gesture_recognizer.method import Method, Verdict, require_shape, verdict
+from gesture_recognizer.signal import dtw
+from gesture_recognizer.signal.features import Extractor, windows_of
+from gesture_recognizer.signal.segments import Segment
 from teleop_common.signals import Array
 
 WINDOW_S, HOP_S = 0.05, 0.025

@@ -1,1 +1,1 @@
-"""The papers' ways of catching a gesture. Each module has a `Detector` and a `fit` that makes one."""
+"""Ways of catching a gesture. Each module has a `Detector` and a `fit` that makes one."""

@@ -1,17 +1,15 @@
 """Trajectory extraction by counting active channels: AbdelMaseeh, Chen and Stashuk (2016), section II-D."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from gesture_recognizer.activation import Activation, activation_of, is_envelope, tick_of
-from gesture_recognizer.bursts import Lesson
+from gesture_recognizer.lesson import Lesson
 from gesture_recognizer.segmenters.linking import LinkingSegmenter, Timing, burst_spans, rest_statistics
-from gesture_recognizer.segments import MovingMean
+from gesture_recognizer.signal.activation import Activation, activation_of, is_envelope, tick_of
+from gesture_recognizer.signal.segments import MovingMean
 from teleop_common.signals import EVERYDAY, REST, SQUEEZE, Array
 
 # A channel is active when over this share of so long a window is above its threshold.

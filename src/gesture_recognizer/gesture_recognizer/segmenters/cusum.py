@@ -1,12 +1,112 @@
-"""The default segmenter, whose limits every lesson already has."""
+"""Catching gestures in a stream: CUSUM finds the onset, and a rest region after it the end.
+
+After Shin (2016), chapter IV, with three changes that real recordings call for. The sum runs on
+the log envelope, against a rest level that follows posture. Rest is judged against the burst's
+own peak, since muscles relax slowly. And a short rest already yields a segment: if activity
+resumes, the same episode yields a longer one, so that waiting for a release costs no lag.
+"""
 
 from __future__ import annotations
 
-from gesture_recognizer.bursts import Lesson
-from gesture_recognizer.cusum import BurstLimits
+import math
+from collections import deque
 
-Detector = BurstLimits
+import numpy as np
+
+from gesture_recognizer.lesson import BurstLimits, Lesson
+from gesture_recognizer.signal.envelope import WINDOW_TICKS, tick_samples
+from gesture_recognizer.signal.segments import Segmenter
+from teleop_common.signals import Array
+
+# The log units above rest that add nothing, and the sum that raises the alarm. Lower catches weaker gestures,
+# and more of everyday activity.
+DRIFT, ALARM = 0.4, 2.0
+# Of the way from rest to the peak. A higher end decides sooner, on less of the gesture.
+START_FRACTION, END_FRACTION = 0.15, 0.3
+END_OVER_REST = 1.4
+# In ticks of 25 ms:
+LEAD = 10  # Signal kept from before the onset.
+PAUSE = 8  # Quiet that ends a segment: less cuts the lag, and more gestures in two.
+LINK = 28  # Quiet that ends an episode.
+REST_SMOOTHING = 8
 
 
-def fit(lesson: Lesson) -> BurstLimits:
-    return lesson.limits
+class Detector(BurstLimits):
+    def start(self, rate_hz: float, baseline: Array) -> CusumSegmenter:
+        return CusumSegmenter(self, rate_hz, baseline)
+
+
+def fit(lesson: Lesson) -> Detector:
+    return Detector(**vars(lesson.limits))
+
+
+class CusumSegmenter(Segmenter):
+    def __init__(self, limits: BurstLimits, rate_hz: float, baseline: Array) -> None:
+        self._limits, tick = limits, tick_samples(rate_hz)
+        self._min_ticks = limits.min_duration_s * rate_hz / tick
+        self._max_ticks = math.ceil(limits.max_duration_s * rate_hz / tick)
+        self._memory = self._max_ticks + LINK + LEAD + PAUSE + 2
+        super().__init__(rate_hz, baseline, tick, self._memory, LEAD)
+
+    def _restart(self) -> None:
+        super()._restart()
+        rest = self._limits.rest_level
+        self._now = -1
+        self._powers = deque([rest**2] * WINDOW_TICKS, maxlen=WINDOW_TICKS)
+        self._recent = deque([rest] * REST_SMOOTHING, maxlen=REST_SMOOTHING)
+        self._levels: deque[float] = deque(maxlen=self._memory)
+        self._minima = deque([(-1, rest)])
+        self._sum, self._change = 0.0, 0
+        self._active, self._peak, self._peak_at, self._quiet = False, 0.0, 0, 0
+
+    def _measure(self, ticks: Array) -> list[float]:
+        return (np.add.reduce((ticks * ticks).reshape(len(ticks), -1), 1) / ticks[0].size).tolist()
+
+    def _step(self, power: float) -> tuple[int, int] | None:
+        self._now += 1
+        self._powers.append(power)
+        level = math.sqrt(sum(self._powers) / WINDOW_TICKS)
+        self._levels.append(level)
+        rest = self._follow_rest(level)
+        if not self._active:
+            self._sum = max(0.0, self._sum + math.log(max(level / rest, 1e-6)) - DRIFT)
+            if self._sum == 0.0:
+                self._change, self._peak = self._now + 1, 0.0
+        if level > self._peak and (self._active or self._sum):
+            self._peak, self._peak_at = level, self._now
+        if not self._active:
+            if self._sum > ALARM:
+                self._active, self._quiet = True, 0
+                self._episode += 1
+            return None
+        quiet = level < max(rest + END_FRACTION * (self._peak - rest), END_OVER_REST * rest)
+        self._quiet = self._quiet + 1 if quiet else 0
+        if self._quiet >= LINK:
+            self._active, self._sum, self._change, self._peak = False, 0.0, self._now + 1, 0.0
+        return self._burst(rest) if self._quiet == PAUSE and self._peak >= self._limits.min_peak else None
+
+    def _follow_rest(self, level: float) -> float:
+        """The lowest smoothed level over a span that no gesture can fill."""
+        self._recent.append(level)
+        smooth = sum(self._recent) / REST_SMOOTHING
+        minima = self._minima
+        while minima and minima[-1][1] >= smooth:
+            minima.pop()
+        minima.append((self._now, smooth))
+        if minima[0][0] <= self._now - self._memory:
+            minima.popleft()
+        return max(1.15 * minima[0][1], 0.7 * self._limits.rest_level)  # A minimum lies below the typical level.
+
+    def _burst(self, rest: float) -> tuple[int, int] | None:
+        """Walk back from the peak, across pauses shorter than LINK, to where the burst began."""
+        levels = list(self._levels)
+        oldest = self._now - len(levels) + 1
+        threshold = rest + START_FRACTION * (self._peak - rest)
+        start = self._peak_at
+        for tick in range(start - 1, max(self._change, oldest) - 1, -1):
+            if start - tick > LINK:
+                break
+            if levels[tick - oldest] >= threshold:
+                start = tick
+        length = self._now - PAUSE + 1 - start
+        return (length, PAUSE) if max(1, self._min_ticks) <= length <= self._max_ticks else None

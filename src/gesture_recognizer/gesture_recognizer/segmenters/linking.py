@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from gesture_recognizer.cusum import BurstLimits
-from gesture_recognizer.segments import Segmenter
+from gesture_recognizer.lesson import BurstLimits
+from gesture_recognizer.signal.segments import Segmenter
 from teleop_common.signals import Array, runs_of
 
 # Rest takes hold stray movements, so only this quietest share of them counts.

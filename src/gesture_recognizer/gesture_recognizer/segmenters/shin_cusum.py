@@ -3,18 +3,16 @@
 He leaves its levels open, and wants a motion to last 1 to 3 s. Here both come from the takes.
 """
 
-from __future__ import annotations
-
 import math
 from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
 
-from gesture_recognizer.bursts import Lesson
-from gesture_recognizer.envelope import tick_samples
+from gesture_recognizer.lesson import Lesson
 from gesture_recognizer.segmenters.linking import rest_statistics
-from gesture_recognizer.segments import MovingMean, Segmenter, in_ticks
+from gesture_recognizer.signal.envelope import tick_samples
+from gesture_recognizer.signal.segments import MovingMean, Segmenter, in_ticks
 from teleop_common.signals import SQUEEZE, Array
 
 ALARM = 5.0

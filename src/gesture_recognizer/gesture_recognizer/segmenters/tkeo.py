@@ -5,16 +5,14 @@ few gestures reach all round the arm, so here it is rectified, smoothed, and nee
 quarter of the channels.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
 
-from gesture_recognizer.bursts import Lesson
-from gesture_recognizer.envelope import WINDOW_TICKS, tick_samples
+from gesture_recognizer.lesson import Lesson
 from gesture_recognizer.segmenters.linking import LinkingSegmenter, Timing, rest_statistics
-from gesture_recognizer.segments import MovingMean, in_ticks
+from gesture_recognizer.signal.envelope import WINDOW_TICKS, tick_samples
+from gesture_recognizer.signal.segments import MovingMean, in_ticks
 from teleop_common.signals import Array
 
 DEVIATIONS = 3.0

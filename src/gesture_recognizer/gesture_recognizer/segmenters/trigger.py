@@ -1,15 +1,13 @@
 """A fist, a buzz, and three seconds in which to make the gesture: Li (2021), section 2.3.1."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
 
-from gesture_recognizer.bursts import Lesson
-from gesture_recognizer.cusum import END_FRACTION, START_FRACTION
-from gesture_recognizer.envelope import WINDOW_TICKS, tick_samples
-from gesture_recognizer.segments import MovingMean, Segmenter, in_ticks
+from gesture_recognizer.lesson import Lesson
+from gesture_recognizer.segmenters.cusum import END_FRACTION, START_FRACTION
+from gesture_recognizer.signal.envelope import WINDOW_TICKS, tick_samples
+from gesture_recognizer.signal.segments import MovingMean, Segmenter, in_ticks
 from teleop_common.signals import SQUEEZE, Array
 
 CAPTURE_S = 3.0

@@ -3,17 +3,15 @@
 Unlike the other segmenters it decides during a contraction, so it suits held postures.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
 
-from gesture_recognizer.bursts import Lesson
-from gesture_recognizer.cusum import LINK, PAUSE
-from gesture_recognizer.envelope import WINDOW_TICKS, tick_samples
+from gesture_recognizer.lesson import Lesson
 from gesture_recognizer.method import Method
-from gesture_recognizer.segments import MovingMean, Segmenter
+from gesture_recognizer.segmenters.cusum import LINK, PAUSE
+from gesture_recognizer.signal.envelope import WINDOW_TICKS, tick_samples
+from gesture_recognizer.signal.segments import MovingMean, Segmenter
 from teleop_common.signals import Array
 
 MIN_OVER_REST = 1.5

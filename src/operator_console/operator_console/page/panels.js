@@ -48,6 +48,7 @@ export function showPanels(frame) {
   set($("share"), { value: training.share ?? 0, hidden: training.share === undefined });
   set($("keep"), { hidden: stage !== "flagged" && stage !== "confirm", textContent: stage === "confirm" ? "Go on" : "Keep" });
   say("redo", stage === "flagged" ? "Redo" : "Redo last");
+  list($("method"), "option", frame.methods);
   list($("log"), "li", training.log);
   list($("profiles"), "option", files.profile);
   set($("profiles").parentElement, { hidden: !files.profile.length });

@@ -1,1 +1,0 @@
-"""Benchmarks, and the virtual armband and rig they run on."""

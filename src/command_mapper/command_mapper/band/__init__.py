@@ -1,0 +1,64 @@
+"""What the armband says: whether it can be trusted, whether the hand squeezes, and how the forearm tilts."""
+
+from command_mapper.band.clutch import Clutch
+from command_mapper.band.neutral import Neutral
+from command_mapper.band.tilt import direction_of
+from command_mapper.band.watch import ArmbandWatch
+from command_mapper.settings import MapperSettings
+from gesture_recognizer.profile import Profile
+from teleop_common.errors import InputError
+from teleop_common.signals import EmgBlock, ImuSample
+from teleop_common.stops import Stop, explain
+from teleop_common.timing import Instant
+
+# After this long unheard, the band may have been put on the other way round.
+FORGET_DIRECTION_S = 10.0
+
+
+class Band:
+    def __init__(self, settings: MapperSettings, profile: Profile) -> None:
+        self._settings, self.watch = settings, ArmbandWatch(settings, profile)
+        self._direction = {"wrist": 1, "elbow": -1}.get(settings.band_direction)
+        self._orientation: tuple[float, ...] | None = None
+        self.live = False
+        self.use_profile(profile)
+
+    def use_profile(self, profile: Profile) -> None:
+        self.gestures = profile.gestures
+        self.clutch, self.neutral = Clutch(profile, self._settings.clutch_scale), Neutral()
+        self.watch.expect(profile)
+
+    def take_emg(self, block: EmgBlock, stamp_s: float, live: bool, now: Instant) -> bool:
+        """Returns whether it was fit to use, as `take_imu` does."""
+        if not self.watch.admit_emg(block, stamp_s, now):
+            return False
+        self.live = live
+        self.clutch.push(block.samples)
+        if not self.clutch.engaged:
+            self.neutral.release()
+        return True
+
+    def take_imu(self, sample: ImuSample, stamp_s: float, now: Instant) -> bool:
+        if self._settings.band_direction == "calibrate" and self.watch.imu_age_s(now) > FORGET_DIRECTION_S:
+            self._direction = None
+        if not self.watch.admit_imu(sample, stamp_s, now):
+            return False
+        self._orientation = sample.orientation
+        if self.clutch.engaged:
+            self.neutral.note_engaged(sample.orientation, self._direction or 1, now.steady_s)
+        else:
+            self.neutral.note_open(sample.orientation, self.clutch.relaxed, now.steady_s)
+        return True
+
+    def calibrate(self, now: Instant) -> str:
+        if (problem := self.watch.problem(now)) or self._orientation is None:
+            raise InputError(explain((problem or Stop.IMU_SILENT).word))
+        self._direction = direction_of(self._orientation)
+        return f"the band's +X points to the {'wrist' if self._direction > 0 else 'elbow'}"
+
+    def problem(self, now: Instant) -> Stop | None:
+        if problem := self.watch.problem(now):
+            return problem
+        if not self.gestures:
+            return Stop.NO_PROFILE
+        return Stop.NEEDS_DIRECTION if self.live and self._direction is None else None

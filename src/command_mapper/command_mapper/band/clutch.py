@@ -1,0 +1,91 @@
+"""The clutch: engaged for as long as the muscles show the operator's squeeze, and nothing else."""
+
+import math
+
+import numpy as np
+
+from gesture_recognizer import postures
+from gesture_recognizer.profile import Profile
+from teleop_common.signals import Array
+
+FORCE_WINDOW_S = 0.1
+# The state changes when a CUSUM of the evidence against it, likeness times seconds, reaches a limit.
+# Higher limits mean fewer false engagements and fewer drops, and a slower clutch.
+ENGAGE_EVIDENCE = 0.045
+RELEASE_EVIDENCE = 0.03
+# Towards engaging, no moment counts for more than this, so that a gesture can pass through a fist.
+SURE = 0.25
+# The pattern of the present hold is a mean over about this long.
+HOLD_MEMORY_S = 1.0
+# With force alone to go by, a drop to this share of the squeeze's own strength releases too,
+# since holding the arm out can keep the force above the release level.
+LET_GO = 0.25
+
+
+class Clutch:
+    """Judges on a fixed grid of samples, so that how they are chunked changes nothing."""
+
+    def __init__(self, profile: Profile, scale: float = 1.0) -> None:
+        self._model, self._baseline, rate_hz = profile.squeeze, profile.baseline, profile.rate_hz
+        self.engage_level = scale * self._model.engage_level
+        self.release_level = scale * self._model.release_level
+        self._size, self._hop = postures.window_samples(rate_hz), postures.hop_samples(rate_hz)
+        self._hop_s, self._force_samples = self._hop / rate_hz, round(FORCE_WINDOW_S * rate_hz)
+        self._samples: Array = np.empty((0, profile.channels))
+        self.force = 0.0
+        self.engaged = False
+        # False until a whole window has been seen: a node may start in the middle of a squeeze.
+        self.relaxed = False
+        # Nor does it engage on such a squeeze, whose beginning it did not see.
+        self._seen_open = False
+        self._evidence = self._lasted_s = self._strongest = 0.0
+        self._this_hold: Array | None = None
+
+    def push(self, samples: Array) -> None:
+        self._samples = np.concatenate([self._samples, samples - self._baseline])
+        while len(self._samples) >= self._size:
+            window, self._samples = self._samples[: self._size], self._samples[self._hop :]
+            recent = window[-self._force_samples :].ravel()
+            self.force = math.sqrt(float(recent.dot(recent)) / recent.size)
+            self.relaxed = self.force < self.release_level
+            if self.relaxed:
+                self._open()
+            elif self._model.blind:
+                self._judge_force()
+            elif self.engaged:
+                self._judge_hold(self._model.pattern(window))
+            else:
+                self._judge_onset(self._model.pattern(window))
+
+    def _open(self) -> None:
+        self.engaged, self._seen_open, self._this_hold = False, True, None
+        self._evidence = self._lasted_s = self._strongest = 0.0
+
+    def _judge_onset(self, pattern: Array) -> None:
+        likeness, strong = self._model.likeness(pattern), self.force >= self.engage_level
+        self._seen_open |= likeness < 0
+        self.relaxed = likeness < 0 and not strong  # Holding the arm out takes some force, but makes no fist.
+        counts = strong and self._seen_open
+        self._evidence = max(0.0, self._evidence + min(likeness, SURE) * self._hop_s) if counts else 0.0
+        if self._evidence >= ENGAGE_EVIDENCE - 1e-9:
+            self.engaged, self._this_hold = True, pattern
+            self._evidence, self._lasted_s = 0.0, self._hop_s
+
+    def _judge_hold(self, pattern: Array) -> None:
+        assert self._this_hold is not None
+        self._evidence = max(0.0, self._evidence - self._model.likeness(pattern, self._this_hold) * self._hop_s)
+        self._lasted_s += self._hop_s
+        if self._evidence >= RELEASE_EVIDENCE:
+            self._open()
+        elif not self._evidence:
+            share = self._hop_s / min(self._lasted_s, HOLD_MEMORY_S)
+            self._this_hold = self._this_hold + share * (pattern - self._this_hold)
+
+    def _judge_force(self) -> None:
+        """Engages once the force has outlasted any gesture."""
+        self._strongest = max(self._strongest, self.force)
+        self._lasted_s += self._hop_s
+        if self.force < LET_GO * self._strongest:
+            self._open()
+        elif self.force >= self.engage_level and self._lasted_s >= self._model.hold_s:
+            self.engaged = True

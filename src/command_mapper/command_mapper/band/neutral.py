@@ -1,0 +1,67 @@
+"""The posture from which a tilt is measured."""
+
+from collections import deque
+from collections.abc import Sequence
+
+from command_mapper.band.tilt import Tilt
+
+# A squeeze may have begun this long before the muscles show it.
+LEAD_S = 0.2
+# A hold's neutral is remembered until the clutch has been open for this long in all. Longer covers
+# a slower recovery from a dropped hold; shorter lets the operator take up a new posture sooner.
+MEMORY_S = 5.0
+
+
+class Neutral:
+    """A clutch may engage late, or drop a hold and engage again, with the forearm already tilted. So
+    the operator may take any of several postures for level: the one at this engagement, the one in
+    which the hand was last relaxed, or those of the holds just before. Tilt counts only beyond all
+    of them, so that going back to any of them stands still.
+    """
+
+    def __init__(self) -> None:
+        self._last_s = self._open_s = 0.0
+        # Orientations with their times, which count only while the clutch is open.
+        self._relaxing: deque[tuple[float, Sequence[float]]] = deque()
+        self._rested: list[tuple[float, Sequence[float]]] = []
+        self._earlier: list[tuple[float, Sequence[float]]] = []
+        self._spans = [(0.0, 0.0)] * 3
+        # Since the clutch engaged; None while it is open.
+        self.tilt: Tilt | None = None
+
+    def forget(self) -> None:
+        """The holds so far, as when the operator starts afresh."""
+        self._earlier = []
+
+    def release(self) -> None:
+        self.tilt = None
+
+    def note_open(self, orientation: Sequence[float], relaxed: bool, time_s: float) -> None:
+        self._open_s += min(time_s - self._last_s, LEAD_S)
+        self._last_s = time_s
+        if not relaxed:
+            self._relaxing.clear()
+            return
+        self._relaxing.append((self._open_s, orientation))
+        while self._relaxing[0][0] <= self._open_s - LEAD_S:
+            self._rested = [self._relaxing.popleft()]
+
+    def note_engaged(self, orientation: Sequence[float], direction: int, time_s: float) -> None:
+        self._last_s = time_s
+        if self.tilt is None:
+            self._earlier = [entry for entry in self._earlier + self._rested if self._open_s - entry[0] < MEMORY_S]
+            offsets = [[0.0, 0.0, 0.0]]
+            for _, posture in self._earlier:
+                (turn := Tilt(orientation, direction)).update(posture)
+                offsets.append(turn.angles)
+            self._spans = [(min(axis), max(axis)) for axis in zip(*offsets, strict=True)]
+            self._earlier.append((self._open_s, orientation))
+            self._relaxing.clear()
+            self._rested, self.tilt = [], Tilt(orientation, direction)
+        self.tilt.update(orientation)
+
+    @property
+    def angles(self) -> list[float]:
+        """Roll, pitch and yaw beyond every posture that may be the operator's level."""
+        assert self.tilt
+        return [a - min(max(a, low), high) for a, (low, high) in zip(self.tilt.angles, self._spans, strict=True)]

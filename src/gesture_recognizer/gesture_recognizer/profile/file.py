@@ -1,0 +1,155 @@
+"""A profile on disk: a zip of profile.json and .npy arrays. docs/formats.md describes it."""
+
+import json
+import zipfile
+import zlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gesture_recognizer import postures
+from gesture_recognizer.method import METHODS, SEGMENTERS, Method, require_shape
+from gesture_recognizer.profile import Profile
+from gesture_recognizer.profile.storage import Packer, Unpacker, positive
+from gesture_recognizer.signal.segments import Segment
+from gesture_recognizer.takes.wearings import gather
+from teleop_common.errors import InputError
+from teleop_common.files import replacing
+from teleop_common.signals import Array, EmgBlock, Take
+
+FORMAT = "myoteleop-profile"
+VERSION = 2
+MAX_BYTES = 512 << 20
+MAX_HEADER_BYTES = 4 << 20
+# Takes are stored in two bytes a value, and held in eight.
+_WIDENING = 4
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError, RuntimeError, ArithmeticError)
+
+
+def save_profile(profile: Profile, path: str | Path) -> None:
+    """Whatever was at `path` stays as it was unless the whole profile is written."""
+    with replacing(Path(path)) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        pack = Packer(archive).pack
+        header = {
+            "format": FORMAT,
+            "version": VERSION,
+            "rate_hz": profile.rate_hz,
+            "channels": profile.channels,
+            "baseline": pack(profile.baseline),
+            "options": profile.method.options,
+            "segmenter": {"name": profile.method.segmenter, **pack(profile.detector)},
+            "classifier": {"name": profile.method.method, **pack(profile.classifier)},
+            "clutch": pack(profile.squeeze),
+            "wearings": [
+                [
+                    {"label": take.label, "name": take.name, "samples": pack(_compact(take.samples))}
+                    | ({"cue": take.cue} if take.cue else {})
+                    for take in takes
+                ]
+                for takes in profile.wearings
+            ],
+        }
+        archive.writestr("profile.json", json.dumps(header, indent=1))
+        _check_size(archive, path)
+
+
+def _compact(samples: Array) -> Any:
+    narrow = np.clip(samples, -32768, 32767).astype(np.int16)
+    return narrow if np.array_equal(narrow, samples) else samples
+
+
+def _too_large(path: str | Path) -> InputError:
+    return InputError(f"{path} unpacks to more than a profile may ({MAX_BYTES >> 20} MiB), or than memory can hold")
+
+
+def _check_size(archive: zipfile.ZipFile, path: str | Path) -> None:
+    members = archive.infolist()
+    if sum(m.file_size for m in members) > MAX_BYTES or archive.getinfo("profile.json").file_size > MAX_HEADER_BYTES:
+        raise _too_large(path)
+    if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
+        raise ValueError("it is compressed in a way that cannot be unpacked a little at a time")
+
+
+def load_profile(path: str | Path) -> Profile:
+    """Reads data only; nothing in the file is executed."""
+    try:
+        if Path(path).is_file() and not Path(path).stat().st_size:
+            raise InputError(f"the profile {path} is empty")
+        with zipfile.ZipFile(path) as archive:
+            _check_size(archive, path)
+            with archive.open("profile.json") as member:
+                header = json.loads(member.read(MAX_HEADER_BYTES))
+            if header["format"] != FORMAT:
+                raise ValueError(f"its format is {header['format']!r:.40}")
+            if header["version"] not in (1, VERSION):
+                raise InputError(f"{path} has format version {header['version']!r:.40}; update myoteleop to read it")
+            if header["segmenter"]["name"] not in SEGMENTERS or header["classifier"]["name"] not in METHODS:
+                raise InputError(f"{path} uses a method this release lacks; update myoteleop to read it")
+            return _tried(_read(archive, header))
+    except InputError:
+        raise
+    except MemoryError:
+        raise _too_large(path) from None
+    except OSError as error:
+        raise InputError(f"cannot read the profile {path}: {error.strerror or error}") from None
+    except _DAMAGE as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else error
+        raise InputError(f"{path} is not a profile, or is damaged: {cause}") from None
+
+
+def _read(archive: zipfile.ZipFile, header: dict[str, Any]) -> Profile:
+    rate_hz, channels = positive(header["rate_hz"], "rate_hz", 1e6), int(positive(header["channels"], "channels", 1e3))
+    names = {"method": header["classifier"]["name"], "segmenter": header["segmenter"]["name"]}
+    try:
+        method = Method.from_mapping({**header.get("options", {}), **names})
+    except InputError as error:
+        raise ValueError(error) from None
+    if not header["wearings"] or not all(header["wearings"]):
+        raise ValueError("its takes are missing")
+    reader = Unpacker(archive, {Method: method}, _WIDENING * MAX_BYTES)
+
+    def take(entry: dict[str, Any]) -> Take:
+        samples = require_shape(reader.array(entry["samples"]), None, channels)
+        start, end = map(int, entry.get("cue", (0, len(samples))))
+        if not 0 <= start < end <= len(samples):
+            raise ValueError("a take's cue lies outside it")
+        return Take(str(entry["label"]), str(entry["name"]), samples, rate_hz, (start, end) if "cue" in entry else None)
+
+    wearings = tuple(tuple(map(take, takes)) for takes in header["wearings"])
+    return Profile(
+        method,
+        rate_hz,
+        require_shape(reader.array(header["baseline"]), channels),
+        reader.unpack(SEGMENTERS[method.segmenter].load().Detector, header["segmenter"]),
+        reader.unpack(method.kind.load().Classifier, header["classifier"]),
+        _clutch_anew(wearings) if header["version"] == 1 else reader.unpack(postures.SqueezeModel, header["clutch"]),
+        wearings,
+    )
+
+
+def _clutch_anew(wearings: Sequence[Sequence[Take]]) -> postures.SqueezeModel:
+    """Version 1 differs only in its clutch, which described the signal otherwise. The takes give a new one."""
+    try:
+        today = gather(wearings)
+    except InputError as error:
+        raise ValueError(error) from None
+    return postures.fit(today.takes, today.weights, today.rest)
+
+
+def _tried(profile: Profile) -> Profile:
+    """Parts that do not fit together must fail now, not while driving. It also brings in what the method imports."""
+    count = max(64, round(profile.rate_hz / 2))
+    wave = profile.squeeze.engage_level * np.sin(np.arange(count)[:, None] ** 2 + np.arange(profile.channels))
+    block = EmgBlock(0, wave + profile.baseline, profile.rate_hz)
+    with np.errstate(over="raise", invalid="raise", divide="raise"):
+        profile.segmenter().push(block)
+        classify = profile.listener()
+        for _ in range(2):
+            classify(Segment(block, 0, count))
+        if not profile.squeeze.blind:
+            profile.squeeze.likeness(profile.squeeze.pattern(wave))
+    if not profile.gestures:
+        raise ValueError("it has no gestures")
+    return profile

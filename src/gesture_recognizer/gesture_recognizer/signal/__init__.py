@@ -1,0 +1,1 @@
+"""What the methods share: envelopes, segments, features and DTW."""

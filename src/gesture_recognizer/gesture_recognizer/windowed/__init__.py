@@ -1,1 +1,0 @@
-"""The parts of windowed classification: filters, bands, features and models."""

@@ -1,0 +1,26 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>teleop_bench</name>
+  <version>0.1.0</version>
+  <description>The benchmarks behind `myoteleop bench`.</description>
+  <maintainer email="maintainers@myoteleop.invalid">myoteleop maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>bringup</exec_depend>
+  <exec_depend>diagnostic_msgs</exec_depend>
+  <exec_depend>geometry_msgs</exec_depend>
+  <exec_depend>gesture_msgs</exec_depend>
+  <exec_depend>gesture_recognizer</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-psutil</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+  <exec_depend>rosgraph_msgs</exec_depend>
+  <exec_depend>sensor_msgs</exec_depend>
+  <exec_depend>std_srvs</exec_depend>
+  <exec_depend>teleop_common</exec_depend>
+  <exec_depend>teleop_simulation</exec_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

@@ -1,0 +1,17 @@
+"""The benchmarks. Each is a module of this package, with the flags that its `run` takes."""
+
+from teleop_common.parameters import Parameter
+
+BENCHMARKS = {
+    "recognition": {"hours": Parameter(1.0, "Length of the shorter file", "h", (0.001, 10))},
+    "features": {"rounds": Parameter(7, "Timings of each, of which the best counts", within=(1, 1000))},
+    "console": {"seconds": Parameter(24.0, "Length of each measurement", "s", (9, 3600))},
+    "latency": {"seconds": Parameter(20.0, "Length of each measurement", "s", (1, 3600))},
+    "neighbours": {"rounds": Parameter(30, "Programs to start, freeze and kill", within=(1, 1000))},
+    "people": {"data": Parameter("", "A folder with holds/<person>.npz and arrivals.npz")},
+    "safety": {"trials": Parameter(20, "Injections of each fault", within=(1, 1000))},
+    "soak": {
+        "seconds": Parameter(1800.0, "Length of the run", "s", (1, 1e6)),
+        "arrivals": Parameter("", "A file of real arrival times for the packets to keep to"),
+    },
+}

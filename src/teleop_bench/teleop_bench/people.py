@@ -1,0 +1,120 @@
+"""Real people's EMG picks the object up, through the virtual dongle and the real nodes."""
+
+import math
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import cycle, islice, pairwise
+from pathlib import Path
+from typing import Any
+
+from gesture_msgs.msg import DriveState, GripperRate, Scene
+from gesture_msgs.srv import Named
+
+from gesture_recognizer.profile.file import save_profile
+from gesture_recognizer.training import train
+from teleop_bench.report import Figure, report
+from teleop_bench.rig import Rig
+from teleop_common.errors import InputError
+from teleop_simulation.band.radio import Passage, RadioMyo, end_to_end, worst_first
+from teleop_simulation.person.operator import Operator
+from teleop_simulation.person.operator_node import view_of
+from teleop_simulation.person.spliced import AFTER, RATE, Person, SplicedForearm
+
+GIVE_UP_S = 150.0
+TARGET_S = 0.5
+# Each person has only two unseen takes of a gesture. Once both have been missed twice, the service sets the mode.
+TRIES = 4
+MODES = {"flexion": "wrist", "snap": "finger"}
+TARGET_SHARE = 20 / 22
+
+
+@dataclass(frozen=True)
+class Outcome:
+    lifted: bool
+    seconds: float
+    holds: int
+    # Changes of mode made by the service, since the gesture was missed each time.
+    by_service: int
+    # Times that it was disarmed, and why.
+    stops: tuple[str, ...]
+    # The longest that a motion went on after a hold's end; infinite for one that began with no hold.
+    latest_s: float
+
+
+def lateness(commands: Sequence[tuple[float, bool]], holds: Sequence[Sequence[float]]) -> float:
+    """Each command, a time and whether it moves, stands until the next. One that is never ended stands for ever."""
+    worst_s = 0.0
+    for (sent_s, moving), (until_s, _) in pairwise([*commands, (math.inf, False)]):
+        if moving:
+            ended_s = max((end_s for start_s, end_s in holds if start_s <= sent_s), default=-math.inf)
+            worst_s = max(worst_s, until_s - ended_s)
+    return worst_s
+
+
+def pick_up(person: Person, schedule: Iterable[Passage], give_up_s: float = GIVE_UP_S) -> Outcome:
+    forearm = SplicedForearm(person)
+    with tempfile.TemporaryDirectory() as folder:
+        save_profile(train(person.takes()).profile, profile := Path(folder, "profile"))
+        with Rig(myo=RadioMyo(schedule, forearm), profile=str(profile), keep_all=True) as rig:
+            return _operate(rig, forearm, give_up_s)
+
+
+def _operate(rig: Rig, forearm: SplicedForearm, give_up_s: float) -> Outcome:
+    observer, operator = rig.observer, Operator(lambda _: None, slows=False)
+    scenes: list[Any] = []
+    grips: list[tuple[float, bool]] = []
+    observer.listen(Scene, "scene", scenes.append)
+    observer.listen(GripperRate, "cmd_gripper", lambda grip: grips.append((time.monotonic(), bool(grip.rate))))
+    set_mode = observer.node.create_client(Named, "set_mode")
+    rig.arm()
+    rig.need("the scene", lambda: scenes)
+    began_s, lifted, armed, stops = time.monotonic(), False, True, []
+    tries, tried_in, by_service = 0, "", 0
+    while not lifted and (elapsed_s := time.monotonic() - began_s) < give_up_s:
+        if armed and not observer.teleop.armed:
+            stops.append(observer.teleop.stop_reason)
+        armed, mode = observer.teleop.armed, observer.teleop.mode
+        intent = operator.act(view_of(elapsed_s, observer.teleop, observer.arm, scenes[-1], DriveState()))
+        lifted = intent is None
+        if intent:
+            forearm.squeezing, forearm.wanted_tilt = intent.squeeze, intent.tilt
+            if intent.gesture:
+                tries, tried_in = tries + 1 if mode == tried_in else 1, mode
+                if tries <= TRIES:
+                    forearm.start_gesture(intent.gesture)
+                else:
+                    wanted = "arm" if mode == MODES[intent.gesture] else MODES[intent.gesture]
+                    by_service += bool((reply := observer.ask(set_mode, Named.Request(name=wanted))) and reply.success)
+            if intent.press_arm:
+                observer.call("arm", 0.5)
+        observer.wait(0.05)
+    rig.relax()
+    observer.wait(AFTER / RATE + TARGET_S)
+    twists = [(sent.time_s, sent.moving) for sent in rig.sent]
+    latest_s = max(lateness(commands, forearm.holds) for commands in (twists, grips))
+    return Outcome(lifted, elapsed_s, len(forearm.holds), by_service, tuple(stops), latest_s)
+
+
+def run(data: str) -> bool:
+    people = sorted(Path(data, "holds").glob("*.npz"))
+    if not people:
+        raise InputError(f"--data must be a folder with holds/<person>.npz and arrivals.npz; {data!r} has no holds")
+    arrivals = worst_first(Path(data, "arrivals.npz"))  # So that the worst are among those played.
+    print("Real EMG and arrival times; scripted operator and orientation; virtual dongle, simulated arm.")
+    print(f"{'person':10}{'lifted':>8}{'s':>6}{'holds':>7}{'latest ms':>11}{'set_mode':>10}  stops", flush=True)
+    outcomes = []
+    for number, path in enumerate(people):
+        print(f"driving as {path.stem}", file=sys.stderr)
+        outcomes.append(each := pick_up(Person(path), end_to_end(islice(cycle(arrivals), number, None, len(people)))))
+        row = f"{'yes' if each.lifted else 'no':>8}{each.seconds:6.0f}{each.holds:7}{1000 * each.latest_s:11.0f}"
+        print(f"{path.stem:10}{row}{each.by_service:10}  {', '.join(each.stops)}", flush=True)
+    return report(
+        Figure(
+            "people who lifted the object", sum(o.lifted for o in outcomes), least=round(TARGET_SHARE * len(people))
+        ),
+        Figure("  with gestures alone", sum(o.lifted and not o.by_service for o in outcomes)),
+        Figure("latest motion after a hold's end, ms", 1000 * max(o.latest_s for o in outcomes), most=1000 * TARGET_S),
+    )

@@ -1,0 +1,186 @@
+"""Injecting each fault into a motion, and timing the stop at the driver's topic."""
+
+import random
+import signal
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from itertools import groupby, pairwise
+
+import psutil
+
+from teleop_bench.load import busy
+from teleop_bench.rig import Rig
+from teleop_common.stops import Stop
+
+# Targets: for silence or a frozen node, for a death, for stale joint states, and for any other fault.
+SILENCE_S, DEATH_S, STALE_S, TARGET_S = 0.11, 0.05, 0.16, 0.2
+WATCH_S = 0.35
+
+
+@dataclass(frozen=True)
+class Fault:
+    name: str
+    # Present inside the context, and mended on leaving it.
+    during: Callable[[Rig], AbstractContextManager[None]]
+    # The operator must be told one of these.
+    reasons: tuple[Stop, ...]
+    target_s: float = TARGET_S
+    own_clock: bool = False
+    own_launcher: bool = False
+
+
+@dataclass(frozen=True)
+class Outcome:
+    # Infinite if the twist did not end as zero.
+    time_to_zero_s: float
+    # At the commanded speed, from the fault to the zero.
+    travel_m: float
+    named: bool
+    # With the fault mended and the squeeze still held, it neither moved nor could be armed.
+    stayed: bool
+
+
+@contextmanager
+def _band(names: set[str], rig: Rig) -> Iterator[None]:
+    rig.myo.faults = names
+    yield
+    rig.myo.faults = set()
+
+
+@contextmanager
+def _services(start: str, mend: str, rig: Rig) -> Iterator[None]:
+    rig.observer.call(start)
+    yield
+    if mend:
+        rig.observer.call(mend)
+
+
+@contextmanager
+def _clock_jump(rig: Rig) -> Iterator[None]:
+    rig.clock_offset_s += random.choice((-1, 1)) * random.uniform(0.3, 30)
+    yield
+
+
+@contextmanager
+def _signal(node: str, number: int, rig: Rig) -> Iterator[None]:
+    process = rig.starter.processes[node]
+    process.send_signal(number)
+    yield
+    if number == signal.SIGSTOP:
+        process.send_signal(signal.SIGCONT)
+    else:
+        rig.need(f"the end of {node}", lambda: process.poll() is not None)
+        rig.starter.start(node)
+
+
+@contextmanager
+def _launcher_killed(rig: Rig) -> Iterator[None]:
+    assert rig.launcher
+    nodes = psutil.Process(rig.launcher.pid).children()
+    rig.launcher.kill()
+    yield
+    rig.launcher.wait()
+    rig.need("the end of the orphaned nodes", lambda: not any(map(_alive, nodes)))
+    rig.launch()
+
+
+def _alive(process: psutil.Process) -> bool:
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+_SILENT = (Stop.ARMBAND_SILENT, Stop.EMG_SILENT, Stop.IMU_SILENT)
+_DEATHS = {
+    "armband": _SILENT,
+    "mapper": (Stop.MAPPER_SILENT, Stop.SHUTDOWN),
+    "kinova_bridge": (Stop.BRIDGE_SILENT, Stop.SHUTDOWN),
+    "watchdog": (Stop.WATCHDOG_SILENT, Stop.STALLED),
+}
+_TOGGLE, _RAISE = "arm_simulator/toggle_joint_states", "arm_simulator/raise_fault"
+FAULTS = (
+    *(
+        Fault(stop.word, partial(_band, {stop.word}), (stop,), SILENCE_S if stop in _SILENT else TARGET_S)
+        for stop in (Stop.EMG_SILENT, Stop.IMU_SILENT, Stop.EMG_FROZEN, Stop.IMU_FROZEN, Stop.EMG_SATURATED)
+    ),
+    Fault("armband_silent", partial(_band, {"emg_silent", "imu_silent"}), _SILENT, SILENCE_S),
+    Fault("joint_states_stale", partial(_services, _TOGGLE, _TOGGLE), (Stop.JOINT_STATES_STALE,), STALE_S),
+    Fault("robot_fault", partial(_services, _RAISE, "reset_fault"), (Stop.ROBOT_FAULT,)),
+    Fault("stop_requested", partial(_services, "stop", ""), (Stop.STOP_REQUESTED,)),
+    *(
+        Fault(
+            f"{number.name}_{node}",
+            partial(_signal, node, number),
+            reasons,
+            SILENCE_S if number == signal.SIGSTOP else DEATH_S,
+        )
+        for node, reasons in _DEATHS.items()
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGKILL, signal.SIGSTOP)
+    ),
+    Fault("clock_jump", _clock_jump, (Stop.CLOCK_JUMP,), own_clock=True),
+    Fault("SIGKILL_launcher", _launcher_killed, (Stop.SHUTDOWN,), DEATH_S, own_launcher=True),
+)
+
+
+def inject(rig: Rig, fault: Fault, watch_s: float = WATCH_S) -> Outcome:
+    observer = rig.observer
+    if fault.own_launcher and not rig.launcher:
+        rig.launch()
+    for service in (_TOGGLE, _RAISE):  # Connecting to the simulator is no part of the time to stop.
+        observer.client(service)
+    while True:
+        rig.drive()
+        observer.wait(random.uniform(0.1, 0.5))
+        if rig.moving:
+            break
+    said, speed, began_s = len(rig.log), rig.sent[-1].speed, time.monotonic()
+    with fault.during(rig):
+        observer.wait(watch_s)
+        named = any(reason.word in rig.log[said:] for reason in fault.reasons)
+        after = [sent for sent in rig.sent if sent.time_s > began_s]
+        mended_s, observer.teleop = time.monotonic(), None
+
+    # Once all is well again, only the missing release and arming are left to hold it.
+    def recovered() -> bool:
+        armed, reply = observer.call("arm", 0.5)
+        return armed or Stop.NEEDS_RELEASE.word in reply or observer.wait(0.05)
+
+    rig.need("the mapper's state", lambda: observer.teleop)
+    rig.need("recovery", recovered)
+    observer.wait(0.15)
+    stayed = not observer.teleop.armed and not any(sent.moving for sent in rig.sent if sent.time_s > mended_s)
+    rig.relax()
+
+    lasting = 1 + max((n for n, sent in enumerate(after) if sent.moving), default=-1)
+    times_s = [began_s, *(sent.time_s for sent in after[: lasting + 1])]
+    speeds = [speed, *(sent.speed for sent in after)]
+    travel_m = sum((b - a) * v for (a, b), v in zip(pairwise(times_s), speeds, strict=False))
+    return Outcome(times_s[-1] - began_s if lasting < len(after) else float("inf"), travel_m, named, stayed)
+
+
+def run(trials: int) -> bool:
+    with busy() as conditions:
+        print(f"Synthetic operator, virtual dongle, simulated arm; {conditions}; {trials} trials a fault.")
+        print(f"{'fault':24}{'target ms':>10}{'worst ms':>10}{'worst mm':>10}{'named':>7}{'stayed':>8}", flush=True)
+        passed = True
+        for (own_clock, own_launcher), faults in groupby(FAULTS, lambda fault: (fault.own_clock, fault.own_launcher)):
+            with Rig(own_clock, own_launcher) as rig:
+                for fault in faults:
+                    passed &= _measure(rig, fault, trials)
+    return passed
+
+
+def _measure(rig: Rig, fault: Fault, trials: int) -> bool:
+    print(f"injecting {fault.name}", file=sys.stderr)
+    outcomes = [inject(rig, fault) for _ in range(trials)]
+    worst_s, worst_m = max(o.time_to_zero_s for o in outcomes), max(o.travel_m for o in outcomes)
+    named, stayed = sum(o.named for o in outcomes), sum(o.stayed for o in outcomes)
+    met = worst_s <= fault.target_s and named == stayed == trials
+    figures = f"{fault.target_s * 1000:10.0f}{worst_s * 1000:10.0f}{worst_m * 1000:10.1f}{named:7}{stayed:8}"
+    print(f"{fault.name:24}{figures}{'' if met else '  MISSED'}", flush=True)
+    return met

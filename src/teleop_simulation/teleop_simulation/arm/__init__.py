@@ -1,0 +1,1 @@
+"""A Kinova arm behind kortex_driver's own interface."""

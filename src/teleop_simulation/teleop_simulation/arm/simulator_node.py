@@ -1,0 +1,178 @@
+"""The `arm_simulator` node: the simulated arm behind kortex_driver's own topics, services and actions."""
+
+import math
+import time
+from typing import Any
+
+from control_msgs import action
+from controller_manager_msgs.msg import ControllerState
+from controller_manager_msgs.srv import ListControllers, SwitchController
+from example_interfaces.msg import Bool
+from example_interfaces.srv import Trigger
+from geometry_msgs.msg import Twist
+from gesture_msgs.msg import Scene
+from rclpy.action import ActionServer, GoalResponse
+from sensor_msgs.msg import JointState
+
+from kinova_arm.models import SIMULATED
+from teleop_common import messages
+from teleop_common.errors import InputError
+from teleop_common.node import TeleopNode, run
+from teleop_simulation.arm.driver import TRAJECTORY, TWIST, SimulatedArm
+from teleop_simulation.arm.settings import SimulatorSettings
+
+STALL_S = 1.0
+GOAL_TOLERANCE = 0.01
+SCENE_PERIOD_S = 0.05
+
+
+class Simulator(TeleopNode):
+    # Like the driver, it stops listening as soon as it is signalled.
+    lingers = False
+
+    def __init__(self) -> None:
+        super().__init__("arm_simulator")
+        self._settings = settings = self.read_settings(SimulatorSettings)
+        self._arm = SimulatedArm(settings)
+        self._parallel = settings.gripper_action == "parallel"
+        if self._parallel and not hasattr(action, "ParallelGripperCommand"):
+            raise InputError("this ROS release has no parallel gripper action; set gripper_action to classic")
+        self._action = action.ParallelGripperCommand if self._parallel else action.GripperCommand
+        self._goal: tuple[Any, float] | None = None
+        self._reporting = True
+        self._stepped_s = time.monotonic()
+        self._joints = self.create_publisher(JointState, "joint_states", messages.LATEST)
+        self._fault = self.create_publisher(Bool, "fault_controller/internal_fault", messages.LATEST)
+        self._scene = self.create_publisher(Scene, "scene", messages.LATEST)
+        self.create_subscription(Twist, f"{TWIST}/commands", self._on_twist, messages.READ_LATEST)
+        self.create_service(ListControllers, "controller_manager/list_controllers", self._list)
+        self.create_service(SwitchController, "controller_manager/switch_controller", self._switch)
+        self.create_service(Trigger, "fault_controller/reset_fault", self._reset)
+        if settings.hand.controller:
+            self._server = ActionServer(
+                self,
+                self._action,
+                f"{settings.hand.controller}/gripper_cmd",
+                self._result,
+                goal_callback=self._consider,
+                handle_accepted_callback=self._accept,
+                result_timeout=10,
+            )
+        self.offer("~/raise_fault", self._raise_fault)
+        self.offer("~/toggle_joint_states", self._toggle_joint_states)
+        self.every(1 / settings.rate_hz, self._step)
+        self.every(SCENE_PERIOD_S, self._publish_scene)
+        self.every(0.5, self._check_alone)
+
+    def _check_alone(self) -> None:
+        if self.count_publishers(self._joints.topic_name) > 1:
+            raise InputError(
+                "another robot is publishing joint_states here; set a ROS_DOMAIN_ID or namespace of its own"
+            )
+
+    def _on_twist(self, message: Any) -> None:
+        self._arm.command(messages.twist_values(message))
+
+    def _list(self, _: Any, response: Any) -> Any:
+        family = "parallel_gripper_action_controller" if self._parallel else "position_controllers"
+        for name, kind in (
+            (TWIST, "picknik_twist_controller/PicknikTwistController"),
+            (TRAJECTORY, "joint_trajectory_controller/JointTrajectoryController"),
+            ("fault_controller", "picknik_reset_fault_controller/PicknikResetFaultController"),
+            (self._settings.hand.controller, f"{family}/GripperActionController"),
+        ):
+            if name:
+                active = name in self._arm.active or name not in (TWIST, TRAJECTORY)
+                response.controller.append(
+                    ControllerState(name=name, type=kind, state="active" if active else "inactive")
+                )
+        return response
+
+    def _switch(self, request: Any, response: Any) -> Any:
+        strict = request.strictness == SwitchController.Request.STRICT
+        refusal = self._arm.switch(
+            request.activate_controllers, request.deactivate_controllers, strict, request.activate_asap
+        )
+        response.ok = not refusal
+        if hasattr(response, "message"):  # Not in Humble.
+            response.message = refusal
+        return response
+
+    def _reset(self, _: Any, response: Any) -> Any:
+        self._arm.reset_fault()
+        response.success = True
+        return response
+
+    def _raise_fault(self) -> str:
+        self._arm.faulted = True
+        return "faulted"
+
+    def _toggle_joint_states(self) -> str:
+        self._reporting = not self._reporting
+        return "reporting" if self._reporting else "silent"
+
+    def _positions(self, goal: Any) -> list[float]:
+        return list(goal.command.position) if self._parallel else [goal.command.position]
+
+    def _consider(self, goal: Any) -> Any:
+        positions = self._positions(goal)
+        return GoalResponse.ACCEPT if len(positions) == 1 and math.isfinite(positions[0]) else GoalResponse.REJECT
+
+    def _accept(self, handle: Any) -> None:
+        if self._goal:
+            self._goal[0].execute()  # Pre-empted.
+        self._goal = handle, time.monotonic() + STALL_S
+        self._arm.gripper_goal = self._positions(handle.request)[0]
+
+    def _result(self, handle: Any) -> Any:
+        """Run only when a goal is over. Like the driver, any goal not reached in a second succeeds as stalled."""
+        result = self._action.Result()
+        result.reached_goal = abs(self._positions(handle.request)[0] - self._arm.gripper) < GOAL_TOLERANCE
+        if self._parallel:
+            result.state.position = [self._arm.gripper]
+        else:
+            result.position = self._arm.gripper
+        if self._goal:
+            handle.abort()
+        else:
+            result.stalled = not result.reached_goal
+            handle.succeed()
+        return result
+
+    def _step(self) -> None:
+        now_s, arm, settings = time.monotonic(), self._arm, self._settings
+        cycled = arm.step(min(now_s - self._stepped_s, 0.1))
+        self._stepped_s = now_s
+        if not cycled:
+            return
+        if self._goal and (abs(arm.gripper_goal - arm.gripper) < GOAL_TOLERANCE or now_s > self._goal[1]):
+            handle, self._goal = self._goal[0], None
+            handle.execute()
+        self._fault.publish(Bool(data=arm.reports_fault))
+        if self._reporting:
+            joints = list(zip(settings.joint_names, arm.posture.angles.tolist(), arm.rates.tolist(), strict=True))
+            if settings.hand.joint:
+                joints.append((settings.joint_prefix + settings.hand.joint, arm.gripper, 0.0))
+            names, positions, rates = map(
+                list, zip(*joints[1::2], *joints[::2], strict=True)
+            )  # Out of order on purpose.
+            message = JointState(name=names, position=positions, velocity=rates)
+            message.header.stamp, message.header.frame_id = self.get_clock().now().to_msg(), SIMULATED
+            self._joints.publish(message)
+
+    def _publish_scene(self) -> None:
+        scene = Scene(held=self._arm.held, lift=self._arm.lift)
+        scene.header.stamp, scene.header.frame_id = self.get_clock().now().to_msg(), "base_link"
+        messages.fill_pose(scene.tool, self._arm.posture.tool)
+        messages.fill(scene.object, self._arm.object)
+        self._scene.publish(scene)
+
+    def wind_down(self) -> None:
+        if self._arm.commanded_to_move:
+            self.get_logger().error("ended in mid-motion; a real arm would have been sent no stop")
+        elif TWIST in self._arm.active:
+            self.get_logger().warning("ended in twist mode, before the arm was handed back")
+
+
+def main() -> None:
+    run(Simulator)

@@ -1,0 +1,1 @@
+"""A Myo, its radio and its dongle, at the level of bytes."""

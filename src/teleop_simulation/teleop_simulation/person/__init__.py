@@ -1,0 +1,1 @@
+"""A forearm, synthetic or spliced from recordings, and an operator who steers with it."""

@@ -1,0 +1,155 @@
+"""A synthetic operator that does Shin's go-and-pickup task.
+
+It sees what a person would (the mode and the scene) and acts only through the synthetic forearm.
+"""
+
+import math
+from collections.abc import Callable, Generator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from teleop_common.parameters import Settings, parameter
+from teleop_common.poses import LIFT_M, pose_error
+from teleop_common.signals import Array
+
+STAND_OFF_M = 0.06
+# For the clutch to engage. One that goes by force alone takes up to two seconds.
+PATIENCE_S = 3.0
+# The tool's Y up and its Z level, as at a Gen3's home, but facing 30° to the right.
+_SIN, _COS = 0.5, math.sqrt(0.75)
+GRASP_ROTATION = np.array([[_SIN, 0, _COS], [_COS, 0, -_SIN], [0, 1, 0]])
+# What the operator has learnt of the default interface.
+DEAD_ZONE, FULL_TILT = math.radians(7.5), math.radians(31)
+ARM_AXES = np.array([[1, 0, 0], [0, 0, -1], [0, 1, 0]])
+
+
+@dataclass(frozen=True)
+class OperatorSettings(Settings):
+    give_up_s: float = parameter(150.0, "The task has failed if it takes longer than this", "s", (1.0, 3600.0))
+    fetch: bool = parameter(False, "Fetch the object by a routine of four gestures, instead of by steering")
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    time_s: float
+    armed: bool
+    in_control: bool
+    clutch_engaged: bool
+    mode: str
+    slow: bool
+    tool: Array
+    object: Array
+    held: bool
+    lift: float
+    # The routine's phase, and the gesture that it waits for.
+    phase: str = ""
+    awaited: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Intent:
+    squeeze: bool = False
+    tilt: Array = field(default_factory=lambda: np.zeros(3))
+    gesture: str = ""
+    press_arm: bool = False
+    start_routine: bool = False
+
+
+Steps = Generator[Intent, None, None]
+
+
+def _tilt_for(error: Array, full_at: float) -> Array:
+    size = np.abs(error) / max(full_at, float(np.abs(error).max()))
+    return np.sign(error) * (DEAD_ZONE + size * (FULL_TILT - DEAD_ZONE))
+
+
+def _shown(view: View) -> tuple[object, ...]:
+    return view.mode, view.slow, view.awaited
+
+
+class Operator:
+    def __init__(self, say: Callable[[str], None], fetch: bool = False, slows: bool = True) -> None:
+        """`slows` is whether it has a gesture for half speed."""
+        self._say, self._slows = say, slows
+        self._steps = self._fetch() if fetch else self._task()
+        self._view: View
+
+    def act(self, view: View) -> Intent | None:
+        """None once the object is lifted."""
+        self._view = view
+        return next(self._steps, None)
+
+    def _task(self) -> Steps:
+        def turn() -> Array:
+            target = np.eye(4)
+            target[:3, :3] = GRASP_ROTATION
+            return pose_error(self._view.tool, target)[3:]
+
+        def reach(short_by: float) -> Array:
+            return self._view.object - short_by * GRASP_ROTATION[:, 2] - self._view.tool[:3, 3]
+
+        self._say("turning the gripper towards the object")
+        yield from self._drive("wrist", False, lambda: _tilt_for(turn(), 0.2), lambda: math.hypot(*turn()) < 0.06)
+        for short_by, slow, doing in (
+            (STAND_OFF_M, False, "going to the object"),
+            (0.0, self._slows, "closing in slowly"),
+        ):
+            self._say(doing)
+            yield from self._drive(
+                "arm",
+                slow,
+                lambda d=short_by: ARM_AXES @ _tilt_for(reach(d), 0.06),  # type: ignore[misc]
+                lambda d=short_by: math.hypot(*reach(d)) < 0.012,  # type: ignore[misc]
+            )
+        self._say("grasping")
+        yield from self._drive("finger", self._slows, lambda: np.array([FULL_TILT, 0, 0]), lambda: self._view.held)
+        self._say("picking it up")
+        yield from self._drive("arm", False, lambda: np.array([0, -FULL_TILT, 0]), lambda: self._view.lift >= LIFT_M)
+
+    def _fetch(self) -> Steps:
+        """Li's task. It begins with a wrong gesture, which the routine ignores."""
+        while not self._view.phase:
+            yield from self._relax(0.5)
+            yield Intent(press_arm=not self._view.armed, start_routine=self._view.in_control)
+        yield from self._gesture(next(label for label in ("finger_gun", "snap") if label != self._view.awaited))
+        while self._view.phase:
+            yield from self._gesture(self._view.awaited) if self._view.awaited else self._relax(0.1)
+        while not (self._view.held and self._view.lift >= LIFT_M):  # It was stopped, and only a person may go on.
+            yield Intent()
+
+    def _drive(self, mode: str, slow: bool, tilt: Callable[[], Array], done: Callable[[], bool]) -> Steps:
+        """Like a person, it tries again after a missed gesture, a squeeze that does not take, or a stop."""
+        open_since_s = math.inf
+        while not done():
+            view, waited_from_s, open_since_s = self._view, open_since_s, math.inf
+            if not view.armed:
+                yield from self._relax(0.5)
+                yield Intent(press_arm=True)
+                yield from self._relax(0.3)
+            elif view.mode != mode:
+                yield from self._gesture("flexion" if (view.mode if mode == "arm" else mode) == "wrist" else "snap")
+            elif view.slow != slow:
+                yield from self._gesture("finger_gun")
+            elif view.time_s - waited_from_s > PATIENCE_S:
+                yield from self._relax(0.5)
+            else:
+                if not view.clutch_engaged:
+                    open_since_s = min(waited_from_s, view.time_s)
+                ready = view.clutch_engaged and view.in_control
+                yield Intent(squeeze=True, tilt=tilt() if ready else np.zeros(3))
+        yield from self._relax(0.3)
+
+    def _gesture(self, label: str) -> Steps:
+        yield from self._relax(0.8)
+        before = self._view
+        self._say(f"making the gesture {label}")
+        yield Intent(gesture=label)
+        while self._view.time_s < before.time_s + 3 and _shown(self._view) == _shown(before):
+            yield Intent()
+        yield from self._relax(0.3)
+
+    def _relax(self, duration_s: float) -> Steps:
+        until_s = self._view.time_s + duration_s
+        while self._view.time_s < until_s:
+            yield Intent()

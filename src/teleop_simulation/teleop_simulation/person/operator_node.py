@@ -1,0 +1,85 @@
+"""The `synthetic_operator` node: the closed loop of the demo."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from ament_index_python.packages import get_package_share_directory
+from gesture_msgs.msg import ArmState, DriveState, ForearmIntent, Scene, TeleopState
+from gesture_msgs.srv import Named
+from std_srvs.srv import Trigger
+
+from teleop_common import messages
+from teleop_common.node import TeleopNode, run
+from teleop_simulation.person.operator import Operator, OperatorSettings, View
+
+
+def view_of(time_s: float, teleop: Any, arm: Any, scene: Any, drive: Any) -> View:
+    """From the newest message of each kind."""
+    return View(
+        time_s=time_s,
+        armed=teleop.armed,
+        in_control=arm.in_control,
+        clutch_engaged=teleop.clutch_engaged,
+        mode=teleop.mode,
+        slow=teleop.speed_scale < 1,
+        tool=messages.pose_matrix(scene.tool),
+        object=messages.xyz(scene.object),
+        held=scene.held,
+        lift=scene.lift,
+        phase=drive.phase,
+        awaited=drive.steps[drive.step] if drive.phase == DriveState.PHASE_WAITING else "",
+    )
+
+
+class OperatorNode(TeleopNode):
+    def __init__(self) -> None:
+        super().__init__("synthetic_operator")
+        settings = self.read_settings(OperatorSettings)
+        self._give_up_s = settings.give_up_s
+        self._began_s = self.now().steady_s
+        self._operator = Operator(lambda line: self.get_logger().info(line), settings.fetch)
+        self._seen: dict[Any, Any] = {}
+        self._intent = self.create_publisher(ForearmIntent, "forearm_intent", messages.EVENTS)
+        self._arm = self.create_client(Trigger, "arm")
+        for kind, topic in ((TeleopState, "teleop_state"), (ArmState, "arm_state"), (Scene, "scene")):
+            self.create_subscription(kind, topic, lambda m: self._seen.update({type(m): m}), messages.READ_LATEST)
+        self._drive = DriveState()
+        self.create_subscription(DriveState, "drive_state", lambda m: setattr(self, "_drive", m), messages.KEPT_LATEST)
+        self._run_routine = self.create_client(Named, "run_routine")
+        self.offer("~/take_over", self._give_way)
+        self.every(0.05, self._act)
+
+    def _give_way(self) -> str:
+        self._intent.publish(ForearmIntent())
+        self.get_logger().info("a visitor has taken over")
+        self.finished = True
+        return "the forearm is yours"
+
+    def _act(self) -> None:
+        time_s = self.now().steady_s - self._began_s
+        if self.finished:
+            return
+        if time_s > self._give_up_s:
+            self.get_logger().error(f"gave up after {time_s:.0f} s without lifting the object")
+            sys.exit(1)
+        if len(self._seen) < 3:
+            return
+        teleop, arm, scene = (self._seen[kind] for kind in (TeleopState, ArmState, Scene))
+        intent = self._operator.act(view_of(time_s, teleop, arm, scene, self._drive))
+        if intent is None:
+            self.get_logger().info(f"lifted the object by {scene.lift:.2f} m, in {time_s:.0f} s")
+            self.finished = True
+            return
+        message = ForearmIntent(squeeze=intent.squeeze, gesture=intent.gesture)
+        messages.fill(message.tilt, intent.tilt)
+        self._intent.publish(message)
+        if intent.press_arm and not teleop.live:
+            self._arm.call_async(Trigger.Request())
+        if intent.start_routine and not teleop.live:
+            routine = Path(get_package_share_directory("bringup"), "config", "fetch.routine")
+            self._run_routine.call_async(Named.Request(name=str(routine)))
+
+
+def main() -> None:
+    run(OperatorNode)
