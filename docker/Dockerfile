@@ -14,7 +14,7 @@ COPY src src
 # rosdep brings rviz2. Jazzy's binary packages of the driver are left out, since they fail with a gripper.
 # hadolint ignore=DL3008
 RUN apt-get update \
-    && apt-get install -y --no-install-recommends python3-colcon-common-extensions python3-pip python3-rosdep \
+    && apt-get install -y --no-install-recommends npm python3-colcon-common-extensions python3-pip python3-rosdep \
     && { [ -f /etc/ros/rosdep/sources.list.d/20-default.list ] || rosdep init; } \
     && rosdep update --rosdistro jazzy \
     && rosdep install --from-paths src --ignore-src --skip-keys kortex_bringup -y \
@@ -22,11 +22,13 @@ RUN apt-get update \
 
 # What has no rosdep key. numpy stays the one that ROS was compiled against.
 RUN pip install --no-cache-dir --break-system-packages "numpy<2" \
-    "bleak>=1.0" "dtaidistance>=2.5.1" "EMD-signal>=1.6" "mcap>=1.6" "PyWavelets>=1.1" "rosbags>=0.11"
+    "bleak>=1.0" "dtaidistance>=2.5.1" "EMD-signal>=1.6" "mcap>=1.6" "mujoco-core>=4.2" \
+    "PyWavelets>=1.1" "rosbags>=0.11"
 
 # The set-up script that this writes sources the driver's too.
 # hadolint ignore=SC1090
 RUN source "$DRIVER_SETUP" \
+    && npm ci --ignore-scripts --prefix src/operator_console \
     && colcon build --merge-install --cmake-args -DBUILD_TESTING=OFF \
     && rm -rf build log
 

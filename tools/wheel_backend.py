@@ -139,11 +139,13 @@ def build_sdist(sdist_directory: str, config_settings: Any = None) -> str:
         f"{NAME}-{_manifest('version')}",
         _metadata([]).replace("Version: 2.1", "Version: 2.2\nDynamic: Requires-Dist", 1).encode(),
     )
+
+    def ours(entry: tarfile.TarInfo) -> tarfile.TarInfo | None:
+        return None if re.search("__pycache__|node_modules", entry.name) else entry
+
     with tarfile.open(Path(sdist_directory, f"{stem}.tar.gz"), "w:gz") as archive:
         for name in _SOURCES:
-            archive.add(
-                ROOT / name, f"{stem}/{name}", filter=lambda entry: None if "__pycache__" in entry.name else entry
-            )
+            archive.add(ROOT / name, f"{stem}/{name}", filter=ours)
         entry = tarfile.TarInfo(f"{stem}/PKG-INFO")
         entry.size = len(metadata)
         archive.addfile(entry, io.BytesIO(metadata))

@@ -1,6 +1,6 @@
 """Behind ./run: bring the environment and the colcon build up to date, then run a command.
 
-Everything made lives in .build/. Only the standard library is available here.
+Everything made lives in .build/, but for what npm fetches. Only the standard library is available here.
 """
 
 from __future__ import annotations
@@ -25,6 +25,9 @@ ROOT = Path(__file__).resolve().parents[1]
 UNDO = "MYOTELEOP_OUTER_ENVIRONMENT"
 # Tells the product where to ask for an extra that it finds missing.
 RUN_SCRIPT = "MYOTELEOP_RUN_SCRIPT"
+CONSOLE = ROOT / "src" / "operator_console"
+# npm writes this last.
+INSTALLED_SCRIPTS = "node_modules/.package-lock.json"
 
 
 def fail(sentence: str) -> NoReturn:
@@ -49,7 +52,10 @@ def digest(parts: Iterable[bytes]) -> str:
 
 def fingerprint(package: Path) -> str:
     """Changes when the package needs building. What is inside a Python package is linked, so only names count."""
-    files = sorted(p for p in package.rglob("*") if p.is_file() and "__pycache__" not in p.parts)
+    files = [package / INSTALLED_SCRIPTS] * (package / INSTALLED_SCRIPTS).exists()
+    for folder, inner, names in os.walk(package):
+        inner[:] = sorted(set(inner) - {"__pycache__", "node_modules"})
+        files += [Path(folder, name) for name in sorted(names) if Path(folder, name).is_file()]
     linked = [p for p in files if p.suffix in (".py", ".js", ".css", ".html") and p.name != "setup.py"]
     contents = [p.read_bytes() for p in [ROOT / "colcon.meta", *files] if p not in linked]
     return digest([*map(bytes, files), *contents])
@@ -81,6 +87,10 @@ class Workspace:
                 self.check_machine()
                 self.make_environment()
                 state = self.save_state({"environment": wanted})
+            scripts = digest([(CONSOLE / "package-lock.json").read_bytes()])
+            if shutil.which("npm") and (state.get("scripts") != scripts or not (CONSOLE / INSTALLED_SCRIPTS).exists()):
+                self.install_scripts()
+                state = self.save_state(state | {"scripts": scripts})
             packages = {p.name: p for p in self.packages()}
             prints = {name: fingerprint(path) for name, path in packages.items()}
             if state.get("built") != prints or not self.install.exists():
@@ -163,6 +173,11 @@ class Workspace:
         self.call("installing Python packages", pip + ["--no-deps"] * (not self.sourced), self.outer)
         if not self.sourced:
             self.repair_exported_includes()
+
+    def install_scripts(self) -> None:
+        """Without npm the console draws the arm flat, and says so."""
+        npm = ["npm", "ci", "--ignore-scripts", "--no-audit", "--no-fund", "--prefix", CONSOLE]
+        self.call("installing three.js", npm, self.outer)
 
     def add_torch(self) -> None:
         with open(self.home / "lock", "w") as lock:

@@ -16,6 +16,8 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Jog.msg
   msg/Scene.msg
   msg/TeleopState.msg
+  msg/Thing.msg
+  msg/World.msg
   srv/ClassifyGesture.srv
   srv/Named.srv
   DEPENDENCIES std_msgs geometry_msgs

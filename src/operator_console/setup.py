@@ -1,6 +1,10 @@
+from glob import glob
+
 from setuptools import find_packages, setup
 
 NAME = "operator_console"
+# There after `npm ci`. Without them the console has no 3D view.
+THREE = ("build/three.core.js", "build/three.module.js", "LICENSE")
 
 setup(
     name=NAME,
@@ -9,6 +13,7 @@ setup(
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
+        (f"share/{NAME}/three", [file for name in THREE for file in glob(f"node_modules/three/{name}")]),
     ],
     package_data={NAME: ["page/*"]},
     entry_points={

@@ -10,6 +10,7 @@ setup(
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
     ],
+    package_data={f"{NAME}.world": ["scenes/*"]},
     entry_points={
         "console_scripts": [
             "arm_simulator = teleop_simulation.arm.simulator_node:main",

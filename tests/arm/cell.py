@@ -2,18 +2,28 @@ import numpy as np
 
 from helpers import at
 from kinova_arm.bridge import Bridge
+from kinova_arm.guard import Guard
+from kinova_arm.guard.solids import as_text
 from kinova_arm.kinematics import to_driver
 from kinova_arm.settings import BridgeSettings
 from teleop_simulation.arm.driver import TRAJECTORY, TWIST, SimulatedArm
 from teleop_simulation.arm.settings import SimulatorSettings
+from teleop_simulation.world.scene import Scene
+
+EMPTY = Scene("empty", "")
 
 
 class Cell:
     """The bridge and the simulated arm, on a clock that the test turns. The test plays the mapper."""
 
-    def __init__(self, robot="gen3_7dof", call_s=0.025, **settings):
-        self.settings = BridgeSettings(robot=robot, **settings)
-        self.bridge, self.arm = Bridge(self.settings), SimulatedArm(SimulatorSettings(robot=robot, call_s=call_s))
+    def __init__(self, robot="gen3_7dof", call_s=0.025, scene="", firmware=None, angles=None, guard=Guard, **settings):
+        """Without a `scene`, there is nothing but the arm and the obstacles."""
+        shared = {name: settings[name] for name in ("obstacles", "gripper") if name in settings}
+        simulator = SimulatorSettings(robot=robot, call_s=call_s, scene=scene, **shared)
+        guarded = {"obstacles": as_text(simulator.all_obstacles())} if scene else {}
+        self.settings = BridgeSettings(robot=robot, **settings | guarded)
+        self.bridge = Bridge(self.settings, guard)
+        self.arm = SimulatedArm(simulator, None if scene else EMPTY, firmware, angles)
         self.arm.switch([TWIST], [TRAJECTORY], True)
         self.time_s = self.clock_error_s = self.delay_s = self.rate = 0.0
         self.mapper = self.joints = self.watchdog = self.simulated = self.controller = self.live = self.news = True

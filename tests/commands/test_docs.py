@@ -7,10 +7,13 @@ import pytest
 import reference
 
 from bringup.cli import parse
+from bringup.config_file import read_config
 from bringup.graph import ARGUMENTS
 from helpers import ROOT, SCRIPT, performance, write_table, write_takes
+from kinova_arm.settings import BridgeSettings
 from teleop_common.stops import Stop
 from teleop_simulation.person.forearm import record_takes
+from teleop_simulation.world.scene import read_scene
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 OFFLINE = ("train", "refit", "recognize", "evaluate", "convert")
@@ -70,6 +73,13 @@ def test_the_commands_in_the_docs(page, desk, cli):
             continue
         checked += 1
     assert checked
+
+
+def test_the_manuals_obstacles_and_scene_are_accepted(tmp_path):
+    for page in ("safety", "simulator"):
+        (tmp_path / page).write_text(blocks(ROOT / f"docs/{page}.md", "yaml")[0])
+    assert len(BridgeSettings(**read_config(tmp_path / "safety")["kinova_bridge"]).surroundings) == 3
+    assert read_scene(str(tmp_path / "simulator")).goal
 
 
 def test_the_librarys_example_runs_without_ros_or_any_heavy_library(desk):

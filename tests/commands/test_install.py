@@ -1,6 +1,7 @@
 """`pip install .` into a clean environment. It needs the package index."""
 
 import os
+import shutil
 import subprocess
 import sys
 
@@ -28,6 +29,7 @@ def test_the_installed_wheel_runs_the_demo_away_from_the_checkout(domain, tmp_pa
     ]
     assert len(ours) > 10 and not [file for file in ours if bytes(ROOT) in file.read_bytes()]
     assert list(tmp_path.glob("venv/lib/python*/site-packages/operator_console/page/index.html"))
+    assert (tmp_path / "venv/share/operator_console/three/three.module.js").exists() == bool(shutil.which("npm"))
     assert "lifted the object" in call("venv/bin/myoteleop", "demo", "--headless")
 
 

@@ -16,7 +16,7 @@ ROSDEP_KEYS = {
 }
 FROM_PIP = {"bleak": "bleak", "dtaidistance": "dtaidistance", "mcap": "mcap", "PyEMD": "EMD-signal"}
 FROM_PIP |= {"pywt": "PyWavelets", "rosbags": "rosbags", "lz4": "rosbags", "dbus_fast": "bleak"}
-OPTIONAL = {"torch", "myo", "libemg"}
+OPTIONAL = {"torch", "mujoco", "myo", "libemg"}
 # Started, not imported.
 PROGRAMS = {"bringup": {"kortex_bringup", "rviz2"}}
 LAYERS = [

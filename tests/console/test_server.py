@@ -1,15 +1,12 @@
 """The console's guards, against a server of the test's own on loopback."""
 
 import asyncio
-import re
 import socket
 import time
 
 import aiohttp
 import pytest
 
-from gesture_recognizer.method import METHODS
-from helpers import ROOT
 from operator_console import server as guards
 from operator_console.server import Server
 from teleop_common.errors import InputError
@@ -77,11 +74,6 @@ def test_only_the_pages_own_files_are_served_and_none_holds_the_token_or_reaches
     assert [status for status, _, _ in found.values()] == [200, 200, 404, 404]
     assert served[1] not in found["/"][1] and "://" not in found["/"][1]
     assert "default-src 'self'" in found["/"][2] and "frame-ancestors 'none'" in found["/"][2]
-
-
-def test_the_page_offers_every_method():
-    page = (ROOT / "src/operator_console/operator_console/page/index.html").read_text()
-    assert re.findall(r"<option>(.*?)<", page) == list(METHODS)
 
 
 def test_every_command_needs_the_token(served):

@@ -1,3 +1,4 @@
+import io
 import signal
 import subprocess
 
@@ -5,10 +6,12 @@ import numpy as np
 import pytest
 from geometry_msgs.msg import Twist
 from gesture_msgs.msg import Scene
+from matplotlib.image import imread
 
 from bringup.graph import plan
 from bringup.observer import Observer
 from bringup.starter import Starter
+from gesture_recognizer.method import METHODS
 from graph.page import Visitor, chromium
 from helpers import myoteleop
 from teleop_bench.rig import Rig
@@ -32,6 +35,7 @@ def test_a_newcomer_trains_drives_teaches_and_runs_a_routine_without_a_restart(b
         visitor = Visitor(browser, observer, (tmp_path / "log").read_text)
         page = visitor.page
         visitor.sees("#why", "no profile yet")
+        assert page.locator("#method option").all_text_contents() == list(METHODS)
         page.fill("#name", NASTY)
         page.fill("#takes", "3")
         visitor.until(lambda: page.click("#start"), lambda: page.is_visible("#cue"))
@@ -119,6 +123,45 @@ def test_jogging_stops_whenever_the_hold_is_in_doubt(browser):
         second.page.close()
 
 
+@pytest.mark.parametrize("webgl", [True, False])
+def test_the_view_is_solid_where_it_can_be_and_names_what_holds_the_arm_back(browser, tmp_path, webgl):
+    (tmp_path / "c.yaml").write_text(
+        "/**: {ros__parameters: {obstacles: {<b>lamp: {shape: sphere, at: [0.58, 0.2, 0.43], radius: 0.05}}}}"
+    )
+    with Rig(console="true", config=str(tmp_path / "c.yaml")) as rig:
+        visitor = Visitor(browser, rig.observer, lambda: rig.log)
+        page = visitor.page
+        if not webgl:
+            page.add_init_script("delete HTMLCanvasElement.prototype.transferControlToOffscreen")
+            page.reload()
+        canvas = page.locator("#solid[data-pictures='1']" if webgl else "#scene")
+        canvas.wait_for()
+        visitor.sees("#task", "Go to the can")
+        assert page.is_visible("#solid") == page.is_visible("#cameras") == webgl != page.is_visible("#scene")
+
+        def share_of(colour):
+            picture = imread(io.BytesIO(page.locator("#solid" if webgl else "#scene").screenshot()))
+            return colour(*np.moveaxis(picture[..., :3], 2, 0)).mean()
+
+        def red(r, g, b):
+            return (r > 0.45) & (r > 2 * g) & (r > 2 * b)
+
+        assert share_of(lambda r, g, b: (r > 0.55) & (g > 0.55) & (b > 0.55)) > 0.005 and not share_of(red)
+        visitor.source("jog")
+        visitor.hold("a", lambda: "lamp" in rig.observer.arm.limit, release=False)
+        visitor.sees("#why", "gripper near <b>lamp")
+        assert not webgl or rig.observer.wait(10, lambda: share_of(red) > 0.001)
+        page.keyboard.up("a")
+        if webgl:  # However long a picture takes, the page goes on.
+            page.workers[0].evaluate("setTimeout(() => { for (const end = Date.now() + 5000; Date.now() < end; ); })")
+            visitor.hold("d", lambda: rig.moving, release=False)
+            assert not rig.observer.wait(1.0, lambda: not rig.moving)
+            page.click("#stop")
+            assert rig.observer.wait(1.0, lambda: not rig.observer.teleop.armed)
+        assert visitor.errors == []
+        page.close()
+
+
 def test_a_visitor_takes_the_demo_over_and_picks_the_object_up_in_a_recorded_trial(browser, domain, tmp_path):
     command = ["myoteleop", "demo", "--bag", tmp_path / "trial", "--data-dir", tmp_path]
     scenes, twists = [], []
@@ -163,4 +206,8 @@ def test_a_visitor_takes_the_demo_over_and_picks_the_object_up_in_a_recorded_tri
         finally:
             demo.send_signal(signal.SIGINT)
     assert (demo.returncode, "The visitor lifted the object" in (tmp_path / "log").read_text()) == (0, True)
-    assert myoteleop("evaluate", tmp_path / "trial").stdout.splitlines()[2].split()[1:3] == ["mixed", "yes"]
+    assert myoteleop("evaluate", tmp_path / "trial").stdout.splitlines()[2].split()[1:4] == [
+        "mixed",
+        "go_and_pickup",
+        "yes",
+    ]

@@ -41,6 +41,7 @@ def test_the_demo_lifts_the_object_and_its_bag_is_standard_and_can_be_measured(d
 
     same = evaluated(profile_path)
     assert (same["interface"], same["completed"], same["changes"]["events"]) == ("armband", True, [])
+    assert (same["scene"], same["drops"], same["collisions"]) == ("go_and_pickup", 0, 0)
     assert same["move_s"] > 5 and same["state_change_s"] > 5 and 0.7 < same["path_efficiency"] <= 1
     assert (tmp_path / "r.html").read_text().count("<img") == 2
     swapped = {"snap": "flexion", "flexion": "snap"}
@@ -89,7 +90,9 @@ def test_rviz_gets_every_topic_frame_and_marker_of_its_layout_and_a_killed_recor
         rig.observer.wait(1.5)
         tool = messages.xyz(rig.observer.arm.tool.position)
         assert messages.xyz(frames["teleop_tool"].transform.translation) == pytest.approx(tool, abs=1e-6)
-        assert np.linalg.norm(messages.xyz(latest("arm").points[-1]) - tool) == pytest.approx(0.06)
+        pads = [messages.xyz(m.pose.position) for m in arrays[-1].markers if (m.ns, m.type) == ("arm", Marker.CUBE)]
+        assert np.linalg.norm(np.mean(pads, axis=0) - tool) == pytest.approx(0.008)
+        assert messages.xyz(latest("object").pose.position) == pytest.approx([0.7, -0.2, 0.3], abs=1e-3)
         rig.starter.processes["recorder"].kill()
 
     recording, stamps = library.read(tmp_path / "b", skip_damaged=True), []

@@ -18,7 +18,7 @@ FETCH = load_routine(ROOT / "src/bringup/config/fetch.routine")
 
 class Driver(Wearer):
     def __init__(self, profile, **limits):
-        self.cell, self.way, self.speeds = Cell(**limits), [], []
+        self.cell, self.way, self.speeds = Cell(scene="go_and_pickup", **limits), [], []
         super().__init__(profile)
         self.arm()
 
@@ -61,7 +61,7 @@ def test_lis_fetch_is_taught_by_driving_saved_and_run_by_gestures(profile, tmp_p
         for move in moves:
             teacher.jog(*move)
         teacher.mapper.teaching.end_step(gesture, profile.gestures)
-    assert teacher.cell.arm.held
+    assert teacher.cell.arm.task.held(0)
     save_routine(Routine("base_link", teacher.mapper.teaching.taught()), tmp_path / "r")
 
     driver = Driver(profile)
@@ -70,7 +70,7 @@ def test_lis_fetch_is_taught_by_driving_saved_and_run_by_gestures(profile, tmp_p
         wrong = "flexion" if gesture == "snap" else "snap"
         assert not driver.gesture(wrong).any() and driver.reason == "routine_waiting"
         driver.step(gesture)
-    assert (driver.cell.arm.held, driver.state, driver.mapper.routine) == (True, ("arm", 1), None)
+    assert (driver.cell.arm.task.held(0), driver.state, driver.mapper.routine) == (True, ("arm", 1), None)
     assert driver.cell.arm.posture.tool == pytest.approx(teacher.cell.arm.posture.tool, abs=0.02)
     taught = np.array(teacher.way)
     assert max(np.linalg.norm(taught - point, axis=1).min() for point in driver.way) < 0.01
@@ -135,7 +135,7 @@ def test_the_released_routine_format_1_still_runs(profile):
     driver.mapper.run_routine("sample", routine)
     for step in routine.steps:
         driver.step(step.gesture)
-    assert driver.cell.arm.held and driver.cell.arm.lift > 0.15
+    assert driver.cell.arm.task.held(0) and driver.cell.arm.task.lift(0) > 0.15
 
 
 def test_a_damaged_routine_is_refused_or_sound(tmp_path):

@@ -90,18 +90,3 @@ def test_twist_mode_is_slow_and_uneven(gripper, rate_hz):
     cycles = np.diff(np.flatnonzero([arm.step(0.01) for _ in range(2000)][50:])) / 100
     assert 1 / cycles.mean() == pytest.approx(rate_hz, rel=0.05)
     assert np.ptp(cycles) > 0.3 / rate_hz
-
-
-@pytest.mark.parametrize(("miss_m", "lift_m"), [(0.01, 0.1), (0.05, 0)])
-def test_the_object_is_lifted_only_from_between_the_fingers_and_falls_when_let_go(arm, miss_m, lift_m):
-    x, y, z = map(float, arm.posture.tool[:3, 3])
-    arm = SimulatedArm(SimulatorSettings(object_x=x + miss_m, object_y=y, object_z=z))
-    arm.switch([TWIST], [TRAJECTORY], True)
-    arm.gripper_goal = 0.8
-    run(arm, 2)
-    arm.command(UP)
-    run(arm, 5)
-    assert arm.lift == pytest.approx(lift_m, abs=2e-3)
-    arm.gripper_goal = 0.0
-    run(arm, 1)
-    assert (arm.held, arm.lift) == (False, 0)

@@ -25,13 +25,17 @@ from command_mapper.settings import MapperSettings
 from emg_acquisition.settings import SOURCES, ArmbandSettings
 from gesture_recognizer.profile.file import save_profile
 from gesture_recognizer.training import train
+from kinova_arm.guard.solids import as_text
 from kinova_arm.settings import BridgeSettings, OutputSettings, WorkspaceSettings
 from operator_console.settings import ViewSettings
 from teleop_common.errors import InputError
 from teleop_common.folders import require_new_bag
 from teleop_common.parameters import Parameter
 from teleop_common.signals import MYO_CHANNELS, MYO_RATE_HZ
+from teleop_simulation.arm.settings import SimulatorSettings
 from teleop_simulation.person.forearm import record_takes
+from teleop_simulation.world.physics import engine
+from teleop_simulation.world.scene import USUAL
 
 OPERATOR_SIDE = ("armband", "segmenter", "classifier", "mapper")
 ROBOT_SIDE = ("kinova_bridge", "watchdog")
@@ -74,6 +78,7 @@ ARGUMENTS: dict[str, dict[str, Parameter]] = {
         "source": replace(_SOURCE, default="synthetic"),
         **_passed_on("armband", "address", "port", "seed"),
         **_passed_on("mapper", "band_direction"),
+        **_passed_on("arm_simulator", "scene"),
         **_passed_on("synthetic_operator", "fetch"),
         "task": Parameter(
             "stay",
@@ -170,6 +175,7 @@ def plan(kind: str, words: Mapping[str, str]) -> Plan:
             _set_everywhere(parameters, "profile", str(scratch / "synthetic.profile"))
     if kind != "teleop":
         _set_everywhere(parameters, "output", "kortex")
+        _guard_scene(parameters)
     elif value["use_sim_time"] and not configured["kinova_bridge"].get("allow_replay"):
         raise InputError(
             "with use_sim_time a bag's commands would pass for fresh ones; a real arm needs allow_replay too"
@@ -195,6 +201,16 @@ def plan(kind: str, words: Mapping[str, str]) -> Plan:
     if flaw := driver.flaw_of_description(robot):
         raise InputError("; ".join(flaw))
     return replace(result, driver=driver.launch_of(robot, value["robot_ip"]))
+
+
+def _guard_scene(parameters: Mapping[str, dict[str, Any]]) -> None:
+    """The scene's fixtures become obstacles for all but the simulator, which has them already."""
+    engine()
+    simulator = SimulatorSettings.from_mapping(parameters["arm_simulator"])
+    if "synthetic_operator" in parameters and simulator.scene != USUAL:
+        raise InputError(f"the synthetic operator knows only {USUAL}; for another scene, set task to none")
+    others = {name: values for name, values in parameters.items() if name != "arm_simulator"}
+    _set_everywhere(others, "obstacles", as_text(simulator.all_obstacles()))
 
 
 def _members(kind: str, value: Mapping[str, Any]) -> tuple[tuple[str, ...], str]:

@@ -29,3 +29,7 @@
     y_max: 0.6
     z_min: 0.03
     z_max: 0.9
+    # What every link and the gripper are kept clear of. docs/safety.md has the shapes.
+    # obstacles:
+    #   table: {shape: plane, at: [0.0, 0.0, 0.0]}
+    #   operator: {shape: cylinder, at: [-0.2, -0.8, 0.2], radius: 0.3, height: 1.3, margin: 0.15}

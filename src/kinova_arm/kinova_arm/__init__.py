@@ -1,1 +1,1 @@
-"""Kinematics, limits, the bridge to ros2_kortex, and a simulated arm."""
+"""Kinematics, limits, the guard, and the bridge to ros2_kortex."""

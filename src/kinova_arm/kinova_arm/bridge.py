@@ -1,12 +1,15 @@
 """Deciding what the robot is told. Any doubt gives a zero twist, which lasts until the operator re-arms."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from kinova_arm.body import Body
 from kinova_arm.feedback import STILL_S, RobotFeedback
-from kinova_arm.kinematics import Chain
+from kinova_arm.guard import Guard
+from kinova_arm.guard.clearance import Clearance
 from kinova_arm.limits import Limiter
 from kinova_arm.settings import BridgeSettings
 from teleop_common.errors import InputError
@@ -34,12 +37,13 @@ class Output:
 
 
 class Bridge:
-    def __init__(self, settings: BridgeSettings) -> None:
+    def __init__(self, settings: BridgeSettings, guard: Callable[[Clearance], Guard] = Guard) -> None:
         self._settings = settings
-        chain = Chain(settings.model, settings.hand)
+        body = Body(settings.model, settings.hand)
+        chain, self._guard = body.chain, guard(Clearance(body, settings.surroundings))
         self._home = chain.posture(np.array(settings.model.home)).tool
         self.robot = RobotFeedback(settings, chain)
-        self._limiter = Limiter(settings, chain)
+        self._limiter = Limiter(settings, chain, self._guard)
         self._clock = ClockWatch(settings.timeout_s)
         self._states, self._twists, self._rates = (
             Freshness(settings.timeout_s, settings.max_clock_offset_s) for _ in range(3)
@@ -136,12 +140,13 @@ class Bridge:
             self._limiter.halt()  # After a pause of its own too, since the watchdog has been sending zeros.
             return Output(np.zeros(6))
         wanted = self._towards_home() if self.going_home else self._wanted
-        twist, limit = self._limiter.apply(wanted, self.robot.posture, elapsed_s)
+        twist, limit = self._limiter.apply(wanted, self.robot.posture, self.robot.gripper or 0.0, elapsed_s)
         self._blocked_s = self._blocked_s + elapsed_s if limit and math.hypot(*twist) < 1e-3 else 0.0
         self.going_home &= self._blocked_s < HOME_BLOCKED_S
         if twist.any():
             self._commanded_at_s = now.steady_s
-        return Output(twist, self._move_gripper(elapsed_s, now), limit=limit)
+        near = self._move_gripper(elapsed_s, now)
+        return Output(twist, self._gripper_goal, limit=limit or near)
 
     def may_switch(self, now: Instant) -> bool:
         """Must be asked at every step. A motion may be too young or too slow to show, and a switch blocks its zero."""
@@ -153,11 +158,14 @@ class Bridge:
         speeds = zip(parts, HOME_SPEEDS, strict=True)
         return self.going_home * np.concatenate([capped(HOME_GAIN * part, speed) for part, speed in speeds])
 
-    def _move_gripper(self, elapsed_s: float, now: Instant) -> float | None:
-        position = self.robot.gripper
+    def _move_gripper(self, elapsed_s: float, now: Instant) -> str:
+        """Sets its goal. Returns the name of the limit that holds it back, if one does."""
+        position, last, self._gripper_goal = self.robot.gripper, self._gripper_goal, None
         if position is None or not self._gripper_rate or self._rates.stale(now):
-            self._gripper_goal = None
-        else:
-            goal = (position if self._gripper_goal is None else self._gripper_goal) + self._gripper_rate * elapsed_s
+            return ""
+        goal = (position if last is None else last) + self._gripper_rate * elapsed_s
+        # Twice the lead, since the fingers are seen late and may go that much further.
+        ahead = min(max(position + math.copysign(2 * GRIPPER_LEAD, self._gripper_rate), 0.0), 1.0)
+        if not (near := self._guard.gripper_limit(ahead - position, self.robot.posture, position)):
             self._gripper_goal = min(max(goal, position - GRIPPER_LEAD, 0.0), position + GRIPPER_LEAD, 1.0)
-        return self._gripper_goal
+        return near

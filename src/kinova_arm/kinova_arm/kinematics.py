@@ -13,6 +13,7 @@ from teleop_common.poses import pose_values
 from teleop_common.signals import Array
 
 DAMPING = 0.005
+_BASE = np.eye(4)
 _DRIVER_UNITS = np.repeat([1.0, math.degrees(1)], 3)
 
 
@@ -23,8 +24,8 @@ class Posture:
     tool: Array
     # 6 x joints; linear rows first.
     jacobian: Array
-    # Each joint's position, a row each.
-    joints: Array
+    # The base's frame, and then each link's, which has its joint's axis for Z.
+    frames: Array
 
     @cached_property
     def pose(self) -> list[float]:
@@ -33,7 +34,11 @@ class Posture:
 
     def joint_rates(self, twist: Array) -> Array:
         """The least joint motion that gives the twist, damped so that it stays finite at a singularity."""
-        return self._solution[0].dot(twist)
+        return self.inverse.dot(twist)
+
+    @property
+    def inverse(self) -> Array:
+        return self._solution[0]
 
     def dexterity(self) -> float:
         """The Jacobian's least singular value: 0 at a singularity."""
@@ -59,19 +64,19 @@ def _turn_about_z(angle: float) -> tuple[tuple[float, ...], ...]:
 
 class Chain:
     def __init__(self, model: ArmModel, gripper: Gripper) -> None:
-        self._origins = np.array([_transform(joint) for joint in model.joints])
-        self._tip = _transform(model.flange) @ _transform(Joint((0, 0, gripper.length), (0, 0, 0), 0))
+        self.origins = np.array([_transform(joint) for joint in model.joints])
+        self.tip = _transform(model.flange) @ _transform(Joint((0, 0, gripper.length), (0, 0, 0), 0))
 
     def posture(self, angles: Array) -> Posture:
         turns = [_turn_about_z(angle) for angle in angles.tolist()]
-        frames = np.array(list(accumulate(self._origins @ turns, np.dot)))
-        tool = frames[-1].dot(self._tip)
+        frames = np.array(list(accumulate(self.origins @ turns, np.dot, initial=_BASE)))
+        tool = frames[-1].dot(self.tip)
         x, y, z = tool[:3, 3].tolist()
         columns = [
             (v * (z - r) - w * (y - q), w * (x - p) - u * (z - r), u * (y - q) - v * (x - p), u, v, w)
-            for (u, p), (v, q), (w, r) in frames[:, :3, 2:].tolist()  # Each joint's axis, and its position.
+            for (u, p), (v, q), (w, r) in frames[1:, :3, 2:].tolist()  # Each joint's axis, and its position.
         ]
-        return Posture(angles, tool, np.array(columns).T, frames[:, :3, 3])
+        return Posture(angles, tool, np.array(columns).T, frames)
 
 
 def wrapped(angles: Array) -> Array:

@@ -5,6 +5,7 @@ from operator import add, mul, sub
 
 import numpy as np
 
+from kinova_arm.guard import Guard, Walls
 from kinova_arm.kinematics import Chain, Posture
 from kinova_arm.settings import BridgeSettings
 from teleop_common.signals import Array
@@ -37,9 +38,18 @@ def _ramped(last: Vector, wanted: Vector, step: float) -> Vector:
     return list(map(add, kept, _capped(list(map(sub, wanted, kept)), step)))
 
 
+def _within(walls: Walls, linear: Vector, slip: float) -> Vector:
+    """The tool may stray from its line by `slip` times its speed, so a slide along a wall keeps that far off."""
+
+    def clamped(spare: float) -> Vector:
+        return [min(max(v, least + spare), most - spare) for v, (least, most) in zip(linear, walls, strict=True)]
+
+    return _capped(clamped(slip * math.hypot(*clamped(0.0))), math.hypot(*linear))
+
+
 class Limiter:
-    def __init__(self, settings: BridgeSettings, chain: Chain) -> None:
-        self._settings, self._chain, model = settings, chain, settings.model
+    def __init__(self, settings: BridgeSettings, chain: Chain, guard: Guard) -> None:
+        self._settings, self._chain, self._guard, model = settings, chain, guard, settings.model
         self._linear = min(settings.max_linear_speed, model.max_linear_speed)
         self._angular = min(settings.max_angular_speed, model.max_angular_speed)
         self._low, self._high = settings.box
@@ -49,7 +59,7 @@ class Limiter:
     def halt(self) -> None:
         self._last = np.zeros(6)
 
-    def apply(self, wanted: Array, posture: Posture, elapsed_s: float) -> tuple[Array, str]:
+    def apply(self, wanted: Array, posture: Posture, closure: float, elapsed_s: float) -> tuple[Array, str]:
         """The twist to send, and the name of the limit that cut it short, if one did."""
         settings, asked, last = self._settings, wanted.tolist(), self._last.tolist()
         if not any(asked):
@@ -59,25 +69,17 @@ class Limiter:
         limit = "" if linear + angular == asked else "speed"
         linear = _ramped(last[:3], linear, settings.max_linear_acceleration * elapsed_s)
         angular = _ramped(last[3:], angular, settings.max_angular_acceleration * elapsed_s)
-        inside = self._within_workspace(linear, posture, SLIP + HELD_S * math.hypot(*angular))
-        if inside != linear:
-            limit = "workspace"
-        twist = np.array(inside + angular)
-        scale, cause = self._joint_space_scale(twist, posture)
-        self._last = twist * scale
-        return self._last, cause or limit
-
-    def _within_workspace(self, linear: Vector, posture: Posture, slip: float) -> Vector:
-        """The tool may stray from its line by `slip` times its speed, so a slide along a wall keeps that far off."""
-        bounds = [
+        walls = [
             (min(low - here, 0.0) / APPROACH_S, max(high - here, 0.0) / APPROACH_S)
             for here, low, high in zip(posture.tool[:3, 3].tolist(), self._low, self._high, strict=True)
         ]
-
-        def clamped(spare: float) -> Vector:
-            return [min(max(v, least + spare), most - spare) for v, (least, most) in zip(linear, bounds, strict=True)]
-
-        return _capped(clamped(slip * math.hypot(*clamped(0.0))), math.hypot(*linear))
+        inside = _within(walls, linear, SLIP + HELD_S * math.hypot(*angular))
+        if inside != linear:
+            limit = "workspace"
+        twist, near = self._guard.allow(np.array(inside + angular), posture, closure, walls)
+        scale, cause = self._joint_space_scale(twist, posture)
+        self._last = twist * scale
+        return self._last, cause or near or limit
 
     def _joint_space_scale(self, twist: Array, posture: Posture) -> tuple[float, str]:
         """One factor for the whole twist, so that slowing never changes its direction."""

@@ -8,14 +8,15 @@ FREE = math.inf
 GRIPPER_CLOSED = 0.8
 # The frame_id by which the simulator's joint states differ from a real driver's.
 SIMULATED = "simulated"
+Point = tuple[float, float, float]
 
 
 @dataclass(frozen=True)
 class Joint:
     """Turns about its own Z. `limit` is the smaller of Kinova's two figures, either side of 0."""
 
-    xyz: tuple[float, float, float]
-    rpy: tuple[float, float, float]
+    xyz: Point
+    rpy: Point
     limit: float
 
 
@@ -25,6 +26,9 @@ class Gripper:
     joint: str
     # From the flange to the tool frame, along Z.
     length: float
+    # Between the open fingers; and how far beyond the tool frame they reach when closed.
+    stroke: float
+    tip: float
 
 
 @dataclass(frozen=True)
@@ -39,16 +43,24 @@ class ArmModel:
     max_joint_speed: float
     # As kortex_bringup names it.
     robot_type: str
+    # Each link as a rod with round ends that encloses it, with the fields of `body.Rod`.
+    rods: tuple[tuple[str, int, Point, Point, float], ...]
+    # The outermost part that the gripper can strike within the joints' limits.
+    folds_onto: str = "upper arm"
 
 
 _Q = 1.5708
 GRIPPERS = {
-    "robotiq_2f_85": Gripper("robotiq_gripper_controller", "robotiq_85_left_knuckle_joint", 0.120),
-    "robotiq_2f_140": Gripper("robotiq_gripper_controller", "finger_joint", 0.200),
-    "gen3_lite_2f": Gripper("gen3_lite_2f_gripper_controller", "right_finger_bottom_joint", 0.130),
-    "none": Gripper("", "", 0.0),
+    "robotiq_2f_85": Gripper("robotiq_gripper_controller", "robotiq_85_left_knuckle_joint", 0.120, 0.085, 0.043),
+    "robotiq_2f_140": Gripper("robotiq_gripper_controller", "finger_joint", 0.200, 0.140, 0.045),
+    "gen3_lite_2f": Gripper("gen3_lite_2f_gripper_controller", "right_finger_bottom_joint", 0.130, 0.110, 0.035),
+    "none": Gripper("", "", 0.0, 0.0, 0.0),
 }
 _GEN3_GRIPPERS = ("robotiq_2f_85", "robotiq_2f_140", "none")
+_GEN3_COLUMN = (
+    ("base", 0, (0, 0, 0.013), (0, 0, 0.151), 0.05),
+    ("shoulder", 1, (0, -0.001, -0.031), (0, -0.008, -0.129), 0.053),
+)
 ARMS = {
     "gen3_7dof": ArmModel(
         joints=(
@@ -67,6 +79,16 @@ ARMS = {
         max_angular_speed=1.74,
         max_joint_speed=0.8727,
         robot_type="gen3",
+        rods=(
+            *_GEN3_COLUMN,
+            ("upper arm", 2, (0, 0.004, -0.02), (0, -0.215, -0.006), 0.047),
+            ("upper arm", 3, (0, 0, -0.027), (0, -0.007, -0.216), 0.052),
+            ("forearm", 4, (0, 0.004, -0.022), (0, -0.19, -0.006), 0.048),
+            ("forearm", 5, (0, 0, -0.029), (0, -0.014, -0.107), 0.043),
+            ("wrist", 6, (0, -0.001, -0.02), (0, -0.102, 0), 0.039),
+            ("wrist", 7, (0, 0, -0.027), (0, -0.001, -0.05), 0.042),
+            ("wrist", 7, (-0.03, -0.056, -0.053), (0.03, -0.056, -0.053), 0.021),  # The camera.
+        ),
     ),
     "gen3_6dof": ArmModel(
         joints=(
@@ -84,6 +106,15 @@ ARMS = {
         max_angular_speed=1.74,
         max_joint_speed=0.8727,
         robot_type="gen3",
+        rods=(
+            *_GEN3_COLUMN,
+            ("upper arm", 2, (0, -0.003, -0.022), (0, -0.416, -0.013), 0.052),
+            ("forearm", 3, (0, -0.003, -0.021), (0, 0.189, -0.006), 0.047),
+            ("forearm", 4, (0, 0, -0.029), (0, 0.013, -0.107), 0.043),
+            ("wrist", 5, (0, 0.001, -0.02), (0, 0.102, 0), 0.039),
+            ("wrist", 6, (0, 0, -0.027), (0, 0.001, -0.05), 0.042),
+            ("wrist", 6, (-0.03, 0.056, -0.051), (0.03, 0.056, -0.051), 0.021),  # The camera.
+        ),
     ),
     "gen3_lite": ArmModel(
         joints=(
@@ -102,5 +133,14 @@ ARMS = {
         max_angular_speed=0.85,
         max_joint_speed=0.5,
         robot_type="gen3_lite",
+        rods=(
+            ("base", 0, (0, 0, 0.012), (0, 0, 0.115), 0.042),
+            ("shoulder", 1, (0, 0, 0.015), (0, -0.013, 0.125), 0.043),
+            ("upper arm", 2, (0, 0, 0.019), (0, 0.281, 0.019), 0.043),
+            ("forearm", 3, (0, 0, 0.017), (0, -0.112, 0.02), 0.043),
+            ("forearm", 4, (0, 0, 0.016), (0.011, 0, 0.111), 0.037),
+            ("wrist", 5, (0.004, 0, 0.018), (-0.113, 0, 0.029), 0.037),
+        ),
+        folds_onto="forearm",
     ),
 }

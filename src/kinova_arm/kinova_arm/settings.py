@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
+from kinova_arm.guard.solids import Solid, obstacles_from, obstacles_text
 from kinova_arm.models import ARMS, GRIPPERS, ArmModel, Gripper
 from teleop_common.errors import InputError
-from teleop_common.parameters import Settings, parameter
+from teleop_common.parameters import Settings, nested_parameter, parameter
 from teleop_common.realtime import PrioritySettings
 from teleop_common.timing import TIMEOUT_S, TimingSettings
 
@@ -16,6 +17,7 @@ class RobotSettings(Settings):
         "default", "The gripper; by default the 2F-85 or the Lite's", choices=("default", *GRIPPERS)
     )
     joint_prefix: str = parameter("", "What comes before each joint's name")
+    obstacles: str = nested_parameter("Named shapes that the guard keeps the whole arm clear of", obstacles_text)
 
     def check(self) -> None:
         if self.gripper_name not in self.model.grippers:
@@ -32,6 +34,10 @@ class RobotSettings(Settings):
     @property
     def hand(self) -> Gripper:
         return GRIPPERS[self.gripper_name]
+
+    @property
+    def surroundings(self) -> list[Solid]:
+        return obstacles_from(self.obstacles)
 
     @property
     def joint_names(self) -> list[str]:

@@ -1,7 +1,7 @@
 """A recorded run, as arrays. Needs no ROS."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +33,9 @@ class Trial:
     # Then whether the object is held, and its lift. Only the simulator tells.
     scene: Array
     gestures: list[tuple[float, Event]]
+    # Then success, drops and collisions, from a simulator that has scenes; and the scene's name.
+    world: Array = field(default_factory=lambda: np.zeros(0))
+    scene_name: str | None = None
 
 
 def held_at(rows: Array, times_s: Array) -> Array:
@@ -80,4 +83,6 @@ def read_trial(path: Path) -> Trial:
         rows("drive_state", lambda m: [m.source == "jog", m.phase in ("waiting", "moving")], needed=False),
         rows("scene", lambda m: [m.held, m.lift], needed=False),
         [(t, Event(m.start_s, m.end_s, m.decided_s, m.label, m.confidence)) for t, m in messages("gestures")],
+        rows("world", lambda m: [m.success, m.drops, m.collisions], needed=False),
+        next((m.name for _, m in messages("world")), None),
     )

@@ -1,4 +1,4 @@
-"""How well a go-and-pickup task went: the measures of Shin (2016), section 4.2.4."""
+"""How well a task went: the measures of Shin (2016), section 4.2.4."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -28,7 +28,9 @@ TIMES = {
     "state_change_s": "state change",
     "other_stop_s": "other stop",
 }
-MEASURES = (*TIMES, "path_efficiency", "unknown_gestures")
+# Only the simulator can tell these.
+COUNTS = ("drops", "collisions")
+MEASURES = (*TIMES, "path_efficiency", "unknown_gestures", *COUNTS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +69,9 @@ def timeline(trial: Trial) -> Timeline:
         lift = np.zeros(len(arm))
         for start, end in runs_of(held):
             lift[start:end] = arm[start:end, 2] - arm[start, 2]
-    lifted = first + np.flatnonzero((held[first:] > 0) & (lift[first:] >= LIFT_M))
-    last = lifted[0] if len(lifted) else last
+    done = held_at(trial.world, times_s)[:, 0] > 0 if len(trial.world) else (held > 0) & (lift >= LIFT_M)
+    ends = first + np.flatnonzero(done[first:])
+    last = ends[0] if len(ends) else last
     grasps = runs_of(held[first : last + 1] > 0)
 
     moving, state = moving[first:last], state[first : last + 1, 1:]
@@ -76,7 +79,7 @@ def timeline(trial: Trial) -> Timeline:
     for start, end in runs_of(~moving):
         changing[start:end] = (state[start : end + 1] != state[start]).any()
     grasp = int(grasps[-1, 0]) if len(grasps) else None
-    return Timeline(times_s[first : last + 1], arm[first : last + 1], state, moving, changing, grasp, bool(len(lifted)))
+    return Timeline(times_s[first : last + 1], arm[first : last + 1], state, moving, changing, grasp, bool(len(ends)))
 
 
 def measure(trial: Trial) -> dict[str, Any]:
@@ -86,9 +89,13 @@ def measure(trial: Trial) -> dict[str, Any]:
     jog, routine = held_at(trial.drive, line.times_s[:-1][line.moving]).T if len(trial.drive) else (np.zeros(1),) * 2
     move, stop, change = (STEP_S * int(flags.sum()) for flags in (line.moving, ~line.moving, line.changing_state))
     during = [event for time_s, event in trial.gestures if line.times_s[0] <= time_s <= line.times_s[-1]]
+    counts = list(map(int, trial.world[-1, 2:])) if len(trial.world) else [None, None]
+    if line.completed and len(trial.world):
+        counts = list(map(int, held_at(trial.world, line.times_s[-1:])[0, 1:]))
     return {
         "file": str(trial.path),
         "interface": "routine" if routine.any() else "armband" if not jog.any() else "jog" if jog.all() else "mixed",
+        "scene": trial.scene_name,
         "completed": line.completed,
         **{
             name: round(value, 3)
@@ -96,15 +103,20 @@ def measure(trial: Trial) -> dict[str, Any]:
         },
         "path_efficiency": float(np.linalg.norm(way[-1] - way[0]) / length) if length else None,
         "unknown_gestures": sum(event.label == UNKNOWN for event in during),
+        **dict(zip(COUNTS, counts, strict=True)),
     }
 
 
+def _several_scenes(entries: Sequence[dict[str, Any]]) -> bool:
+    return len({entry["scene"] for entry in entries} - {None}) > 1
+
+
 def measure_trials(trials: Sequence[Trial]) -> dict[str, Any]:
-    """Only completed trials are averaged and compared."""
+    """Only completed trials are averaged and compared, and only if all are of one scene."""
     entries = [measure(trial) for trial in trials]
     values: dict[str, dict[str, list[float]]] = {}
     for entry in entries:
-        if entry["completed"]:
+        if entry["completed"] and not _several_scenes(entries):
             own = values.setdefault(entry["interface"], {name: [] for name in MEASURES})
             for name in MEASURES:
                 if entry[name] is not None:
@@ -133,23 +145,30 @@ def measure_trials(trials: Sequence[Trial]) -> dict[str, Any]:
 
 
 def trial_tables(result: dict[str, Any]) -> Iterator[Table]:
-    names = dict(
-        zip(MEASURES, [*(f"{name} s" for name in TIMES.values()), "path efficiency %", "unknown gestures"], strict=True)
-    )
+    headings = [*(f"{name} s" for name in TIMES.values()), "path efficiency %", "unknown gestures", *COUNTS]
+    names = dict(zip(MEASURES, headings, strict=True))
 
     def shown(name: str, value: float | None) -> str:
         return cell(value, 100 if name == "path_efficiency" else 1, ".0f" if isinstance(value, int) else ".1f")
 
     rows = [
-        [t["file"], t["interface"], "yes" if t["completed"] else "no", *(shown(n, t[n]) for n in names)]
+        [
+            t["file"],
+            t["interface"],
+            t["scene"] or "-",
+            "yes" if t["completed"] else "no",
+            *(shown(n, t[n]) for n in names),
+        ]
         for t in result["trials"]
     ]
-    yield Table("Each trial, from its first motion to the lift.", ["bag", "interface", "lifted", *names.values()], rows)
+    headings = ["bag", "interface", "scene", "done", *names.values()]
+    mixed = " They are of several scenes, so none are averaged." * _several_scenes(result["trials"])
+    yield Table(f"Each trial, from its first motion until the task is done.{mixed}", headings, rows)
     if len(result["trials"]) > 1 and result["interfaces"]:
         rows = [
             [interface, *(shown(n, own[n]["mean"]) for n in names)] for interface, own in result["interfaces"].items()
         ]
-        yield Table("Means of the trials in which the object was lifted.", ["interface", *names.values()], rows)
+        yield Table("Means of the trials in which the task was done.", ["interface", *names.values()], rows)
     if comparison := result["armband_less_jog"]:
         rows = [[names[n], shown(n, test["difference"]), *significance_cells(test)] for n, test in comparison.items()]
         yield Table("Armband less jog, with Welch's t-test.", ["measure", "difference", "t", "p"], rows)

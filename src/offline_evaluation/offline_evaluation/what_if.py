@@ -87,10 +87,11 @@ def changes(trial: Trial, recording: Recording, profile: Profile, settings: Mapp
         (_rerun(trial, recording, profile, events, replace(settings, band_direction=way)) for way in ways),
         key=lambda run: float(np.abs(run[:, 3:] - held_at(trial.twist, recording.start_s + run[:, 0])).sum()),
     )
-    recorded = []
-    for time_s, event in trial.gestures:  # Their own times count from when the armband node started.
-        shift = time_s - recording.start_s - event.decided
-        recorded.append(replace(event, start=event.start + shift, end=event.end + shift, decided=event.decided + shift))
+    # Their own times count from when the armband node started. The one that was recorded soonest tells when that was.
+    shift = min((time_s - recording.start_s - event.decided for time_s, event in trial.gestures), default=0.0)
+    recorded = [
+        replace(e, start=e.start + shift, end=e.end + shift, decided=e.decided + shift) for _, e in trial.gestures
+    ]
 
     times_s, instead = rows[:, 0], rows[:, 1:]
     clock_s = recording.start_s + times_s

@@ -5,8 +5,10 @@ import sys
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
+from ament_index_python.packages import get_package_share_directory
 from gesture_msgs.msg import ForearmIntent, Jog
 from std_msgs.msg import Empty
 
@@ -59,7 +61,12 @@ class Console(TeleopNode):
         self._holder: Client | None = None
         self._held_s = -math.inf
         self._taken_over = False
-        self._server = Server(self, settings.console_host, settings.console_port)
+        three = list(Path(get_package_share_directory("operator_console"), "three").glob("*.js"))
+        if not three:
+            self.get_logger().info(
+                "the arm is drawn flat; for the 3D view, run `npm ci` in src/operator_console and build"
+            )
+        self._server = Server(self, settings.console_host, settings.console_port, three)
         self.every(1.0, self._diagnose)
         # Not through the logger, which would send the token to /rosout.
         print(f"console: open {self._server.url}", file=sys.stderr, flush=True)

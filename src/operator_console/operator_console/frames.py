@@ -12,6 +12,7 @@ from gesture_msgs.msg import Gesture
 
 from operator_console.server import Client
 from operator_console.settings import ConsoleSettings
+from operator_console.stage import Shown
 from operator_console.watcher import Watcher, why_still
 from teleop_common import messages
 from teleop_common.node import TeleopNode
@@ -73,7 +74,9 @@ class Frames:
 
     def __call__(self, client: Client) -> dict[str, Any]:
         watcher, drive = self._watcher, self._watcher.drive
-        teleop, arm, scene = (watcher.newest(topic) for topic in ("teleop_state", "arm_state", "scene"))
+        teleop, arm, scene, world, twist = map(
+            watcher.newest, ("teleop_state", "arm_state", "scene", "world", "cmd_twist")
+        )
         reason, figure = why_still(teleop, arm), watcher.figure(arm.gripper if arm else 0.0)
         return {
             "time": time.monotonic(),
@@ -86,7 +89,11 @@ class Frames:
                 "links": _rounded(figure.links),
                 "fingers": _rounded(figure.fingers),
                 "tool": _rounded(figure.tool[:3, 3]),
+                "rods": [[part, _rounded(ends), radius] for part, ends, radius in figure.rods],
             },
+            "solids": list(map(_solid, watcher.stage.solids(figure, world) + (figure.pads if figure else []))),
+            "twist": twist and _rounded(np.nan_to_num(messages.twist_values(twist.twist))),
+            "world": world and {name: getattr(world, name) for name in ("task", "success", "drops", "collisions")},
             "object": scene and {"at": _rounded(messages.xyz(scene.object)), "held": scene.held, "lift": scene.lift},
             "box": self._settings.box,
             "emg": self._emg(client),
@@ -100,6 +107,10 @@ class Frames:
             "profile": Path(drive.profile).stem,
             "files": dict(self._files),
         }
+
+
+def _solid(shown: Shown) -> dict[str, Any]:
+    return vars(shown) | {"pose": _rounded(shown.pose), "size": shown.size.tolist(), "lit": round(shown.lit, 1)}
 
 
 def _rounded(points: Any) -> Any:

@@ -9,7 +9,7 @@ from geometry_msgs.msg import Point
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
-from operator_console.watcher import Figure
+from operator_console.stage import Figure, Shown
 from teleop_common import messages
 from teleop_common.signals import Array
 from teleop_common.stops import explain
@@ -22,6 +22,16 @@ FOREARM_AT = (-0.25, -0.45, 0.35)
 ARROW_S = 2.0
 GREY, BLUE, GREEN, AMBER, RED = (0.8, 0.82, 0.85), (0.3, 0.6, 1.0), (0.2, 0.8, 0.5), (1.0, 0.7, 0.2), (1.0, 0.3, 0.3)
 Colour = tuple[float, float, float]
+PLANE_M = 3.0
+_KINDS = {"cylinder": Marker.CYLINDER, "sphere": Marker.SPHERE}
+# For each role: the colour, the colour when lit, and the opacity.
+_LOOKS = {
+    "obstacle": ((0.45, 0.5, 0.6), RED, 0.5),
+    "fixture": ((0.35, 0.4, 0.48), RED, 1.0),
+    "object": (AMBER, GREEN, 1.0),
+    "goal": (GREEN, GREEN, 0.2),
+    "pad": (BLUE, BLUE, 1.0),
+}
 
 
 def _marker(
@@ -40,12 +50,32 @@ def _arrow(name: str, start: Array, along: Array, colour: Colour) -> Any:
     return marker
 
 
-def arm(figure: Figure) -> list[Any]:
-    return [
-        _marker("arm", Marker.LINE_STRIP, (0.05, 0, 0), GREY, figure.links),
-        _marker("arm", Marker.SPHERE_LIST, (0.075,) * 3, GREY, figure.links[:-1], 1),
-        _marker("arm", Marker.LINE_STRIP, (0.012, 0, 0), BLUE, [*figure.fingers, figure.fingers[-1]], 2),
-    ]
+def solid(shown: Shown, name: str, number: int) -> Any:
+    """A plane is a thin slab just under its face."""
+    plain, lit, opacity = _LOOKS.get(shown.role, _LOOKS["fixture"])
+    red, green, blue = (a + shown.lit * (b - a) for a, b in zip(plain, lit, strict=True))
+    size = (PLANE_M, PLANE_M, 0.002) if shown.shape == "plane" else shown.size.tolist()
+    marker = _marker(name, _KINDS.get(shown.shape, Marker.CUBE), size, (red, green, blue), number=number)
+    marker.color.a = opacity
+    messages.fill(marker.pose.position, shown.pose[:3])
+    messages.fill(marker.pose.orientation, shown.pose[3:])
+    return marker
+
+
+def surroundings(solids: Sequence[Shown]) -> list[Any]:
+    return [solid(s, "object" if s.role in ("object", "goal") else "obstacles", n) for n, s in enumerate(solids)]
+
+
+def arm(figure: Figure, limit: str) -> list[Any]:
+    """Each rod is two balls and an arrow's shaft. The part that the guard holds back is red."""
+    markers = [solid(pad, "arm", 0) for pad in figure.pads]
+    for part, ends, radius in figure.rods:
+        colour = RED if limit.startswith(f"guard: {part} ") else GREY
+        markers.append(_marker("arm", Marker.SPHERE_LIST, (2 * radius,) * 3, colour, ends))
+        markers.append(_marker("arm", Marker.ARROW, (2 * radius, 2 * radius, 1e-4), colour, ends))
+    for number, marker in enumerate(markers):
+        marker.id = number
+    return markers
 
 
 def workspace(low: Sequence[float], high: Sequence[float]) -> Any:
@@ -66,12 +96,6 @@ def velocity(tool: Array, twist: Any) -> list[Any]:
     ]
 
 
-def thing(scene: Any) -> Any:
-    marker = _marker("object", Marker.SPHERE, (0.045,) * 3, GREEN if scene.held else AMBER)
-    marker.pose.position = scene.object
-    return marker
-
-
 def forearm(levels: Array, engaged: bool) -> list[Any]:
     """In the armband's frame: the band's +X, and a spoke for each electrode, by its share of the clutch level."""
     angles = np.linspace(0, 2 * np.pi, len(levels), endpoint=False)
@@ -86,10 +110,10 @@ def forearm(levels: Array, engaged: bool) -> list[Any]:
     return markers
 
 
-def status(teleop: Any, reason: str, height: float) -> Any:
+def status(teleop: Any, reason: str, limit: str, height: float) -> Any:
     armed = teleop is not None and teleop.armed
     marker = _marker("status", Marker.TEXT_VIEW_FACING, (0, 0, 0.05), RED if not armed else AMBER if reason else GREEN)
     mode = f"{teleop.mode} mode, {'full' if teleop.speed_scale == 1 else 'half'} speed\n" if teleop else ""
-    marker.text = f"{mode}{explain(reason) or 'driving'}"
+    marker.text = f"{mode}{explain(reason) or limit or 'driving'}"
     marker.pose.position.z = height + 0.12
     return marker

@@ -5,7 +5,7 @@ from collections import deque
 from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import TransformStamped, TwistStamped
+from geometry_msgs.msg import TransformStamped
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
@@ -29,7 +29,7 @@ class Markers(TeleopNode):
     def __init__(self) -> None:
         super().__init__("markers")
         self._settings = self.read_settings(ViewSettings)
-        self._watcher = Watcher(self, self._settings, cmd_twist=TwistStamped)
+        self._watcher = Watcher(self, self._settings)
         self._markers = self.create_publisher(MarkerArray, "markers", messages.LATEST)
         self._frames = self.create_publisher(TFMessage, "/tf", messages.EVENTS)
         self._path: deque[Array] = deque(maxlen=PATH_POINTS)
@@ -44,9 +44,10 @@ class Markers(TeleopNode):
 
     def _publish(self) -> None:
         watcher, settings, stamp = self._watcher, self._settings, self.get_clock().now().to_msg()
-        teleop, arm, scene, imu, twist = map(watcher.newest, ("teleop_state", "arm_state", "scene", "imu", "cmd_twist"))
-        shown = [markers.workspace(*settings.box), markers.status(teleop, why_still(teleop, arm), settings.z_max)]
-        shown += [markers.thing(scene)] if scene else []
+        teleop, arm, world, imu, twist = map(watcher.newest, ("teleop_state", "arm_state", "world", "imu", "cmd_twist"))
+        figure, limit = watcher.figure(arm.gripper if arm else 0.0), arm.limit if arm else ""
+        shown = [markers.workspace(*settings.box), *markers.surroundings(watcher.stage.solids(figure, world))]
+        shown.append(markers.status(teleop, why_still(teleop, arm), limit, settings.z_max))
 
         turn = messages.xyzw(imu.orientation) if imu else np.zeros(4)
         turn = turn / size if 0.5 < (size := np.linalg.norm(turn)) < 2 else np.array([0, 0, 0, 1])
@@ -55,10 +56,10 @@ class Markers(TeleopNode):
         if imu and teleop and teleop.engage_level > 0 and len({samples.shape[1] for samples in recent}) == 1:
             shown += markers.forearm(np.vstack(recent).std(axis=0) / teleop.engage_level, teleop.clutch_engaged)
 
-        if figure := watcher.figure(arm.gripper if arm else 0.0):
+        if figure:
             if not self._path or math.dist(self._path[-1], figure.tool[:3, 3]) > PATH_STEP_M:
                 self._path.append(figure.tool[:3, 3])
-            shown += [*markers.arm(figure), markers.path([*self._path, figure.tool[:3, 3]])]
+            shown += [*markers.arm(figure, limit), markers.path([*self._path, figure.tool[:3, 3]])]
             shown += markers.velocity(figure.tool, twist.twist) if twist else []
             frames.append(self._frame(markers.TOOL_FRAME, pose_values(figure.tool), stamp))
         for marker in shown:

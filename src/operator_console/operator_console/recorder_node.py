@@ -32,6 +32,7 @@ TOPICS = {
     "drive_state": (msg.DriveState, messages.KEPT_LATEST),
     "arm_state": (msg.ArmState, messages.READ_STREAM),
     "joint_states": (JointState, messages.READ_STREAM),
+    "world": (msg.World, messages.READ_STREAM),
     "scene": (msg.Scene, messages.READ_STREAM),
 }
 

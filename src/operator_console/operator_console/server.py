@@ -9,7 +9,7 @@ import secrets
 import socket
 import threading
 import time
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -86,7 +86,7 @@ def _listen(host: str, port: int) -> socket.socket:
 class Server:
     """Runs on a thread of its own until the process ends, or `close`."""
 
-    def __init__(self, desk: Desk, host: str, port: int) -> None:
+    def __init__(self, desk: Desk, host: str, port: int, libraries: Iterable[Path] = ()) -> None:
         self._desk, self._socket = desk, _listen(host, port)
         self._token = secrets.token_urlsafe(24)
         port = self._socket.getsockname()[1]
@@ -94,10 +94,8 @@ class Server:
         self._hosts = [name if port == 80 else f"{name}:{port}" for name in names]
         # A browser sends what follows the # to no server, and the page takes it out of the address bar.
         self.url = f"http://{self._hosts[0]}/#token={self._token}"
-        page = Path(__file__).with_name("page")
-        self._files = {
-            file.name: (file.read_bytes(), _TYPES[file.suffix]) for file in page.iterdir() if file.suffix in _TYPES
-        }
+        files = [*Path(__file__).with_name("page").iterdir(), *libraries]
+        self._files = {file.name: (file.read_bytes(), _TYPES[file.suffix]) for file in files if file.suffix in _TYPES}
         self.clients: dict[Client, web.WebSocketResponse] = {}
         self._closing = False
         self._thread = threading.Thread(target=lambda: asyncio.run(self._serve()), daemon=True)

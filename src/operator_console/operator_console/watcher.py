@@ -5,51 +5,46 @@ import threading
 import time
 from collections import deque
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import count, takewhile
 from typing import Any
 
 import numpy as np
-from gesture_msgs.msg import ArmState, DriveState, Emg, Scene, TeleopState
+from geometry_msgs.msg import TwistStamped
+from gesture_msgs.msg import ArmState, DriveState, Emg, Scene, TeleopState, World
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu, JointState
 
-from kinova_arm.kinematics import Chain
 from operator_console.settings import ViewSettings
+from operator_console.stage import Figure, Stage
 from teleop_common import messages
 from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode
-from teleop_common.signals import Array, EmgBlock
+from teleop_common.signals import EmgBlock
 from teleop_common.stops import Stop
 
 # Older than this, a message is not shown.
 STALE_S = 0.5
 KEPT_BLOCKS = 400
-FINGER_LENGTH = 0.06
-FINGER_SPREAD = 0.0425
-_TOPICS = {"teleop_state": TeleopState, "arm_state": ArmState, "joint_states": JointState, "scene": Scene, "imu": Imu}
-
-
-@dataclass(frozen=True, eq=False)
-class Figure:
-    """The arm as lines through points in the base frame."""
-
-    links: Array
-    # From one fingertip round the palm to the other.
-    fingers: Array
-    tool: Array
+_TOPICS = {
+    "teleop_state": TeleopState,
+    "arm_state": ArmState,
+    "cmd_twist": TwistStamped,
+    "joint_states": JointState,
+    "scene": Scene,
+    "world": World,
+    "imu": Imu,
+}
 
 
 class Watcher:
     """Its readers may be on other threads."""
 
-    def __init__(self, node: TeleopNode, settings: ViewSettings, **more: Any) -> None:
-        """`more` names further topics, with their types."""
-        self._inboxes = {topic: node.inbox(kind, topic) for topic, kind in (_TOPICS | more).items()}
+    def __init__(self, node: TeleopNode, settings: ViewSettings) -> None:
+        self._inboxes = {topic: node.inbox(kind, topic) for topic, kind in _TOPICS.items()}
         self._newest: dict[str, tuple[float, bytes]] = {}
         self._looking = threading.Lock()
         node.every(STALE_S / 2, self._catch_up)
-        self._settings, self._chain = settings, Chain(settings.model, settings.hand)
+        self._settings, self.stage = settings, Stage(settings)
         self._angles: dict[str, float] = {}
         # Each with a running number.
         self._emg: deque[tuple[int, EmgBlock]] = deque(maxlen=KEPT_BLOCKS)
@@ -94,21 +89,7 @@ class Watcher:
         if joints := self.newest("joint_states"):
             self._angles |= zip(joints.name, joints.position, strict=False)
         angles = np.array([self._angles.get(name, math.nan) for name in self._settings.joint_names])
-        if not np.isfinite(angles).all():
-            return None
-        posture, spread = self._chain.posture(angles), FINGER_SPREAD * (1 - gripper) + 0.004
-        length = min(FINGER_LENGTH, self._settings.hand.length)
-        hand = [
-            [spread, 0, 0.01],
-            [FINGER_SPREAD, 0, -length],
-            [0, 0, -length],
-            [-FINGER_SPREAD, 0, -length],
-            [-spread, 0, 0.01],
-        ]
-        fingers = np.array(hand) @ posture.tool[:3, :3].T + posture.tool[:3, 3]
-        return Figure(
-            np.vstack([np.zeros(3), posture.joints, fingers[2]]), fingers if length else fingers[2:3], posture.tool
-        )
+        return self.stage.figure(angles, gripper) if np.isfinite(angles).all() else None
 
 
 def why_still(teleop: Any, arm: Any) -> str:

@@ -5,6 +5,10 @@ from teleop_common.parameters import Parameter
 BENCHMARKS = {
     "recognition": {"hours": Parameter(1.0, "Length of the shorter file", "h", (0.001, 10))},
     "features": {"rounds": Parameter(7, "Timings of each, of which the best counts", within=(1, 1000))},
+    "collisions": {
+        "trials": Parameter(1000, "Seeded runs, with the guard and again without", within=(1, 100000)),
+        "json": Parameter(False, "Print one JSON object in place of the table"),
+    },
     "console": {"seconds": Parameter(24.0, "Length of each measurement", "s", (9, 3600))},
     "latency": {"seconds": Parameter(20.0, "Length of each measurement", "s", (1, 3600))},
     "neighbours": {"rounds": Parameter(30, "Programs to start, freeze and kill", within=(1, 1000))},

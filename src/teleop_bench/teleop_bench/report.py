@@ -12,14 +12,15 @@ class Figure:
     least: float = -math.inf
     most: float = math.inf
 
+    @property
+    def met(self) -> bool:
+        return self.least <= float(self.value) <= self.most
+
 
 def report(*figures: Figure) -> bool:
     """Whether every target was met."""
-    passed = True
     for figure in figures:
-        met = figure.least <= float(figure.value) <= figure.most
         target = f"at most {figure.most:g}" if figure.most < math.inf else f"at least {figure.least:g}"
-        verdict = f"  {target}: {'met' if met else 'MISSED'}" if "inf" not in target else ""
+        verdict = f"  {target}: {'met' if figure.met else 'MISSED'}" if "inf" not in target else ""
         print(f"{figure.name:48}{float(figure.value):10.2f}{verdict}")
-        passed &= met
-    return passed
+    return all(figure.met for figure in figures)

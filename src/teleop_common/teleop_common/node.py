@@ -114,9 +114,9 @@ class TeleopNode(Node):
         """Check the parameters given to this node, and declare all of `kind` as read-only."""
         given = {name: p.value for name, p in self.get_parameters_by_prefix("").items() if _is_ours(name)}
         settings = kind.from_mapping(given)
+        for name in given:
+            self.undeclare_parameter(name)
         for name, spec in kind.parameters().items():
-            if name in given:
-                self.undeclare_parameter(name)
             meaning = f"{spec.meaning} ({spec.unit})" if spec.unit else spec.meaning
             descriptor = ParameterDescriptor(description=meaning, additional_constraints=spec.allowed, read_only=True)
             self.declare_parameter(name, getattr(settings, name), descriptor, ignore_override=True)

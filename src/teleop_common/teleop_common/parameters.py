@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
 
@@ -25,6 +25,8 @@ class Parameter:
     unit: str = ""
     within: tuple[float, float] | None = None
     choices: tuple[str, ...] = ()
+    # For a parameter that may be written as nested names: checks those or its text, and gives the text.
+    tidy: Callable[[Any], str] | None = None
 
     @property
     def allowed(self) -> str:
@@ -41,6 +43,8 @@ class Parameter:
         return f"{self.meaning} ({'; '.join(filter(None, notes))})" if any(notes) else self.meaning
 
     def checked(self, name: str, value: Any) -> Any:
+        if self.tidy:
+            return self.tidy(value)
         kind = type(self.default)
         if kind in (float, str) and type(value) is int:
             value = kind(value)
@@ -74,6 +78,10 @@ def parameter(
     return field(default=default, metadata={"parameter": Parameter(default, meaning, unit, within, choices)})
 
 
+def nested_parameter(meaning: str, tidy: Callable[[Any], str]) -> str:
+    return field(default="", metadata={"parameter": Parameter("", meaning, tidy=tidy)})
+
+
 @dataclass(frozen=True)
 class Settings:
     """Base of every node's settings. An instance is always valid."""
@@ -98,4 +106,13 @@ class Settings:
 
     @classmethod
     def from_mapping(cls: type[S], values: Mapping[str, Any]) -> S:
-        return cls(**{name: cls.spec(name).checked(name, value) for name, value in values.items()})
+        """ROS hands nested names over joined by dots."""
+        whole: dict[str, Any] = {}
+        for name, value in values.items():
+            *outer, last = name.split(".")
+            level = whole
+            for part in outer:
+                if not isinstance(level := level.setdefault(part, {}), dict):
+                    raise InputError(f"{part} is set both as a whole and through {name}")
+            level[last] = value
+        return cls(**{name: cls.spec(name).checked(name, value) for name, value in whole.items()})

@@ -10,6 +10,7 @@ from sklearn.neighbors import KNeighborsClassifier
 from sklearn.svm import SVC
 
 from gesture_recognizer.classifiers import abdelmaseeh, network
+from gesture_recognizer.classifiers.network import model
 from gesture_recognizer.classifiers.pattern import fitting, models
 from gesture_recognizer.method import MODELS, Method
 from gesture_recognizer.signal import dtw
@@ -88,7 +89,7 @@ def test_pruning_leaves_the_nearest_neighbour_unchanged_and_does_prune(monkeypat
 def test_the_network_in_numpy_is_the_network_in_torch():
     training = network.prepare()
     torch = training.torch
-    trained, inputs = training.Network(9, 4), torch.randn(16, network.STEPS, 9)
+    trained, inputs = training.Network(9, 4), torch.randn(16, model.STEPS, 9)
     for _ in range(5):
         trained(3 * inputs + 1)  # So that batch normalisation has statistics to fold in.
     expected = trained.eval()(inputs).softmax(dim=1).detach().numpy()
@@ -103,4 +104,4 @@ def test_augmentation_gives_what_a_turned_or_mirrored_band_would(shift, mirrored
 
     samples = performance(["snap"])
     moved = np.roll(samples[:, ::-1] if mirrored else samples, shift, axis=1)
-    assert inputs(samples)[:, network.rearranged(8, shift, mirrored)] == pytest.approx(inputs(moved))
+    assert inputs(samples)[:, model.rearranged(8, shift, mirrored)] == pytest.approx(inputs(moved))

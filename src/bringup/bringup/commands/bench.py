@@ -1,6 +1,7 @@
 import importlib
 from argparse import ArgumentParser, Namespace
 from importlib.metadata import entry_points
+from typing import Any
 
 from teleop_common.errors import InputError
 
@@ -13,7 +14,8 @@ def configure(parser: ArgumentParser) -> None:
         for name, flags in table.load().items():
             (options := kinds.add_parser(name)).set_defaults(module=f"{table.module}.{name}", flags=flags)
             for flag, spec in flags.items():
-                options.add_argument(f"--{flag}", default=str(spec.default), help=spec.help)
+                switch: dict[str, Any] = {"action": "store_const", "const": "true"} if spec.default is False else {}
+                options.add_argument(f"--{flag}", default=str(spec.default), help=spec.help, **switch)
 
 
 def run(arguments: Namespace) -> int:

@@ -24,6 +24,7 @@ def configure(parser: ArgumentParser) -> None:
         help="Drive the simulated arm; otherwise pass --robot-ip, or start the driver first",
     )
     add_flags(parser, ARGUMENTS["teleop"], *ARGUMENTS["teleop"])
+    add_flags(parser, ARGUMENTS["sim"], "scene")
 
 
 @contextmanager
@@ -43,7 +44,9 @@ def _keyboard() -> Iterator[Callable[[], str]]:
 
 
 def run(arguments: Namespace) -> int:
-    words = words_of(arguments, ARGUMENTS["teleop"])
+    words = words_of(arguments, ARGUMENTS["teleop"] | ARGUMENTS["sim"])
+    if "scene" in words and not arguments.sim:
+        raise InputError("--scene is for --sim; beside a real arm, describe the obstacles in the parameter file")
     if arguments.sim:
         if extra := sorted(set(words) - set(ARGUMENTS["sim"])):
             raise InputError(f"--{extra[0].replace('_', '-')} does not go with --sim")

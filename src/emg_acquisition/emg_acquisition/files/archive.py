@@ -18,8 +18,8 @@ _DAMAGE = (OSError, ValueError, TypeError, LookupError, AttributeError, EOFError
 
 
 @contextmanager
-def open_archive(path: Path) -> Iterator[Any]:
-    """Damage, also that found while it is open, raises InputError."""
+def open_archive(path: Path, kind: str = "") -> Iterator[Any]:
+    """Damage, also that found while it is open, raises InputError. `kind` says what else than takes it should be."""
     try:
         with open(path, "rb") as file, np.load(file, allow_pickle=False) as archive:
             if 8 * sum(member.file_size for member in archive.zip.infolist()) > MAX_HELD_BYTES:
@@ -28,7 +28,8 @@ def open_archive(path: Path) -> Iterator[Any]:
     except InputError:
         raise
     except _DAMAGE as error:
-        raise InputError(f"cannot read the archive {path}: {error}") from None
+        trouble = f"{path} is no {kind}" if kind else f"cannot read the archive {path}"
+        raise InputError(f"{trouble}: {error}") from None
 
 
 def archived_takes(path: Path, options: ReadOptions) -> Iterator[Take]:

@@ -4,8 +4,8 @@ import { $, all, say, set } from "./dom.js";
 import { letGo, showDrive, typing } from "./drive.js";
 import { hasToken, link, send } from "./link.js";
 import { inTraining, showPanels } from "./panels.js";
-import { Scene } from "./scene.js";
 import { Traces } from "./traces.js";
+import { View } from "./view.js";
 
 const REPLY_MS = 5000;
 const SILENT_MS = 1000;
@@ -13,7 +13,7 @@ const SILENT_MS = 1000;
 const CALM = ["disarmed", "no_profile", "needs_direction", "needs_release"];
 
 const traces = new Traces($("traces"));
-const scene = new Scene($("scene"));
+const view = new View();
 let waiting = null;
 let replyTimer, silenceTimer;
 
@@ -30,6 +30,7 @@ function statusOf(frame) {
   if (reason === "routine_waiting") return ["ready", "Armed", `${drive.routine} waits for ${drive.steps[drive.step]}`];
   if (arm && !arm.in_control) return ["ready", "Armed", "taking over from the arm's other controller"];
   if (reason) return ["ready", "Armed", why];
+  if (arm?.limit.startsWith("guard: ")) return ["ready", "Driving", `held back: ${arm.limit.slice(7).replaceAll("_", " ")}`];
   if (arm?.limit) return ["ready", "Driving", `held back by a limit: ${arm.limit.replace("_", " ")}`];
   if (arm?.going_home) return ["go", "Going home", "squeeze, jog or stop to cancel"];
   if (drive.phase === "moving") return ["go", "Driving", `step ${drive.step + 1} of ${drive.routine}; squeeze or stop to end it`];
@@ -55,6 +56,15 @@ function showSignals({ teleop, gestures, band, advice, profile, synthetic }) {
   set($("advice"), { textContent: band.problem || advice, hidden: !(band.problem || advice) });
 }
 
+function showTask({ world }) {
+  set($("task-line"), { hidden: !world });
+  if (!world) return;
+  const counted = (count, what) => count && `${count} ${what}${count > 1 ? "s" : ""}`;
+  const score = [world.success && "Done", counted(world.drops, "drop"), counted(world.collisions, "collision")];
+  say("task", world.task);
+  set($("score"), { textContent: score.filter(Boolean).join(" · "), "data-done": world.success });
+}
+
 function draw() {
   const frame = waiting;
   const { teleop, figure, object } = frame;
@@ -63,12 +73,13 @@ function draw() {
   showSignals(frame);
   showDrive(frame);
   showPanels(frame);
+  showTask(frame);
   say("mode", teleop ? `${teleop.mode} mode · ${teleop.speed_scale < 1 ? "half" : "full"} speed` : "");
   say("place", figure ? `tool at ${figure.tool.map((value) => value.toFixed(2)).join(", ")} m` : "no joint states");
   const gap = object && figure && Math.hypot(...object.at.map((value, n) => value - figure.tool[n]));
   say("object", !object || !figure ? "" : object.held ? `object held, ${Math.max(0, object.lift).toFixed(2)} m up` : `object ${gap.toFixed(2)} m away`);
   traces.draw(frame.gestures);
-  scene.draw(frame);
+  view.draw(frame);
   send("drawn");
 }
 

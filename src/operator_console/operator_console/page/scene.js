@@ -1,4 +1,4 @@
-// The arm, its workspace and the object, in perspective. Drag to turn the view.
+// For browsers without WebGL: the arm, its workspace and the object, as lines in perspective. Drag to turn the view.
 
 import { Surface, colours } from "./dom.js";
 

@@ -1,16 +1,22 @@
-"""A Kinova arm behind kortex_driver, with the driver's dangerous habits. Kinematic only: no mass, no collisions.
+"""A Kinova arm behind kortex_driver, with the driver's dangerous habits.
 
 The idle state and the pace of twist mode are inferred from the driver's source, not seen on an arm.
 """
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from kinova_arm.kinematics import Chain, wrapped
+from kinova_arm.body import Body
+from kinova_arm.kinematics import DAMPING, Posture, wrapped
+from kinova_arm.models import GRIPPER_CLOSED
 from teleop_common.signals import Array
 from teleop_simulation.arm.settings import SimulatorSettings
+from teleop_simulation.world.physics import Physics
+from teleop_simulation.world.scene import Scene
+from teleop_simulation.world.task import Task
 
 TWIST, TRAJECTORY = "twist_controller", "joint_trajectory_controller"
 SWITCH_S = 0.2
@@ -18,18 +24,43 @@ SWITCH_S = 0.2
 JITTER = (0.7, 1.3)
 FIRMWARE_JOINT_SPEED = 1.2
 GRIPPER_SPEED = 1.0  # rad/s
-GRIPPER_RANGE = 0.81
-# Where the fingers meet the object, and how near the tool must be for that.
-GRASP_POSITION = 0.45
-GRASP_RADIUS = 0.03
+
+
+@dataclass(frozen=True)
+class Firmware:
+    """What is not known of a real arm, to be varied."""
+
+    # How readily it uses each joint, where it has a choice. Without these it moves the joints least.
+    weights: tuple[float, ...] = ()
+    # The time constant with which it takes up a new twist, and so stops.
+    lag_s: float = 0.0
+
+    def joint_rates(self, posture: Posture, twist: Array) -> Array:
+        if not self.weights:
+            return posture.joint_rates(twist)
+        weighted = (posture.jacobian * self.weights).T
+        return weighted.dot(np.linalg.solve(posture.jacobian.dot(weighted) + DAMPING**2 * np.eye(6), twist))
 
 
 class SimulatedArm:
-    def __init__(self, settings: SimulatorSettings) -> None:
-        self._chain = Chain(settings.model, settings.hand)
-        self._limits = np.array([joint.limit for joint in settings.model.joints])
-        self.posture = self._chain.posture(np.array(settings.model.home, dtype=float))
-        self.rates: Array = np.zeros(len(self._limits))
+    def __init__(
+        self,
+        settings: SimulatorSettings,
+        scene: Scene | None = None,
+        firmware: Firmware | None = None,
+        angles: Array | None = None,
+    ) -> None:
+        """By default in the settings' scene, at home."""
+        body, self._firmware = Body(settings.model, settings.hand), firmware or Firmware()
+        self._chain, self._limits = body.chain, np.array([joint.limit for joint in settings.model.joints])
+        self.scene, start = scene or settings.read_scene(), settings.model.home if angles is None else angles
+        fixtures = [*self.scene.fixtures, *settings.surroundings]
+        self.physics = Physics(body, np.array(start, dtype=float), fixtures, self.scene.objects)
+        self.task = Task(self.scene, self.physics)
+        self._posture: Posture | None = None
+        # A finger's travel for each radian of the gripper's joint.
+        self._finger_m = settings.hand.stroke / 2 / GRIPPER_CLOSED
+        self._followed: Array = np.zeros(6)
         self.active = {TRAJECTORY}
         self.faulted = False
         # High-level servoing with no twist under way. The driver takes it for a fault, and so sends none.
@@ -40,22 +71,24 @@ class SimulatedArm:
         self._stored: Array = np.zeros(6)
         self._written: Array = np.zeros(6)
         self._blocked_s = 0.0
-        self.gripper = self.gripper_goal = self._gripper_written = 0.0
-        self._rest = np.array([settings.object_x, settings.object_y, settings.object_z])
-        self.object: Array = self._rest.copy()
-        self._grip: Array | None = None
+        self.gripper_goal = self._gripper_written = 0.0
 
     @property
-    def held(self) -> bool:
-        return self._grip is not None
+    def angles(self) -> Array:
+        return wrapped(self.physics.angles)
+
+    @property
+    def posture(self) -> Posture:
+        self._posture = self._posture or self._chain.posture(self.angles)
+        return self._posture
+
+    @property
+    def gripper(self) -> float:
+        return max(self.physics.closed_m / self._finger_m, 0.0) if self._finger_m else 0.0
 
     @property
     def commanded_to_move(self) -> bool:
         return bool(self._written.any())
-
-    @property
-    def lift(self) -> float:
-        return float(self.object[2] - self._rest[2])
 
     @property
     def reports_fault(self) -> bool:
@@ -90,17 +123,14 @@ class SimulatedArm:
         self._until_cycle_s -= elapsed_s
         if cycled := self._until_cycle_s <= 0:
             self._write()
+        self.faulted |= not np.isfinite(self._written).all()
         if self.reports_fault:
             self._written = np.zeros(6)
-        elif self._blocked_s <= 0:
-            self._move_gripper(elapsed_s)
-        self.rates = np.zeros(len(self._limits))
-        if not np.isfinite(self._written).all():
-            self.faulted = True
-        elif self._written.any():
-            self._move_arm(elapsed_s)
-        if self._grip is not None:
-            self.object = (self.posture.tool @ self._grip)[:3]
+        goal_m = min(max(self._gripper_written, 0.0), GRIPPER_CLOSED) * self._finger_m
+        speed = 0.0 if self.reports_fault or self._blocked_s > 0 else GRIPPER_SPEED * self._finger_m
+        self.physics.step(elapsed_s, self._joint_rates(elapsed_s), goal_m, speed)
+        self.task.watch(elapsed_s)
+        self._posture = None
         return cycled
 
     def _write(self) -> None:
@@ -111,24 +141,15 @@ class SimulatedArm:
         if calling:
             self._written = self._stored
 
-    def _move_arm(self, elapsed_s: float) -> None:
-        rotation = self.posture.tool[:3, :3]
-        rates = self.posture.joint_rates(
-            np.concatenate([rotation @ self._written[:3], rotation @ np.radians(self._written[3:])])
+    def _joint_rates(self, elapsed_s: float) -> Array:
+        kept = math.exp(-elapsed_s / self._firmware.lag_s) if self._firmware.lag_s else 0.0
+        self._followed = self._written + kept * (self._followed - self._written)
+        if not self._followed.any():
+            return np.zeros(len(self._limits))
+        posture = self._chain.posture(self.physics.aim)
+        rotation, twist = posture.tool[:3, :3], self._followed
+        rates = self._firmware.joint_rates(
+            posture, np.concatenate([rotation.dot(twist[:3]), rotation.dot(np.radians(twist[3:]))])
         )
         rates /= max(1.0, np.abs(rates).max() / FIRMWARE_JOINT_SPEED)
-        angles = wrapped(self.posture.angles + rates * elapsed_s)
-        if (np.abs(angles) <= self._limits).all():
-            self.posture, self.rates = self._chain.posture(angles), rates
-
-    def _move_gripper(self, elapsed_s: float) -> None:
-        reach = GRIPPER_SPEED * elapsed_s
-        position = self.gripper + min(max(min(self._gripper_written, GRIPPER_RANGE) - self.gripper, -reach), reach)
-        between_fingers = np.linalg.norm(self.object - self.posture.tool[:3, 3]) < GRASP_RADIUS
-        if between_fingers and self.gripper <= GRASP_POSITION <= position:
-            position = GRASP_POSITION
-            if self._grip is None:
-                self._grip = np.linalg.solve(self.posture.tool, [*self.object, 1.0])
-        elif self._grip is not None and position < GRASP_POSITION:
-            self._grip, self.object[2] = None, self._rest[2]
-        self.gripper = max(position, 0.0)
+        return rates * (np.abs(wrapped(posture.angles + rates * elapsed_s)) <= self._limits).all()

@@ -1,10 +1,15 @@
 """The simulated arm's parameters."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from kinova_arm.guard.solids import Solid, solids_from
 from kinova_arm.settings import RobotSettings
+from teleop_common.errors import InputError
 from teleop_common.parameters import parameter
 from teleop_common.realtime import PrioritySettings
+from teleop_simulation.world.scene import SHIPPED, USUAL, Scene, read_scene
+
+PLATE_M = 0.01
 
 
 @dataclass(frozen=True)
@@ -19,6 +24,28 @@ class SimulatorSettings(PrioritySettings, RobotSettings):
         "s",
         (0.0, 0.05),
     )
-    object_x: float = parameter(0.7, "Where the object rests", "m", (-2.0, 2.0))
-    object_y: float = parameter(-0.2, "Where the object rests", "m", (-2.0, 2.0))
-    object_z: float = parameter(0.3, "Where the object rests", "m", (-2.0, 2.0))
+    scene: str = parameter(USUAL, f"A scene's file, or one of {', '.join(SHIPPED)}")
+    object_x: float = parameter(0.7, f"Where {USUAL}'s object rests; on a small plate, if moved", "m", (-2.0, 2.0))
+    object_y: float = parameter(-0.2, "The same", "m", (-2.0, 2.0))
+    object_z: float = parameter(0.3, "The same", "m", (-2.0, 2.0))
+
+    def read_scene(self) -> Scene:
+        """With the object where the parameters put it. The obstacles are not in it."""
+        scene, names = read_scene(self.scene), ("object_x", "object_y", "object_z")
+        x, y, z = place = [getattr(self, name) for name in names]
+        if place == [self.spec(name).default for name in names]:
+            return scene
+        if self.scene != USUAL:
+            raise InputError(f"object_x, object_y and object_z are for {USUAL}; {scene.name} places its own objects")
+        [can] = scene.objects
+        plate = {"shape": "cylinder", "radius": 0.04, "height": PLATE_M, "margin": 0}
+        moved = {"plate": plate | {"at": [x, y, z - (can.size[2] + PLATE_M) / 2]}}
+        *stands, can = solids_from(moved | {can.name: can.description | {"at": place}}, "object")
+        below = [solid for solid in scene.fixtures if solid.shape == "plane" and solid.pose[2, 3] < z - can.size[2]]
+        return replace(scene, fixtures=(*below, *stands), objects=(can,))
+
+    def all_obstacles(self) -> list[Solid]:
+        """For the guard: those of the parameter, and the scene's fixtures."""
+        own, fixtures = self.surroundings, self.read_scene().fixtures
+        taken = {solid.name for solid in own}
+        return own + [replace(s, name=f"scene_{s.name}") if s.name in taken else s for s in fixtures]

@@ -10,7 +10,7 @@ from controller_manager_msgs.srv import ListControllers, SwitchController
 from example_interfaces.msg import Bool
 from example_interfaces.srv import Trigger
 from geometry_msgs.msg import Twist
-from gesture_msgs.msg import Scene
+from gesture_msgs.msg import Scene, World
 from rclpy.action import ActionServer, GoalResponse
 from sensor_msgs.msg import JointState
 
@@ -19,6 +19,7 @@ from teleop_common import messages
 from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode, run
 from teleop_simulation.arm.driver import TRAJECTORY, TWIST, SimulatedArm
+from teleop_simulation.arm.reports import Reports
 from teleop_simulation.arm.settings import SimulatorSettings
 
 STALL_S = 1.0
@@ -44,6 +45,8 @@ class Simulator(TeleopNode):
         self._joints = self.create_publisher(JointState, "joint_states", messages.LATEST)
         self._fault = self.create_publisher(Bool, "fault_controller/internal_fault", messages.LATEST)
         self._scene = self.create_publisher(Scene, "scene", messages.LATEST)
+        self._world = self.create_publisher(World, "world", messages.LATEST)
+        self._reports = Reports(self._arm)
         self.create_subscription(Twist, f"{TWIST}/commands", self._on_twist, messages.READ_LATEST)
         self.create_service(ListControllers, "controller_manager/list_controllers", self._list)
         self.create_service(SwitchController, "controller_manager/switch_controller", self._switch)
@@ -150,7 +153,7 @@ class Simulator(TeleopNode):
             handle.execute()
         self._fault.publish(Bool(data=arm.reports_fault))
         if self._reporting:
-            joints = list(zip(settings.joint_names, arm.posture.angles.tolist(), arm.rates.tolist(), strict=True))
+            joints = list(zip(settings.joint_names, arm.angles.tolist(), arm.physics.rates.tolist(), strict=True))
             if settings.hand.joint:
                 joints.append((settings.joint_prefix + settings.hand.joint, arm.gripper, 0.0))
             names, positions, rates = map(
@@ -161,11 +164,10 @@ class Simulator(TeleopNode):
             self._joints.publish(message)
 
     def _publish_scene(self) -> None:
-        scene = Scene(held=self._arm.held, lift=self._arm.lift)
-        scene.header.stamp, scene.header.frame_id = self.get_clock().now().to_msg(), "base_link"
-        messages.fill_pose(scene.tool, self._arm.posture.tool)
-        messages.fill(scene.object, self._arm.object)
-        self._scene.publish(scene)
+        """`world` first, so that whoever ends a run at the lift finds its success recorded."""
+        stamp_s = self.now().clock_s
+        self._world.publish(self._reports.world(stamp_s))
+        self._scene.publish(self._reports.scene(stamp_s))
 
     def wind_down(self) -> None:
         if self._arm.commanded_to_move:

@@ -52,7 +52,7 @@ def read_arrivals(path: Path) -> dict[str, dict[str, Array]]:
 
     The file has arrays `<recording>/emg` and `<recording>/imu` of microseconds from one sample to the next.
     """
-    with open_archive(path) as file:
+    with open_archive(path, "file of arrival times") as file:
         recordings = {
             name: {
                 "emg": np.cumsum(file[f"{name}/emg"], dtype=float)[1::2] / 1e6,

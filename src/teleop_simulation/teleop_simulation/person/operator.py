@@ -13,7 +13,8 @@ from teleop_common.parameters import Settings, parameter
 from teleop_common.poses import LIFT_M, pose_error
 from teleop_common.signals import Array
 
-STAND_OFF_M = 0.06
+# From here it goes straight in, so that no finger knocks the object over.
+STAND_OFF_M = 0.1
 # For the clutch to engage. One that goes by force alone takes up to two seconds.
 PATIENCE_S = 3.0
 # The tool's Y up and its Z level, as at a Gen3's home, but facing 30° to the right.

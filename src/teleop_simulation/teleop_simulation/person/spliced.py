@@ -71,7 +71,7 @@ class Person:
     """The first holds of each posture are for training, and the rest are never trained on."""
 
     def __init__(self, path: Path) -> None:
-        with open_archive(path) as file:
+        with open_archive(path, "file of held postures") as file:
             names = (FIST, *GESTURES.values(), *OTHERS)
             self.holds = {name: _holds_in(file[f"session1/{name}"].astype(float)) for name in names}
             self.rest = file["session1/rest"][:, :MYO_CHANNELS].astype(float)
