@@ -22,11 +22,13 @@ import numpy as np
 
 from command_mapper.band.clutch import Clutch
 from command_mapper.dry_run import CLUTCH, as_live, clutch_events
+from command_mapper.gestures.correction import burst_of
 from command_mapper.gestures.wake import WakeSequence
 from command_mapper.settings import MapperSettings
 from gesture_recognizer import training
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.recognizer import Event, recognize
+from gesture_recognizer.training.corrections import corrected
 from teleop_common.signals import EVERYDAY, MYO_RATE_HZ, REST, SQUEEZE, UNKNOWN, Array, EmgBlock, Take
 
 Person = Mapping[str, Any]
@@ -144,6 +146,27 @@ class Study:
                 counts[f"right {name}"] += self.verdicts(profile, stream)["right"]
         return counts
 
+    def corrections(self, split: tuple[str, int]) -> Counter[str]:
+        """Three commands. Each false one in the first halves of the everyday recordings is corrected as it comes."""
+        counts: Counter[str] = Counter()
+        day, taught = split[0], range(split[1], split[1] + 5)
+        for person in self.people:
+            profile = plain = training.train(self.takes(person, day, self.commands, taught)).profile
+            halves = [np.array_split(samples, 2) for samples in everyday(person)]
+            for early, _ in halves:
+                after_s = 0.0
+                while wrong := [e for e in events(profile, early) if e.label != UNKNOWN and e.start > after_s]:
+                    burst, after_s = burst_of(wrong[0], [EmgBlock(0, early, MYO_RATE_HZ)]), wrong[0].end
+                    profile = corrected(profile, [Take(EVERYDAY, "", burst.samples, MYO_RATE_HZ)])
+                    counts["corrections"] += 1
+            stream = self.stream(person, day, self.commands, [n for n in range(20) if n not in taught])
+            for name, each in (("before", plain), ("after", profile)):
+                verdicts = self.verdicts(each, stream)
+                counts[f"false commands {name}"] += sum(len(accepted(each, late)) for _, late in halves)
+                counts[f"right {name}"] += verdicts["right"]
+            counts.update({"gestures": verdicts.total(), "seconds": sum(len(late) for _, late in halves) // 200})
+        return counts
+
     def clutch(self, sessions: Sequence[str], numbers: Sequence[int]) -> Counter[str]:
         """How gestures and fists get in each other's way, with fists trained as the squeeze."""
         counts: Counter[str] = Counter()
@@ -172,6 +195,7 @@ def main(shared: Path) -> None:
     print("band turned: untouched, refitted, turns found:", *study.shift())
     print("false wakes by two and by three gestures:", *(study.false_wakes(study.commands, n) for n in (2, 3)))
     print("everyday activity as negatives:", dict(study.negatives()))
+    print("corrections, over four splits:", dict(sum(map(study.corrections, study.score.SPLITS), Counter[str]())))
     print("clutch, same posture:", dict(study.clutch(["day2"], range(5, 20))))
     print("clutch, other postures:", dict(study.clutch(study.score.POSITIONS, range(5))))
     for name, labels in (("with", [*study.commands, SQUEEZE]), ("without", study.commands)):

@@ -8,6 +8,8 @@ find_package(geometry_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/ArmState.msg
+  msg/Assistance.msg
+  msg/Correction.msg
   msg/DriveState.msg
   msg/Emg.msg
   msg/ForearmIntent.msg
@@ -15,6 +17,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/GripperRate.msg
   msg/Jog.msg
   msg/Scene.msg
+  msg/Steering.msg
   msg/TeleopState.msg
   msg/Thing.msg
   msg/World.msg

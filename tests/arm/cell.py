@@ -3,9 +3,9 @@ import numpy as np
 from helpers import at
 from kinova_arm.bridge import Bridge
 from kinova_arm.guard import Guard
-from kinova_arm.guard.solids import as_text
 from kinova_arm.kinematics import to_driver
 from kinova_arm.settings import BridgeSettings
+from kinova_arm.solids import as_text
 from teleop_simulation.arm.driver import TRAJECTORY, TWIST, SimulatedArm
 from teleop_simulation.arm.settings import SimulatorSettings
 from teleop_simulation.world.scene import Scene

@@ -10,8 +10,8 @@ from helpers import at
 from kinova_arm.body import Body
 from kinova_arm.guard import Guard
 from kinova_arm.guard.clearance import Clearance
-from kinova_arm.guard.solids import obstacles_from
 from kinova_arm.models import ARMS, GRIPPERS
+from kinova_arm.solids import obstacles_from
 from teleop_bench.collisions import NoGuard, trial
 from teleop_simulation.arm.driver import Firmware
 

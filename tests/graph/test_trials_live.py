@@ -72,6 +72,7 @@ def test_rviz_gets_every_topic_frame_and_marker_of_its_layout_and_a_killed_recor
                 (m for m in (arrays[-1].markers if arrays else []) if m.ns == name and m.action == Marker.ADD), None
             )
 
+        assert rig.observer.settle(["recorder", "markers"], 40)
         rig.drive()
         rig.need("the velocity's arrow", lambda: latest("velocity") and "driving" in latest("status").text and frames)
         start, tip = (messages.xyz(point) for point in latest("velocity").points)

@@ -113,5 +113,5 @@ def test_the_operator_is_told_to_refit_only_when_the_band_has_moved(profile, shi
 
 def test_the_clutchs_quick_pattern_is_the_one_that_it_was_trained_on(profile):
     windows = performance()[:2000].reshape(-1, 40, 8)
-    trained = postures._describe(windows) @ profile.squeeze.whitener
+    trained = postures.describe(windows) @ profile.squeeze.whitener
     assert np.array([profile.squeeze.pattern(window) for window in windows]) == pytest.approx(trained, abs=1e-9)

@@ -25,8 +25,8 @@ from command_mapper.settings import MapperSettings
 from emg_acquisition.settings import SOURCES, ArmbandSettings
 from gesture_recognizer.profile.file import save_profile
 from gesture_recognizer.training import train
-from kinova_arm.guard.solids import as_text
 from kinova_arm.settings import BridgeSettings, OutputSettings, WorkspaceSettings
+from kinova_arm.solids import as_text
 from operator_console.settings import ViewSettings
 from teleop_common.errors import InputError
 from teleop_common.folders import require_new_bag
@@ -46,7 +46,7 @@ def _passed_on(node: str, *names: str) -> dict[str, Parameter]:
 
 
 _COMMON = {
-    **_passed_on("mapper", "profile"),
+    **_passed_on("mapper", "profile", "scheme", "assist"),
     "config": Parameter("", "A YAML parameter file, in place of bringup's config/default.yaml"),
     "namespace": Parameter("", "A namespace for every node and topic"),
     "discovery": Parameter("localhost", "How far other nodes can see these", choices=("localhost", "subnet")),
@@ -171,7 +171,7 @@ def plan(kind: str, words: Mapping[str, str]) -> Plan:
     if kind == "sim":
         configured["armband"]["source"] = value["source"]
         if value["source"] == "synthetic" and not parameters["mapper"].get("profile"):
-            save_profile(train(record_takes()).profile, scratch / "synthetic.profile")
+            save_profile(train(record_takes(postures=True)).profile, scratch / "synthetic.profile")
             _set_everywhere(parameters, "profile", str(scratch / "synthetic.profile"))
     if kind != "teleop":
         _set_everywhere(parameters, "output", "kortex")

@@ -8,7 +8,7 @@ from ament_index_python.packages import get_package_prefix
 
 from command_mapper.settings import MapperSettings
 from emg_acquisition.settings import ArmbandSettings
-from gesture_recognizer.settings import ProfileSettings, SegmenterSettings
+from gesture_recognizer.settings import ClassifierSettings, SegmenterSettings
 from kinova_arm.settings import BridgeSettings, WatchdogSettings
 from operator_console.settings import ConsoleSettings, RecorderSettings, ViewSettings
 from teleop_common.parameters import Settings
@@ -31,7 +31,7 @@ class NodeKind:
 NODES = {
     "armband": NodeKind("emg_acquisition", ArmbandSettings),
     "segmenter": NodeKind("gesture_recognizer", SegmenterSettings),
-    "classifier": NodeKind("gesture_recognizer", ProfileSettings),
+    "classifier": NodeKind("gesture_recognizer", ClassifierSettings),
     "mapper": NodeKind("command_mapper", MapperSettings),
     "kinova_bridge": NodeKind("kinova_arm", BridgeSettings),
     "watchdog": NodeKind("kinova_arm", WatchdogSettings),

@@ -3,12 +3,15 @@
 from dataclasses import replace
 
 from command_mapper.arming import Arming, State
+from command_mapper.assist import Assist
 from command_mapper.band import Band
 from command_mapper.drivers import Command, Driver, still
 from command_mapper.drivers.classic import ClassicDriver
+from command_mapper.drivers.direct import DirectDriver
 from command_mapper.drivers.jog import JogDriver
 from command_mapper.drivers.routine import RoutineDriver
 from command_mapper.gestures import Ignored
+from command_mapper.gestures.correction import Corrections
 from command_mapper.gestures.veto import Veto
 from command_mapper.gestures.wake import WakeSequence
 from command_mapper.modes import Mode, Modes
@@ -30,19 +33,26 @@ class Mapper:
         self._settings, self._arming = settings, Arming(settings.arm_on_start)
         self.band, self.modes = Band(settings, profile), Modes(settings)
         self.jog = JogDriver(settings, self.modes)
-        self._classic = ClassicDriver(self.band, self.modes, settings.smoothing_s)
-        self.driver: Driver = self._classic
+        self._classic, self._direct = (
+            kind(self.band, self.modes, settings.smoothing_s) for kind in (ClassicDriver, DirectDriver)
+        )
+        self.driver: Driver = self._armband
+        self.assist, self._corrections = Assist(settings), Corrections(self.modes)
         self.teaching: Teaching | None = None
         self._veto, self._wake = Veto(settings), WakeSequence(settings.wake_gestures, settings.wake_gap_s)
         self._clock, self._bridge = ClockWatch(settings.timeout_s), Freshness(settings.timeout_s)
         self._bridge_stop: Reported | None = None
         # The tool and gripper as a waypoint, once the robot has told.
-        self._here: Array | None = None
+        self.here: Array | None = None
         self._last = still(Stop.DISARMED)
 
     @property
     def armed(self) -> bool:
         return self._arming.state is State.ARMED
+
+    @property
+    def _armband(self) -> Driver:
+        return self._direct if self.band.direct else self._classic
 
     @property
     def jogging(self) -> bool:
@@ -69,13 +79,19 @@ class Mapper:
             self._check(now)  # It may just have failed.
             if routine.done == len(routine.steps):
                 self._end_routine()
+        elif self.assist.on and self.here is not None:
+            return replace(self._last, velocity=self.assist.apply(self._last.velocity, self.here, now, elapsed_s))
         return self._last
 
     def arm(self, now: Instant) -> None:
         if refusal := self._refusal(now):
             raise InputError(explain(refusal.word))
         if not self.armed:
-            self.band.neutral.forget()
+            self._arm_afresh()
+
+    def _arm_afresh(self) -> None:
+        self.band.neutral.forget()
+        self.assist.start_afresh()
         self._arming.arm()
 
     def disarm(self) -> None:
@@ -114,6 +130,7 @@ class Mapper:
         was_live = self.band.live
         if self.band.take_emg(block, stamp_s, live, now):
             self._veto.on_emg(block, self.band.clutch)
+            self._corrections.on_emg(block)
         if self.band.live != was_live and not self.jogging:
             self._trip(Stop.STREAM_BROKEN)
 
@@ -130,7 +147,7 @@ class Mapper:
             self._trip(stop)
 
     def on_tool(self, here: Array) -> None:
-        self._here = here
+        self.here = here
         if self.teaching:
             self.teaching.recorder.note(here)
         elif self.routine:
@@ -140,16 +157,24 @@ class Mapper:
         ignored = Ignored("the jog panel is driving") if self.jogging else self._veto.against(event, stamp_s, now)
         if self._wake.completed_by(replace(event, label=UNKNOWN) if ignored else event):
             return self._toggle_armed(now)
+        if not ignored and self._settings.wake_gestures and not self.armed:
+            ignored = Ignored("waiting for the wake sequence")
+        if not ignored and self.band.direct and not self.routine:
+            ignored = Ignored("the direct scheme has no modes")
+        self._corrections.on_gesture(event, acts=not ignored and event.label != UNKNOWN)
         if event.label == UNKNOWN:
             return None
         if ignored:
             return ignored
-        if self._settings.wake_gestures and not self.armed:
-            return Ignored("waiting for the wake sequence")
         if self.routine:
             return self.routine.on_gesture(event.label)
         self.modes.apply(event.label)
         return None
+
+    def correct(self, meant: str, now: Instant) -> tuple[str, EmgBlock]:
+        """Undoes the last gesture, and does what `meant` would have. Returns the label to learn, and the burst."""
+        self._require_released(now, "correcting a gesture")
+        return self._corrections.correct(meant, self.band.gestures, changes_mode=not self.band.direct)
 
     def _toggle_armed(self, now: Instant) -> Ignored | None:
         self.modes.mode, self.modes.slow = Mode.ARM, False  # The sequence itself has toggled them.
@@ -158,16 +183,31 @@ class Mapper:
         elif problem := self._problem(now):
             return Ignored(explain(problem.word))
         else:  # A gesture that was just recognised ended in a release.
-            self.band.neutral.forget()
-            self._arming.arm()
+            self._arm_afresh()
         return None
 
     def use_profile(self, profile: Profile) -> None:
         self.disarm()
         self.band.use_profile(profile)
+        self._corrections.forget()
+
+    def use_scheme(self, name: str) -> None:
+        if name not in (schemes := self._settings.spec("scheme").choices):
+            raise no_such("scheme", name, schemes, list_all=True)
+        if self.band.direct != (name == "direct"):
+            self.disarm()
+            self.band.use_scheme(name == "direct")
+            self.modes.mode, self.modes.slow = Mode.ARM, False
+            self.driver = self.jog if self.jogging else self._armband
+
+    def use_assist(self, on: bool, now: Instant) -> None:
+        if on:
+            self._require_released(now, "turning assist on")
+        self.assist.on = on
+        self.assist.start_afresh()
 
     def use_source(self, name: str) -> None:
-        sources: dict[str, Driver] = {"armband": self._classic, "jog": self.jog}
+        sources: dict[str, Driver] = {"armband": self._armband, "jog": self.jog}
         if name not in sources:
             raise no_such("source", name, sources, list_all=True)
         if self.jogging != (name == "jog"):
@@ -175,9 +215,12 @@ class Mapper:
             self.driver = sources[name]
 
     def use_mode(self, name: str, now: Instant) -> None:
-        if self.armed and not self.driver.released(now):
-            raise InputError("let go, or finish the routine, before changing mode")
+        self._require_released(now, "changing mode")
         self.modes.choose(name)
+
+    def _require_released(self, now: Instant, doing: str) -> None:
+        if self.armed and not self.driver.released(now):
+            raise InputError(f"let go, or finish the routine, before {doing}")
 
     def calibrate_direction(self, now: Instant) -> str:
         if self.armed:
@@ -187,9 +230,9 @@ class Mapper:
     def _start_of_routine(self) -> Array:
         if self.routine or self.teaching:
             raise InputError(f"a routine is being {'run' if self.routine else 'taught'}; finish or cancel it first")
-        if self._here is None:
+        if self.here is None:
             raise InputError("the robot has not said where its tool is")
-        return self._here
+        return self.here
 
     def teach_routine(self) -> None:
         self.teaching = Teaching(self._start_of_routine())
@@ -210,4 +253,4 @@ class Mapper:
 
     def _end_routine(self) -> None:
         if self.routine:
-            self.driver = self._classic
+            self.driver = self._armband

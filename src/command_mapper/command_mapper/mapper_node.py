@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import TwistStamped
-from gesture_msgs.msg import ArmState, DriveState, Emg, Gesture, GripperRate, Jog, TeleopState
+from gesture_msgs.msg import ArmState, Correction, DriveState, Emg, Gesture, GripperRate, Jog, Steering, TeleopState
 from sensor_msgs.msg import Imu
-from std_msgs.msg import Header
+from std_msgs.msg import Header, String
 
+from command_mapper.assist.topics import AssistTopics
 from command_mapper.mapper import Mapper
 from command_mapper.routines.services import offer_routines
 from command_mapper.settings import MapperSettings
@@ -20,7 +21,7 @@ from teleop_common import messages
 from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode, run
 from teleop_common.realtime import ordinary_priority
-from teleop_common.signals import Origin
+from teleop_common.signals import EVERYDAY, Origin
 from teleop_common.stops import Reported, Stop, explain
 from teleop_common.timing import FILL_S, Instant
 
@@ -38,6 +39,9 @@ class MapperNode(TeleopNode):
         self._gripper = self.create_publisher(GripperRate, "cmd_gripper", messages.LATEST)
         self._state = self.create_publisher(TeleopState, "teleop_state", messages.LATEST)
         self._drive = self.create_publisher(DriveState, "drive_state", messages.KEPT_LATEST)
+        self._steering = self.create_publisher(Steering, "steering", messages.KEPT_LATEST)
+        self._corrections = self.create_publisher(Correction, "corrections", messages.EVENTS)
+        self._last_steering: object = None
         self._last_state: tuple[object, ...] = ()
         self._stated_s = -math.inf
         self._last_rate = 0.0
@@ -55,7 +59,11 @@ class MapperNode(TeleopNode):
         self.offer_named("~/load_profile", self._load_profile)
         self.offer_named("set_source", self._set_source)
         self.offer_named("set_mode", self._set_mode)
+        self.offer_named("set_scheme", self._set_scheme)
+        self.offer_named("correct", self._correct)
+        self.create_subscription(String, "corrected_profile", self._on_corrected, messages.EVENTS)
         offer_routines(self, self._mapper, self._settings)
+        AssistTopics(self, self._mapper, self._settings.base_frame)
         self._fill = self.every(FILL_S, self._publish)  # So that silence becomes a stop.
         self.every(1.0, self._diagnose)
 
@@ -86,6 +94,19 @@ class MapperNode(TeleopNode):
         self._mapper.use_mode(name, self.now())
         return name
 
+    def _set_scheme(self, name: str) -> str:
+        self._mapper.use_scheme(name)
+        return name
+
+    def _correct(self, meant: str) -> str:
+        label, burst = self._mapper.correct(meant, now := self.now())
+        self._corrections.publish(Correction(header=self._header(now), label=label, emg=messages.to_emg(burst)))
+        return f"taken back, and to be learnt as {'no gesture' if label == EVERYDAY else label}"
+
+    def _on_corrected(self, path: Any) -> None:
+        """Only its classifier differs, so there is nothing to load here."""
+        self._profile_path = path.data
+
     def _on_armband_death(self) -> None:
         self._mapper.band.watch.flag(Stop.ARMBAND_SILENT, self.now())
         self._publish()
@@ -101,9 +122,9 @@ class MapperNode(TeleopNode):
         except InputError:
             self._mapper.band.watch.flag(Stop.INVALID_INPUT, self.now())
             return
-        was_engaged = self._mapper.band.clutch.engaged
+        held = self._mapper.band.hand.held
         self._mapper.on_emg(block, stamp_s, origin == Origin.LIVE, self.now())
-        if was_engaged and not self._mapper.band.clutch.engaged:
+        if held not in (None, self._mapper.band.hand.held):
             self._publish()
 
     def _on_imu(self, data: bytes) -> None:
@@ -151,8 +172,8 @@ class MapperNode(TeleopNode):
         return Header(stamp=messages.to_stamp(now.clock_s), frame_id=self._settings.base_frame)
 
     def _publish_state(self, reason: str, now: Instant) -> None:
-        mapper, clutch, modes = self._mapper, self._mapper.band.clutch, self._mapper.modes
-        engaged = clutch.engaged and not mapper.jogging
+        mapper, clutch, modes = self._mapper, self._mapper.band.hand.shown, self._mapper.modes
+        engaged = mapper.band.hand.held is not None and not mapper.jogging
         state = (mapper.armed, mapper.band.live or mapper.jogging, modes.mode.value, modes.speed_scale, engaged)
         changed = (*state, reason) != self._last_state
         if not changed and now.steady_s - self._stated_s < STATE_S:
@@ -176,6 +197,10 @@ class MapperNode(TeleopNode):
         elif mapper.teaching:
             taught = [step.gesture for step in mapper.teaching.steps]
             fields |= {"phase": DriveState.PHASE_TEACHING, "steps": taught, "step": len(taught)}
+        if (steering := (mapper.band.direct, mapper.band.postures, mapper.assist.on)) != self._last_steering:
+            self._last_steering, scheme = steering, "direct" if steering[0] else "classic"
+            message = Steering(header=self._header(now), scheme=scheme, postures=steering[1], assist=steering[2])
+            self._steering.publish(message)
         if fields != self._last_drive:
             self._last_drive = fields
             self._drive.publish(DriveState(header=self._header(now), **fields))

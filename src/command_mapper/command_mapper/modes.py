@@ -1,4 +1,4 @@
-"""Shin's modes, and the velocity that a tilt means in each."""
+"""Shin's modes, which are also the direct scheme's jobs, and the velocity that a tilt means in each."""
 
 import math
 from enum import Enum
@@ -10,6 +10,14 @@ from teleop_common.errors import no_such
 from teleop_common.signals import Array
 
 SPEEDS = ("full", "half")
+
+# The curved response's slope at the dead zone, against a straight one's. Less is finer there, and steeper further out.
+FINE = 0.3
+
+
+def curve(deflection: float) -> float:
+    """The share of a straight response's speed. It is one factor for all axes, so the direction is kept."""
+    return FINE + (1 - FINE) * min(deflection, 1.0)
 
 
 class Mode(Enum):
@@ -62,11 +70,12 @@ class Modes:
         else:
             raise no_such("mode or speed", name, [*names, *SPEEDS], list_all=True)
 
-    def velocity(self, angles: list[float]) -> Array:
+    def velocity(self, angles: list[float], curved: bool = False) -> Array:
         """Linear (m/s), angular (rad/s), then gripper (strokes/s)."""
         dead, full = math.radians(self._settings.dead_zone_deg), math.radians(self._settings.full_tilt_deg)
         deflection = [math.copysign(min(max((abs(a) - dead) / (full - dead), 0.0), 1.0), a) for a in angles]
-        return self.along(self._routes[self.mode][1].dot(deflection))
+        direction = self._routes[self.mode][1].dot(deflection)
+        return self.along(direction * curve(math.hypot(*direction.tolist())) if curved else direction)
 
     def along(self, direction: Array) -> Array:
         """The velocity for shares of full speed on this mode's axes."""

@@ -9,6 +9,7 @@ from teleop_common.folders import DataSettings
 from teleop_common.parameters import parameter
 from teleop_common.realtime import PrioritySettings
 from teleop_common.signals import label_from
+from teleop_common.stops import Stop
 from teleop_common.timing import TimingSettings
 
 TILTS = ("roll", "pitch", "yaw")
@@ -18,6 +19,10 @@ MIN_WAKE_GESTURES = 2
 
 @dataclass(frozen=True)
 class MapperSettings(PrioritySettings, DataSettings, TimingSettings, ProfileSettings):
+    scheme: str = parameter(
+        "classic", "Whether gestures or held postures choose what the tilt moves", choices=("classic", "direct")
+    )
+    assist: bool = parameter(False, "Bend the motion towards the pose on `goals` that seems to be meant")
     finger_gesture: str = parameter("snap", "Toggles arm and finger mode; empty for none")
     wrist_gesture: str = parameter("flexion", "Toggles arm and wrist mode; empty for none")
     speed_gesture: str = parameter("finger_gun", "Toggles full and half speed; empty for none")
@@ -67,7 +72,7 @@ class MapperSettings(PrioritySettings, DataSettings, TimingSettings, ProfileSett
 
     def check_against(self, profile: Profile) -> list[str]:
         """Refuses gestures that were chosen but not trained. Returns a warning for each such default."""
-        warnings = []
+        warnings = [Stop.NO_POSTURES.value] * (self.scheme == "direct" and not profile.postures)
         for name, label in [*self.bindings.items(), *(("wake_sequence", label) for label in self.wake_gestures)]:
             if label and profile.gestures and label not in profile.gestures:
                 if label != self.spec(name).default:

@@ -6,8 +6,10 @@ from typing import Any
 from gesture_msgs.srv import ClassifyGesture
 
 from gesture_recognizer.drift import REMEMBERED, DriftMonitor
+from gesture_recognizer.learner import Learner
 from gesture_recognizer.method import Verdict
-from gesture_recognizer.settings import ProfileSettings
+from gesture_recognizer.profile import Profile
+from gesture_recognizer.settings import ClassifierSettings
 from gesture_recognizer.signal.segments import Segment
 from teleop_common import messages
 from teleop_common.errors import InputError
@@ -18,17 +20,22 @@ from teleop_common.signals import UNKNOWN
 class Classifier(TeleopNode):
     def __init__(self) -> None:
         super().__init__("classifier")
-        self._settings = self.read_settings(ProfileSettings)
+        self._settings = self.read_settings(ClassifierSettings)
+        self._learner = Learner(self, self._settings.folder("profiles"), self._adopt)
         self._load()
         self.offer_named("~/load_profile", self._load)
         self.create_service(ClassifyGesture, "classify_gesture", self._serve)
         self.every(1.0, self._diagnose)
 
     def _load(self, path: str = "") -> str:
-        self._profile = self._settings.load_profile(path)
+        self._adopt(self._settings.load_profile(path))
+        self._learner.use(self._profile, path or self._settings.profile)
+        return "loaded"
+
+    def _adopt(self, profile: Profile) -> None:
+        self._profile = profile
         self._classify, self._drift = self._profile.listener(), DriftMonitor(self._profile)
         self._answered: deque[tuple[Segment, Verdict]] = deque(maxlen=REMEMBERED)
-        return "loaded"
 
     def _serve(self, request: Any, response: Any) -> Any:
         try:
@@ -50,7 +57,7 @@ class Classifier(TeleopNode):
             self._drift.note(*self._answered.popleft())
         if advice := self._drift.advice:
             self.get_logger().warning(advice, throttle_duration_sec=60.0)
-        self.report(advice, {"gestures": ", ".join(self._profile.gestures)})
+        self.report(self._learner.problem or advice, {"gestures": ", ".join(self._profile.gestures)})
 
 
 def main() -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 from gesture_recognizer.profile import Profile, blank_profile
 from gesture_recognizer.profile.file import load_profile
 from teleop_common.errors import InputError
+from teleop_common.folders import DataSettings
 from teleop_common.parameters import Settings, parameter
 
 
@@ -26,3 +27,8 @@ class ProfileSettings(Settings):
 @dataclass(frozen=True)
 class SegmenterSettings(ProfileSettings):
     deadline_s: float = parameter(1.0, "A burst not classified within this is unknown", "s", (0.05, 10.0))
+
+
+@dataclass(frozen=True)
+class ClassifierSettings(DataSettings, ProfileSettings):
+    """Corrected profiles are saved under data_dir."""

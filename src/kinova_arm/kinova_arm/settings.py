@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from kinova_arm.guard.solids import Solid, obstacles_from, obstacles_text
 from kinova_arm.models import ARMS, GRIPPERS, ArmModel, Gripper
+from kinova_arm.solids import Solid, obstacles_from, obstacles_text
 from teleop_common.errors import InputError
 from teleop_common.parameters import Settings, nested_parameter, parameter
 from teleop_common.realtime import PrioritySettings

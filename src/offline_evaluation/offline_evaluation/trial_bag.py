@@ -36,6 +36,8 @@ class Trial:
     # Then success, drops and collisions, from a simulator that has scenes; and the scene's name.
     world: Array = field(default_factory=lambda: np.zeros(0))
     scene_name: str | None = None
+    # Then whether the scheme was direct, and whether assist was on.
+    steering: Array = field(default_factory=lambda: np.zeros((1, 3)))
 
 
 def held_at(rows: Array, times_s: Array) -> Array:
@@ -75,6 +77,7 @@ def read_trial(path: Path) -> Trial:
     def xyz(vector: Any) -> list[float]:
         return [vector.x, vector.y, vector.z]
 
+    steering = rows("steering", lambda m: [m.scheme == "direct", m.assist], needed=False)
     return Trial(
         path,
         rows("arm_state", lambda m: [*xyz(m.tool.position), *xyz(m.tool.orientation), m.tool.orientation.w, m.gripper]),
@@ -85,4 +88,5 @@ def read_trial(path: Path) -> Trial:
         [(t, Event(m.start_s, m.end_s, m.decided_s, m.label, m.confidence)) for t, m in messages("gestures")],
         rows("world", lambda m: [m.success, m.drops, m.collisions], needed=False),
         next((m.name for _, m in messages("world")), None),
+        steering if len(steering) else np.zeros((1, 3)),
     )

@@ -82,11 +82,20 @@ def timeline(trial: Trial) -> Timeline:
     return Timeline(times_s[first : last + 1], arm[first : last + 1], state, moving, changing, grasp, bool(len(ends)))
 
 
+def _interface(trial: Trial, moving_s: Array) -> str:
+    """What drove the arm at these times."""
+    jog, routine = held_at(trial.drive if len(trial.drive) else np.zeros((1, 3)), moving_s).T
+    if routine.any():
+        return "routine"
+    direct, assisted = held_at(trial.steering, moving_s).T
+    used = set(np.select([assisted > 0, jog > 0, direct > 0], ["assisted", "jog", "direct"], "armband").tolist())
+    return "mixed" if len(used) > 1 else next(iter(used), "armband")
+
+
 def measure(trial: Trial) -> dict[str, Any]:
     line = timeline(trial)
     way = line.arm[: (line.grasp or 0) + 1, :3]
     length = np.linalg.norm(np.diff(way, axis=0), axis=1).sum()
-    jog, routine = held_at(trial.drive, line.times_s[:-1][line.moving]).T if len(trial.drive) else (np.zeros(1),) * 2
     move, stop, change = (STEP_S * int(flags.sum()) for flags in (line.moving, ~line.moving, line.changing_state))
     during = [event for time_s, event in trial.gestures if line.times_s[0] <= time_s <= line.times_s[-1]]
     counts = list(map(int, trial.world[-1, 2:])) if len(trial.world) else [None, None]
@@ -94,7 +103,7 @@ def measure(trial: Trial) -> dict[str, Any]:
         counts = list(map(int, held_at(trial.world, line.times_s[-1:])[0, 1:]))
     return {
         "file": str(trial.path),
-        "interface": "routine" if routine.any() else "armband" if not jog.any() else "jog" if jog.all() else "mixed",
+        "interface": _interface(trial, line.times_s[:-1][line.moving]),
         "scene": trial.scene_name,
         "completed": line.completed,
         **{

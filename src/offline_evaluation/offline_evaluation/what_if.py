@@ -32,7 +32,10 @@ def _rerun(
     trial: Trial, recording: Recording, profile: Profile, events: list[Event], settings: MapperSettings
 ) -> Array:
     """Rows of time, mode, speed scale and twist. Times count from the first sample."""
-    mapper = Mapper(replace(settings, needs_bridge=False, arm_on_start=False, timeout_s=1.0, wake_sequence=""), profile)
+    mapper = Mapper(
+        replace(settings, needs_bridge=False, arm_on_start=False, assist=False, timeout_s=1.0, wake_sequence=""),
+        profile,
+    )
     coming, rows = deque(events), []
     _, mode, scale = held_at(trial.state, np.array([recording.start_s]))[0]
     for name in (MODES[int(mode)], "full" if scale == 1 else "half"):
@@ -43,6 +46,9 @@ def _rerun(
             mapper.on_imu(signal, time_s, now)
             continue
         mapper.on_emg(signal, time_s, False, now)
+        mapper.use_scheme(
+            "direct" if held_at(trial.steering, np.array([recording.start_s + time_s]))[0, 0] else "classic"
+        )
         armed = held_at(trial.state, np.array([recording.start_s + time_s]))[0, 0]
         while coming and coming[0].decided <= time_s:
             event = coming.popleft()
@@ -78,7 +84,7 @@ def _described(row: Array) -> str:
 
 
 def changes(trial: Trial, recording: Recording, profile: Profile, settings: MapperSettings) -> dict[str, Any]:
-    """Commands are compared while the armband itself was driving."""
+    """Commands are compared while the armband itself was driving, without assist."""
     profile.check_fits(recording.path, recording.rate_hz, recording.channels)
     # The band's direction was calibrated before or during the run, so take the one that explains it better.
     ways = ("wrist", "elbow") if settings.band_direction == "calibrate" else (settings.band_direction,)
@@ -102,6 +108,7 @@ def changes(trial: Trial, recording: Recording, profile: Profile, settings: Mapp
     ).any(axis=1)
     if len(trial.drive):
         differs &= ~held_at(trial.drive, clock_s).any(axis=1)
+    differs &= held_at(trial.steering, clock_s)[:, 1] == 0
     commands = []
     for start, end in runs_of(differs):
         if times_s[end - 1] - times_s[start] >= MIN_CHANGE_S:

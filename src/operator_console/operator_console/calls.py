@@ -13,7 +13,7 @@ TAKE_OVER = "synthetic_operator/take_over"
 # The mapper last, so that it never acts on gestures of a profile it has and the others have not.
 PROFILE_LOADERS = tuple(f"{node}/load_profile" for node in ("classifier", "segmenter", "mapper"))
 TRIGGERS = ("arm", "disarm", "stop", "calibrate_direction", "go_home", "reset_fault", "teach_routine", "cancel_routine")
-NAMED = ("set_source", "set_mode", "end_step", "save_routine", "run_routine")
+NAMED = ("set_source", "set_mode", "set_scheme", "set_assist", "correct", "end_step", "save_routine", "run_routine")
 POLL_S = 0.005
 
 

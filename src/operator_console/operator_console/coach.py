@@ -17,11 +17,11 @@ from gesture_recognizer.profile.file import save_profile
 from gesture_recognizer.recognizer import events_in
 from gesture_recognizer.training import feedback
 from operator_console.take_checks import flaw_of
-from teleop_common.cues import HOLD_S, RAISE, ROLLING, SWINGING, TILTING
+from teleop_common.cues import HOLD_S, POSTURES, RAISE, ROLLING, SWINGING, TILTING
 from teleop_common.errors import InputError
 from teleop_common.files import replacing
 from teleop_common.folders import file_name, made, unused
-from teleop_common.signals import EVERYDAY, MYO_RATE_HZ, REST, SQUEEZE, UNKNOWN, Array, Take, label_from
+from teleop_common.signals import EVERYDAY, MYO_RATE_HZ, POSTURE, REST, SQUEEZE, UNKNOWN, Array, Take, label_from
 
 LEAD_S = 1.0
 TAKE_S = 2.5
@@ -29,6 +29,9 @@ SQUEEZES = 3
 # Two gestures are enough to refit by, and three keep it under 30 seconds.
 REFIT_GESTURES = 3
 TRIES = 3
+# Everyday activity is taken in pieces, so that lost samples or a cancellation cost little.
+WORK_TAKES, WORK_TAKE_S = 6, 30.0
+WORKING = "go about your work"
 # Shin's four.
 POSITIONS = ("as you will drive", "straight out in front", "hanging at your side", "reaching up")
 _STEERING = (ROLLING, SWINGING)
@@ -41,7 +44,9 @@ _CUES: dict[str, tuple[str, str, float | None]] = {
     SWINGING: ("With the hand relaxed, swing the forearm left, right, up and down", EVERYDAY, 4.0),
     RAISE: ("Point the forearm up", RAISE, 1.5),
     EVERYDAY: ("Do something everyday", EVERYDAY, None),
+    WORKING: ("Go about your work: type, write, drink, walk about. Make no gesture", EVERYDAY, WORK_TAKE_S),
 }
+_HOLDING = "{}. Hold it firmly, and roll and swing the forearm, until the second buzz"
 
 
 class RedoLast(Exception):
@@ -61,8 +66,8 @@ class Cue:
 
     @property
     def let_go_s(self) -> float | None:
-        """When a squeeze is to end."""
-        return HOLD_S if self.label == SQUEEZE else None
+        """When a squeeze or another held posture is to end."""
+        return HOLD_S if self.label == SQUEEZE or self.label.startswith(POSTURE) else None
 
 
 class Studio(Protocol):
@@ -98,10 +103,18 @@ class Course:
     positions: int = 1
     calibrates: bool = True
     checks: bool = True
+    # Cues that come last, in order.
+    more: Sequence[str] = ()
 
     @classmethod
-    def to_refit(cls, gestures: Sequence[str]) -> Course:
-        return cls([file_name(label) for label in gestures[:REFIT_GESTURES]], 1, 1, 1, TAKE_S, checks=False)
+    def to_refit(cls, gestures: Sequence[str], postures: Sequence[str] = ()) -> Course:
+        labels = [file_name(label) for label in gestures[:REFIT_GESTURES]]
+        return cls(labels, 1, 1, 1, TAKE_S, checks=False, more=[file_name(label) for label in postures])
+
+    @classmethod
+    def to_add(cls, cues: Sequence[str]) -> Course:
+        """To a profile, with the band where it was."""
+        return cls([], 0, 1, 0, TAKE_S, calibrates=False, checks=False, more=cues)
 
     def steps(self) -> list[tuple[int, str]]:
         """Each one's position and cue. A third of the squeezes are held still, and come first."""
@@ -110,7 +123,10 @@ class Course:
         for position in range(self.positions):
             clutch = [TILTING] * min(1, self.squeezes) if position else first + [RAISE] * self.calibrates
             steps += [(position, name) for name in [*[REST] * self.rests, *clutch, *list(self.gestures) * self.takes]]
-        return steps
+        return steps + [(self.positions - 1, name) for name in self.more]
+
+
+ADDITIONS = {"postures": list(POSTURES) * SQUEEZES, "everyday": [WORKING] * WORK_TAKES}
 
 
 def gestures_from(text: str) -> list[str]:
@@ -128,6 +144,9 @@ class Coach:
         self._total = len(self._steps) + course.checks * len(course.gestures)
 
     def _cue(self, name: str, number: int) -> Cue:
+        if name.startswith(POSTURE):
+            text = _HOLDING.format(POSTURES.get(name, f"Make {name.removeprefix(POSTURE)}"))
+            return Cue(name, name, text, HOLD_S + 1, number + 1, self._total)
         text, label, seconds = _CUES.get(name, (f"Make {name}, then relax", name, None))
         return Cue(name, label, text, seconds or self._course.seconds, number + 1, self._total)
 
@@ -179,16 +198,20 @@ class Coach:
         return Take(take.label, str(path), take.samples, take.rate_hz)
 
     def teach(self, output: Path, earlier: Profile | None = None, method: Method | None = None) -> None:
-        """The whole course. With an earlier profile, the takes refit that."""
+        """The whole course. With an earlier profile, the takes refit that, or if there is no gesture, add to it."""
         takes = self.collect()
         self._studio.say("training")
-        result = training.refit(earlier, takes) if earlier else training.train(takes, method)
+        if not earlier:
+            result = training.train(takes, method)
+        else:
+            result = (training.refit if self._course.gestures else training.extend)(earlier, takes)
         save_profile(result.profile, output)
         review = feedback.review(result)
         for line in (*review.warnings, review.summary):
             self._studio.say(line.replace(f"{self._folder}/", ""))
         if self._course.checks:
             self._check(result.profile)
+            self._studio.say("for fewer false commands, now teach it three minutes of your everyday work")
 
     def _check(self, profile: Profile) -> None:
         right, gestures = 0, self._course.gestures

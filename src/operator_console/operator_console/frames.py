@@ -95,6 +95,8 @@ class Frames:
             "twist": twist and _rounded(np.nan_to_num(messages.twist_values(twist.twist))),
             "world": world and {name: getattr(world, name) for name in ("task", "success", "drops", "collisions")},
             "object": scene and {"at": _rounded(messages.xyz(scene.object)), "held": scene.held, "lift": scene.lift},
+            "steering": {name: getattr(watcher.steering, name) for name in ("scheme", "postures", "assist")},
+            "assistance": _assistance(watcher.newest("assistance")),
             "box": self._settings.box,
             "emg": self._emg(client),
             "synthetic": watcher.synthetic,
@@ -107,6 +109,15 @@ class Frames:
             "profile": Path(drive.profile).stem,
             "files": dict(self._files),
         }
+
+
+def _assistance(message: Any) -> dict[str, Any] | None:
+    return message and {
+        "problem": message.problem,
+        "goals": _rounded([messages.xyz(goal.position) for goal in message.goals]),
+        "beliefs": [round(belief, 1) for belief in message.beliefs],
+        "path": _rounded([messages.xyz(point) for point in message.path]),
+    }
 
 
 def _solid(shown: Shown) -> dict[str, Any]:

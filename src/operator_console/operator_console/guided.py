@@ -13,10 +13,21 @@ from gesture_recognizer.method import METHODS, Method
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.profile.file import load_profile
 from operator_console.calls import Calls
-from operator_console.coach import LEAD_S, POSITIONS, SQUEEZES, TAKE_S, Coach, Course, Cue, RedoLast, gestures_from
+from operator_console.coach import (
+    ADDITIONS,
+    LEAD_S,
+    POSITIONS,
+    SQUEEZES,
+    TAKE_S,
+    Coach,
+    Course,
+    Cue,
+    RedoLast,
+    gestures_from,
+)
 from operator_console.settings import ConsoleSettings
 from operator_console.watcher import Watcher
-from teleop_common.cues import RAISE
+from teleop_common.cues import POSTURES, RAISE
 from teleop_common.errors import InputError
 from teleop_common.folders import file_name, unused
 from teleop_common.parameters import Settings, parameter
@@ -34,6 +45,7 @@ class Request(Settings):
     positions: int = parameter(1, "Limb positions", within=(1, len(POSITIONS)))
     method: str = parameter("default", "The method", choices=tuple(METHODS))
     refit: bool = parameter(False, "Refit the loaded profile instead")
+    add: str = parameter("", "Or add this to the loaded profile", choices=("", *ADDITIONS))
 
 
 class _Cancelled(Exception):
@@ -65,12 +77,14 @@ class GuidedTraining:
             raise InputError("training is already under way")
         name, gestures, earlier = file_name(request.name), gestures_from(request.gestures), None
         course = Course(gestures, request.takes, 1, SQUEEZES, TAKE_S, request.positions)
-        if request.refit:
+        if request.refit or request.add:
             if not self._watcher.drive.profile:
-                raise InputError("there is no profile to refit; load or train one")
+                raise InputError("there is no profile to refit or add to; load or train one")
             earlier = load_profile(self._watcher.drive.profile)
-            course = Course.to_refit(earlier.gestures)
-        if not course.gestures:
+            course = Course.to_refit(earlier.gestures, self._watcher.steering.postures)
+        if request.add:
+            course = Course.to_add(ADDITIONS[request.add])
+        elif not course.gestures:
             raise InputError("name at least one gesture")
         if not self._watcher.newest("imu"):
             raise InputError("nothing is arriving from the armband")
@@ -134,7 +148,7 @@ class GuidedTraining:
     def record(self, cue: Cue) -> Array:
         blocks: list[Array] = []
         last, text, let_go_s = 0, cue.text, cue.let_go_s
-        gesture = cue.name if cue.name in GESTURES else ""
+        gesture = cue.name if cue.name in GESTURES or cue.name in POSTURES else ""
 
         def show(stage: str, share: float) -> None:
             if self._answer == "redo":
@@ -153,7 +167,7 @@ class GuidedTraining:
                 blocks.append(block.samples)
             if self._watcher.synthetic:
                 self._intend(*answer_to(cue.name, elapsed_s), gesture)
-                gesture = ""
+                gesture = gesture if gesture in POSTURES else ""
 
         self._pause(LEAD_S, lambda elapsed_s: show("ready", elapsed_s / LEAD_S))
         last = max((number for number, _ in self._watcher.emg_after(0)), default=0)

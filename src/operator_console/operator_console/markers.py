@@ -96,6 +96,16 @@ def velocity(tool: Array, twist: Any) -> list[Any]:
     ]
 
 
+def assistance(message: Any) -> list[Any]:
+    """The goals, the likelier the greener, and the way that the tool would be led."""
+    goals = _marker("assist", Marker.SPHERE_LIST, (0.02,) * 3, GREY, (messages.xyz(g.position) for g in message.goals))
+    goals.colors = [ColorRGBA(r=0.8 * (1 - b), g=0.8, b=0.8 - 0.3 * b, a=1.0) for b in message.beliefs]
+    way = _marker("assist", Marker.LINE_STRIP, (0.006, 0, 0), GREEN, map(messages.xyz, message.path), 1)
+    for marker in (goals, way):
+        marker.action = Marker.ADD if marker.points else Marker.DELETE
+    return [goals, way]
+
+
 def forearm(levels: Array, engaged: bool) -> list[Any]:
     """In the armband's frame: the band's +X, and a spoke for each electrode, by its share of the clutch level."""
     angles = np.linspace(0, 2 * np.pi, len(levels), endpoint=False)

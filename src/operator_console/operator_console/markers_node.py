@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import TransformStamped
+from gesture_msgs.msg import Assistance
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
@@ -48,6 +49,7 @@ class Markers(TeleopNode):
         figure, limit = watcher.figure(arm.gripper if arm else 0.0), arm.limit if arm else ""
         shown = [markers.workspace(*settings.box), *markers.surroundings(watcher.stage.solids(figure, world))]
         shown.append(markers.status(teleop, why_still(teleop, arm), limit, settings.z_max))
+        shown += markers.assistance(watcher.newest("assistance") or Assistance())
 
         turn = messages.xyzw(imu.orientation) if imu else np.zeros(4)
         turn = turn / size if 0.5 < (size := np.linalg.norm(turn)) < 2 else np.array([0, 0, 0, 1])

@@ -30,6 +30,8 @@ TOPICS = {
     "cmd_gripper": (msg.GripperRate, messages.READ_STREAM),
     "teleop_state": (msg.TeleopState, messages.READ_STREAM),
     "drive_state": (msg.DriveState, messages.KEPT_LATEST),
+    "steering": (msg.Steering, messages.KEPT_LATEST),
+    "assistance": (msg.Assistance, messages.READ_STREAM),
     "arm_state": (msg.ArmState, messages.READ_STREAM),
     "joint_states": (JointState, messages.READ_STREAM),
     "world": (msg.World, messages.READ_STREAM),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gesture_recognizer.lesson import MIN_REST_S, Rest
-from gesture_recognizer.postures import find_hold
+from gesture_recognizer.postures.fitting import find_hold, is_held
 from gesture_recognizer.signal.envelope import envelope
 from gesture_recognizer.takes.bursts import find_burst, measure_rest
 from gesture_recognizer.training.feedback import FAINT, ODD_RATIO, WEAK_SQUEEZE
@@ -27,8 +27,8 @@ def flaw_of(take: Take, earlier: Sequence[Take]) -> str:
     if take.label == EVERYDAY or not rested:
         return ""
     rest = measure_rest(earlier)
-    if take.label == SQUEEZE:
-        return _flaw_of_squeeze(take, rest)
+    if is_held(take):
+        return _flaw_of_hold(take, rest)
     burst = find_burst(take, rest)
     if burst is None or burst.peak < FAINT * rest.level:
         return "nothing rose above rest"
@@ -46,8 +46,10 @@ def flaw_of(take: Take, earlier: Sequence[Take]) -> str:
     return ""
 
 
-def _flaw_of_squeeze(take: Take, rest: Rest) -> str:
+def _flaw_of_hold(take: Take, rest: Rest) -> str:
     hold = find_hold(take, rest)
+    if take.label != SQUEEZE:  # Training will leave a weak one out, so there is no need to insist.
+        return "" if hold else "nothing rose above rest"
     if hold is None or hold.level < WEAK_SQUEEZE * rest.level:
         return "the squeeze was barely above rest; squeeze firmly, as if round a ball, for the whole hold"
     if hold.end - hold.start < MIN_SQUEEZE_S * take.rate_hz:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import TwistStamped
-from gesture_msgs.msg import ArmState, DriveState, Emg, Scene, TeleopState, World
+from gesture_msgs.msg import ArmState, Assistance, DriveState, Emg, Scene, Steering, TeleopState, World
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu, JointState
 
@@ -30,6 +30,7 @@ _TOPICS = {
     "arm_state": ArmState,
     "cmd_twist": TwistStamped,
     "joint_states": JointState,
+    "assistance": Assistance,
     "scene": Scene,
     "world": World,
     "imu": Imu,
@@ -55,6 +56,8 @@ class Watcher:
             Emg, "emg", QoSProfile(depth=KEPT_BLOCKS, reliability=ReliabilityPolicy.BEST_EFFORT)
         )
         node.create_subscription(DriveState, "drive_state", lambda m: setattr(self, "drive", m), messages.KEPT_LATEST)
+        self.steering: Any = Steering(scheme=Steering.SCHEME_CLASSIC)
+        node.create_subscription(Steering, "steering", lambda m: setattr(self, "steering", m), messages.KEPT_LATEST)
 
     def _look(self, *topics: str) -> None:
         with self._looking:

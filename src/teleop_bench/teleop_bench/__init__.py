@@ -2,18 +2,26 @@
 
 from teleop_common.parameters import Parameter
 
+_JSON = Parameter(False, "Print one JSON object in place of the table")
 BENCHMARKS = {
     "recognition": {"hours": Parameter(1.0, "Length of the shorter file", "h", (0.001, 10))},
     "features": {"rounds": Parameter(7, "Timings of each, of which the best counts", within=(1, 1000))},
     "collisions": {
         "trials": Parameter(1000, "Seeded runs, with the guard and again without", within=(1, 100000)),
-        "json": Parameter(False, "Print one JSON object in place of the table"),
+        "json": _JSON,
     },
     "console": {"seconds": Parameter(24.0, "Length of each measurement", "s", (9, 3600))},
     "latency": {"seconds": Parameter(20.0, "Length of each measurement", "s", (1, 3600))},
     "neighbours": {"rounds": Parameter(30, "Programs to start, freeze and kill", within=(1, 1000))},
-    "people": {"data": Parameter("", "A folder with holds/<person>.npz and arrivals.npz")},
+    "people": {
+        "data": Parameter("", "A folder with holds/<person>.npz and arrivals.npz"),
+        "scheme": Parameter("classic", "The mapper's", choices=("classic", "direct")),
+    },
     "safety": {"trials": Parameter(20, "Injections of each fault", within=(1, 1000))},
+    "tasks": {
+        "starts": Parameter(5, "Seeded starts of each scene, under each scheme", within=(1, 1000)),
+        "json": _JSON,
+    },
     "soak": {
         "seconds": Parameter(1800.0, "Length of the run", "s", (1, 1e6)),
         "arrivals": Parameter("", "A file of real arrival times for the packets to keep to"),

@@ -11,11 +11,11 @@ from kinova_arm.body import Body
 from kinova_arm.bridge import Bridge
 from kinova_arm.guard import Guard, Walls
 from kinova_arm.guard.clearance import Clearance
-from kinova_arm.guard.solids import obstacles_from, obstacles_text
 from kinova_arm.kinematics import Posture
 from kinova_arm.limits import MIN_DEXTERITY
 from kinova_arm.models import ARMS
 from kinova_arm.settings import BridgeSettings, RobotSettings
+from kinova_arm.solids import obstacles_from, obstacles_text
 from teleop_bench.loop import STEP_S, Loop
 from teleop_bench.report import Figure, report
 from teleop_common.signals import Array

@@ -10,7 +10,7 @@ from itertools import cycle, islice, pairwise
 from pathlib import Path
 from typing import Any
 
-from gesture_msgs.msg import DriveState, GripperRate, Scene
+from gesture_msgs.msg import DriveState, GripperRate, Scene, Steering
 from gesture_msgs.srv import Named
 
 from gesture_recognizer.profile.file import save_profile
@@ -18,6 +18,8 @@ from gesture_recognizer.training import train
 from teleop_bench.report import Figure, report
 from teleop_bench.rig import Rig
 from teleop_common.errors import InputError
+from teleop_common.signals import SQUEEZE
+from teleop_common.stops import Stop
 from teleop_simulation.band.radio import Passage, RadioMyo, end_to_end, worst_first
 from teleop_simulation.person.operator import Operator
 from teleop_simulation.person.operator_node import view_of
@@ -54,15 +56,21 @@ def lateness(commands: Sequence[tuple[float, bool]], holds: Sequence[Sequence[fl
     return worst_s
 
 
-def pick_up(person: Person, schedule: Iterable[Passage], give_up_s: float = GIVE_UP_S) -> Outcome:
+def pick_up(
+    person: Person, schedule: Iterable[Passage], give_up_s: float = GIVE_UP_S, scheme: str = "classic"
+) -> Outcome:
     forearm = SplicedForearm(person)
     with tempfile.TemporaryDirectory() as folder:
-        save_profile(train(person.takes()).profile, profile := Path(folder, "profile"))
-        with Rig(myo=RadioMyo(schedule, forearm), profile=str(profile), keep_all=True) as rig:
-            return _operate(rig, forearm, give_up_s)
+        trained = train(person.takes(postures=scheme == "direct")).profile
+        save_profile(trained, profile := Path(folder, "profile"))
+        steering = Steering(scheme=scheme, postures=[posture.label for posture in trained.postures])
+        if scheme == "direct" and not trained.postures:
+            return Outcome(False, 0.0, 0, 0, (Stop.NO_POSTURES.word,), 0.0)
+        with Rig(myo=RadioMyo(schedule, forearm), profile=str(profile), scheme=scheme, keep_all=True) as rig:
+            return _operate(rig, forearm, steering, give_up_s)
 
 
-def _operate(rig: Rig, forearm: SplicedForearm, give_up_s: float) -> Outcome:
+def _operate(rig: Rig, forearm: SplicedForearm, steering: Any, give_up_s: float) -> Outcome:
     observer, operator = rig.observer, Operator(lambda _: None, slows=False)
     scenes: list[Any] = []
     grips: list[tuple[float, bool]] = []
@@ -77,11 +85,13 @@ def _operate(rig: Rig, forearm: SplicedForearm, give_up_s: float) -> Outcome:
         if armed and not observer.teleop.armed:
             stops.append(observer.teleop.stop_reason)
         armed, mode = observer.teleop.armed, observer.teleop.mode
-        intent = operator.act(view_of(elapsed_s, observer.teleop, observer.arm, scenes[-1], DriveState()))
+        intent = operator.act(view_of(elapsed_s, observer.teleop, observer.arm, scenes[-1], DriveState(), steering))
         lifted = intent is None
         if intent:
             forearm.squeezing, forearm.wanted_tilt = intent.squeeze, intent.tilt
-            if intent.gesture:
+            if intent.squeeze:
+                forearm.posture = intent.gesture or SQUEEZE
+            elif intent.gesture:
                 tries, tried_in = tries + 1 if mode == tried_in else 1, mode
                 if tries <= TRIES:
                     forearm.start_gesture(intent.gesture)
@@ -98,7 +108,7 @@ def _operate(rig: Rig, forearm: SplicedForearm, give_up_s: float) -> Outcome:
     return Outcome(lifted, elapsed_s, len(forearm.holds), by_service, tuple(stops), latest_s)
 
 
-def run(data: str) -> bool:
+def run(data: str, scheme: str) -> bool:
     people = sorted(Path(data, "holds").glob("*.npz"))
     if not people:
         raise InputError(f"--data must be a folder with holds/<person>.npz and arrivals.npz; {data!r} has no holds")
@@ -108,13 +118,14 @@ def run(data: str) -> bool:
     outcomes = []
     for number, path in enumerate(people):
         print(f"driving as {path.stem}", file=sys.stderr)
-        outcomes.append(each := pick_up(Person(path), end_to_end(islice(cycle(arrivals), number, None, len(people)))))
+        schedule = end_to_end(islice(cycle(arrivals), number, None, len(people)))
+        outcomes.append(each := pick_up(Person(path), schedule, scheme=scheme))
         row = f"{'yes' if each.lifted else 'no':>8}{each.seconds:6.0f}{each.holds:7}{1000 * each.latest_s:11.0f}"
         print(f"{path.stem:10}{row}{each.by_service:10}  {', '.join(each.stops)}", flush=True)
     return report(
         Figure(
             "people who lifted the object", sum(o.lifted for o in outcomes), least=round(TARGET_SHARE * len(people))
         ),
-        Figure("  with gestures alone", sum(o.lifted and not o.by_service for o in outcomes)),
+        Figure("  without set_mode", sum(o.lifted and not o.by_service for o in outcomes)),
         Figure("latest motion after a hold's end, ms", 1000 * max(o.latest_s for o in outcomes), most=1000 * TARGET_S),
     )

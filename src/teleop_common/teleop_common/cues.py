@@ -8,3 +8,10 @@ ROLLING = "roll the forearm"
 SWINGING = "swing the forearm"
 # How long a squeeze is held. A real one has sagged by then.
 HOLD_S = 4.0
+# The postures that are offered for a job in the direct scheme. Rolling the forearm is none, since that steers.
+POSTURES = {
+    "posture_flexion": "Bend the wrist towards the palm",
+    "posture_extension": "Bend the wrist back, with the fingers straight",
+    "posture_radial": "Bend the wrist sideways, towards the thumb",
+    "posture_ulnar": "Bend the wrist sideways, towards the little finger",
+}

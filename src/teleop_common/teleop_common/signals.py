@@ -17,6 +17,8 @@ REST = "rest"
 SQUEEZE = "squeeze"
 EVERYDAY = "everyday"
 UNKNOWN = "unknown"
+# What the label of a held posture, other than the fist, begins with.
+POSTURE = "posture_"
 
 
 class Origin(IntEnum):

@@ -17,6 +17,7 @@ class Stop(Enum):
     ROUTINE_BLOCKED = "the routine could not go on, as at a limit"
     ROUTINE_OFF_PATH = "the tool is not where the routine's next step starts"
     NO_PROFILE = "there is no profile yet; train one"
+    NO_POSTURES = "the direct scheme needs two postures beside the fist; teach them, or choose classic"
     FOREARM_VERTICAL = "the forearm is too near vertical to steer by"
     NEEDS_RELEASE = "relax the hand first"
     NEEDS_DIRECTION = "the band's direction is not known; point the forearm up and calibrate"

@@ -11,7 +11,7 @@ from bringup.session import running
 from teleop_common import messages
 from teleop_common.poses import LIFT_M
 
-_PASSED_ON = ("seed", "config", "fetch", "rviz", "record", "bag", "data_dir")
+_PASSED_ON = ("seed", "config", "fetch", "scheme", "assist", "rviz", "record", "bag", "data_dir")
 
 
 def configure(parser: ArgumentParser) -> None:

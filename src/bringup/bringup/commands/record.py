@@ -6,7 +6,7 @@ from bringup.commands.options import add_flags, check_output, words_of
 from emg_acquisition.settings import ArmbandSettings, open_source
 from gesture_recognizer.profile.file import load_profile
 from gesture_recognizer.training import MIN_TAKES
-from operator_console.coach import POSITIONS, SQUEEZES, TAKE_S, Coach, Course, gestures_from
+from operator_console.coach import ADDITIONS, POSITIONS, SQUEEZES, TAKE_S, Coach, Course, gestures_from
 from operator_console.terminal_studio import TerminalStudio
 from teleop_common.errors import InputError
 from teleop_common.parameters import Parameter
@@ -27,6 +27,11 @@ def configure(parser: ArgumentParser) -> None:
         "-o", "--output", type=Path, metavar="PROFILE", help="Also train this profile, and check it live"
     )
     parser.add_argument("--refit", type=Path, metavar="PROFILE", help="With -o: refit this one, from a take of each")
+    parser.add_argument(
+        "--add",
+        choices=ADDITIONS,
+        help="Record only the direct scheme's postures, or three minutes of everyday work, for `train --add-to`",
+    )
     add_flags(parser, _OWN, *_OWN)
     add_flags(parser, ArmbandSettings.parameters(), "source", "address", "port", "sdk_path")
 
@@ -40,8 +45,13 @@ def run(arguments: Namespace) -> int:
     course = Course(gestures_from(names), takes, rests, squeezes, seconds, positions, bool(output), bool(output))
     if earlier and not output:
         raise InputError("--refit needs -o, for the profile to write")
-    if earlier:
-        course = Course.to_refit(course.gestures if arguments.gestures else earlier.gestures)
+    if arguments.add:
+        if output:
+            raise InputError("--add only records; then run `train FOLDER --add-to PROFILE -o PROFILE`")
+        course = Course.to_add(ADDITIONS[arguments.add])
+    elif earlier:
+        postures = [posture.label for posture in earlier.postures]
+        course = Course.to_refit(course.gestures if arguments.gestures else earlier.gestures, postures)
     elif output and takes < MIN_TAKES:
         raise InputError(f"a profile needs at least {MIN_TAKES} takes of each gesture")
     if output:

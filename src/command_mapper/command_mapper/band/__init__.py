@@ -1,6 +1,6 @@
-"""What the armband says: whether it can be trusted, whether the hand squeezes, and how the forearm tilts."""
+"""What the armband says: whether it can be trusted, what the hand holds, and how the forearm tilts."""
 
-from command_mapper.band.clutch import Clutch
+from command_mapper.band.hand import Hand
 from command_mapper.band.neutral import Neutral
 from command_mapper.band.tilt import direction_of
 from command_mapper.band.watch import ArmbandWatch
@@ -20,21 +20,28 @@ class Band:
         self._settings, self.watch = settings, ArmbandWatch(settings, profile)
         self._direction = {"wrist": 1, "elbow": -1}.get(settings.band_direction)
         self._orientation: tuple[float, ...] | None = None
-        self.live = False
+        self.live, self.direct = False, settings.scheme == "direct"
         self.use_profile(profile)
 
     def use_profile(self, profile: Profile) -> None:
-        self.gestures = profile.gestures
-        self.clutch, self.neutral = Clutch(profile, self._settings.clutch_scale), Neutral()
+        self._profile, self.gestures = profile, profile.gestures
+        self.postures = tuple(posture.label for posture in profile.postures)
+        self.use_scheme(self.direct)
         self.watch.expect(profile)
+
+    def use_scheme(self, direct: bool) -> None:
+        self.direct, self.neutral = direct, Neutral()
+        self.hand = Hand(self._profile, self._settings.clutch_scale, with_postures=direct)
+        self.clutch = self.hand.fist
 
     def take_emg(self, block: EmgBlock, stamp_s: float, live: bool, now: Instant) -> bool:
         """Returns whether it was fit to use, as `take_imu` does."""
         if not self.watch.admit_emg(block, stamp_s, now):
             return False
         self.live = live
-        self.clutch.push(block.samples)
-        if not self.clutch.engaged:
+        before = self.hand.held
+        self.hand.push(block.samples)
+        if self.hand.held is None or self.hand.held != before:
             self.neutral.release()
         return True
 
@@ -44,10 +51,10 @@ class Band:
         if not self.watch.admit_imu(sample, stamp_s, now):
             return False
         self._orientation = sample.orientation
-        if self.clutch.engaged:
-            self.neutral.note_engaged(sample.orientation, self._direction or 1, now.steady_s)
+        if self.hand.held is not None:
+            self.neutral.note_engaged(sample.orientation, self._direction or 1, now.steady_s, self.hand.held)
         else:
-            self.neutral.note_open(sample.orientation, self.clutch.relaxed, now.steady_s)
+            self.neutral.note_open(sample.orientation, self.hand.relaxed, now.steady_s)
         return True
 
     def calibrate(self, now: Instant) -> str:

@@ -25,8 +25,9 @@ LET_GO = 0.25
 class Clutch:
     """Judges on a fixed grid of samples, so that how they are chunked changes nothing."""
 
-    def __init__(self, profile: Profile, scale: float = 1.0) -> None:
-        self._model, self._baseline, rate_hz = profile.squeeze, profile.baseline, profile.rate_hz
+    def __init__(self, profile: Profile, scale: float = 1.0, model: postures.SqueezeModel | None = None) -> None:
+        """For the squeeze, unless given another posture's `model`."""
+        self._model, self._baseline, rate_hz = model or profile.squeeze, profile.baseline, profile.rate_hz
         self.engage_level = scale * self._model.engage_level
         self.release_level = scale * self._model.release_level
         self._size, self._hop = postures.window_samples(rate_hz), postures.hop_samples(rate_hz)

@@ -26,6 +26,7 @@ class Neutral:
         self._rested: list[tuple[float, Sequence[float]]] = []
         self._earlier: list[tuple[float, Sequence[float]]] = []
         self._spans = [(0.0, 0.0)] * 3
+        self._job = 0
         # Since the clutch engaged; None while it is open.
         self.tilt: Tilt | None = None
 
@@ -46,9 +47,12 @@ class Neutral:
         while self._relaxing[0][0] <= self._open_s - LEAD_S:
             self._rested = [self._relaxing.popleft()]
 
-    def note_engaged(self, orientation: Sequence[float], direction: int, time_s: float) -> None:
+    def note_engaged(self, orientation: Sequence[float], direction: int, time_s: float, job: int = 0) -> None:
+        """Another `job` starts afresh, but for the hold just before: the forearm may yet come back from that."""
         self._last_s = time_s
         if self.tilt is None:
+            if job != self._job:
+                self._job, self._earlier = job, self._earlier[-1:]
             self._earlier = [entry for entry in self._earlier + self._rested if self._open_s - entry[0] < MEMORY_S]
             offsets = [[0.0, 0.0, 0.0]]
             for _, posture in self._earlier:

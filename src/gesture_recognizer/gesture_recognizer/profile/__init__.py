@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gesture_recognizer.method import Classifier, Detector, Method, Verdict
-from gesture_recognizer.postures import SqueezeModel
+from gesture_recognizer.postures import HeldPosture, SqueezeModel
 from gesture_recognizer.segmenters import cusum
 from gesture_recognizer.signal.segments import Segment, Segmenter
 from gesture_recognizer.signal.statistics import MAX_CHANNELS
@@ -27,6 +27,12 @@ class Profile:
     squeeze: SqueezeModel
     # The takes as they were recorded, one group for each time the band was put on, oldest first.
     wearings: tuple[tuple[Take, ...], ...]
+    # The one that turns the tool and the one that works the gripper; or none.
+    postures: tuple[HeldPosture, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.postures and (len(self.postures) != 2 or any(each.model.blind for each in self.postures)):
+            raise ValueError("its postures are incomplete")
 
     @property
     def channels(self) -> int:

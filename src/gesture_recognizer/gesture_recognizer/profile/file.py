@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from gesture_recognizer import postures
 from gesture_recognizer.method import METHODS, SEGMENTERS, Method, require_shape
+from gesture_recognizer.postures import HeldPosture, SqueezeModel, fitting
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.profile.storage import Packer, Unpacker, positive
 from gesture_recognizer.signal.segments import Segment
@@ -42,6 +42,7 @@ def save_profile(profile: Profile, path: str | Path) -> None:
             "segmenter": {"name": profile.method.segmenter, **pack(profile.detector)},
             "classifier": {"name": profile.method.method, **pack(profile.classifier)},
             "clutch": pack(profile.squeeze),
+            "postures": pack(profile.postures),
             "wearings": [
                 [
                     {"label": take.label, "name": take.name, "samples": pack(_compact(take.samples))}
@@ -124,18 +125,19 @@ def _read(archive: zipfile.ZipFile, header: dict[str, Any]) -> Profile:
         require_shape(reader.array(header["baseline"]), channels),
         reader.unpack(SEGMENTERS[method.segmenter].load().Detector, header["segmenter"]),
         reader.unpack(method.kind.load().Classifier, header["classifier"]),
-        _clutch_anew(wearings) if header["version"] == 1 else reader.unpack(postures.SqueezeModel, header["clutch"]),
+        _clutch_anew(wearings) if header["version"] == 1 else reader.unpack(SqueezeModel, header["clutch"]),
         wearings,
+        reader.unpack(tuple[HeldPosture, ...], header.get("postures", []), "postures"),
     )
 
 
-def _clutch_anew(wearings: Sequence[Sequence[Take]]) -> postures.SqueezeModel:
+def _clutch_anew(wearings: Sequence[Sequence[Take]]) -> SqueezeModel:
     """Version 1 differs only in its clutch, which described the signal otherwise. The takes give a new one."""
     try:
         today = gather(wearings)
     except InputError as error:
         raise ValueError(error) from None
-    return postures.fit(today.takes, today.weights, today.rest)
+    return fitting.fit(today.takes, today.weights, today.rest)
 
 
 def _tried(profile: Profile) -> Profile:
@@ -148,8 +150,9 @@ def _tried(profile: Profile) -> Profile:
         classify = profile.listener()
         for _ in range(2):
             classify(Segment(block, 0, count))
-        if not profile.squeeze.blind:
-            profile.squeeze.likeness(profile.squeeze.pattern(wave))
+        for model in (profile.squeeze, *(posture.model for posture in profile.postures)):
+            if not model.blind:
+                model.likeness(model.pattern(wave))
     if not profile.gestures:
         raise ValueError("it has no gestures")
     return profile

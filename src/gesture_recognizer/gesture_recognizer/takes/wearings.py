@@ -8,7 +8,7 @@ from gesture_recognizer.takes import placement
 from gesture_recognizer.takes.bursts import burst_of, find_burst, measure_rest
 from gesture_recognizer.takes.placement import Placement
 from teleop_common.errors import InputError
-from teleop_common.signals import EVERYDAY, REST, Array, Take
+from teleop_common.signals import EVERYDAY, POSTURE, REST, Array, Take
 
 # A take from an earlier wearing, against a new one. More is steadier, and slower to follow the band.
 OLD_TAKE_WEIGHT = 0.3
@@ -26,7 +26,7 @@ class Gathered:
 
 
 def is_burst(take: Take) -> bool:
-    return take.label not in (REST, EVERYDAY)
+    return take.label not in (REST, EVERYDAY) and not take.label.startswith(POSTURE)
 
 
 def gather(wearings: Sequence[Sequence[Take]]) -> Gathered:

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gesture_recognizer import postures
 from gesture_recognizer.lesson import Burst, BurstLimits, Lesson, Rest
 from gesture_recognizer.method import SEGMENTERS, Cut, Detector, Method
+from gesture_recognizer.postures import choice, fitting
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.takes.bursts import cued_burst, find_burst, with_tail
 from gesture_recognizer.takes.placement import Placement
 from gesture_recognizer.takes.wearings import gather, is_burst
 from teleop_common.errors import InputError
-from teleop_common.signals import EVERYDAY, SQUEEZE, UNKNOWN, EmgBlock, Take, same_rate
+from teleop_common.signals import EVERYDAY, POSTURE, SQUEEZE, UNKNOWN, EmgBlock, Take, same_rate
 
 MIN_TAKES = 3
 MIN_RATE_HZ = 40.0
@@ -52,12 +52,19 @@ def train(
 
 def extend(profile: Profile, takes: Sequence[Take], method: Method | None = None) -> Training:
     """Add gestures, takes or everyday activity recorded with the band where it was last, or change the method."""
-    return _fit([*profile.wearings[:-1], [*profile.wearings[-1], *_fitting(profile, takes)]], method or profile.method)
+    wearings = [*profile.wearings[:-1], [*profile.wearings[-1], *_fitting(profile, takes)]]
+    chooses_anew = any(take.label.startswith(POSTURE) for take in takes)
+    return _fit(wearings, method or profile.method, postures_kept=[] if chooses_anew else _jobs(profile))
 
 
 def refit(profile: Profile, takes: Sequence[Take]) -> Training:
     """Follow the band to a new place, from as little as one take a gesture and one of rest."""
-    return _fit([*profile.wearings, _fitting(profile, takes)], profile.method)
+    return _fit([*profile.wearings, _fitting(profile, takes)], profile.method, postures_kept=_jobs(profile))
+
+
+def _jobs(profile: Profile) -> list[str]:
+    """A person who has learnt which posture does what must not find them changed."""
+    return [posture.label for posture in profile.postures]
 
 
 def _fitting(profile: Profile, takes: Sequence[Take]) -> Sequence[Take]:
@@ -81,7 +88,9 @@ def _check(takes: Sequence[Take]) -> None:
         raise InputError(f"the takes have a rate of {rate_hz:g} Hz; training needs {MIN_RATE_HZ:g} Hz or more")
 
 
-def _fit(recorded: Sequence[Sequence[Take]], method: Method, min_takes: int = MIN_TAKES) -> Training:
+def _fit(
+    recorded: Sequence[Sequence[Take]], method: Method, min_takes: int = MIN_TAKES, postures_kept: Sequence[str] = ()
+) -> Training:
     _check([take for takes in recorded for take in takes])
     rate_hz = recorded[0][0].rate_hz
     wearings = tuple(tuple(replace(take, rate_hz=rate_hz) for take in takes) for takes in recorded)
@@ -106,10 +115,11 @@ def _fit(recorded: Sequence[Sequence[Take]], method: Method, min_takes: int = MI
     ]
     lesson = replace(lesson, bursts=[_recut(b, rest, method, detector) for b in plain], negatives=negatives)
     classifier = method.kind.load().fit(lesson)
-    clutch = postures.fit(everything, today.weights, rest)
+    clutch = fitting.fit(everything, today.weights, rest)
+    postures = () if clutch.blind else choice.choose(everything, today.weights, rest, postures_kept)
     used = {id(burst.take) for burst, _ in found}
     unused = tuple(take for take in wearings[-1] if is_burst(take) and id(take) not in used)
-    profile = Profile(method, rate_hz, rest.baseline, detector, classifier, clutch, wearings)
+    profile = Profile(method, rate_hz, rest.baseline, detector, classifier, clutch, wearings, postures)
     return Training(profile, lesson, unused, today.placement)
 
 

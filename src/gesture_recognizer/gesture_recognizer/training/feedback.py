@@ -9,10 +9,10 @@ import numpy as np
 from gesture_recognizer.classifiers.default import as_nudge
 from gesture_recognizer.lesson import Burst, Lesson
 from gesture_recognizer.method import Verdict
-from gesture_recognizer.postures import find_hold
+from gesture_recognizer.postures.fitting import find_hold
 from gesture_recognizer.takes.wearings import is_burst
 from gesture_recognizer.training import Training
-from teleop_common.signals import SQUEEZE, UNKNOWN
+from teleop_common.signals import POSTURE, SQUEEZE, UNKNOWN
 
 FOLDS = 5
 ODD_RATIO = 2.0
@@ -70,7 +70,7 @@ def review(training: Training) -> Feedback:
     ]
     if training.placement and training.placement.doubtful:
         warnings.append("it is not clear which way round the band is; refit from more takes before driving")
-    warnings += [*_weak_gestures(training), *_clutch_warnings(training)]
+    warnings += [*_weak_gestures(training), *_clutch_warnings(training), *_jobs(training)]
     return Feedback(outcomes["right"], outcomes["wrong"], outcomes["missed"], tuple(warnings))
 
 
@@ -98,6 +98,13 @@ def _clutch_warnings(training: Training) -> Iterator[str]:
         )
     if max(hold.end - hold.start for hold in holds) < SHORT_SQUEEZE_S * profile.rate_hz:
         yield "the squeezes are all short, so the clutch may drop a long one; add some held for four seconds"
+
+
+def _jobs(training: Training) -> Iterator[str]:
+    if names := [posture.label.removeprefix(POSTURE) for posture in training.profile.postures]:
+        yield f"in the direct scheme, a fist moves the tool, {names[0]} turns it, and {names[1]} works the gripper"
+    elif any(take.label.startswith(POSTURE) for take in training.lesson.takes):
+        yield "the direct scheme needs a squeeze and two postures that are well above rest; record them again, firmly"
 
 
 def _left_out(lesson: Lesson) -> list[tuple[Burst, Verdict]]:

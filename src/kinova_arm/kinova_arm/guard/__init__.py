@@ -4,6 +4,7 @@ The twist that is sent is the nearest to the one wanted that closes no gap too f
 """
 
 import math
+from operator import sub
 
 import numpy as np
 from scipy.optimize import nnls
@@ -27,6 +28,9 @@ SLIP = 0.05
 SWING = 0.4
 # A way out that is foreseen but not sure may always be tried this slowly, in m/s or rad/s, and so be measured.
 CRAWL = 0.01
+# Measuring takes time. An old look serves while nothing can have moved by this share of the least gap and there is
+# room for that much more, or in any case by UNMOVED_M. A radian moves a part by REACH_M at most, a stroke by FINGER_M.
+STALE_SHARE, UNMOVED_M, REACH_M, FINGER_M = 0.4, 0.001, 1.15, 0.07
 # The least and the most speed along each axis.
 Walls = list[tuple[float, float]]
 _WALLS = np.hstack([np.eye(3), -np.eye(3)])
@@ -50,25 +54,38 @@ class _Outlook:
         values, joints = twist.tolist(), math.hypot(*self._rates.dot(twist).tolist())
         return np.dot((SLIP * math.hypot(*values[:3]), SLIP * math.hypot(*values[3:]), SWING * joints), self._doubts)
 
+    def slack(self, twist: Array) -> Array:
+        return self.room + twist.dot(self.by_twist) - self.doubt(twist)
+
 
 class Guard:
     def __init__(self, clearance: Clearance) -> None:
         self._clearance, self._elbow = clearance, Elbow(clearance.joints)
-        self._seen: tuple[Posture, float] | None = None
         self._outlook: _Outlook | None = None
+        # The joints and the gripper when that was made, and the least gap then.
+        self._seen: list[float] = [math.inf] * (clearance.joints + 1)
+        self._least_m = 0.0
+
+    def _drift_m(self, posture: Posture, closure: float) -> float:
+        """No part has moved further than this since the last look."""
+        changes = list(map(abs, map(sub, [closure, *posture.angles.tolist()], self._seen)))
+        return FINGER_M * changes[0] + REACH_M * sum(changes[1:])
 
     def _look(self, posture: Posture, closure: float) -> _Outlook | None:
         """None if nothing is near."""
-        if self._seen != (posture, closure):
-            self._seen, self._outlook = (posture, closure), None
+        if self._drift_m(posture, closure) > UNMOVED_M:
+            self._seen, self._outlook, self._least_m = [closure, *posture.angles.tolist()], None, SIGHT_M
             if gaps := self._clearance.gaps(posture, closure, SIGHT_M):
-                self._outlook = _Outlook(gaps, *self._elbow.observe(posture))
+                self._outlook, self._least_m = _Outlook(gaps, *self._elbow.observe(posture)), float(gaps.sizes.min())
         return self._outlook
 
     def allow(self, twist: Array, posture: Posture, closure: float, walls: Walls) -> tuple[Array, str]:
         """With the limit's name, if it was changed. A slide keeps to the workspace's `walls`."""
+        drift_m, look = self._drift_m(posture, closure), self._outlook
+        if drift_m < STALE_SHARE * self._least_m and (not look or look.slack(twist).min() > drift_m / APPROACH_S):
+            return twist, ""
         look = self._look(posture, closure)
-        if not look or (slack := look.room + twist.dot(look.by_twist) - look.doubt(twist)).min() >= 0:
+        if not look or (slack := look.slack(twist)).min() >= 0:
             return twist, ""
         return _slowed(_slid(_turned(twist, look), look, walls), look), self._name(look, int(slack.argmin()))
 

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
 from kinova_arm.body import PARTS, Body
-from kinova_arm.guard.solids import Solid
 from kinova_arm.kinematics import Posture
+from kinova_arm.solids import Solid
 from teleop_common.signals import Array
 
 # Each rod is covered by balls this many of its radii apart. Closer costs time; further, they bulge by over 6%.

@@ -22,8 +22,11 @@ const holds = new Map();
 let pad = null;
 let frame = null;
 let sent = null;
+// In the direct scheme, which posture the synthetic hand makes: 0 is the fist.
+let job = 0;
 
 const driver = () => (frame?.drive.source === "jog" ? "jog" : frame?.synthetic ? "forearm" : "band");
+const direct = () => frame?.steering.scheme === "direct";
 
 function direction() {
   const vector = [0, 0, 0];
@@ -46,7 +49,7 @@ function transmit() {
     return letGo();
   }
   sent = holding && driver() !== "band" ? driver() : null;
-  if (sent) send(sent, { seen: frame.time, ...(sent === "jog" ? { vector: direction() } : { vector: tilt(), squeeze: true }) });
+  if (sent) send(sent, { seen: frame.time, ...(sent === "jog" ? { vector: direction() } : { vector: tilt(), squeeze: true, gesture: (direct() && frame.steering.postures[job - 1]) || "" }) });
   for (const button of all("[data-hold]")) set(button, { "aria-pressed": [...holds.values()].includes(button) });
   set($("pad"), { "aria-pressed": pad !== null });
 }
@@ -80,6 +83,12 @@ for (const button of all("[data-hold]")) {
 for (const button of all("[data-gesture]")) {
   button.onclick = () => send("forearm", { vector: [0, 0, 0], gesture: button.dataset.gesture });
 }
+for (const button of all("[data-job]")) {
+  button.onclick = () => {
+    letGo();
+    job = Number(button.dataset.job);
+  };
+}
 $("pad").onpointerdown = (event) => {
   $("pad").setPointerCapture(event.pointerId);
   pad = { x: event.clientX, y: event.clientY, left: 0, down: 0 };
@@ -104,10 +113,32 @@ addEventListener("keydown", (event) => {
 link.addEventListener("frame", ({ detail }) => (frame = detail));
 setInterval(() => (holds.size || pad) && transmit(), REPEAT_MS);
 
-export function showDrive({ teleop, drive, reason }) {
-  const mode = teleop?.mode in NAMES ? teleop.mode : "arm";
-  const chosen = { set_source: [drive.source], set_mode: [mode, teleop?.speed_scale < 1 ? "half" : "full"] };
-  for (const button of all("[data-do=set_source], [data-do=set_mode]")) {
+function hint({ postures }) {
+  const [turn, grip] = postures.map((label) => label.replace("posture_", "").replaceAll("_", " "));
+  if (!direct() || driver() === "jog") return HINTS[driver()];
+  if (!grip) return "Direct needs two postures beside the fist. Teach them under Train.";
+  if (driver() === "forearm") return `No band is worn. A synthetic hand holds a fist to move, ${turn} to turn, or ${grip} to grip.`;
+  return `Hold a fist to move the tool, ${turn} to turn it, or ${grip} for the gripper, and tilt the forearm. Let go to stop.`;
+}
+
+function showAssist({ steering: { assist }, assistance }) {
+  set($("assist"), { "aria-pressed": assist, "data-name": assist ? "off" : "on" });
+  const { problem, path } = assistance ?? { problem: "no word from it" };
+  const text = problem ? `Assist is idle: ${problem}.` : path.length ? "Assist would lead along the green line." : "Assist waits to see where you are heading.";
+  set($("assistance"), { hidden: !assist, textContent: text, className: problem ? "warning" : "note" });
+}
+
+export function showDrive(frame) {
+  const { teleop, drive, reason, steering } = frame;
+  const shown = teleop?.mode in NAMES ? teleop.mode : "arm";
+  const mode = direct() && driver() === "forearm" ? Object.keys(NAMES)[job] : shown;
+  showAssist(frame);
+  for (const button of all("[data-job]")) set(button, { "aria-pressed": Number(button.dataset.job) === job });
+  set($("schemes"), { hidden: driver() === "jog" });
+  set($("postures"), { hidden: !direct() });
+  set($("forearm-gestures"), { hidden: direct() && drive.phase !== "waiting" });
+  const chosen = { set_scheme: [steering.scheme], set_source: [drive.source], set_mode: [mode, teleop?.speed_scale < 1 ? "half" : "full"] };
+  for (const button of all("[data-do=set_scheme], [data-do=set_source], [data-do=set_mode]")) {
     set(button, { "aria-pressed": chosen[button.dataset.do].includes(button.dataset.name) });
   }
   for (const button of all("[data-hold]")) {
@@ -115,7 +146,7 @@ export function showDrive({ teleop, drive, reason }) {
     set(button.firstChild, { textContent: name });
     set(button, { disabled: !name });
   }
-  say("hint", HINTS[driver()]);
+  say("hint", hint(steering));
   set($("modes"), { hidden: driver() !== "jog" });
   set($("forearm"), { hidden: driver() !== "forearm" });
   set($("directions"), { hidden: driver() === "band" });

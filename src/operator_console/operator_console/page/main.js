@@ -10,7 +10,7 @@ import { View } from "./view.js";
 const REPLY_MS = 5000;
 const SILENT_MS = 1000;
 // Reasons that are no fault.
-const CALM = ["disarmed", "no_profile", "needs_direction", "needs_release"];
+const CALM = ["disarmed", "no_profile", "no_postures", "needs_direction", "needs_release"];
 
 const traces = new Traces($("traces"));
 const view = new View();
@@ -56,6 +56,11 @@ function showSignals({ teleop, gestures, band, advice, profile, synthetic }) {
   set($("advice"), { textContent: band.problem || advice, hidden: !(band.problem || advice) });
 }
 
+function modeOf({ teleop, steering, drive }) {
+  if (steering.scheme !== "direct" || drive.source === "jog") return `${teleop.mode} mode · ${teleop.speed_scale < 1 ? "half" : "full"} speed`;
+  return teleop.clutch_engaged ? { arm: "moving the tool", wrist: "turning the tool", finger: "working the gripper" }[teleop.mode] : "no posture held";
+}
+
 function showTask({ world }) {
   set($("task-line"), { hidden: !world });
   if (!world) return;
@@ -74,7 +79,7 @@ function draw() {
   showDrive(frame);
   showPanels(frame);
   showTask(frame);
-  say("mode", teleop ? `${teleop.mode} mode · ${teleop.speed_scale < 1 ? "half" : "full"} speed` : "");
+  say("mode", teleop ? modeOf(frame) : "");
   say("place", figure ? `tool at ${figure.tool.map((value) => value.toFixed(2)).join(", ")} m` : "no joint states");
   const gap = object && figure && Math.hypot(...object.at.map((value, n) => value - figure.tool[n]));
   say("object", !object || !figure ? "" : object.held ? `object held, ${Math.max(0, object.lift).toFixed(2)} m up` : `object ${gap.toFixed(2)} m away`);

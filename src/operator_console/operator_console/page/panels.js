@@ -15,12 +15,14 @@ export function showTab(name) {
 }
 for (const button of all("[data-tab]")) button.onclick = () => showTab(button.dataset.tab);
 
-function train(refit) {
+function train(refit, add = "") {
   const [name, gestures, takes, positions, method] = ["name", "gestures", "takes", "positions", "method"].map((id) => $(id).value);
-  send("train", { options: { name, gestures, method, refit, takes: Number(takes), positions: Number(positions) } });
+  send("train", { options: { name, gestures, method, refit, add, takes: Number(takes), positions: Number(positions) } });
 }
 $("start").onclick = () => train(false);
 $("refit").onclick = () => train(true);
+for (const button of all("[data-add]")) button.onclick = () => train(false, button.dataset.add);
+$("meant").onclick = ({ target }) => target.matches("button") && send("correct", { name: target.textContent });
 $("load").onclick = () => send("load_profile", { name: $("profiles").value });
 $("teach").onclick = () => send("teach_routine");
 $("run").onclick = () => send("run_routine", { name: $("saved").value });
@@ -52,7 +54,10 @@ export function showPanels(frame) {
   list($("log"), "li", training.log);
   list($("profiles"), "option", files.profile);
   set($("profiles").parentElement, { hidden: !files.profile.length });
-  set($("refit"), { disabled: !profile });
+  for (const button of [$("refit"), ...all("[data-add]")]) set(button, { disabled: !profile });
+  set(all("[data-add]")[0], { className: stage === "done" ? "primary" : "" });
+  list($("meant"), "button", drive.gestures);
+  set($("corrections"), { hidden: !frame.gestures.length || now.training || frame.steering.scheme === "direct" || drive.source === "jog" });
 
   list($("saved"), "option", files.routine);
   set($("run"), { disabled: !files.routine.length });

@@ -72,8 +72,8 @@ export class Scene {
     }
   }
 
-  draw({ box, figure, object, arm }) {
-    const key = JSON.stringify([box, figure, object, arm, this.turn, this.tip]);
+  draw({ box, figure, object, arm, assistance }) {
+    const key = JSON.stringify([box, figure, object, arm, assistance, this.turn, this.tip]);
     if (key === this.surface.drawn) return;
     this.surface.drawn = key;
     this.surface.clear();
@@ -96,6 +96,7 @@ export class Scene {
       });
       this.line(figure.fingers, colours.blue, 0.014 * zoom);
     }
+    if (assistance) this.line(assistance.path, colours.green, 3, [2, 6]);
     if (object) this.ball(object.at, object.held ? colours.green : colours.amber, 0.022);
   }
 }

@@ -14,6 +14,7 @@ from kinova_arm.kinematics import DAMPING, Posture, wrapped
 from kinova_arm.models import GRIPPER_CLOSED
 from teleop_common.signals import Array
 from teleop_simulation.arm.settings import SimulatorSettings
+from teleop_simulation.world.goals import goals_of
 from teleop_simulation.world.physics import Physics
 from teleop_simulation.world.scene import Scene
 from teleop_simulation.world.task import Task
@@ -60,6 +61,7 @@ class SimulatedArm:
         self._posture: Posture | None = None
         # A finger's travel for each radian of the gripper's joint.
         self._finger_m = settings.hand.stroke / 2 / GRIPPER_CLOSED
+        self._tip_m = settings.hand.tip
         self._followed: Array = np.zeros(6)
         self.active = {TRAJECTORY}
         self.faulted = False
@@ -85,6 +87,10 @@ class SimulatedArm:
     @property
     def gripper(self) -> float:
         return max(self.physics.closed_m / self._finger_m, 0.0) if self._finger_m else 0.0
+
+    @property
+    def goals(self) -> list[Array]:
+        return goals_of(self.scene, self.physics, self.task, self.posture.tool, self._tip_m)
 
     @property
     def commanded_to_move(self) -> bool:

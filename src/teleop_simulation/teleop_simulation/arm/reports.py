@@ -1,11 +1,12 @@
-"""The simulator's world as the messages `scene` and `world`."""
+"""The simulator's world as the messages `scene`, `world` and `goals`."""
 
 from typing import Any
 
 import numpy as np
+from geometry_msgs.msg import Pose, PoseArray
 from gesture_msgs.msg import Scene, Thing, World
 
-from kinova_arm.guard.solids import Solid
+from kinova_arm.solids import Solid
 from teleop_common import messages
 from teleop_simulation.arm.driver import SimulatedArm
 
@@ -38,6 +39,14 @@ class Reports:
         messages.fill_pose(scene.tool, tool)
         messages.fill(scene.object, places[number])
         return scene
+
+    def goals(self, stamp_s: float) -> Any:
+        goals = PoseArray(header=self._world.header)
+        for matrix in self._arm.goals:
+            goals.poses.append(pose := Pose())
+            messages.fill_pose(pose, matrix)
+        messages.set_stamp(goals, stamp_s)
+        return goals
 
     def world(self, stamp_s: float) -> Any:
         world, task = self._world, self._arm.task

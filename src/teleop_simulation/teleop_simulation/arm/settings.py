@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from kinova_arm.guard.solids import Solid, solids_from
 from kinova_arm.settings import RobotSettings
+from kinova_arm.solids import Solid, solids_from
 from teleop_common.errors import InputError
 from teleop_common.parameters import parameter
 from teleop_common.realtime import PrioritySettings

@@ -9,7 +9,7 @@ from controller_manager_msgs.msg import ControllerState
 from controller_manager_msgs.srv import ListControllers, SwitchController
 from example_interfaces.msg import Bool
 from example_interfaces.srv import Trigger
-from geometry_msgs.msg import Twist
+from geometry_msgs.msg import PoseArray, Twist
 from gesture_msgs.msg import Scene, World
 from rclpy.action import ActionServer, GoalResponse
 from sensor_msgs.msg import JointState
@@ -25,6 +25,7 @@ from teleop_simulation.arm.settings import SimulatorSettings
 STALL_S = 1.0
 GOAL_TOLERANCE = 0.01
 SCENE_PERIOD_S = 0.05
+GOALS_PERIOD_S = 0.2
 
 
 class Simulator(TeleopNode):
@@ -46,6 +47,7 @@ class Simulator(TeleopNode):
         self._fault = self.create_publisher(Bool, "fault_controller/internal_fault", messages.LATEST)
         self._scene = self.create_publisher(Scene, "scene", messages.LATEST)
         self._world = self.create_publisher(World, "world", messages.LATEST)
+        self._goals = self.create_publisher(PoseArray, "goals", messages.LATEST)
         self._reports = Reports(self._arm)
         self.create_subscription(Twist, f"{TWIST}/commands", self._on_twist, messages.READ_LATEST)
         self.create_service(ListControllers, "controller_manager/list_controllers", self._list)
@@ -65,6 +67,7 @@ class Simulator(TeleopNode):
         self.offer("~/toggle_joint_states", self._toggle_joint_states)
         self.every(1 / settings.rate_hz, self._step)
         self.every(SCENE_PERIOD_S, self._publish_scene)
+        self.every(GOALS_PERIOD_S, self._publish_goals)
         self.every(0.5, self._check_alone)
 
     def _check_alone(self) -> None:
@@ -168,6 +171,10 @@ class Simulator(TeleopNode):
         stamp_s = self.now().clock_s
         self._world.publish(self._reports.world(stamp_s))
         self._scene.publish(self._reports.scene(stamp_s))
+
+    def _publish_goals(self) -> None:
+        if self._goals.get_subscription_count():
+            self._goals.publish(self._reports.goals(self.now().clock_s))
 
     def wind_down(self) -> None:
         if self._arm.commanded_to_move:

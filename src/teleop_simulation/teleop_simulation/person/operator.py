@@ -1,6 +1,6 @@
 """A synthetic operator that does Shin's go-and-pickup task.
 
-It sees what a person would (the mode and the scene) and acts only through the synthetic forearm.
+It sees what a person would (the console and the scene) and acts only through the synthetic forearm.
 """
 
 import math
@@ -46,12 +46,15 @@ class View:
     # The routine's phase, and the gesture that it waits for.
     phase: str = ""
     awaited: str = ""
+    # In the direct scheme, the postures for turning and for the gripper.
+    postures: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Intent:
     squeeze: bool = False
     tilt: Array = field(default_factory=lambda: np.zeros(3))
+    # One to make; or with `squeeze`, a posture to hold in place of the fist.
     gesture: str = ""
     press_arm: bool = False
     start_routine: bool = False
@@ -128,17 +131,17 @@ class Operator:
                 yield from self._relax(0.5)
                 yield Intent(press_arm=True)
                 yield from self._relax(0.3)
-            elif view.mode != mode:
+            elif view.mode != mode and not view.postures:
                 yield from self._gesture("flexion" if (view.mode if mode == "arm" else mode) == "wrist" else "snap")
-            elif view.slow != slow:
+            elif view.slow != slow and not view.postures:
                 yield from self._gesture("finger_gun")
             elif view.time_s - waited_from_s > PATIENCE_S:
                 yield from self._relax(0.5)
             else:
-                if not view.clutch_engaged:
+                if not (engaged := view.clutch_engaged and view.mode == mode):
                     open_since_s = min(waited_from_s, view.time_s)
-                ready = view.clutch_engaged and view.in_control
-                yield Intent(squeeze=True, tilt=tilt() if ready else np.zeros(3))
+                posture = dict(zip(("wrist", "finger"), view.postures, strict=False)).get(mode, "")
+                yield Intent(True, tilt() if engaged and view.in_control else np.zeros(3), posture)
         yield from self._relax(0.3)
 
     def _gesture(self, label: str) -> Steps:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ament_index_python.packages import get_package_share_directory
-from gesture_msgs.msg import ArmState, DriveState, ForearmIntent, Scene, TeleopState
+from gesture_msgs.msg import ArmState, DriveState, ForearmIntent, Scene, Steering, TeleopState
 from gesture_msgs.srv import Named
 from std_srvs.srv import Trigger
 
@@ -14,7 +14,7 @@ from teleop_common.node import TeleopNode, run
 from teleop_simulation.person.operator import Operator, OperatorSettings, View
 
 
-def view_of(time_s: float, teleop: Any, arm: Any, scene: Any, drive: Any) -> View:
+def view_of(time_s: float, teleop: Any, arm: Any, scene: Any, drive: Any, steering: Any) -> View:
     """From the newest message of each kind."""
     return View(
         time_s=time_s,
@@ -29,6 +29,7 @@ def view_of(time_s: float, teleop: Any, arm: Any, scene: Any, drive: Any) -> Vie
         lift=scene.lift,
         phase=drive.phase,
         awaited=drive.steps[drive.step] if drive.phase == DriveState.PHASE_WAITING else "",
+        postures=tuple(steering.postures) if steering.scheme == Steering.SCHEME_DIRECT else (),
     )
 
 
@@ -44,8 +45,8 @@ class OperatorNode(TeleopNode):
         self._arm = self.create_client(Trigger, "arm")
         for kind, topic in ((TeleopState, "teleop_state"), (ArmState, "arm_state"), (Scene, "scene")):
             self.create_subscription(kind, topic, lambda m: self._seen.update({type(m): m}), messages.READ_LATEST)
-        self._drive = DriveState()
-        self.create_subscription(DriveState, "drive_state", lambda m: setattr(self, "_drive", m), messages.KEPT_LATEST)
+        for kind, topic in ((DriveState, "drive_state"), (Steering, "steering")):
+            self.create_subscription(kind, topic, lambda m: self._seen.update({type(m): m}), messages.KEPT_LATEST)
         self._run_routine = self.create_client(Named, "run_routine")
         self.offer("~/take_over", self._give_way)
         self.every(0.05, self._act)
@@ -63,10 +64,10 @@ class OperatorNode(TeleopNode):
         if time_s > self._give_up_s:
             self.get_logger().error(f"gave up after {time_s:.0f} s without lifting the object")
             sys.exit(1)
-        if len(self._seen) < 3:
+        if len(self._seen) < len(kinds := (TeleopState, ArmState, Scene, DriveState, Steering)):
             return
-        teleop, arm, scene = (self._seen[kind] for kind in (TeleopState, ArmState, Scene))
-        intent = self._operator.act(view_of(time_s, teleop, arm, scene, self._drive))
+        teleop, scene = self._seen[TeleopState], self._seen[Scene]
+        intent = self._operator.act(view_of(time_s, *map(self._seen.get, kinds)))
         if intent is None:
             self.get_logger().info(f"lifted the object by {scene.lift:.2f} m, in {time_s:.0f} s")
             self.finished = True

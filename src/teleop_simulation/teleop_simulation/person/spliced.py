@@ -14,8 +14,20 @@ import numpy as np
 
 from emg_acquisition.files.archive import open_archive
 from gesture_recognizer.signal.envelope import envelope, tick_samples
+from teleop_common.cues import POSTURES
 from teleop_common.errors import InputError
-from teleop_common.signals import EVERYDAY, MYO_CHANNELS, MYO_RATE_HZ, REST, SQUEEZE, Array, ImuSample, Take, runs_of
+from teleop_common.signals import (
+    EVERYDAY,
+    MYO_CHANNELS,
+    MYO_RATE_HZ,
+    POSTURE,
+    REST,
+    SQUEEZE,
+    Array,
+    ImuSample,
+    Take,
+    runs_of,
+)
 from teleop_simulation.person.forearm import Forearm
 
 RATE = round(MYO_RATE_HZ)
@@ -78,10 +90,12 @@ class Person:
         if min(map(len, self.holds.values())) <= TRAINED:
             raise InputError(f"{path} needs more than {TRAINED} holds of each posture")
 
-    def takes(self) -> list[Take]:
+    def takes(self, postures: bool = False) -> list[Take]:
         labelled = [(REST, holds[0].samples[RATE : 3 * RATE]) for holds in self.holds.values()]
         labelled += [(SQUEEZE, hold.whole) for hold in self.holds[FIST][:TRAINED]]
-        labelled += [(EVERYDAY, self.holds[posture][0].whole) for posture in OTHERS]
+        offered = [name for name in self.holds if postures and POSTURE + name in POSTURES]
+        labelled += [(EVERYDAY, self.holds[name][0].whole) for name in OTHERS if name not in offered]
+        labelled += [(POSTURE + name, hold.whole) for name in offered for hold in self.holds[name][:TRAINED]]
         labelled += [(label, hold.brief) for label, name in GESTURES.items() for hold in self.holds[name][:TRAINED]]
         return [Take(label, f"{label} {n}", samples, MYO_RATE_HZ) for n, (label, samples) in enumerate(labelled)]
 
@@ -116,15 +130,18 @@ class SplicedForearm(Forearm):
                 label, self._gesture = self._gesture, ""
                 yield from next(self._unseen[GESTURES[label]]).brief
             elif self.squeezing:
-                yield from self._hold(next(self._unseen[FIST]))
+                yield from self._hold(
+                    next(self._unseen[FIST if self.posture == SQUEEZE else self.posture.removeprefix(POSTURE)])
+                )
             else:
                 yield next(self._rest)
 
     def _hold(self, hold: RecordedHold) -> Iterator[Array]:
+        posture = self.posture
         yield from hold.samples[hold.onset - CLOSING : hold.onset]
         self.holds.append([time.monotonic(), math.inf])
         for sample in hold.samples[hold.onset : hold.end - CLOSING]:
-            if not self.squeezing:
+            if not self.squeezing or self.posture != posture:
                 break
             yield sample
         self._kept_tilt = self._tilt

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 import numpy as np
 
 from kinova_arm.body import PARTS, Body, Rod
-from kinova_arm.guard.solids import Solid
+from kinova_arm.solids import Solid
 from teleop_common.poses import pose_values
 from teleop_common.signals import Array
 

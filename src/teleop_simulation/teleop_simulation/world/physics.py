@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from kinova_arm.body import Body
-from kinova_arm.guard.solids import Solid
+from kinova_arm.solids import Solid
 from teleop_common.errors import InputError
 from teleop_common.signals import Array
 from teleop_simulation.world.model import FINGER_SERVO, FIXTURE, JOINT_SERVO, OBJECT, PAD, STEP_S, model_xml

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from kinova_arm.guard.solids import Solid, solids_from
-from teleop_common.documents import mapping, number, read_document
+from kinova_arm.solids import Solid, solids_from
+from teleop_common.documents import mapping, number, numbers, read_document
 from teleop_common.errors import InputError, no_such
 from teleop_common.parameters import name_from
 
@@ -25,6 +25,8 @@ class Scene:
     # A box in which so many objects are to be set down. Without one, the first object is to be lifted.
     goal: Solid | None = None
     needed: int = 1
+    # The way that the gripper best points to grasp, for shared control.
+    approach: tuple[float, ...] = (1.0, 0.0, 0.0)
 
 
 def read_scene(name: str) -> Scene:
@@ -39,7 +41,7 @@ def _scene(name: str, document: Any) -> Scene:
     version = mapping(document, "the file").get("version", str(VERSION))
     if version != str(VERSION):
         raise InputError(f"its version is {version}, and this release reads version {VERSION}")
-    entries = mapping(document, "the file", ("version", "task", "fixtures", "objects", "goal", "needed"))
+    entries = mapping(document, "the file", ("version", "task", "fixtures", "objects", "goal", "needed", "approach"))
     fixtures, objects = (solids_from(entries.get(key), key) for key in ("fixtures", "objects"))
     if not 1 <= len(objects) <= MAX_OBJECTS:
         raise InputError(f"it needs from 1 to {MAX_OBJECTS} objects, and has {len(objects)}")
@@ -55,4 +57,6 @@ def _scene(name: str, document: Any) -> Scene:
     needed = number(entries.get("needed", len(objects)), "needed", 1, len(objects), "objects")
     if not needed.is_integer():
         raise InputError(f"needed must be a whole number, not {needed:g}")
-    return Scene(name, " ".join(task.split()), tuple(fixtures), tuple(objects), goal, int(needed))
+    if not any(approach := tuple(numbers(entries.get("approach", [1, 0, 0]), "approach", -10, 10, ""))):
+        raise InputError("approach is the way that the gripper points, and cannot be zero")
+    return Scene(name, " ".join(task.split()), tuple(fixtures), tuple(objects), goal, int(needed), approach)

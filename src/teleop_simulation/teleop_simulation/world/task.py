@@ -53,8 +53,12 @@ class Task:
         return self._time_s - self._stirred_s[number] > RESTING_S
 
     def _done(self) -> bool:
-        if not (goal := self._scene.goal):
+        if not self._scene.goal:
             return bool(self._gripped_s) and self.held(0) and self.lift(0) >= LIFT_M
+        return sum(map(self._at_rest, self.in_goal())) >= self._scene.needed
+
+    def in_goal(self) -> list[int]:
+        if not (goal := self._scene.goal):
+            return []
         offsets = (self._physics.poses[:, :3] - goal.pose[:3, 3]).dot(goal.pose[:3, :3])
-        inside = np.flatnonzero((np.abs(offsets) <= goal.size / 2).all(axis=1))
-        return sum(map(self._at_rest, inside.tolist())) >= self._scene.needed
+        return np.flatnonzero((np.abs(offsets) <= goal.size / 2).all(axis=1)).tolist()

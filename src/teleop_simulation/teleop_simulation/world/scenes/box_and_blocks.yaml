@@ -17,3 +17,4 @@ objects:
   block_4: {shape: box, at: [0.54, -0.25, 0.07], size: [0.04, 0.04, 0.04]}
 goal: {shape: box, at: [0.48, 0.1875, 0.1], size: [0.32, 0.365, 0.1]}
 needed: 3
+approach: [0, 0, -1]

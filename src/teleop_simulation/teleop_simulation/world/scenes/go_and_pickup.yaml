@@ -7,3 +7,4 @@ fixtures:
   table: {shape: box, at: [0.76, -0.36, -0.085], size: [0.4, 0.48, 0.63], margin: 0}
 objects:
   can: {shape: cylinder, at: [0.7, -0.2, 0.3], radius: 0.02, height: 0.14}
+approach: [0.866, -0.5, 0]

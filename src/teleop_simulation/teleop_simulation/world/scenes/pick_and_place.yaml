@@ -7,4 +7,4 @@ fixtures:
   box: {shape: box, at: [0.68, 0, 0.15], size: [0.24, 0.08, 0.1], margin: 0}
 objects:
   can: {shape: cylinder, at: [0.66, -0.22, 0.18], radius: 0.022, height: 0.16}
-goal: {shape: box, at: [0.66, 0.22, 0.18], size: [0.1, 0.1, 0.08]}
+goal: {shape: box, at: [0.66, 0.22, 0.16], size: [0.1, 0.1, 0.12]}

@@ -11,4 +11,5 @@ fixtures:
   far_side: {shape: box, at: [0.66, 0.5, 0.42], size: [0.02, 0.2, 0.28], margin: 0}
 objects:
   can: {shape: cylinder, at: [0.52, 0.47, 0.36], radius: 0.022, height: 0.16}
-goal: {shape: box, at: [0.52, 0.2, 0.18], size: [0.12, 0.12, 0.08]}
+goal: {shape: box, at: [0.52, 0.2, 0.16], size: [0.12, 0.12, 0.12]}
+approach: [0, 1, 0]

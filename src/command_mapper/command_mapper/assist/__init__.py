@@ -1,0 +1,83 @@
+"""Shared control: the operator's command, bent towards the goal that it seems to be meant for.
+
+The bend is well under a right angle, so the tool always gains on whatever the operator is really making for.
+"""
+
+import math
+
+import numpy as np
+
+from command_mapper.assist.belief import Belief
+from command_mapper.assist.goals import Goals
+from command_mapper.settings import MapperSettings
+from teleop_common.poses import capped, pose_error, pose_from
+from teleop_common.signals import Array
+from teleop_common.timing import Instant
+
+# A command up to this far off the way is bent onto it. Beyond that the bend lessens, to nothing at twice as far.
+MOST_BEND = math.radians(25)
+# A goal is shown from the first belief on, is helped towards from the second, and fully from the third.
+SHOWN, HELPED, SURE = 0.25, 0.4, 0.7
+# The wrist closes its error at this rate, per second, if the operator's speed allows.
+TURN_GAIN = 4.0
+# So that the wrist has turned by the time it arrives, the tool may be slowed to this share of the command.
+SLOWEST = 0.4
+# A gripper that is closed further than this is taken to carry something.
+CARRYING = 0.15
+PATH_STEP_M, PATH_POINTS = 0.02, 60
+
+
+class Assist:
+    def __init__(self, settings: MapperSettings) -> None:
+        self._linear, self._angular = settings.linear_speed, settings.angular_speed
+        self.goals, self.belief = Goals(settings.base_frame, settings.max_clock_offset_s), Belief()
+        self.on = settings.assist
+        # Once the operator has turned the wrist, it is theirs until they next work the gripper.
+        self._turns = True
+
+    def take_goals(self, values: Array, frame: str, stamp_s: float, now: Instant) -> None:
+        """A belief belongs to a place in the list, and is kept only while no goal has jumped."""
+        before = self.goals.values
+        self.goals.take(values, frame, stamp_s, now)
+        after = self.goals.values
+        if before.shape != after.shape or np.abs(before - after)[:, :3].max(initial=0.0) > 2 * PATH_STEP_M:
+            self.belief = Belief(len(after))
+
+    def start_afresh(self) -> None:
+        self.belief, self._turns = Belief(len(self.belief)), True
+
+    def apply(self, velocity: Array, here: Array, now: Instant, elapsed_s: float) -> Array:
+        """`here` is the tool and the gripper as a waypoint."""
+        linear, speed = velocity[:3], math.hypot(*velocity[:3].tolist())
+        self._turns = bool(velocity[6] or (self._turns and not velocity[3:6].any()))
+        if self.goals.problem(now) or not speed:
+            self.belief.rest(elapsed_s)
+            return velocity
+        ways = self.goals.ways(here[:3], here[7] > CARRYING)
+        lengths = np.linalg.norm(ways, axis=1) + 1e-9
+        cosines = ways.dot(linear) / (lengths * speed)
+        self.belief.note(cosines, elapsed_s)
+        shares = self.belief.shares
+        best = int(shares.argmax())
+        trust = min(max((shares[best] - HELPED) / (SURE - HELPED), 0.0), 1.0)
+        off = math.acos(min(max(cosines[best], -1.0), 1.0))
+        if not (weight := trust * min(max(2 * MOST_BEND / max(off, 1e-9) - 1, 0.0), 1.0)):
+            return velocity
+        bent = (1 - weight) * linear / speed + weight * ways[best] / lengths[best]
+        error = pose_error(pose_from(here), self.goals.poses[best])[3:] * self._turns
+        fastest = self._angular * min(speed / self._linear, 1.0)
+        in_time = lengths[best] / speed * fastest / max(math.hypot(*error.tolist()), 1e-9)
+        pace = speed * (1 - weight * (1 - min(max(in_time, SLOWEST), 1.0)))
+        turn = weight * capped(TURN_GAIN * error, fastest)
+        return np.concatenate([bent * (pace / math.hypot(*bent.tolist())), turn, velocity[6:]])
+
+    def path(self, here: Array) -> list[Array]:
+        """To the likeliest goal, if one is likely enough to be shown."""
+        shares = self.belief.shares
+        if shares.max(initial=0.0) < SHOWN:
+            return []
+        best, points = int(shares.argmax()), [here[:3]]
+        goal = self.goals.values[best, :3]
+        while len(points) < PATH_POINTS and math.dist(points[-1].tolist(), goal.tolist()) > PATH_STEP_M:
+            points.append(points[-1] + capped(self.goals.ways(points[-1], here[7] > CARRYING)[best], PATH_STEP_M))
+        return [*points, goal]

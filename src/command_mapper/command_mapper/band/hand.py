@@ -1,0 +1,30 @@
+"""Which posture the hand is holding: the fist, or in the direct scheme also one of two others."""
+
+from command_mapper.band.clutch import Clutch
+from gesture_recognizer.profile import Profile
+from teleop_common.signals import Array
+
+
+class Hand:
+    def __init__(self, profile: Profile, scale: float, with_postures: bool) -> None:
+        self.fist = Clutch(profile, scale)
+        others = [Clutch(profile, scale, posture.model) for posture in profile.postures if with_postures]
+        self._clutches = [self.fist, *others]
+        # 0 for the fist, and then the profile's postures in order.
+        self.held: int | None = None
+
+    @property
+    def relaxed(self) -> bool:
+        return all(clutch.relaxed for clutch in self._clutches)
+
+    @property
+    def shown(self) -> Clutch:
+        """The one whose levels matter just now."""
+        return self._clutches[self.held or 0]
+
+    def push(self, samples: Array) -> None:
+        """If it looks like two at once, it holds neither."""
+        for clutch in self._clutches:
+            clutch.push(samples)
+        engaged = [number for number, clutch in enumerate(self._clutches) if clutch.engaged]
+        self.held = engaged[0] if len(engaged) == 1 else None

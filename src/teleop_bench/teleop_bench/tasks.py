@@ -1,0 +1,132 @@
+"""A simulated operator does the shipped scenes under each way of driving.
+
+Its EMG and orientation go through the real recogniser, mapper and bridge, in one process.
+"""
+
+import json
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import product
+
+import numpy as np
+from joblib import Parallel, delayed
+
+from command_mapper.mapper import Mapper
+from command_mapper.settings import MapperSettings
+from gesture_recognizer.profile import Profile
+from gesture_recognizer.recognizer import Recognizer
+from gesture_recognizer.training import train
+from kinova_arm.bridge import Bridge
+from kinova_arm.settings import BridgeSettings
+from kinova_arm.solids import as_text
+from teleop_bench.loop import STEP_S, Loop
+from teleop_bench.report import Figure, report
+from teleop_common.poses import pose_values
+from teleop_common.signals import MYO_RATE_HZ, EmgBlock
+from teleop_common.timing import Instant
+from teleop_simulation.arm.driver import SimulatedArm
+from teleop_simulation.arm.settings import SimulatorSettings
+from teleop_simulation.person.forearm import Forearm, record_takes
+from teleop_simulation.person.hands import Hands, Sight
+from teleop_simulation.person.worker import Worker
+from teleop_simulation.world.scene import SHIPPED
+
+WAYS = {"classic": ("classic", False), "direct": ("direct", False), "assisted": ("direct", True)}
+# For each object that a task needs moved. A run that fails counts with this time.
+LIMIT_S = 75.0
+# Standard deviations of the start: of each joint from home, and of each object from its place.
+START_RAD, START_M = 0.08, 0.008
+SAMPLES = round(STEP_S * MYO_RATE_HZ)
+GOALS_EVERY = 5
+
+
+@dataclass(frozen=True)
+class Outcome:
+    success: bool
+    seconds: float
+    changing_s: float
+    drops: int
+    collisions: int
+
+
+@cache
+def _profile() -> Profile:
+    return train(record_takes(postures=True)).profile
+
+
+def _arm(settings: SimulatorSettings, seed: int) -> SimulatedArm:
+    chance, scene = np.random.default_rng(seed), settings.read_scene()
+    objects = [replace(solid, pose=solid.pose.copy()) for solid in scene.objects]
+    for solid in objects:
+        solid.pose[:2, 3] += chance.normal(0, START_M, 2)
+    angles = chance.normal(settings.model.home, START_RAD)
+    return SimulatedArm(settings, replace(scene, objects=tuple(objects)), angles=angles)
+
+
+def attempt(scene: str, way: str, seed: int) -> Outcome:
+    (scheme, assisted), simulated = WAYS[way], SimulatorSettings(scene=scene)
+    robot, arm = BridgeSettings(obstacles=as_text(simulated.all_obstacles())), _arm(simulated, seed)
+    settings = MapperSettings(scheme=scheme, assist=assisted, needs_bridge=False, arm_on_start=True)
+    loop, forearm = Loop(robot, Bridge(robot), arm), Forearm(seed)
+    mapper, recognizer = Mapper(settings, _profile()), Recognizer(_profile())
+    hands = Hands(forearm, mapper.band.postures if scheme == "direct" else (), seed)
+    work, goals, was_held = Worker(hands, arm.scene, assisted).work(), arm.goals, False
+    for step in range(round((LIMIT_S * arm.scene.needed + 2) / STEP_S)):
+        time_s, heard = step * STEP_S, loop.bridge.robot
+        now, block = Instant(time_s, time_s), EmgBlock(step * SAMPLES, forearm.emg(SAMPLES), MYO_RATE_HZ)
+        mapper.on_emg(block, time_s, False, now)
+        mapper.on_imu(forearm.imu(STEP_S), time_s, now)
+        for event in recognizer.push(block):
+            mapper.on_gesture(event, time_s, now)
+        mapper.on_tool(np.append(heard.posture.pose, heard.gripper or 0.0))
+        held = any(map(arm.task.held, range(len(arm.scene.objects))))
+        if step % GOALS_EVERY == 0 or held != was_held:
+            goals, was_held = arm.goals, held
+            values = np.reshape([pose_values(goal) for goal in goals], (-1, 7))
+            mapper.assist.take_goals(values, settings.base_frame, time_s, now)
+        velocity = mapper.step(now).velocity
+        loop.step(velocity[:6], velocity[6])
+        engaged = mapper.band.hand.held is not None
+        sight = Sight(mapper.modes.mode.value, engaged, heard.posture.tool, heard.gripper or 0.0, held, goals)
+        if time_s >= 2:  # The recogniser has heard rest by now, and the mapper has armed.
+            hands.look(sight)
+            next(work)
+        if arm.task.success:
+            break
+    return Outcome(arm.task.success, hands.time_s, hands.changing_s, arm.task.drops, arm.task.collisions)
+
+
+def _summary(outcomes: list[Outcome]) -> dict[str, float]:
+    return {
+        "seconds": float(np.mean([each.seconds for each in outcomes])),
+        "switching_share": sum(each.changing_s for each in outcomes) / sum(each.seconds for each in outcomes),
+        "success_share": float(np.mean([each.success for each in outcomes])),
+        "drops": sum(each.drops for each in outcomes),
+        "collisions": sum(each.collisions for each in outcomes),
+    }
+
+
+def run(starts: int, as_json: bool) -> bool:
+    cases = list(product(SHIPPED, WAYS, range(starts)))
+    done = dict(zip(cases, Parallel(n_jobs=-1)(delayed(attempt)(*case) for case in cases), strict=True))
+
+    def summary(way: str, *scenes: str) -> dict[str, float]:
+        return _summary([done[scene, way, seed] for scene in scenes for seed in range(starts)])
+
+    whole = {way: summary(way, *SHIPPED) for way in WAYS}
+    figures = (
+        Figure("direct's time over classic's", whole["direct"]["seconds"] / whole["classic"]["seconds"], most=0.7),
+        Figure("assisted's time over classic's", whole["assisted"]["seconds"] / whole["classic"]["seconds"], most=0.5),
+        Figure("assisted's share spent changing over", whole["assisted"]["switching_share"], most=0.15),
+        Figure("assisted's share of successes", whole["assisted"]["success_share"], least=0.95),
+    )
+    if as_json:
+        print(json.dumps({way: whole[way] | {"scenes": {s: summary(way, s) for s in SHIPPED}} for way in WAYS}))
+        return all(figure.met for figure in figures)
+    print(f"A SIMULATED operator with synthetic EMG, not people; {starts} starts a scene.")
+    print(f"{'':28}{'seconds':>9}{'changing':>10}{'success':>9}{'drops':>7}{'collisions':>12}")
+    for scenes, way in product([*((scene,) for scene in SHIPPED), tuple(SHIPPED)], WAYS):
+        seconds, changing, success, drops, collisions = summary(way, *scenes).values()
+        name = f"{'all' if scenes[1:] else scenes[0]}, {way}"
+        print(f"{name:28}{seconds:9.1f}{changing:10.0%}{success:9.0%}{drops:7}{collisions:12}")
+    return report(*figures)
