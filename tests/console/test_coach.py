@@ -5,7 +5,7 @@ import pytest
 
 import myoteleop
 from helpers import SCRIPT, labels_in, performance
-from operator_console.coach import LEAD_S, Coach, Course, RedoLast, gestures_from
+from operator_console.coach import ADDITIONS, LEAD_S, Coach, Course, RedoLast, gestures_from
 from operator_console.take_checks import flaw_of
 from teleop_common.errors import InputError
 from teleop_simulation.person.forearm import Forearm
@@ -50,7 +50,7 @@ def test_a_course_ends_in_a_checked_profile_and_a_refit_takes_under_30_seconds_o
     assert [cue.label for cue in studio.cues[:8]] == ["rest", *["squeeze"] * 3, *["everyday"] * 2, "point up", "snap"]
     assert [cue.name for cue in studio.cues[1:4]] == ["squeeze", "squeeze and tilt", "squeeze and tilt"]
     assert not [line for line in studio.said if "squeeze" in str(line) and ".csv" not in str(line)]
-    assert (studio.flagged, studio.said[-1], studio.seconds < 90) == ([], "live check: 3 of 3 recognised", True)
+    assert (studio.flagged, studio.said[-2], studio.seconds < 90) == ([], "live check: 3 of 3 recognised", True)
     profile = myoteleop.load_profile(tmp_path / "p")
     assert len(myoteleop.read_takes(tmp_path / "t")) == len(profile.wearings[0]) == 18
 
@@ -58,6 +58,17 @@ def test_a_course_ends_in_a_checked_profile_and_a_refit_takes_under_30_seconds_o
     assert studio.seconds < 30
     assert {"squeeze", "everyday"} < {cue.label for cue in studio.cues}
     assert labels_in(np.roll(performance(), 2, axis=1), myoteleop.load_profile(tmp_path / "q")) == SCRIPT
+
+
+def test_postures_and_everyday_work_are_added_to_a_profile_and_a_refit_asks_for_its_postures(tmp_path, profile):
+    for name, cues in ADDITIONS.items():
+        Coach(studio := Studio(), Course.to_add(cues), tmp_path / name).teach(tmp_path / "p", profile)
+        profile = myoteleop.load_profile(tmp_path / "p")
+        assert (studio.flagged, len(profile.wearings), len(profile.postures)) == ([], 1, 2)
+    assert sum(len(take.samples) for take in profile.wearings[0] if take.label == "everyday") == 180 * 200
+    assert any("works the gripper" in str(line) for line in studio.said) and labels_in(performance(), profile) == SCRIPT
+    jobs = [posture.label for posture in profile.postures]
+    assert [name for _, name in Course.to_refit(profile.gestures, jobs).steps()[-2:]] == jobs
 
 
 def test_a_bad_take_is_flagged_at_once_and_one_made_again_is_kept_aside(tmp_path):
@@ -107,4 +118,4 @@ def test_records_own_course_takes_under_100_seconds_of_cues(cli, tmp_path, monke
     monkeypatch.setattr("bringup.commands.record.TerminalStudio", lambda _: studio)
     studio = Studio()
     assert cli("record", tmp_path / "t", "--source=synthetic", "-o", tmp_path / "p")[0] == 0
-    assert (studio.flagged, studio.said[-1], studio.seconds < 100) == ([], "live check: 3 of 3 recognised", True)
+    assert (studio.flagged, studio.said[-2], studio.seconds < 100) == ([], "live check: 3 of 3 recognised", True)

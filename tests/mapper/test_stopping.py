@@ -186,6 +186,15 @@ def test_an_orientation_that_jumps_for_good_stops_the_arm_before_it_can_steer(pr
     assert wearer.reason == "imu_jumped"
 
 
+def test_a_quick_turn_that_begins_while_orientations_are_lost_is_no_jump(profile):
+    wearer = Wearer(profile).arm()
+    wearer.steer(0, 0, -32)
+    wearer.on_imu, wearer.forearm.wanted_tilt = lambda _: None, np.radians([0, 0, 32])
+    wearer.wait(0.14)
+    wearer.on_imu = lambda sample: sample
+    assert wearer.wait(1.0)[-1, 1] > 0.1
+
+
 def test_of_real_orientations_only_the_repeated_one_is_left_out(shared, profile):
     left_out = []
     for bag, topic in itertools.product(["bag_mcap", "bag_sqlite3"], ["RL", "RU"]):

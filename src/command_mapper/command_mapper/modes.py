@@ -11,13 +11,8 @@ from teleop_common.signals import Array
 
 SPEEDS = ("full", "half")
 
-# The curved response's slope at the dead zone, against a straight one's. Less is finer there, and steeper further out.
-FINE = 0.3
-
-
-def curve(deflection: float) -> float:
-    """The share of a straight response's speed. It is one factor for all axes, so the direction is kept."""
-    return FINE + (1 - FINE) * min(deflection, 1.0)
+# The curved response against a straight one: its slope at the dead zone, which is that of half speed. Less is finer.
+FINE = 0.5
 
 
 class Mode(Enum):
@@ -75,7 +70,9 @@ class Modes:
         dead, full = math.radians(self._settings.dead_zone_deg), math.radians(self._settings.full_tilt_deg)
         deflection = [math.copysign(min(max((abs(a) - dead) / (full - dead), 0.0), 1.0), a) for a in angles]
         direction = self._routes[self.mode][1].dot(deflection)
-        return self.along(direction * curve(math.hypot(*direction.tolist())) if curved else direction)
+        # One factor for all axes, so that the direction is kept.
+        gain = FINE + (self._settings.direct_speedup - FINE) * min(math.hypot(*direction.tolist()), 1.0)
+        return self.along(direction) * gain if curved else self.along(direction)
 
     def along(self, direction: Array) -> Array:
         """The velocity for shares of full speed on this mode's axes."""

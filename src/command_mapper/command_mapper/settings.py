@@ -39,6 +39,7 @@ class MapperSettings(PrioritySettings, DataSettings, TimingSettings, ProfileSett
     angular_speed: float = parameter(0.4, "Turning speed at full tilt", "rad/s", (0.001, 1.7))
     gripper_speed: float = parameter(0.6, "Gripper speed at full tilt", "strokes/s", (0.01, 2.0))
     half_speed: float = parameter(0.5, "Share of full speed after the speed gesture", within=(0.05, 1.0))
+    direct_speedup: float = parameter(1.5, "Multiplies the speeds at full tilt in the direct scheme", within=(1.0, 4.0))
     dead_zone_deg: float = parameter(7.0, "Tilt that does nothing", "deg", (1.0, 45.0))
     full_tilt_deg: float = parameter(30.0, "Tilt that gives full speed", "deg", (5.0, 90.0))
     smoothing_s: float = parameter(0.08, "Time constant of the velocity; stops are not smoothed", "s", (0.0, 1.0))

@@ -28,7 +28,7 @@ Vector = list[float]
 
 def _capped(vector: Vector, most: float) -> Vector:
     length = math.hypot(*vector)
-    return [value * most / length for value in vector] if length > most else vector
+    return [value * most / length for value in vector] if length > most + 1e-12 else vector
 
 
 def _ramped(last: Vector, wanted: Vector, step: float) -> Vector:

@@ -34,7 +34,7 @@ from teleop_simulation.world.scene import SHIPPED
 WAYS = {"classic": ("classic", False), "direct": ("direct", False), "assisted": ("direct", True)}
 # For each object that a task needs moved. A run that fails counts with this time.
 LIMIT_S = 75.0
-# Standard deviations of the start: of each joint from home, and of each object from its place.
+# Standard deviations of the start: of each joint, and of each object.
 START_RAD, START_M = 0.08, 0.008
 SAMPLES = round(STEP_S * MYO_RATE_HZ)
 GOALS_EVERY = 5
@@ -59,7 +59,7 @@ def _arm(settings: SimulatorSettings, seed: int) -> SimulatedArm:
     objects = [replace(solid, pose=solid.pose.copy()) for solid in scene.objects]
     for solid in objects:
         solid.pose[:2, 3] += chance.normal(0, START_M, 2)
-    angles = chance.normal(settings.model.home, START_RAD)
+    angles = chance.normal(scene.start.get(settings.robot, settings.model.home), START_RAD)
     return SimulatedArm(settings, replace(scene, objects=tuple(objects)), angles=angles)
 
 

@@ -15,13 +15,14 @@ from teleop_common.signals import Array
 from teleop_common.timing import Instant
 
 # A command up to this far off the way is bent onto it. Beyond that the bend lessens, to nothing at twice as far.
-MOST_BEND = math.radians(25)
+MOST_BEND = math.radians(30)
 # A goal is shown from the first belief on, is helped towards from the second, and fully from the third.
 SHOWN, HELPED, SURE = 0.25, 0.4, 0.7
 # The wrist closes its error at this rate, per second, if the operator's speed allows.
 TURN_GAIN = 4.0
-# So that the wrist has turned by the time it arrives, the tool may be slowed to this share of the command.
-SLOWEST = 0.4
+# The tool is slowed so that the wrist has turned by the time it arrives, and so that it would take this long to arrive;
+# but never below this share of the command, so that it can be driven on past.
+ARRIVAL_S, SLOWEST = 0.4, 0.3
 # A gripper that is closed further than this is taken to carry something.
 CARRYING = 0.15
 PATH_STEP_M, PATH_POINTS = 0.02, 60
@@ -29,7 +30,8 @@ PATH_STEP_M, PATH_POINTS = 0.02, 60
 
 class Assist:
     def __init__(self, settings: MapperSettings) -> None:
-        self._linear, self._angular = settings.linear_speed, settings.angular_speed
+        # The wrist turns at the same share of its full speed as the operator asks of the tool.
+        self._turn_per_m = settings.angular_speed / settings.linear_speed
         self.goals, self.belief = Goals(settings.base_frame, settings.max_clock_offset_s), Belief()
         self.on = settings.assist
         # Once the operator has turned the wrist, it is theirs until they next work the gripper.
@@ -65,9 +67,10 @@ class Assist:
             return velocity
         bent = (1 - weight) * linear / speed + weight * ways[best] / lengths[best]
         error = pose_error(pose_from(here), self.goals.poses[best])[3:] * self._turns
-        fastest = self._angular * min(speed / self._linear, 1.0)
-        in_time = lengths[best] / speed * fastest / max(math.hypot(*error.tolist()), 1e-9)
-        pace = speed * (1 - weight * (1 - min(max(in_time, SLOWEST), 1.0)))
+        fastest = self._turn_per_m * speed
+        left_s = math.dist(here[:3].tolist(), self.goals.values[best, :3].tolist()) / speed
+        share = min(left_s / ARRIVAL_S, lengths[best] / speed * fastest / max(math.hypot(*error.tolist()), 1e-9))
+        pace = speed * (1 - weight * (1 - min(max(share, SLOWEST), 1.0)))
         turn = weight * capped(TURN_GAIN * error, fastest)
         return np.concatenate([bent * (pace / math.hypot(*bent.tolist())), turn, velocity[6:]])
 

@@ -11,7 +11,7 @@ import numpy as np
 from teleop_common.signals import Array
 
 # A command this far off a goal speaks neither for it nor against it. Wider forgives bad aim, and presumes more.
-NEUTRAL = math.radians(35)
+NEUTRAL = math.radians(40)
 # How fast evidence gathers, for each second and unit of cosine. Higher tells near goals apart sooner, and wavers more.
 SHARPNESS = 80.0
 # Evidence fades over this long while the operator commands, which bounds how long a change of mind takes,

@@ -14,6 +14,8 @@ REPEAT_SLACK = math.radians(2)
 REMEMBERED = 25
 # Stamps may be those of arrival, in bursts, so the time between two samples is known only to about this.
 JITTER_S = 0.03
+# While samples are lost, the forearm may speed up and slow down again unseen, at up to this, in rad/s².
+ACCELERATION = 100.0
 # More in a row than this is no stray sample.
 MAX_WITHHELD = 3
 # After this long unheard, the forearm may be anywhere.
@@ -31,15 +33,17 @@ class Turn(Enum):
 class JumpFilter:
     def __init__(self) -> None:
         self._recent: deque[ImuSample] = deque(maxlen=REMEMBERED)
-        self._stamp_s = -math.inf
+        # The last sample's stamp and rate, withheld or not; and how far it may have turned since the last sound one.
+        self._stamp_s, self._rate, self._reach = -math.inf, 0.0, 0.0
         self._withheld = 0
 
     def judge(self, sample: ImuSample, stamp_s: float) -> Turn:
-        verdict = Turn.SOUND
-        if abs(elapsed_s := stamp_s - self._stamp_s) < PAUSE_S:
-            last = self._recent[-1]
-            rate = max(math.hypot(*last.angular_velocity), math.hypot(*sample.angular_velocity))
-            excess = _angle(last, sample) - rate * (abs(elapsed_s) + JITTER_S)
+        verdict, gap_s, before = Turn.SOUND, abs(stamp_s - self._stamp_s), self._rate
+        self._stamp_s, self._rate = stamp_s, math.hypot(*sample.angular_velocity)
+        if gap_s < PAUSE_S:
+            rate = max(before, self._rate)
+            self._reach += rate * gap_s + ACCELERATION * gap_s**2 / 4
+            excess = _angle(self._recent[-1], sample) - self._reach - rate * JITTER_S
             if excess > SLACK or (excess > REPEAT_SLACK and sample in self._recent):
                 self._withheld += 1
                 if self._withheld <= MAX_WITHHELD:
@@ -47,7 +51,7 @@ class JumpFilter:
                 # A source without a gyro has nothing to contradict it.
                 verdict = Turn.BROKEN if rate else Turn.SOUND
         self._recent.append(sample)
-        self._stamp_s, self._withheld = stamp_s, 0
+        self._reach, self._withheld = 0.0, 0
         return verdict
 
 

@@ -51,10 +51,11 @@ class SimulatedArm:
         firmware: Firmware | None = None,
         angles: Array | None = None,
     ) -> None:
-        """By default in the settings' scene, at home."""
+        """By default in the settings' scene, and where that starts."""
         body, self._firmware = Body(settings.model, settings.hand), firmware or Firmware()
         self._chain, self._limits = body.chain, np.array([joint.limit for joint in settings.model.joints])
-        self.scene, start = scene or settings.read_scene(), settings.model.home if angles is None else angles
+        self.scene = scene or settings.read_scene()
+        start = self.scene.start.get(settings.robot, settings.model.home) if angles is None else angles
         fixtures = [*self.scene.fixtures, *settings.surroundings]
         self.physics = Physics(body, np.array(start, dtype=float), fixtures, self.scene.objects)
         self.task = Task(self.scene, self.physics)

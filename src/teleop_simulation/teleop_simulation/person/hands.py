@@ -9,13 +9,14 @@ import numpy as np
 from tf_transformations import quaternion_from_euler, quaternion_matrix
 
 from command_mapper.modes import FINE
+from command_mapper.settings import MapperSettings
 from teleop_common.signals import SQUEEZE, Array
 from teleop_simulation.person.forearm import Forearm
 from teleop_simulation.person.operator import ARM_AXES, DEAD_ZONE, FULL_TILT
 
 STEP_S = 0.02
-# All that is seen is this old.
-REACTION_S = 0.25
+# All that is seen is this old, and a speed is judged over the second time.
+REACTION_S, GLANCE_S = 0.25, 0.2
 # Standard deviations about each axis: of the direction aimed in, which wanders over a second, and of the tremor.
 AIM_RAD, AIM_S = math.radians(8), 1.0
 TREMOR_RAD, TREMOR_HZ = math.radians(0.5), 9.0
@@ -23,6 +24,7 @@ TREMOR_RAD, TREMOR_HZ = math.radians(0.5), 9.0
 REST_S = 0.75
 # After which a squeeze or a gesture that has had no effect is tried again.
 PATIENCE_S = 2.5
+_BEND = MapperSettings().direct_speedup - FINE
 Steps = Generator[None, None, None]
 
 
@@ -45,14 +47,20 @@ class Hands:
     def __init__(self, forearm: Forearm, postures: tuple[str, ...], seed: int) -> None:
         self._forearm, self._random = forearm, np.random.default_rng(seed)
         self._postures = dict(zip(("arm", "wrist", "finger"), (SQUEEZE, *postures), strict=True)) if postures else {}
-        self._sights: deque[Sight] = deque(maxlen=round(REACTION_S / STEP_S) + 1)
+        self._sights: deque[Sight] = deque(maxlen=math.ceil((REACTION_S + GLANCE_S) / STEP_S) + 1)
         self._aim, self._phases = self._random.normal(0, AIM_RAD, 3), self._random.uniform(0, math.tau, 3)
         self._job, self._let_go_s = "", -math.inf
         self.time_s = self.changing_s = 0.0
 
     @property
     def seen(self) -> Sight:
-        return self._sights[0]
+        return self._sights[max(len(self._sights) - 1 - math.ceil(REACTION_S / STEP_S), 0)]
+
+    @property
+    def expected(self) -> Array:
+        """Where the tool will be by now, if it has gone on as it was seen going."""
+        earlier, position = self._sights[0].tool[:3, 3], self.seen.tool[:3, 3]
+        return position + (position - earlier) * (REACTION_S / GLANCE_S)
 
     def look(self, sight: Sight) -> None:
         """Once a step, before anything is done."""
@@ -93,14 +101,13 @@ class Hands:
             yield from self.wait(STEP_S)
 
     def steer(self, shares: Array) -> None:
-        """Towards these shares of full speed on the job's axes. It has learnt the dead zone and the curve."""
+        """Towards these shares of classic's full speed on the job's axes. It has learnt the dead zone and the curve."""
         tilt = np.zeros(3)
         if size := float(np.linalg.norm(shares)):
             way = quaternion_matrix(quaternion_from_euler(*self._aim.tolist()))[:3, :3].dot(shares / size)
-            size = min(size, 1.0)
             if self._postures:
-                size = (math.sqrt(FINE**2 + 4 * (1 - FINE) * size) - FINE) / (2 * (1 - FINE))
-            deflection = size * (ARM_AXES.dot(way) if self._job == "arm" else way)
+                size = (math.sqrt(FINE**2 + 4 * _BEND * size) - FINE) / (2 * _BEND)
+            deflection = min(size, 1.0) * (ARM_AXES.dot(way) if self._job == "arm" else way)
             tilt = np.sign(deflection) * DEAD_ZONE + deflection * (FULL_TILT - DEAD_ZONE)
         self._forearm.wanted_tilt = tilt
         self._forearm.tremor = math.sqrt(2) * TREMOR_RAD * np.sin(math.tau * TREMOR_HZ * self.time_s + self._phases)

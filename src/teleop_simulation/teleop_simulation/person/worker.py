@@ -10,7 +10,7 @@ from teleop_common.signals import Array
 from teleop_simulation.person.hands import Hands, Steps
 from teleop_simulation.world.scene import Scene
 
-# It asks for full speed from this far off, in metres and radians. Nearer would overshoot, at its reaction time.
+# It asks for classic's full speed from this far off, in metres and radians. Nearer would overshoot, at its reaction time.
 FULL_AT = (0.08, 0.27)
 # How near it must see the tool come to a point that it only passes, to a grasp or a place, and to a rotation.
 PASSING_M, THERE_M, TURNED_RAD = 0.03, 0.012, 0.12
@@ -106,9 +106,14 @@ class Worker:
 
     def _move(self, target: Callable[[], Array], within_m: float) -> Steps:
         def error() -> Array:
-            return target() - self._hands.seen.tool[:3, 3]
+            return target() - self._hands.expected
 
-        yield from self._work("arm", lambda: error() / FULL_AT[0], lambda: math.hypot(*error()) < within_m)
+        def done() -> bool:
+            """Before it works the gripper, it waits to see that the tool is really there."""
+            seen = within_m > THERE_M or math.dist(target(), self._hands.seen.tool[:3, 3]) < 1.5 * within_m
+            return seen and math.hypot(*error()) < within_m
+
+        yield from self._work("arm", lambda: error() / FULL_AT[0], done)
 
     def _turn(self, goal: Array) -> Steps:
         def error() -> Array:

@@ -80,5 +80,7 @@ def model_xml(body: Body, fixtures: Sequence[Solid], objects: Sequence[Solid]) -
         _add(world, "geom", **shape, contype=_FIXED, conaffinity=_LOOSE, user=[FIXTURE, number])
     for number, solid in enumerate(objects):
         _add(thing := _add(world, "body", **_placed(solid.pose)), "freejoint")
-        _add(thing, "geom", **_shaped(solid), friction=0.5, contype=_LOOSE, conaffinity=_LOOSE, user=[OBJECT, number])
+        # With friction against rolling too, or a can that has fallen would never stop.
+        shape = {**_shaped(solid), "friction": [0.5, 0.005, 0.001], "condim": 3 if solid.shape == "box" else 6}
+        _add(thing, "geom", **shape, contype=_LOOSE, conaffinity=_LOOSE, user=[OBJECT, number])
     return tostring(root, encoding="unicode")

@@ -1,9 +1,12 @@
 """A scene's file: what stands there, what can be picked up, and when the task is done."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from kinova_arm.models import ARMS
 from kinova_arm.solids import Solid, solids_from
 from teleop_common.documents import mapping, number, numbers, read_document
 from teleop_common.errors import InputError, no_such
@@ -27,6 +30,8 @@ class Scene:
     needed: int = 1
     # The way that the gripper best points to grasp, for shared control.
     approach: tuple[float, ...] = (1.0, 0.0, 0.0)
+    # For an arm that is not to start at home, its joints.
+    start: Mapping[str, Sequence[float]] = field(default_factory=dict)
 
 
 def read_scene(name: str) -> Scene:
@@ -41,7 +46,9 @@ def _scene(name: str, document: Any) -> Scene:
     version = mapping(document, "the file").get("version", str(VERSION))
     if version != str(VERSION):
         raise InputError(f"its version is {version}, and this release reads version {VERSION}")
-    entries = mapping(document, "the file", ("version", "task", "fixtures", "objects", "goal", "needed", "approach"))
+    entries = mapping(
+        document, "the file", ("version", "task", "fixtures", "objects", "goal", "needed", "approach", "start")
+    )
     fixtures, objects = (solids_from(entries.get(key), key) for key in ("fixtures", "objects"))
     if not 1 <= len(objects) <= MAX_OBJECTS:
         raise InputError(f"it needs from 1 to {MAX_OBJECTS} objects, and has {len(objects)}")
@@ -59,4 +66,13 @@ def _scene(name: str, document: Any) -> Scene:
         raise InputError(f"needed must be a whole number, not {needed:g}")
     if not any(approach := tuple(numbers(entries.get("approach", [1, 0, 0]), "approach", -10, 10, ""))):
         raise InputError("approach is the way that the gripper points, and cannot be zero")
-    return Scene(name, " ".join(task.split()), tuple(fixtures), tuple(objects), goal, int(needed), approach)
+    start = {robot: _start(robot, angles) for robot, angles in mapping(entries.get("start"), "start", ARMS).items()}
+    return Scene(name, " ".join(task.split()), tuple(fixtures), tuple(objects), goal, int(needed), approach, start)
+
+
+def _start(robot: str, angles: Any) -> list[float]:
+    joints = ARMS[robot].joints
+    if not isinstance(angles, list) or len(angles) != len(joints):
+        raise InputError(f"start: {robot} needs a list of {len(joints)} angles")
+    limits = (min(joint.limit, math.tau) for joint in joints)
+    return [number(a, f"start: {robot}'s angle", -most, most, "rad") for a, most in zip(angles, limits, strict=True)]

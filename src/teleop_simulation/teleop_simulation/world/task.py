@@ -42,10 +42,10 @@ class Task:
                 self._gripped_s[number] = self._time_s
             if self.held(number) or math.hypot(*velocity) > RESTING:
                 self._stirred_s[number] = self._time_s
-            if velocity[2] < -FALLING and number not in self._falling:
+            if velocity[2] < -FALLING:
+                self.drops += number not in self._falling
                 self._falling.add(number)
-                self.drops += 1
-            elif self.held(number) or self._at_rest(number):
+            elif number in gripped or self._at_rest(number):
                 self._falling.discard(number)
         self.success = self.success or self._done()
 

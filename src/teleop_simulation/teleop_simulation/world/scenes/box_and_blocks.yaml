@@ -1,6 +1,6 @@
 # After the Box and Block Test (Mathiowetz and others, 1985), with a wider box and larger blocks to suit a gripper.
 version: 1
-task: Point the gripper down, and carry three blocks over the partition, one at a time.
+task: Carry three blocks over the partition, one at a time.
 fixtures:
   floor: {shape: plane, at: [0, 0, -0.4], margin: 0}
   stand: {shape: cylinder, at: [0, 0, -0.2], radius: 0.05, height: 0.4, margin: 0}
@@ -18,3 +18,7 @@ objects:
 goal: {shape: box, at: [0.48, 0.1875, 0.1], size: [0.32, 0.365, 0.1]}
 needed: 3
 approach: [0, 0, -1]
+# Pointing down. From home, the wrist would have to turn through a singularity.
+start:
+  gen3_7dof: [0, 0.3, 3.14, -1.5, 0, -1.34, 1.57]
+  gen3_6dof: [0, 0.3, -1.5, 0, -1.34, 1.57]
