@@ -73,9 +73,9 @@ def judged(tool: Any, person: Mapping[str, Any], session: str, first: int, profi
             start, on = holds[before][0][0], holds[after][0][0]
             emg = np.vstack([tables[before][start - 2 * RATE : start + 300], tables[after][on + 200 : on + 600]])
             spans = spans_in(emg, profile)
-            if own := [end for job, a, end in spans if job == names.index(before) and end >= 3.4 and a <= 3.5]:
-                yield "let go into another posture: released in 0.5 s %", 100 * (max(own) <= 4)
-            if own and after in names:
+            if ends := [end for job, a, end in spans if job == names.index(before) and end >= 3.4 and a <= 3.5]:
+                yield "let go into another posture: released in 0.5 s %", 100 * (max(ends) <= 4)
+            if ends and after in names:
                 taken = any(job == names.index(after) and a <= 4.5 for job, a, _ in spans)
                 yield "straight into another job: engaged within 1 s %", 100 * taken
     yield "engagements in a minute of rest", len(spans_in(person[f"{session}/rest"], profile))

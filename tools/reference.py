@@ -12,6 +12,10 @@ from gesture_recognizer.method import Method
 from teleop_common.parameters import Parameter
 
 ROOT = Path(__file__).resolve().parents[1]
+HELPERS = {
+    "mapper": ["command_mapper.routines.services", "command_mapper.assist.topics"],
+    "classifier": ["gesture_recognizer.learner"],
+}
 OURS = "gesture_msgs"
 HEAD = """\
 # Topics, services, launch arguments and parameters
@@ -35,10 +39,10 @@ def table(title: str, specs: Mapping[str, Parameter]) -> Iterator[str]:
 
 
 def source_of(node: str) -> str:
-    """Its module, with the one that offers further services for it."""
+    """Its module, with those that publish or serve for it."""
     package = ROOT / "src" / NODES[node].package
     module = re.findall(rf'"{node} = ([\w.]+):main"', (package / "setup.py").read_text())[0]
-    files = [module, *(["command_mapper.routines.services"] if node == "mapper" else [])]
+    files = [module, *HELPERS.get(node, [])]
     return "".join((package / f"{name.replace('.', '/')}.py").read_text(encoding="utf-8") for name in files)
 
 

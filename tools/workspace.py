@@ -17,6 +17,7 @@ import subprocess
 import sys
 import sysconfig
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -88,7 +89,7 @@ class Workspace:
                 self.make_environment()
                 state = self.save_state({"environment": wanted})
             scripts = digest([(CONSOLE / "package-lock.json").read_bytes()])
-            if shutil.which("npm") and (state.get("scripts") != scripts or not (CONSOLE / INSTALLED_SCRIPTS).exists()):
+            if shutil.which("npm") and state.get("scripts") != scripts:
                 self.install_scripts()
                 state = self.save_state(state | {"scripts": scripts})
             packages = {p.name: p for p in self.packages()}
@@ -175,9 +176,10 @@ class Workspace:
             self.repair_exported_includes()
 
     def install_scripts(self) -> None:
-        """Without npm the console draws the arm flat, and says so."""
+        """Nothing else needs them: without them the console draws the arm flat, and says how to get them."""
         npm = ["npm", "ci", "--ignore-scripts", "--no-audit", "--no-fund", "--prefix", CONSOLE]
-        self.call("installing three.js", npm, self.outer)
+        with suppress(SystemExit):
+            self.call("installing three.js", npm, self.outer)
 
     def add_torch(self) -> None:
         with open(self.home / "lock", "w") as lock:

@@ -7,6 +7,7 @@
   <license>Apache-2.0</license>
 
   <exec_depend>bringup</exec_depend>
+  <exec_depend>command_mapper</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>gesture_msgs</exec_depend>

@@ -47,7 +47,7 @@ def blocks(page, language):
 def desk(tmp_path, monkeypatch, profile_path):
     """The files that the manual's examples speak of, all synthetic."""
     monkeypatch.chdir(tmp_path)
-    for seed, name in enumerate(["takes", "today", "more_takes", "ann", "bo", "cy", "monday", "tuesday"]):
+    for seed, name in enumerate(["takes", "today", "more_takes", "ann", "bo", "cy", "monday", "tuesday", "postures"]):
         write_takes(tmp_path / name, record_takes(3, seed))
     for name, labels in (("recording", SCRIPT), ("typing", []), ("walking", [])):
         write_table(tmp_path / f"{name}.csv", performance(labels))

@@ -1,5 +1,7 @@
 import itertools
+import json
 import signal
+import subprocess
 
 import numpy as np
 import pytest
@@ -8,9 +10,11 @@ from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import TwistStamped
 from gesture_msgs.msg import Emg, TeleopState
 from gesture_msgs.srv import ClassifyGesture
+from rcl_interfaces.srv import GetParameters
 from sensor_msgs.msg import JointState
 
 from bringup.graph import plan
+from bringup.nodes import program
 from bringup.observer import Observer
 from bringup.starter import Starter
 from helpers import performance
@@ -154,3 +158,17 @@ def test_the_simulator_will_not_run_beside_another_robot(domain, tmp_path):
         assert starter.processes["arm_simulator"].wait(30) == 2
     [said] = (tmp_path / "log").read_text().splitlines()
     assert said.startswith("arm_simulator: another robot is publishing")
+
+
+def test_a_bridge_started_by_hand_reads_nested_obstacles_from_ros_itself(domain, tmp_path):
+    text = "/**: {ros__parameters: {obstacles: {lamp: {shape: sphere, at: [0.5, 0.0, 0.9], radius: %s}}}}"
+    command = [*program("kinova_arm", "kinova_bridge"), "--ros-args", "--params-file", tmp_path / "c.yaml"]
+    (tmp_path / "c.yaml").write_text(text % 100)
+    refused = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert (refused.returncode, "lamp's radius must be from" in refused.stderr) == (2, True), refused.stderr
+    (tmp_path / "c.yaml").write_text(text % 0.1)
+    with Observer(domain) as observer, subprocess.Popen(command) as bridge:
+        client = observer.node.create_client(GetParameters, "kinova_bridge/get_parameters")
+        reply = observer.ask(client, GetParameters.Request(names=["obstacles"]), 30)
+        bridge.terminate()
+    assert json.loads(reply.values[0].string_value)["lamp"]["at"] == [0.5, 0, 0.9]

@@ -30,7 +30,7 @@ from kinova_arm.solids import as_text
 from operator_console.settings import ViewSettings
 from teleop_common.errors import InputError
 from teleop_common.folders import require_new_bag
-from teleop_common.parameters import Parameter
+from teleop_common.parameters import Parameter, name_from
 from teleop_common.signals import MYO_CHANNELS, MYO_RATE_HZ
 from teleop_simulation.arm.settings import SimulatorSettings
 from teleop_simulation.person.forearm import record_takes
@@ -162,6 +162,10 @@ def plan(kind: str, words: Mapping[str, str]) -> Plan:
     value, configured = resolve(kind, words)
     scratch = Path(tempfile.mkdtemp(prefix="myoteleop-"))
     atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+    if kind == "sim" and name_from(configured["arm_simulator"].get("scene", USUAL)) != USUAL:
+        if value["task"] == "end":
+            raise InputError(f"the synthetic operator knows only {USUAL}, so it cannot end another scene's run")
+        value["task"] = "none"
     names, last = _members(kind, value)
     parameters = {name: configured[name] for name in names}
     if kind == "replay":
@@ -207,8 +211,6 @@ def _guard_scene(parameters: Mapping[str, dict[str, Any]]) -> None:
     """The scene's fixtures become obstacles for all but the simulator, which has them already."""
     engine()
     simulator = SimulatorSettings.from_mapping(parameters["arm_simulator"])
-    if "synthetic_operator" in parameters and simulator.scene != USUAL:
-        raise InputError(f"the synthetic operator knows only {USUAL}; for another scene, set task to none")
     others = {name: values for name, values in parameters.items() if name != "arm_simulator"}
     _set_everywhere(others, "obstacles", as_text(simulator.all_obstacles()))
 

@@ -70,7 +70,7 @@ def attempt(scene: str, way: str, seed: int) -> Outcome:
     loop, forearm = Loop(robot, Bridge(robot), arm), Forearm(seed)
     mapper, recognizer = Mapper(settings, _profile()), Recognizer(_profile())
     hands = Hands(forearm, mapper.band.postures if scheme == "direct" else (), seed)
-    work, goals, was_held = Worker(hands, arm.scene, assisted).work(), arm.goals, False
+    work, goals, was_held = Worker(hands, arm.scene).work(), arm.goals, False
     for step in range(round((LIMIT_S * arm.scene.needed + 2) / STEP_S)):
         time_s, heard = step * STEP_S, loop.bridge.robot
         now, block = Instant(time_s, time_s), EmgBlock(step * SAMPLES, forearm.emg(SAMPLES), MYO_RATE_HZ)

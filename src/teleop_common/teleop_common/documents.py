@@ -2,6 +2,7 @@
 
 import math
 import re
+from array import array
 from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any, TypeVar
@@ -80,6 +81,6 @@ def number(value: Any, what: str, least: float, most: float, unit: str = "m") ->
 
 def numbers(value: Any, what: str, least: float, most: float, unit: str = "m") -> list[float]:
     """Three of them."""
-    if not isinstance(value, list) or len(value) != 3:
+    if not isinstance(value, list | array) or len(value) != 3:  # ROS hands its own lists over as arrays.
         raise InputError(f"{what} must be three numbers with decimal points, as in [0.5, -0.2, 0.1]")
     return [number(each, what, least, most, unit) for each in value]

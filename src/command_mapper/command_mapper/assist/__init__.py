@@ -63,15 +63,16 @@ class Assist:
         best = int(shares.argmax())
         trust = min(max((shares[best] - HELPED) / (SURE - HELPED), 0.0), 1.0)
         off = math.acos(min(max(cosines[best], -1.0), 1.0))
-        if not (weight := trust * min(max(2 * MOST_BEND / max(off, 1e-9) - 1, 0.0), 1.0)):
+        if not trust:
             return velocity
+        weight = trust * min(max(2 * MOST_BEND / max(off, 1e-9) - 1, 0.0), 1.0)
         bent = (1 - weight) * linear / speed + weight * ways[best] / lengths[best]
         error = pose_error(pose_from(here), self.goals.poses[best])[3:] * self._turns
         fastest = self._turn_per_m * speed
         left_s = math.dist(here[:3].tolist(), self.goals.values[best, :3].tolist()) / speed
         share = min(left_s / ARRIVAL_S, lengths[best] / speed * fastest / max(math.hypot(*error.tolist()), 1e-9))
         pace = speed * (1 - weight * (1 - min(max(share, SLOWEST), 1.0)))
-        turn = weight * capped(TURN_GAIN * error, fastest)
+        turn = trust * capped(TURN_GAIN * error, fastest)
         return np.concatenate([bent * (pace / math.hypot(*bent.tolist())), turn, velocity[6:]])
 
     def path(self, here: Array) -> list[Array]:

@@ -16,6 +16,8 @@ from teleop_common.signals import EVERYDAY, POSTURE, REST, SQUEEZE, Array, Take
 # Of the way from rest to the level at which a squeeze settles. A fist can sag to a third of its first peak.
 ENGAGE_FRACTION = 0.5
 RELEASE_FRACTION = 0.25
+# A bent wrist sags further. Lower drops fewer holds, and leaves more of the letting go to the pattern.
+POSTURE_RELEASE_FRACTION = 0.12
 # A hold begins with a peak and ends with the burst of opening the hand. Neither tells its level.
 PEAK_S = 1.0
 OPENING_S = 0.5
@@ -83,7 +85,8 @@ def fit(takes: Sequence[Take], weights: Sequence[float], rest: Rest, posture: st
     else:
         strength = max(SQUEEZE_OF_GESTURE * _typical_strength(levels), 2 * rest.level)
     blind = not holds or len(rest.baseline) > statistics.MAX_CHANNELS
-    fractions = (ENGAGE_FRACTION, RELEASE_FRACTION) if holds else BLIND_FRACTIONS
+    release_fraction = RELEASE_FRACTION if posture == SQUEEZE else POSTURE_RELEASE_FRACTION
+    fractions = (ENGAGE_FRACTION, release_fraction) if holds else BLIND_FRACTIONS
     engage, release = (float(rest.level + share * max(strength - rest.level, 0)) for share in fractions)
     hold_s = float(HOLD_FACTOR * max(np.sum(each > release) for _, each in levels) * TICK_S + HOLD_MARGIN_S)
     if blind:

@@ -58,7 +58,8 @@ function showSignals({ teleop, gestures, band, advice, profile, synthetic }) {
 
 function modeOf({ teleop, steering, drive }) {
   if (steering.scheme !== "direct" || drive.source === "jog") return `${teleop.mode} mode · ${teleop.speed_scale < 1 ? "half" : "full"} speed`;
-  return teleop.clutch_engaged ? { arm: "moving the tool", wrist: "turning the tool", finger: "working the gripper" }[teleop.mode] : "no posture held";
+  const job = { arm: "moving the tool", wrist: "turning the tool", finger: "working the gripper" }[teleop.mode];
+  return `${teleop.armed && teleop.clutch_engaged ? job : "direct: no job held"}${teleop.speed_scale < 1 ? " · half speed" : ""}`;
 }
 
 function showTask({ world }) {

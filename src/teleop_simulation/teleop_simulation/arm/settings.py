@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from kinova_arm.settings import RobotSettings
 from kinova_arm.solids import Solid, solids_from
 from teleop_common.errors import InputError
-from teleop_common.parameters import parameter
+from teleop_common.parameters import name_from, parameter
 from teleop_common.realtime import PrioritySettings
 from teleop_simulation.world.scene import SHIPPED, USUAL, Scene, read_scene
 
@@ -35,7 +35,7 @@ class SimulatorSettings(PrioritySettings, RobotSettings):
         x, y, z = place = [getattr(self, name) for name in names]
         if place == [self.spec(name).default for name in names]:
             return scene
-        if self.scene != USUAL:
+        if name_from(self.scene) != USUAL:
             raise InputError(f"object_x, object_y and object_z are for {USUAL}; {scene.name} places its own objects")
         [can] = scene.objects
         plate = {"shape": "cylinder", "radius": 0.04, "height": PLATE_M, "margin": 0}

@@ -10,13 +10,15 @@ from teleop_common.signals import Array
 from teleop_simulation.person.hands import Hands, Steps
 from teleop_simulation.world.scene import Scene
 
-# It asks for classic's full speed from this far off, in metres and radians. Nearer would overshoot, at its reaction time.
+# It asks for classic's full speed from this far off, in metres and radians. From nearer it would overshoot.
 FULL_AT = (0.08, 0.27)
 # How near it must see the tool come to a point that it only passes, to a grasp or a place, and to a rotation.
-PASSING_M, THERE_M, TURNED_RAD = 0.03, 0.012, 0.12
+PASSING_M, THERE_M, TURNED_RAD = 0.03, 0.012, 0.1
+# It notices a rotation that is further off than this.
+ASKEW_RAD = math.radians(10)
 # It comes in straight from the first distance to grasp, and from the second to set down.
 STAND_OFF_M, CLEAR_M = 0.1, 0.04
-# How far an empty gripper reaches below the tool, with some room.
+# How far an empty gripper reaches below or beside the tool, with some room.
 GRIPPER_M = 0.08
 # A gripper that it sees closed by less than this will be open by the time that it has reacted.
 OPEN = 0.2
@@ -26,9 +28,8 @@ UP = np.array([0.0, 0.0, 1.0])
 
 
 class Worker:
-    def __init__(self, hands: Hands, scene: Scene, assisted: bool) -> None:
-        """If `assisted`, it knows that the wrist will be turned for it on the way."""
-        self._hands, self._scene, self._assisted = hands, scene, assisted
+    def __init__(self, hands: Hands, scene: Scene) -> None:
+        self._hands, self._scene = hands, scene
 
     def work(self) -> Steps:
         """For ever, trying again after a miss or a drop."""
@@ -47,9 +48,9 @@ class Worker:
         stand_off = goal[:3, 3] - STAND_OFF_M * goal[:3, 2]
         if hands.seen.closure > OPEN:
             yield from self._open()
-        if not self._assisted:
-            yield from self._turn(goal)
-        yield from self._travel(stand_off, GRIPPER_M)
+        # Turning there takes as many changes of job as turning first, and at home a joint's limit may be in the way.
+        sideways = math.hypot(*np.cross(hands.seen.tool[:3, 2], goal[:3, 2]))
+        yield from self._travel(stand_off - sideways**2 * GRIPPER_M * goal[:3, 2], GRIPPER_M)
         yield from self._turn(goal)
         yield from self._move(lambda: self._nearest(goal[:3, 3], goal)[:3, 3], THERE_M)
         yield from self._work(
@@ -119,7 +120,7 @@ class Worker:
         def error() -> Array:
             return pose_error(self._hands.seen.tool, goal)[3:]
 
-        if math.hypot(*error()) > 2 * TURNED_RAD:
+        if math.hypot(*error()) > ASKEW_RAD:
             yield from self._work("wrist", lambda: error() / FULL_AT[1], lambda: math.hypot(*error()) < TURNED_RAD)
 
     def _open(self) -> Steps:
