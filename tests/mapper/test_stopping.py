@@ -6,6 +6,7 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.spatial.transform import Rotation
 
+from command_mapper.band.jumps import JumpFilter, Turn
 from command_mapper.band.watch import ArmbandWatch
 from command_mapper.mapper import Mapper
 from command_mapper.settings import MapperSettings
@@ -15,6 +16,7 @@ from helpers import at
 from mapper.wearer import Wearer
 from teleop_common.errors import InputError
 from teleop_common.signals import EmgBlock, ImuSample
+from teleop_simulation.person.forearm import Forearm
 
 STUCK = ImuSample((0, 0, 0, 1), (0, 0, 0), (0, 0, 9.8))
 PACKET = np.random.default_rng(0).normal(0, 30, (2, 8)).round()
@@ -193,6 +195,20 @@ def test_a_quick_turn_that_begins_while_orientations_are_lost_is_no_jump(profile
     wearer.wait(0.14)
     wearer.on_imu = lambda sample: sample
     assert wearer.wait(1.0)[-1, 1] > 0.1
+
+
+@pytest.mark.parametrize("first", range(12))
+def test_quick_turns_with_old_samples_and_bursts_among_them_are_no_jump(first):
+    """A burst is stamped as it arrives, and the mapper reads only some of it."""
+    forearm, jumps, made = Forearm(1), JumpFilter(), []
+    for step in range(200):
+        forearm.wanted_tilt = np.radians([0, 0, 32 * (-1) ** (step // 23)])
+        made.append(forearm.imu(0.02))
+        late = (step - first) % 37
+        if late not in (1, 2, 3, 4):
+            old = step > 10 and (step - first) % 17 == 0
+            verdict = jumps.judge(made[-10 if old else -1], 0.02 * (step + 5 * (late == 0)))
+            assert verdict is not Turn.BROKEN
 
 
 def test_of_real_orientations_only_the_repeated_one_is_left_out(shared, profile):

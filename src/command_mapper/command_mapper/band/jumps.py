@@ -9,7 +9,7 @@ from teleop_common.signals import ImuSample
 
 # Beyond what the gyro explains. Real streams stay within a degree; the margin is for lost samples.
 SLACK = math.radians(10)
-# The same for a sample that is exactly one of the last few.
+# A sample that is exactly one of those remembered, and this far from the last, is an old one whatever the gyro says.
 REPEAT_SLACK = math.radians(2)
 REMEMBERED = 25
 # Stamps may be those of arrival, in bursts, so the time between two samples is known only to about this.
@@ -18,6 +18,8 @@ JITTER_S = 0.03
 ACCELERATION = 100.0
 # More in a row than this is no stray sample.
 MAX_WITHHELD = 3
+# Sound samples to judge by, even so. More ride out longer bursts, and let a larger jump pass in a quick turn.
+ANCHORS = 3
 # After this long unheard, the forearm may be anywhere.
 PAUSE_S = 0.25
 
@@ -33,26 +35,36 @@ class Turn(Enum):
 class JumpFilter:
     def __init__(self) -> None:
         self._recent: deque[ImuSample] = deque(maxlen=REMEMBERED)
-        # The last sample's stamp and rate, withheld or not; and how far it may have turned since the last sound one.
-        self._stamp_s, self._rate, self._reach = -math.inf, 0.0, 0.0
+        # The last few samples' stamps and rates, with the sample unless it was withheld.
+        self._heard: deque[tuple[float, float, ImuSample | None]] = deque(maxlen=ANCHORS + MAX_WITHHELD)
         self._withheld = 0
 
     def judge(self, sample: ImuSample, stamp_s: float) -> Turn:
-        verdict, gap_s, before = Turn.SOUND, abs(stamp_s - self._stamp_s), self._rate
-        self._stamp_s, self._rate = stamp_s, math.hypot(*sample.angular_velocity)
-        if gap_s < PAUSE_S:
-            rate = max(before, self._rate)
-            self._reach += rate * gap_s + ACCELERATION * gap_s**2 / 4
-            excess = _angle(self._recent[-1], sample) - self._reach - rate * JITTER_S
-            if excess > SLACK or (excess > REPEAT_SLACK and sample in self._recent):
-                self._withheld += 1
-                if self._withheld <= MAX_WITHHELD:
-                    return Turn.STRAY
-                # A source without a gyro has nothing to contradict it.
-                verdict = Turn.BROKEN if rate else Turn.SOUND
+        verdict, rate = Turn.SOUND, math.hypot(*sample.angular_velocity)
+        if self._heard and abs(stamp_s - self._heard[-1][0]) < PAUSE_S and not self._follows(sample, stamp_s, rate):
+            self._withheld += 1
+            if self._withheld <= MAX_WITHHELD:
+                self._heard.append((stamp_s, rate, None))
+                return Turn.STRAY
+            # A source without a gyro has nothing to contradict it.
+            verdict = Turn.BROKEN if rate else Turn.SOUND
+            self._heard.clear()
         self._recent.append(sample)
-        self._reach, self._withheld = 0.0, 0
+        self._heard.append((stamp_s, rate, sample))
+        self._withheld = 0
         return verdict
+
+    def _follows(self, sample: ImuSample, stamp_s: float, rate: float) -> bool:
+        """From any of the last few, since the very last may have been late, or itself an old one."""
+        if _angle(self._recent[-1], sample) > REPEAT_SLACK and sample in self._recent:
+            return False
+        gap_s, after_s = 0.0, stamp_s
+        for earlier_s, its_rate, earlier in reversed(self._heard):
+            rate, gap_s, after_s = max(rate, its_rate), max(gap_s, abs(after_s - earlier_s)), earlier_s
+            reach = rate * (abs(stamp_s - earlier_s) + JITTER_S) + ACCELERATION * gap_s**2 / 4
+            if earlier and _angle(earlier, sample) <= reach + SLACK:
+                return True
+        return False
 
 
 def _angle(a: ImuSample, b: ImuSample) -> float:
