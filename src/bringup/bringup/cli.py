@@ -22,11 +22,12 @@ VERBS = {
     "recognize": "list the gestures in recordings",
     "replay": "play a recording through the live graph to the simulated arm",
     "evaluate": "cross-validate and compare methods on labelled takes, or measure recorded trials",
+    "inspect": "say how a recording is read, and what is wrong with its signal",
     "convert": "write any recording as a bag or a table",
     "record": "record training takes from the armband",
     "teleop": "drive an arm, with keys to arm and stop",
     "doctor": "check the armband, the profile and the driver, and say how to fix what is wrong",
-    "bench": "measure speed, latency, the console, stopping, endurance, or driving by recorded people",
+    "bench": "measure speed, latency, the console, stopping, endurance, the guard, or driving",
 }
 
 
@@ -68,8 +69,11 @@ def main(words: Sequence[str] | None = None) -> int:
             filter(None, [sys.prefix, os.environ.get("AMENT_PREFIX_PATH")])
         )
     _warn_once()
-    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
-        sys.stdout.reconfigure(errors="backslashreplace")  # A label may have letters that the terminal lacks.
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A label may have letters that the locale lacks.
+        if sys.stdout.encoding == "ascii":
+            sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")
+        elif sys.stdout.errors == "strict":
+            sys.stdout.reconfigure(errors="backslashreplace")
     try:
         arguments = parse(words)
         status = arguments.run(arguments)

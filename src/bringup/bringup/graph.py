@@ -89,7 +89,7 @@ ARGUMENTS: dict[str, dict[str, Parameter]] = {
     "replay": {
         **_COMMON,
         "console": replace(_COMMON["console"], default=False),
-        **_passed_on("armband", "file", "topic", "rate_hz", "skip_damaged", "speed"),
+        **_passed_on("armband", "file", "topic", "rate_hz", "columns", "samples_per_row", "skip_damaged", "speed"),
     },
 }
 

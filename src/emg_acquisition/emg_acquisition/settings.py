@@ -27,7 +27,9 @@ class ArmbandSettings(PrioritySettings):
     sdk_path: str = parameter("", "The folder of the vendor's SDK")
     file: str = parameter("", "The recording to replay")
     topic: str = parameter("", "The EMG topic to replay, in a bag that has several")
-    rate_hz: float = parameter(0.0, "The rate of a recording that does not tell its own", "Hz", (0.0, 1e6))
+    rate_hz: float = parameter(0.0, "The recording's rate, over what it says itself; 0 to take that", "Hz", (0.0, 1e6))
+    columns: str = parameter("", "A table's columns of EMG, by heading or number, as in 2-9")
+    samples_per_row: int = parameter(1, "How many samples follow each other in a table's row", within=(1, 256))
     skip_damaged: bool = parameter(False, "Leave a gap at damage in the recording instead of refusing it")
     speed: float = parameter(1.0, "Pace of the replay", "times real time", (0.1, 20.0))
     wait_for: str = parameter(
@@ -40,7 +42,8 @@ class ArmbandSettings(PrioritySettings):
             raise InputError("the source replay needs a file")
 
     def recording(self) -> Recording:
-        return open_recording(Path(self.file).expanduser(), ReadOptions(self.rate_hz, self.topic, self.skip_damaged))
+        options = ReadOptions(self.rate_hz, self.topic, self.skip_damaged, "", self.columns, self.samples_per_row)
+        return open_recording(Path(self.file).expanduser(), options)
 
 
 def open_source(settings: ArmbandSettings, wake: Callable[[], None] = lambda: None) -> Source:

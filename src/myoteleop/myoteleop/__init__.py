@@ -43,16 +43,32 @@ __all__ = [
 ]
 
 
-def read(path: str | Path, *, rate_hz: float = 0.0, topic: str = "", skip_damaged: bool = False) -> Recording:
+def read(
+    path: str | Path,
+    *,
+    rate_hz: float = 0.0,
+    topic: str = "",
+    skip_damaged: bool = False,
+    columns: str = "",
+    samples_per_row: int = 1,
+) -> Recording:
     """Open a table, a bag or a MATLAB file. Its samples are read as `blocks()` is iterated."""
-    return _open_recording(Path(path), _ReadOptions(_rate(rate_hz), topic, skip_damaged))
+    return _open_recording(Path(path), _ReadOptions(_rate(rate_hz), topic, skip_damaged, "", columns, samples_per_row))
 
 
 def read_takes(
-    path: str | Path, *, rate_hz: float = 0.0, topic: str = "", skip_damaged: bool = False, rest: str = ""
+    path: str | Path,
+    *,
+    rate_hz: float = 0.0,
+    topic: str = "",
+    skip_damaged: bool = False,
+    rest: str = "",
+    columns: str = "",
+    samples_per_row: int = 1,
 ) -> list[Take]:
     """The takes in a labelled recording or a folder."""
-    return _takes.read_takes(Path(path), _ReadOptions(_rate(rate_hz), topic, skip_damaged, rest))
+    options = _ReadOptions(_rate(rate_hz), topic, skip_damaged, rest, columns, samples_per_row)
+    return _takes.read_takes(Path(path), options)
 
 
 def train(takes: Iterable[Take], method: str = "default", **options: str | float) -> Profile:

@@ -78,4 +78,5 @@ def runs_of(flags: NDArray[np.bool_]) -> NDArray[np.intp]:
 
 def label_from(text: str) -> str:
     """One spelling for a label however it was typed: " Finger gun" becomes "finger_gun"."""
+    text = text.encode(errors="surrogateescape").decode(errors="replace")  # A folder's name, in an ASCII locale.
     return "_".join(text.casefold().split())

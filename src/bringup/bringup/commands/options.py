@@ -7,18 +7,21 @@ from dataclasses import asdict
 from pathlib import Path
 
 from emg_acquisition.files.reader import is_bag
-from emg_acquisition.files.recording import ReadOptions
+from emg_acquisition.files.recording import MAX_CHANNELS, ReadOptions
 from gesture_recognizer.recognizer import Event
 from teleop_common.errors import InputError
 from teleop_common.parameters import Parameter
 
-_RATE = Parameter(0.0, "The rate of a file that does not tell its own; 8 bare columns are a Myo's 200", "Hz", (1, 1e6))
+_RATE = Parameter(0.0, "A file's rate, over what it says itself; 8 bare columns are a Myo's 200", "Hz", (1, 1e6))
+_PER_ROW = Parameter(1, "How many samples follow each other in a table's row", within=(1, MAX_CHANNELS))
 
 
 def add_reading_flags(parser: ArgumentParser, labels: bool = False) -> None:
     if labels:
         parser.add_argument("--rest", default="", metavar="LABEL", help="The label that means rest, if not rest or 0")
     parser.add_argument("--rate", metavar="HZ", help=_RATE.meaning)
+    parser.add_argument("--columns", default="", help="A table's columns of EMG, by heading or number, as in 2-9")
+    parser.add_argument("--samples-per-row", default="1", metavar="N", help=_PER_ROW.meaning)
     parser.add_argument("--topic", default="", help="The EMG topic, or part of its name, in a bag that has several")
     parser.add_argument(
         "--skip-damaged", action="store_true", help="Leave a gap at damage instead of refusing the file"
@@ -27,7 +30,8 @@ def add_reading_flags(parser: ArgumentParser, labels: bool = False) -> None:
 
 def read_options(arguments: Namespace) -> ReadOptions:
     rate_hz = 0.0 if arguments.rate is None else _RATE.parsed("--rate", arguments.rate)
-    return ReadOptions(rate_hz, arguments.topic, arguments.skip_damaged, vars(arguments).get("rest", ""))
+    per_row, rest = _PER_ROW.parsed("--samples-per-row", arguments.samples_per_row), vars(arguments).get("rest", "")
+    return ReadOptions(rate_hz, arguments.topic, arguments.skip_damaged, rest, arguments.columns, per_row)
 
 
 def check_output(output: Path, inputs: Iterable[Path]) -> None:
@@ -66,4 +70,5 @@ def print_event(file: str, event: Event, as_json: bool) -> None:
     if as_json:
         print(json.dumps({"file": file} | asdict(event) | {"confidence": int(event.confidence * 1000) / 1000}))
     else:
-        print(f"{file}\t{event.start:.3f}\t{event.end:.3f}\t{event.decided:.3f}\t{event.label}\t{event.confidence:.2f}")
+        label = "'" * event.label.startswith(("=", "+", "-", "@")) + event.label  # Or a spreadsheet would run it.
+        print(f"{file}\t{event.start:.3f}\t{event.end:.3f}\t{event.decided:.3f}\t{label}\t{event.confidence:.2f}")

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from scipy.io import loadmat
 
-from emg_acquisition.files.recording import MAX_CHANNELS, MAX_HELD_BYTES, Chunk, ReadOptions, Recording
+from emg_acquisition.files.recording import MAX_CHANNELS, MAX_HELD_BYTES, Chunk, ReadOptions, Recording, like_a_myo
 from teleop_common.errors import InputError
-from teleop_common.signals import REST, Array, EmgBlock, label_from
+from teleop_common.signals import MYO_RATE_HZ, REST, Array, EmgBlock, label_from
 
-# A NinaPro file seldom has its rate, but its channels tell the database: DB1; DB2, 3, 4 and 7; DB5.
-NINAPRO_RATES_HZ = {10: 100.0, 12: 2000.0, 16: 200.0}
+# A NinaPro file seldom has its rate, but its channels tell the database: DB1; DB2, 3, 4 and 7.
+NINAPRO_RATES_HZ = {10: 100.0, 12: 2000.0}
 CHUNK_SAMPLES = 4096
 _COMPRESSED = 15
 
@@ -84,7 +84,9 @@ def _check_size(path: Path) -> None:
 def _ninapro(content: dict[str, Any]) -> tuple[Array, float, Any, dict[int, str]]:
     """The relabelled movements are used where there are any."""
     samples = np.asarray(content["emg"], dtype=float)
-    rate_hz = float(content.get("frequency", NINAPRO_RATES_HZ.get(samples.shape[-1], 0.0)))
+    # Sixteen channels are two Myos in DB5, but another amplifier's in later ones.
+    usual_hz = MYO_RATE_HZ if like_a_myo(samples[:1000]) else NINAPRO_RATES_HZ.get(samples.shape[-1], 0.0)
+    rate_hz = float(content.get("frequency", usual_hz))
     if (codes := content.get("restimulus", content.get("stimulus"))) is None:
         return samples, rate_hz, None, {}
     codes = np.asarray(codes, dtype=int).ravel()

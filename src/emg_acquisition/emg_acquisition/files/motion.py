@@ -8,8 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from emg_acquisition.files.layout import MOTION_HEADINGS, Layout, detect
-from emg_acquisition.files.recording import ReadOptions
+from emg_acquisition.files.columns import MOTION_HEADINGS, plain
+from emg_acquisition.files.layout import Layout, detect
+from emg_acquisition.files.recording import ReadOptions, warn
 from emg_acquisition.files.rows import BATCH_LINES, lines_of, read_rows
 from teleop_common.errors import InputError
 from teleop_common.signals import Array, ImuSample
@@ -38,31 +39,49 @@ def _layout(path: Path) -> Layout:
 
 
 def _named(path: Path, layout: Layout, prefix: str, axes: str) -> _Part | None:
-    columns = [n for axis in axes for n, name in enumerate(layout.headings) if re.fullmatch(prefix + axis, name)]
+    columns = [n for axis in axes for n, name in enumerate(layout.headings) if re.fullmatch(prefix + axis, plain(name))]
     return _Part(path, replace(layout, channels=tuple(columns), label=None)) if len(columns) == len(axes) else None
 
 
 def _beside(path: Path, words: tuple[str, ...], axes: str) -> _Part | None:
     for other in (path.with_name(re.sub("(?i)emg", word, path.name)) for word in words):
         if other != path and other.is_file():
-            layout = replace(_layout(other), time=0, label=None)
+            layout = _layout(other)
+            if named := _named(other, layout, f"({'|'.join(MOTION_HEADINGS)})?", axes):
+                return replace(named, layout=replace(named.layout, time=layout.time or 0))
+            layout = replace(layout, time=0, label=None)
             if layout.width != 1 + len(axes):
                 raise InputError(f"{other} has {layout.width} columns, where a time and {', '.join(axes)} are read")
-            return _named(other, layout, "", axes) or _Part(
-                other, replace(layout, channels=tuple(range(1, layout.width)))
-            )
+            return _Part(other, replace(layout, channels=tuple(range(1, layout.width))))
     return None
+
+
+def _parts(path: Path, layout: Layout) -> list[_Part | None]:
+    """Of orientation, angular velocity and acceleration: from the first table that heads them, or else a file each."""
+    others = [path.with_suffix(SIDECAR_SUFFIX), path.with_name(re.sub("(?i)emg", "orientation", path.name))]
+    sidecar, beside = (
+        [other] if layout.time is not None and other != path and other.is_file() else [] for other in others
+    )
+    for file in [*sidecar, path, *beside]:
+        its = layout if file == path else _layout(file)
+        parts = [_named(file, its, prefix, axes) for prefix, axes in zip(MOTION_HEADINGS, _AXES, strict=True)]
+        if parts[0] and (file not in beside or parts[1] or parts[2]):
+            return parts
+    return [
+        _beside(path, w, axes) if layout.time is not None else None for w, axes in zip(_FILE_WORDS, _AXES, strict=True)
+    ]
 
 
 def find_motion(
     path: Path, layout: Layout, options: ReadOptions, rate_hz: float, unit_s: float, start_s: float
 ) -> Callable[[], Iterator[tuple[float, ImuSample]]] | None:
     """None without an orientation. Other files must be stamped by the same clock as the EMG."""
-    sidecar = path.with_suffix(SIDECAR_SUFFIX)
-    source = (sidecar, _layout(sidecar)) if layout.time is not None and sidecar.is_file() else (path, layout)
-    parts = [_named(*source, prefix, axes) for prefix, axes in zip(MOTION_HEADINGS, _AXES, strict=True)]
-    if not parts[0] and layout.time is not None:
-        parts = [_beside(path, words, axes) for words, axes in zip(_FILE_WORDS, _AXES, strict=True)]
+    try:
+        parts = _parts(path, layout)
+    except InputError as error:
+        warn(f"{error}; going on without motion")
+        return None
+    own = parts[0] is not None and parts[0].path == path
 
     def timed(part: _Part | None) -> Iterator[tuple[float, Array]]:
         index = 0
@@ -83,12 +102,17 @@ def find_motion(
                 while (entry := coming[n]) and entry[0] <= time_s:
                     newest[n], coming[n] = entry[1], next(other, None)
             row = np.concatenate([orientation, *newest])
-            if source[0] != path or last is None or not np.array_equal(row, last):
+            if not own or last is None or not np.array_equal(row, last):
                 yield time_s, (last := row)
 
     def motion() -> Iterator[tuple[float, ImuSample]]:
         from emg_acquisition.files.imu_conventions import in_si
 
-        return in_si(merged())
+        try:
+            yield from in_si(merged())
+        except InputError as error:
+            if own:
+                raise
+            warn(f"{error}; going on without motion")
 
     return motion if parts[0] else None

@@ -5,8 +5,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from teleop_common.errors import InputError
-from teleop_common.signals import Array, EmgBlock, ImuSample
+from teleop_common.signals import MYO_CHANNELS, Array, EmgBlock, ImuSample
 
 MAX_CHANNELS = 256
 # Of what cannot be streamed: a MATLAB file, or the takes of one input as 8-byte numbers.
@@ -28,6 +30,13 @@ class ReadOptions:
     skip_damaged: bool = False
     # The label that means rest, where it is neither "rest" nor 0.
     rest: str = ""
+    # Of a table: its columns of EMG, by heading or number; and how many samples follow each other in a row.
+    columns: str = ""
+    samples_per_row: int = 1
+
+    def __post_init__(self) -> None:
+        if type(self.samples_per_row) is not int or self.samples_per_row < 1:
+            raise InputError(f"samples_per_row must be a whole number from 1, not {self.samples_per_row!r}")
 
     def damage(self, message: str) -> None:
         if not self.skip_damaged:
@@ -54,6 +63,8 @@ class Recording:
     labelled: bool = False
     # The first sample's time on the recording's own clock.
     start_s: float = 0.0
+    # What was taken for what, and why, as pairs for `inspect` to show.
+    findings: tuple[tuple[str, str], ...] = ()
 
     def blocks(self) -> Iterator[EmgBlock]:
         return (chunk.block for chunk in self.chunks())
@@ -63,6 +74,16 @@ class Recording:
         return self.imu() if self.imu else iter(())
 
 
+def like_a_myo(samples: Array) -> bool:
+    """Whole numbers of either sign, in a byte."""
+    return (
+        samples.shape[-1] % MYO_CHANNELS == 0
+        and -128 <= samples.min() < 0
+        and samples.max() <= 128
+        and not (samples % 1).any()
+    )
+
+
 def measured_rate(times_s: Array, path: Path) -> float:
     """Samples a second, leaving out gaps, and rounded where jitter alone explains the difference."""
     steps = times_s[1:] - times_s[:-1]
@@ -70,5 +91,9 @@ def measured_rate(times_s: Array, path: Path) -> float:
     if not steps.sum():
         raise InputError(f"{path}: its timestamps do not advance evenly enough to tell its rate; pass --rate")
     rate_hz = float(len(steps) / steps.sum())
+    # What was buffered before the recording began arrives all at once, and says nothing of the rate.
+    later = steps[np.cumsum(steps) > steps.sum() / 4][1:]
+    if later.sum() > GAP_S and len(later) / later.sum() < 0.9 * rate_hz:
+        rate_hz = float(len(later) / later.sum())
     nominal = float(f"{rate_hz:.1g}")
     return nominal if abs(nominal - rate_hz) <= 0.03 * nominal else round(rate_hz, 1)

@@ -10,7 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from emg_acquisition.files.layout import Layout, number, split
+from emg_acquisition.files.cells import is_comment, number, split, stamp
+from emg_acquisition.files.layout import Layout
 from emg_acquisition.files.recording import ReadOptions
 from teleop_common.errors import InputError
 from teleop_common.files import open_text
@@ -56,7 +57,7 @@ def read_rows(path: Path, layout: Layout, options: ReadOptions) -> Iterator[Rows
             continue
         run: list[tuple[list[float], str, int]] = []
         for at, line in chain(zip(line_numbers, batch, strict=True), [(0, None)]):
-            cells = [] if line is None else split(line, layout.delimiter)
+            cells = [] if line is None or is_comment(line) else split(line, layout.delimiter)
             try:
                 if cells:
                     run.append((*_read_row(cells, layout, columns), at))
@@ -84,17 +85,15 @@ def _read_quickly(batch: list[str], layout: Layout) -> Array | None:
 
 
 def _read_row(cells: list[str], layout: Layout, columns: list[int]) -> tuple[list[float], str]:
-    if len(cells) == layout.width - 1 == layout.label:
-        cells = [*cells, ""]
-    if len(cells) != layout.width:
+    if len(cells) not in layout.widths:
         raise ValueError(f"{len(cells)} columns where the other rows have {layout.width}")
     values = []
     for column in columns:
-        value = number(cells[column])
+        value = (stamp if column == layout.time else number)(cells[column])
         if value is None or not math.isfinite(value) or (column != layout.time and abs(value) > MAX_VALUE):
             raise ValueError(f"{cells[column][:40]!r} in column {column + 1} is not a usable number")
         values.append(value)
-    return values, "" if layout.label is None else _label(cells[layout.label])
+    return values, "" if layout.label is None or layout.label >= len(cells) else _label(cells[layout.label])
 
 
 def _label(cell: str) -> str:

@@ -11,7 +11,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from emg_acquisition.files.layout import number
+from emg_acquisition.files.cells import number
 from emg_acquisition.files.motion import SIDECAR_SUFFIX
 from emg_acquisition.files.recording import Recording
 from teleop_common.errors import InputError
