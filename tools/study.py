@@ -30,6 +30,7 @@ from gesture_recognizer.profile import Profile
 from gesture_recognizer.recognizer import Event, recognize
 from gesture_recognizer.training.corrections import corrected
 from teleop_common.signals import EVERYDAY, MYO_RATE_HZ, REST, SQUEEZE, UNKNOWN, Array, EmgBlock, Take
+from teleop_simulation.band.board import Board
 
 Person = Mapping[str, Any]
 Result = tuple[Mapping[str, Counter[str]], list[float]]
@@ -38,7 +39,7 @@ FIST = "hand_close"
 
 
 def events(profile: Profile, samples: Array) -> list[Event]:
-    return list(recognize([EmgBlock(0, samples.astype(float), MYO_RATE_HZ)], profile))
+    return list(recognize([EmgBlock(0, samples.astype(float), profile.rate_hz)], profile))
 
 
 def accepted(profile: Profile, samples: Array) -> list[dict[str, Any]]:
@@ -108,6 +109,19 @@ class Study:
         for samples in everyday(person):
             counts["everyday"].update({"events": len(accepted(profile, samples)), "seconds": len(samples) // 200})
         return counts, lags
+
+    def raw_board(self) -> tuple[Counter[str], Counter[str]]:
+        """Verdicts on the same day and in new limb positions: of the Myo's signal, and of that on a raw board."""
+        clean, raw = Counter[str](), Counter[str]()
+        for number, person in enumerate(self.people):
+            board = Board(mains_hz=(50.1, 59.9)[number % 2], seed=number)
+            takes = self.takes(person, "day2", self.commands, range(5))
+            profile, its = (training.train(each).profile for each in (takes, board.takes(takes)))
+            for session, numbers in [("day2", range(5, 20)), *((name, range(5)) for name in self.score.POSITIONS)]:
+                samples, slots = self.stream(person, session, self.commands, numbers)
+                clean += self.verdicts(profile, (samples, slots))
+                raw += self.verdicts(its, (board.raw(samples), slots))
+        return clean, raw
 
     def shift(self) -> tuple[Counter[str], Counter[str], list[float]]:
         """Verdicts after the band is turned by one electrode, without and with a refit; and the turns found."""
@@ -193,6 +207,7 @@ class Study:
 def main(shared: Path) -> None:
     study = Study(shared)
     print("band turned: untouched, refitted, turns found:", *study.shift())
+    print("a Myo, and the same on a raw board:", *study.raw_board())
     print("false wakes by two and by three gestures:", *(study.false_wakes(study.commands, n) for n in (2, 3)))
     print("everyday activity as negatives:", dict(study.negatives()))
     print("corrections, over four splits:", dict(sum(map(study.corrections, study.score.SPLITS), Counter[str]())))

@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from workspace import ROOT, Workspace, outer_environment
+from workspace import ROOT, Workspace, listed, outer_environment
 
 NAME = "myoteleop"
 # Beginnings of names that must not reach the workspace: pip's isolation, which would break the pip
@@ -38,15 +38,12 @@ _UNWANTED = re.compile(
     r"(^|/)(include|cmake|environment|hook|colcon-core|parent_prefix_path|__pycache__|[^/]*\.egg-info)/"
     r"|\.(c|dsv|sh|bash|zsh|ps1)$|^[^/]*$"
 )
+_EXTRAS = {"torch": "torch.txt", "bands": "bands.in"}
 _SOURCES = ("src", "compat", "tools", "requirements", "run", "colcon.meta", "pyproject.toml", "README.md", "LICENSE")
 
 
 def _manifest(field: str) -> str:
     return ElementTree.parse(ROOT / "src" / NAME / "package.xml").findtext(field, "")
-
-
-def _listed(name: str) -> list[str]:
-    return [line for line in (ROOT / "requirements" / name).read_text().splitlines() if line and line[0] != "#"]
 
 
 def _metadata(requirements: list[str]) -> str:
@@ -56,8 +53,8 @@ def _metadata(requirements: list[str]) -> str:
         "Summary: Drive a robot arm with muscle signals.",
         "Requires-Python: >=3.10,<3.14",
         *(f"Requires-Dist: {requirement}" for requirement in requirements),
-        "Provides-Extra: torch",
-        *(f'Requires-Dist: {requirement} ; extra == "torch"' for requirement in _listed("torch.txt")),
+        *(f"Provides-Extra: {extra}" for extra in _EXTRAS),
+        *(f'Requires-Dist: {each} ; extra == "{extra}"' for extra, file in _EXTRAS.items() for each in listed(file)),
         "Description-Content-Type: text/markdown",
     ]
     return "\n".join([*fields, "", (ROOT / "README.md").read_text(encoding="utf-8")])
@@ -69,7 +66,7 @@ def _ros_requirements(workspace: Workspace) -> list[str]:
     for file in workspace.venv.glob("lib/python*/site-packages/ros*.dist-info/METADATA"):
         name, version = file.parent.stem.rsplit("-", 1)
         installed[name.replace("_", "-")] = version, file.read_text(encoding="utf-8")
-    wanted, pinned = [re.split(r"[\[=]", line)[0] for line in _listed("ros.in")], {}
+    wanted, pinned = [re.split(r"[\[=]", line)[0] for line in listed("ros.in")], {}
     while wanted:
         if (name := wanted.pop().replace("_", "-")) in installed and name not in pinned:
             pinned[name] = installed[name][0]
@@ -79,11 +76,11 @@ def _ros_requirements(workspace: Workspace) -> list[str]:
 
 def _installed(workspace: Workspace, scratch: Path) -> Iterator[tuple[str, Path]]:
     """Each file by its place under the prefix. ./run only links the Python packages, so those are built again."""
-    environment = workspace.prepare()
+    environment = workspace.prepare(everything=False)
     linked = [package for package in workspace.packages() if (package / "setup.py").exists()]
     command = [workspace.python, "-m", "colcon", "--log-base", scratch / "log", "build", "--merge-install"]
     command += ["--build-base", scratch / "build", "--install-base", scratch / "install", "--paths", *linked]
-    workspace.call("installing the Python packages", command, environment)
+    workspace.call("installing the Python packages", [command], environment)
     compiled = [workspace.install / package.name for package in workspace.packages() if package not in linked]
     for prefix in (scratch / "install", *compiled):
         for folder, _, names in os.walk(prefix, followlinks=True):
@@ -122,7 +119,7 @@ def build_wheel(wheel_directory: str, config_settings: Any = None, metadata_dire
     with tempfile.TemporaryDirectory() as scratch:
         contents = dict(_contents(workspace, Path(scratch), stem))
     described = {
-        "METADATA": _metadata([*_listed("base.in"), *_ros_requirements(workspace)]),
+        "METADATA": _metadata([*listed("base.in"), *_ros_requirements(workspace)]),
         "WHEEL": f"Wheel-Version: 1.0\nGenerator: {NAME}\nRoot-Is-Purelib: false\nTag: {tag}\n",
         "LICENSE": (ROOT / "LICENSE").read_text(),
     }

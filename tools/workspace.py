@@ -16,8 +16,9 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import time
 from collections.abc import Iterable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -26,6 +27,9 @@ ROOT = Path(__file__).resolve().parents[1]
 UNDO = "MYOTELEOP_OUTER_ENVIRONMENT"
 # Tells the product where to ask for an extra that it finds missing.
 RUN_SCRIPT = "MYOTELEOP_RUN_SCRIPT"
+# The requirements that wait until something other than the demo is run.
+LATER = ("check.in", "bands.in")
+MAX_JOBS = 4
 CONSOLE = ROOT / "src" / "operator_console"
 # npm writes this last.
 INSTALLED_SCRIPTS = "node_modules/.package-lock.json"
@@ -51,6 +55,15 @@ def digest(parts: Iterable[bytes]) -> str:
     return hashlib.sha256(b"\0".join(parts)).hexdigest()
 
 
+def listed(name: str) -> list[str]:
+    lines = (ROOT / "requirements" / name).read_text().splitlines()
+    return [line for line in lines if line and not line.startswith("#")]
+
+
+def package_name(requirement: str) -> str:
+    return re.split(r"[^\w.-]", requirement)[0].lower().replace("_", "-")
+
+
 def fingerprint(package: Path) -> str:
     """Changes when the package needs building. What is inside a Python package is linked, so only names count."""
     files = [package / INSTALLED_SCRIPTS] * (package / INSTALLED_SCRIPTS).exists()
@@ -72,8 +85,11 @@ class Workspace:
         self.install = self.home / "install"
         self.python = self.venv / "bin" / "python"
 
-    def prepare(self) -> dict[str, str]:
-        """Do whatever is out of date, one caller at a time; return the environment to run in."""
+    def prepare(self, everything: bool = True) -> dict[str, str]:
+        """Do whatever is out of date, one caller at a time; return the environment to run in.
+
+        Without `everything`, what the demo does not need is left for later.
+        """
         self.home.mkdir(parents=True, exist_ok=True)
         with open(self.home / "lock", "w") as lock:
             try:
@@ -88,6 +104,9 @@ class Workspace:
                 self.check_machine()
                 self.make_environment()
                 state = self.save_state({"environment": wanted})
+            if everything and not state.get("complete"):
+                self.install_packages(later=True)
+                state = self.save_state(state | {"complete": True})
             scripts = digest([(CONSOLE / "package-lock.json").read_bytes()])
             if shutil.which("npm") and state.get("scripts") != scripts:
                 self.install_scripts()
@@ -147,13 +166,22 @@ class Workspace:
         if importlib.util.find_spec("ensurepip") is None:
             fail("Python's venv support is missing; install it (apt install python3-venv).")
 
-    def call(self, doing: str, command: list[Any], environment: dict[str, str]) -> None:
-        print(f"run: {doing}", file=sys.stderr)
-        log = self.home / "setup.log"
-        with open(log, "w") as out:
-            done = subprocess.run(command, env=environment, cwd=ROOT, stdin=subprocess.DEVNULL, stdout=out, stderr=out)
-        if done.returncode:
-            print("\n".join(log.read_text(errors="replace").splitlines()[-25:]), file=sys.stderr)
+    def call(self, doing: str, commands: list[list[Any]], environment: dict[str, str]) -> None:
+        """Runs them side by side. A terminal sees the seconds count."""
+        log, began_s, counting = self.home / "setup.log", time.monotonic(), sys.stderr.isatty()
+        print(f"run: {doing}", end="" if counting else "\n", file=sys.stderr, flush=True)
+        with open(log, "w") as out, ExitStack() as stack:
+            options: dict[str, Any] = {"cwd": ROOT, "stdin": subprocess.DEVNULL, "stdout": out, "stderr": out}
+            running = [stack.enter_context(subprocess.Popen(each, env=environment, **options)) for each in commands]
+            while [process for process in running if process.poll() is None]:
+                time.sleep(0.1)
+                if counting:
+                    print(f"\rrun: {doing}, {time.monotonic() - began_s:.0f} s", end="", file=sys.stderr, flush=True)
+        print(end="\n" * counting, file=sys.stderr)
+        if any(process.returncode for process in running):
+            lines = log.read_text(errors="replace").splitlines()
+            errors = [line for line in lines[:-25] if line.startswith("ERROR")]
+            print("\n".join([*errors[-5:], *lines[-25:]]), file=sys.stderr)
             fail(f"{doing} failed; the whole output is in {log}.")
 
     def make_environment(self) -> None:
@@ -162,31 +190,37 @@ class Workspace:
             shutil.rmtree(folder, ignore_errors=True)
         base = Path(sys.base_prefix, "bin", f"python3.{sys.version_info.minor}")
         venv = [base if base.exists() else sys.executable, "-m", "venv", self.venv]
-        self.call("making a virtual environment", venv + ["--system-site-packages"] * self.sourced, self.outer)
-        pip = [
-            self.python,
-            "-m",
-            "pip",
-            "install",
-            "--no-compile",
-            *(f"--requirement={p}" for p in self.requirements()),
-        ]
-        self.call("installing Python packages", pip + ["--no-deps"] * (not self.sourced), self.outer)
+        self.call("making a virtual environment", [venv + ["--system-site-packages"] * self.sourced], self.outer)
+        self.install_packages(later=False)
         if not self.sourced:
             self.repair_exported_includes()
+
+    def install_packages(self, later: bool) -> None:
+        """Those that the demo needs, or the `later` ones. pip uses one core, so several share a lock's lines."""
+        pip = [self.python, "-m", "pip", "install", "--no-compile"]
+        doing = "installing the checks and other bands' libraries" if later else "installing Python packages"
+        if self.sourced:
+            return self.call(doing, [[*pip, "--requirement", self.requirements()[later]]], self.outer)
+        named = {package_name(line) for name in LATER for line in listed(name)}
+        lines = [line for line in listed("lock.txt") if (package_name(line) in named) == later]
+        # This one is replaced, which must not happen while another pip is looking.
+        if first := [line for line in lines if package_name(line) == "setuptools"]:
+            self.call("updating setuptools", [[*pip, "--no-deps", *first]], self.outer)
+        rest, jobs = [line for line in lines if line not in first], min(os.cpu_count() or 1, MAX_JOBS) + 1
+        self.call(doing, [[*pip, "--no-deps", *rest[n::jobs]] for n in range(jobs)], self.outer)
 
     def install_scripts(self) -> None:
         """Nothing else needs them: without them the console draws the arm flat, and says how to get them."""
         npm = ["npm", "ci", "--ignore-scripts", "--no-audit", "--no-fund", "--prefix", CONSOLE]
         with suppress(SystemExit):
-            self.call("installing three.js", npm, self.outer)
+            self.call("installing the console's scripts", [npm], self.outer)
 
     def add_torch(self) -> None:
         with open(self.home / "lock", "w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             pip = [self.python, "-m", "pip", "install", "--no-compile", "-r", ROOT / "requirements" / "torch.txt"]
             pins = [] if self.sourced else ["--constraint", *self.requirements()]
-            self.call("installing PyTorch", pip + pins, self.outer)
+            self.call("installing PyTorch", [pip + pins], self.outer)
 
     def repair_exported_includes(self) -> None:
         """The wheels' CMake files name the Python and numpy headers of the machine that built them."""
@@ -202,12 +236,14 @@ class Workspace:
         command = [self.python, "-m", "colcon", "--log-base", self.home / "log", "build", "--symlink-install"]
         command += ["--build-base", self.home / "build", "--install-base", self.install]
         command += ["--paths", *packages, "--metas", ROOT / "colcon.meta", "--packages-select", *stale]
+        command += ["--parallel-workers", str(min(os.cpu_count() or 1, MAX_JOBS) + 1)]
         command += ["--cmake-args", f"-DPython3_EXECUTABLE={self.python}", "-DBUILD_TESTING=OFF"]
         if not self.sourced:
             # With no paths compiled in, the same libraries can go into a wheel.
             command += ["-GNinja", "-DCMAKE_SKIP_RPATH=ON"]
         if stale:
-            self.call(f"building {', '.join(stale)}", command, self.environment({}))
+            what = ", ".join(stale) if len(stale) < 4 else f"{len(stale)} packages, which takes about a minute"
+            self.call(f"building {what}", [command], self.environment({}))
 
     def installed_paths(self) -> dict[str, list[str]]:
         """What colcon's set-up script adds to each search path. Kept, since sourcing it is slow."""
@@ -238,7 +274,7 @@ def main(words: list[str]) -> None:
     if words == ["exec"]:
         fail("exec needs a command, as in `./run exec python`.")
     workspace = Workspace(outer_environment())
-    environment = workspace.prepare()
+    environment = workspace.prepare(everything=words[:1] != ["demo"])
     if words == ["add-torch"]:
         return workspace.add_torch()
     if words[:1] == ["exec"]:

@@ -6,6 +6,7 @@
   <maintainer email="maintainers@myoteleop.invalid">myoteleop maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>emg_acquisition</exec_depend>
   <exec_depend>gesture_msgs</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>

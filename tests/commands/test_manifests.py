@@ -22,7 +22,8 @@ PROGRAMS = {"bringup": {"kortex_bringup", "rviz2"}}
 LAYERS = [
     {"gesture_msgs"},
     {"teleop_common"},
-    {"emg_acquisition", "gesture_recognizer", "kinova_arm"},
+    {"emg_acquisition"},
+    {"gesture_recognizer", "kinova_arm"},
     {"command_mapper", "myoteleop"},
     {"teleop_simulation"},
     {"offline_evaluation", "operator_console"},

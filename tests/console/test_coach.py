@@ -16,6 +16,8 @@ COURSE = Course(SCRIPT[:3], 4, 1, 3, 2.5)
 class Studio:
     """The synthetic forearm answers at once. `slips` has what goes wrong at the nth cue."""
 
+    rate_hz = 200.0
+
     def __init__(self, slips=(), redo=True, turn=0):
         self.forearm, self.slips, self.redo, self.turn = Forearm(3), dict(slips), redo, turn
         self.cues, self.said, self.flagged = [], [], []

@@ -12,13 +12,14 @@ from teleop_simulation.person.forearm import Forearm
 class Wearer:
     """The synthetic forearm, the recogniser and the mapper, on a clock that the test turns."""
 
-    def __init__(self, profile, seed=2, live=False, **settings):
-        self.profile, self.live = profile, live
+    def __init__(self, profile, seed=2, live=False, on_emg=None, rate_hz=200.0, **settings):
+        self.profile, self.live, self.rate_hz = profile, live, rate_hz
         self.forearm, self.mapper = Forearm(seed), Mapper(MapperSettings(**settings), profile)
         self.segmenter, self.arbiter = profile.segmenter(), Arbiter()
         self.time_s, self.index, self.clock_error_s, self.delay_s = 0.0, 0, 0.0, 0.0
         # Each may change a signal, or return None to lose it.
         self.on_emg = self.on_imu = lambda signal: signal
+        self.on_emg = on_emg or self.on_emg
         self.bridge_says = ""
         self.wait(0.7)
 
@@ -46,12 +47,12 @@ class Wearer:
             if (imu := self.on_imu(self.forearm.imu(0.02))) is not None:
                 mapper.on_imu(imu, stamp_s, now)
             if (samples := self.on_emg(self.forearm.emg(4))) is not None:
-                block = EmgBlock(self.index, samples, 200.0)
+                block = EmgBlock(self.index, samples, self.rate_hz)
                 mapper.on_emg(block, stamp_s, self.live, now)
                 for segment in self.segmenter.push(block) if samples.shape[1] == 8 else []:
                     if self.arbiter.wants(segment):
                         mapper.on_gesture(self.arbiter.decide(segment, self.profile.classify(segment)), stamp_s, now)
-            self.index += 4
+            self.index += round(0.02 * self.rate_hz)
             self.command = mapper.step(now)
             velocities.append(self.command.velocity)
         return np.array(velocities)

@@ -58,6 +58,8 @@ _COMMON = {
     **_passed_on("recorder", "bag"),
     "use_sim_time": Parameter(False, "Follow /clock, as `ros2 bag play --clock` or a replay publishes it"),
 }
+# What says where a live band is.
+BAND = ("address", "port", "stream", "motion_stream", "columns", "imu_topic", "forearm_axis")
 _SOURCE = Parameter(
     "auto", "Where the signals come from; external starts no armband node", choices=(*SOURCES, "external")
 )
@@ -68,7 +70,7 @@ ARGUMENTS: dict[str, dict[str, Parameter]] = {
         "robot_ip": Parameter("", "The arm's address, to start Kinova's driver too; empty if that is already running"),
         "side": Parameter("both", "Which half to start, on two computers", choices=("both", "operator", "robot")),
         "source": _SOURCE,
-        **_passed_on("armband", "address", "port", "file", "topic"),
+        **_passed_on("armband", *BAND, "file", "topic"),
         **_passed_on("mapper", "band_direction"),
         **_passed_on("kinova_bridge", "output", "allow_replay", "max_clock_offset_s"),
     },
@@ -76,7 +78,7 @@ ARGUMENTS: dict[str, dict[str, Parameter]] = {
         **_COMMON,
         "profile": Parameter("", "The operator's profile; if empty, the synthetic operator is trained"),
         "source": replace(_SOURCE, default="synthetic"),
-        **_passed_on("armband", "address", "port", "seed"),
+        **_passed_on("armband", *BAND, "seed"),
         **_passed_on("mapper", "band_direction"),
         **_passed_on("arm_simulator", "scene"),
         **_passed_on("synthetic_operator", "fetch"),
@@ -253,6 +255,8 @@ def _check(parameters: Mapping[str, Mapping[str, Any]]) -> None:
     mapper, armband = settings.get("mapper"), settings.get("armband")
     if bag := parameters.get("recorder", {}).get("bag"):
         require_new_bag(Path(bag).expanduser())
+    if isinstance(armband, ArmbandSettings):
+        armband.require_libraries()
     if isinstance(mapper, MapperSettings):
         profile = mapper.load_profile()
         mapper.check_against(profile)
@@ -263,7 +267,7 @@ def _check(parameters: Mapping[str, Mapping[str, Any]]) -> None:
             profile.check_fits(recording.path, recording.rate_hz, recording.channels)
             for _ in recording.blocks():  # Damage is reported now, not half way through a motion.
                 pass
-        else:
+        elif armband.is_myo:
             profile.check_fits("a Myo", MYO_RATE_HZ, MYO_CHANNELS)
 
 

@@ -70,7 +70,7 @@ class Mapper:
         if self._arming.state is State.STARTING and not (self.band.live or self.jogging or self._refusal(now)):
             self.arm(now)
         if not self.armed:
-            self._last = still(self._problem(now) or self._arming.reason)
+            self._last = still(self._problem(now) or self._wrong_level or self._arming.reason)
         elif self._settings.needs_bridge and self._bridge.stale(now):
             self._last = still(Stop.BRIDGE_SILENT)
         else:
@@ -123,7 +123,13 @@ class Mapper:
             return Stop.SHUTDOWN
         if problem := self._problem(now):
             return problem
-        return None if self.armed or self.driver.released(now) else Stop.NEEDS_RELEASE
+        if self.armed:
+            return None
+        return self._wrong_level or (None if self.driver.released(now) else Stop.NEEDS_RELEASE)
+
+    @property
+    def _wrong_level(self) -> Stop | None:
+        return None if self.jogging else self.band.misfit.wrong_level
 
     def on_emg(self, block: EmgBlock, stamp_s: float, live: bool, now: Instant) -> None:
         self._check(now)
@@ -180,7 +186,7 @@ class Mapper:
         self.modes.mode, self.modes.slow = Mode.ARM, False  # The sequence itself has toggled them.
         if self.armed:
             self.disarm()
-        elif problem := self._problem(now):
+        elif problem := self._problem(now) or self._wrong_level:
             return Ignored(explain(problem.word))
         else:  # A gesture that was just recognised ended in a release.
             self._arm_afresh()

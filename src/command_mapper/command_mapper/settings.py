@@ -47,7 +47,9 @@ class MapperSettings(PrioritySettings, DataSettings, TimingSettings, ProfileSett
     band_direction: str = parameter(
         "calibrate", "Where a live band's +X points; calibrate asks each time", choices=("calibrate", "wrist", "elbow")
     )
-    saturation_level: float = parameter(127.0, "The end of the EMG sensor's range", within=(1e-9, 1e12))
+    saturation_level: float = parameter(
+        127.0, "The end of the sensor's range; 127 takes the profile's", within=(1e-9, 1e12)
+    )
     base_frame: str = parameter("base_link", "The frame of the commands")
     needs_bridge: bool = parameter(True, "Arm only while arm_state reports a robot that is ready")
     arm_on_start: bool = parameter(False, "Arm once, as soon as all is ready; never for a live armband")

@@ -1,4 +1,4 @@
-"""The `armband` node: raw EMG and forearm motion from a Myo, a recording or the synthetic forearm."""
+"""The `armband` node: raw EMG and forearm motion from a band, a recording or the synthetic forearm."""
 
 import threading
 from contextlib import suppress
@@ -11,6 +11,7 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu
 from std_msgs.msg import Empty
 
+from emg_acquisition.imu_relay import ImuRelay
 from emg_acquisition.settings import ArmbandSettings, open_source
 from emg_acquisition.sources import Buzz
 from emg_acquisition.sources.replay import ReplaySource
@@ -50,6 +51,8 @@ class Armband(TeleopNode):
         self._publishing = threading.Lock()
         with self._publishing:
             self._source = open_source(self._settings, self._publish)
+        if topic := self._settings.imu_topic:
+            self._relay_imu(topic)
         if self._source.origin is Origin.SYNTHETIC:
             self.create_subscription(ForearmIntent, "forearm_intent", self._on_intent, messages.EVENTS)
         elif self._settings.source != "replay":
@@ -59,6 +62,16 @@ class Armband(TeleopNode):
             self._clock_out = self.create_publisher(Clock, "/clock", messages.LATEST)
         self.every(LIVE_TICK_S if self._source.origin is Origin.LIVE else TICK_S, self._tick)
         self.every(1.0, self._diagnose)
+
+    def _relay_imu(self, topic: str) -> None:
+        relay = ImuRelay(self._settings.forearm_axis)
+
+        def heard(data: bytes) -> None:
+            if due := relay.take(data, self.now().clock_s):
+                self._send_imu(*due)
+
+        if self.resolve_topic_name(topic) != self._imu.topic_name:  # Or the mapper hears it already.
+            self.hear(Imu, topic, heard, messages.READ_STREAM)
 
     def _tick(self) -> None:
         self._publish()
@@ -87,9 +100,12 @@ class Armband(TeleopNode):
         if isinstance(signal, EmgBlock):
             self._emg.publish(messages.pack_emg(signal, stamp_s, FRAME, self._source.origin))
             self._counts["emg_rate_hz"] += len(signal.samples)
-        else:
-            self._imu.publish(messages.pack_imu(signal, stamp_s, FRAME))
-            self._counts["imu_rate_hz"] += 1
+        elif not self._settings.imu_topic:
+            self._send_imu(signal, stamp_s)
+
+    def _send_imu(self, sample: ImuSample, stamp_s: float) -> None:
+        self._imu.publish(messages.pack_imu(sample, stamp_s, FRAME))
+        self._counts["imu_rate_hz"] += 1
 
     def _on_diagnostics(self, message: Any) -> None:
         self._awaited -= {status.name for status in message.status if status.level == DiagnosticStatus.OK}

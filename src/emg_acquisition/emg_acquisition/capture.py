@@ -1,13 +1,14 @@
 """Taking a few seconds of signal straight from a source, without ROS."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from emg_acquisition.sources import Source
 from teleop_common.errors import InputError
-from teleop_common.signals import MYO_CHANNELS, Array, EmgBlock
+from teleop_common.signals import Array, EmgBlock
 from teleop_common.timing import TICK_S
 
 CONNECT_S = 10.0
@@ -18,7 +19,9 @@ class Capture:
     samples: Array
     imu_count: int
     duration_s: float
-    orientation: tuple[float, ...] | None = None
+    orientation: tuple[float, ...] | None
+    # As the source states it; 0 if nothing came.
+    rate_hz: float
 
 
 def capture(source: Source, duration_s: float) -> Capture:
@@ -26,13 +29,17 @@ def capture(source: Source, duration_s: float) -> Capture:
     while (now_s := time.monotonic()) < began_s + duration_s:
         for _, signal in source.read(now_s):
             if isinstance(signal, EmgBlock):
-                blocks.append(signal.samples)
+                blocks.append(signal)
             else:
                 imu_count, orientation = imu_count + 1, signal.orientation
         time.sleep(TICK_S)
-    return Capture(
-        np.vstack(blocks) if blocks else np.empty((0, MYO_CHANNELS)), imu_count, now_s - began_s, orientation
-    )
+    samples = joined(blocks) if blocks else np.empty((0, 0))
+    return Capture(samples, imu_count, now_s - began_s, orientation, blocks[-1].rate_hz if blocks else 0.0)
+
+
+def joined(blocks: Sequence[EmgBlock]) -> Array:
+    """Without their gaps. If the sensor changed meanwhile, only the last one's."""
+    return np.vstack([block.samples for block in blocks if block.samples.shape[1] == blocks[-1].samples.shape[1]])
 
 
 def wait_for_signal(source: Source, limit_s: float = CONNECT_S) -> None:

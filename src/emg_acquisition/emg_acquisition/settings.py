@@ -1,5 +1,6 @@
 """The armband node's parameters, and the source they choose."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.metadata import entry_points
@@ -7,28 +8,39 @@ from pathlib import Path
 
 from emg_acquisition.files.reader import open_recording
 from emg_acquisition.files.recording import ReadOptions, Recording
+from emg_acquisition.orientation import FOREARM_AXES
 from emg_acquisition.sources import Source
+from emg_acquisition.sources.lsl import LslSource
+from emg_acquisition.sources.mindrove import MindRoveSource
 from emg_acquisition.sources.myo.link import Link, MyoSource
 from emg_acquisition.sources.replay import ReplaySource
 from teleop_common.errors import InputError
+from teleop_common.extras import require
 from teleop_common.parameters import parameter
 from teleop_common.realtime import PrioritySettings
 
 # Each is called with the settings, and returns a Source.
 _ADDED = entry_points(group="myoteleop.sources")
-SOURCES = ("auto", "bluetooth", "dongle", "sdk", "replay", *sorted(_ADDED.names))
+_LIBRARIES = {"lsl": ("pylsl",), "mindrove": ("mindrove", "vqf")}
+SOURCES = ("auto", "bluetooth", "dongle", "sdk", "lsl", "mindrove", "replay", *sorted(_ADDED.names))
 
 
 @dataclass(frozen=True)
 class ArmbandSettings(PrioritySettings):
     source: str = parameter("auto", "Where the signals come from; auto prefers a dongle to Bluetooth", choices=SOURCES)
-    address: str = parameter("", "The band's Bluetooth address; if empty, the first band found, and then only that")
+    address: str = parameter("", "A Myo's Bluetooth address, or a MindRove's IP address; if empty, the first found")
     port: str = parameter("", "The dongle's serial port; found by its USB id if empty")
     sdk_path: str = parameter("", "The folder of the vendor's SDK")
+    stream: str = parameter("EMG", "The name or type of the LSL stream of EMG")
+    motion_stream: str = parameter("", "The name or type of an LSL stream of the forearm's motion")
+    imu_topic: str = parameter("", "A sensor_msgs/Imu topic to take the forearm's motion from, in place of the band's")
+    forearm_axis: str = parameter(
+        "x", "Which of a motion sensor's axes, other than a Myo's, lies along the forearm", choices=FOREARM_AXES
+    )
     file: str = parameter("", "The recording to replay")
     topic: str = parameter("", "The EMG topic to replay, in a bag that has several")
     rate_hz: float = parameter(0.0, "The recording's rate, over what it says itself; 0 to take that", "Hz", (0.0, 1e6))
-    columns: str = parameter("", "A table's columns of EMG, by heading or number, as in 2-9")
+    columns: str = parameter("", "The columns or channels of EMG, by heading or number, as in 2-9")
     samples_per_row: int = parameter(1, "How many samples follow each other in a table's row", within=(1, 256))
     skip_damaged: bool = parameter(False, "Leave a gap at damage in the recording instead of refusing it")
     speed: float = parameter(1.0, "Pace of the replay", "times real time", (0.1, 20.0))
@@ -40,6 +52,17 @@ class ArmbandSettings(PrioritySettings):
     def check(self) -> None:
         if self.source == "replay" and not self.file:
             raise InputError("the source replay needs a file")
+        if self.imu_topic and not re.fullmatch(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", self.imu_topic, re.ASCII):
+            raise InputError(f"imu_topic must be the name of a topic, not {self.imu_topic!r}")
+
+    @property
+    def is_myo(self) -> bool:
+        """Whether the rate and channels are known before it has connected."""
+        return self.source in ("auto", "bluetooth", "dongle", "sdk", "synthetic")
+
+    def require_libraries(self) -> None:
+        for package in _LIBRARIES.get(self.source, ()):
+            require(package, f"the source {self.source}")
 
     def recording(self) -> Recording:
         options = ReadOptions(self.rate_hz, self.topic, self.skip_damaged, "", self.columns, self.samples_per_row)
@@ -50,6 +73,10 @@ def open_source(settings: ArmbandSettings, wake: Callable[[], None] = lambda: No
     """`wake` is called, from another thread, when a real band has something new."""
     if settings.source == "replay":
         return ReplaySource(settings.recording(), settings.speed)
+    if settings.source == "lsl":
+        return LslSource(settings.stream, settings.motion_stream, settings.columns, settings.forearm_axis, wake)
+    if settings.source == "mindrove":
+        return MindRoveSource(settings.address, settings.forearm_axis, wake)
     if settings.source in _ADDED.names:
         return _ADDED[settings.source].load()(settings)
     return MyoSource(_link(settings), settings.address, wake)

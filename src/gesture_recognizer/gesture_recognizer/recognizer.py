@@ -1,9 +1,11 @@
 """From segments and verdicts to events. The live nodes and offline recognition share all of it."""
 
+import logging
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from gesture_recognizer.method import Verdict
+from gesture_recognizer.misfit import Misfit
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.signal.segments import Segment
 from teleop_common.signals import UNKNOWN, Array, EmgBlock
@@ -41,21 +43,31 @@ class Arbiter:
 class Recognizer:
     """Of one stream."""
 
-    def __init__(self, profile: Profile) -> None:
+    def __init__(self, profile: Profile, judges_fit: bool = False) -> None:
         self._profile, self._segmenter, self._classify = profile, profile.segmenter(), profile.listener()
-        self._arbiter = Arbiter()
+        self._arbiter, self._conditioner = Arbiter(), profile.conditioning.start()
+        self.misfit = Misfit(profile) if judges_fit else None
 
     def push(self, block: EmgBlock) -> Iterator[Event]:
         self._profile.check_fits("the signal", block.rate_hz, block.samples.shape[1])
+        block = self._conditioner.push(block)
+        if self.misfit:
+            self.misfit.push(block.samples)
         for segment in self._segmenter.push(block):
             if self._arbiter.wants(segment):
                 yield self._arbiter.decide(segment, self._classify(segment))
 
+    def warn_of_misfit(self, name: object) -> None:
+        if self.misfit and (warning := self.misfit.warning):
+            logging.getLogger(__name__).warning("%s: %s", name, warning)
 
-def recognize(blocks: Iterable[EmgBlock], profile: Profile) -> Iterator[Event]:
-    recognizer = Recognizer(profile)
+
+def recognize(blocks: Iterable[EmgBlock], profile: Profile, name: object = None) -> Iterator[Event]:
+    """A signal that is given a name gets a warning at its end, if its level or offset is not the profile's."""
+    recognizer = Recognizer(profile, judges_fit=name is not None)
     for block in blocks:
         yield from recognizer.push(block)
+    recognizer.warn_of_misfit(name)
 
 
 def events_in(samples: Array, profile: Profile) -> list[Event]:

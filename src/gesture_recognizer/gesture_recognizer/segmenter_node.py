@@ -45,6 +45,7 @@ class Segmenter(TeleopNode):
     def _load(self, path: str = "") -> str:
         self._profile = self._settings.load_profile(path)
         self._segmenter, self._arbiter = self._profile.segmenter(), Arbiter()
+        self._conditioner = self._profile.conditioning.start()
         self._queue: deque[_Waiting] = deque()
         return "loaded"
 
@@ -54,7 +55,8 @@ class Segmenter(TeleopNode):
     def _poll(self) -> None:
         for data in self._emg.take():
             try:
-                self._on_emg(data)
+                if self._profile.gestures:
+                    self._on_emg(data)
             except InputError as error:
                 self.get_logger().error(str(error), throttle_duration_sec=5.0)
         self._advance()
@@ -63,7 +65,7 @@ class Segmenter(TeleopNode):
         block, newest_s, _ = messages.unpack_emg(data)
         self._profile.check_fits("the EMG topic", block.rate_hz, block.samples.shape[1])
         cues = self._segmenter.cues
-        segments = self._segmenter.push(block)
+        segments = self._segmenter.push(self._conditioner.push(block))
         if self._segmenter.cues > cues:
             self._buzz.publish(Empty())
             self.get_logger().info("make the gesture now")

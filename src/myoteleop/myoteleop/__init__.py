@@ -85,10 +85,10 @@ def recognize(signal: Recording | ArrayLike, profile: Profile) -> Iterator[Event
     """The events that the live nodes would give. An array has a row a sample, at the profile's rate."""
     if isinstance(signal, Recording):
         profile.check_fits(signal.path, signal.rate_hz, signal.channels)
-        return _recognizer.recognize(signal.blocks(), profile)
+        return _recognizer.recognize(signal.blocks(), profile, signal.path)
     samples = _samples(signal, "the signal")
     profile.check_fits("the signal", profile.rate_hz, samples.shape[1])
-    return _recognizer.recognize([EmgBlock(0, samples, profile.rate_hz)], profile)
+    return _recognizer.recognize([EmgBlock(0, samples, profile.rate_hz)], profile, "the signal")
 
 
 def _rate(rate_hz: float) -> float:

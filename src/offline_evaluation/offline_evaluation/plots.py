@@ -15,7 +15,7 @@ from gesture_recognizer.signal.envelope import TICK_S, WINDOW_TICKS, tick_sample
 from gesture_recognizer.signal.segments import MovingMean, in_ticks
 from gesture_recognizer.training import Training
 from offline_evaluation.protocols import Fold
-from offline_evaluation.scoring import train_on
+from offline_evaluation.scoring import conditioned, train_on
 from offline_evaluation.streams import Stream, make_stream
 from teleop_common.signals import REST, UNKNOWN
 
@@ -115,8 +115,9 @@ def recognition_plots(result: dict[str, Any], methods: Sequence[Method], fold: F
         trained = train_on(fold, method)
         if not place:
             yield "Templates: each gesture's takes aligned and averaged, a line a channel", _templates(trained)
-        if stream := make_stream(fold, trained.profile.baseline, method.segmenter == "trigger"):
+        clean, profile = conditioned(fold, trained)
+        if stream := make_stream(clean, profile.baseline, method.segmenter == "trigger"):
             yield (
                 f"{name}: left-out signal, with what was recognised above and what was made below",
-                _signal(stream, trained.profile),
+                _signal(stream, profile),
             )

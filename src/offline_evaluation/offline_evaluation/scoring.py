@@ -3,9 +3,10 @@
 import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 
+from emg_acquisition.conditioning import Conditioning
 from gesture_recognizer import training
 from gesture_recognizer.classifiers import pattern
 from gesture_recognizer.method import SEGMENTERS, Method
@@ -45,12 +46,19 @@ def train_on(fold: Fold, method: Method) -> training.Training:
         ) from None
 
 
+def conditioned(fold: Fold, trained: training.Training) -> tuple[Fold, Profile]:
+    """The fold's takes after the profile's conditioning, and the profile for such. Raw ones cannot be spliced."""
+    profile = trained.profile
+    for take in fold.testing:
+        profile.check_fits(take.name, take.rate_hz, take.samples.shape[1])
+    learnt, tested = (list(map(profile.conditioning.of_take, takes)) for takes in (fold.training, fold.testing))
+    return replace(fold, training=learnt, testing=tested), replace(profile, conditioning=Conditioning())
+
+
 def _score_cuts(score: Score, fold: Fold, trained: training.Training) -> None:
     profile = trained.profile
     classify = profile.listener()
     voter = profile.classifier if isinstance(profile.classifier, pattern.Classifier) else None
-    for take in fold.testing:
-        profile.check_fits(take.name, take.rate_hz, take.samples.shape[1])
     for take in as_played([take for take in fold.testing if take.label not in NOT_GESTURES]):
         label, votes = UNKNOWN, [UNKNOWN]
         if burst := trained.cut(take):
@@ -106,8 +114,8 @@ def _score_batch(folds: Sequence[Fold], methods: Sequence[Method], streams: bool
 def _score_shared(folds: Sequence[Fold], method: Method, streams: bool) -> Iterator[Score]:
     began_s = time.perf_counter()
     trained = train_on(folds[0], method)
-    training_s, profile = time.perf_counter() - began_s, trained.profile
-    for fold in folds:
+    training_s = time.perf_counter() - began_s
+    for fold, profile in (conditioned(fold, trained) for fold in folds):
         score = Score(fold.person, fold.trained_on, fold.tested_on, fold.counted, training_s)
         _score_cuts(score, fold, trained)
         if streams and fold.counted and (stream := make_stream(fold, profile.baseline, method.segmenter == "trigger")):

@@ -88,7 +88,7 @@ def changes(trial: Trial, recording: Recording, profile: Profile, settings: Mapp
     profile.check_fits(recording.path, recording.rate_hz, recording.channels)
     # The band's direction was calibrated before or during the run, so take the one that explains it better.
     ways = ("wrist", "elbow") if settings.band_direction == "calibrate" else (settings.band_direction,)
-    events = list(recognize(recording.blocks(), profile))
+    events = list(recognize(recording.blocks(), profile, recording.path))
     rows = min(
         (_rerun(trial, recording, profile, events, replace(settings, band_direction=way)) for way in ways),
         key=lambda run: float(np.abs(run[:, 3:] - held_at(trial.twist, recording.start_s + run[:, 0])).sum()),

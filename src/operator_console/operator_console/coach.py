@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 from typing import Protocol
 
 import numpy as np
 
+from emg_acquisition.conditioning import Conditioning
 from gesture_recognizer import training
 from gesture_recognizer.method import Method
 from gesture_recognizer.profile import Profile
@@ -21,7 +22,18 @@ from teleop_common.cues import HOLD_S, POSTURES, RAISE, ROLLING, SWINGING, TILTI
 from teleop_common.errors import InputError
 from teleop_common.files import replacing
 from teleop_common.folders import file_name, made, unused
-from teleop_common.signals import EVERYDAY, MYO_RATE_HZ, POSTURE, REST, SQUEEZE, UNKNOWN, Array, Take, label_from
+from teleop_common.signals import (
+    EVERYDAY,
+    MYO_CHANNELS,
+    MYO_RATE_HZ,
+    POSTURE,
+    REST,
+    SQUEEZE,
+    UNKNOWN,
+    Array,
+    Take,
+    label_from,
+)
 
 LEAD_S = 1.0
 TAKE_S = 2.5
@@ -72,6 +84,9 @@ class Cue:
 
 class Studio(Protocol):
     """Where the person is. Each method waits for as long as it takes."""
+
+    # Of what was last recorded.
+    rate_hz: float
 
     def record(self, cue: Cue) -> Array:
         """Show the cue for LEAD_S, buzz, and return the EMG of the next `cue.seconds`. May raise RedoLast.
@@ -153,8 +168,8 @@ class Coach:
     def _take(self, name: str, number: int) -> Take:
         for _ in range(TRIES):
             samples = self._studio.record(cue := self._cue(name, number))
-            if len(samples) >= 0.9 * cue.seconds * MYO_RATE_HZ:
-                return Take(cue.label, "", samples, MYO_RATE_HZ)
+            if len(samples) > 0.9 * cue.seconds * self._studio.rate_hz:
+                return Take(cue.label, "", samples, self._studio.rate_hz)
             self._studio.say("too many samples were lost; once more")
         raise InputError("the link keeps losing samples; run `myoteleop doctor`. The takes so far are saved")
 
@@ -192,7 +207,10 @@ class Coach:
         folder = made(self._folder / session / take.label)
         path = next(path for n in count(1) if not (path := folder / f"{n}.csv").exists())
         with replacing(path) as file:
-            np.savetxt(file, take.samples, fmt="%g", delimiter=",")
+            bare = take.rate_hz == MYO_RATE_HZ and take.samples.shape[1] == MYO_CHANNELS
+            names = ",".join(f"emg{n + 1}" for n in range(take.samples.shape[1]))
+            header = "" if bare else f"# sampling rate = {take.rate_hz:.10g} Hz\n{names}"
+            np.savetxt(file, take.samples, "%.10g", ",", header=header, comments="")
         if not session.startswith("."):
             self._studio.saved(path)
         return Take(take.label, str(path), take.samples, take.rate_hz)
@@ -215,17 +233,18 @@ class Coach:
 
     def _check(self, profile: Profile) -> None:
         right, gestures = 0, self._course.gestures
-        rest = next(other for other in reversed(profile.wearings[-1]) if other.label == REST).samples
-        fist = [other.samples for other in profile.wearings[0] if other.label == SQUEEZE][:1]
+        clean, plain = profile.conditioning.of_take, replace(profile, conditioning=Conditioning())
+        rest = clean(next(other for other in reversed(profile.wearings[-1]) if other.label == REST)).samples
+        fist = [clean(other).samples for other in profile.wearings[0] if other.label == SQUEEZE][:1]
         before = fist if profile.method.segmenter == "trigger" else []
-        quiet = np.resize(rest, (round(LEAD_S * MYO_RATE_HZ), profile.channels))
+        quiet = np.resize(rest, (round(LEAD_S * profile.rate_hz), profile.channels))
         for number, label in enumerate(gestures, len(self._steps)):
             try:
                 take = self._saved(self._take(label, number), ".checks")
             except RedoLast:
                 continue
-            samples = np.vstack([quiet, *before, take.samples, quiet, rest])
-            found = [e.label for e in events_in(samples, profile) if e.label != UNKNOWN]
+            samples = np.vstack([quiet, *before, clean(take).samples, quiet, rest])
+            found = [e.label for e in events_in(samples, plain) if e.label != UNKNOWN]
             right += found == [label]
             outcome = "recognised" if found == [label] else f"taken for {' and '.join(found)}" if found else "missed"
             self._studio.say(f"check: {label} was {outcome}")

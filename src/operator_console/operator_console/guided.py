@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from emg_acquisition.capture import joined
 from gesture_recognizer.method import METHODS, Method
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.profile.file import load_profile
@@ -31,7 +32,7 @@ from teleop_common.cues import POSTURES, RAISE
 from teleop_common.errors import InputError
 from teleop_common.folders import file_name, unused
 from teleop_common.parameters import Settings, parameter
-from teleop_common.signals import MYO_CHANNELS, Array
+from teleop_common.signals import Array, EmgBlock
 from teleop_simulation.person.forearm import GESTURES, answer_to
 
 POLL_S = 0.02
@@ -64,7 +65,7 @@ class GuidedTraining:
         """`intend` takes a squeeze, a tilt and a gesture for the synthetic forearm."""
         self._settings, self._watcher, self._calls, self._buzz, self._intend = settings, watcher, calls, buzz, intend
         self._thread: threading.Thread | None = None
-        self._answer, self._cancelled = "", False
+        self._answer, self._cancelled, self.rate_hz = "", False, 0.0
         # Replaced whole, since another thread reads it.
         self.state: dict[str, Any] = {"stage": "idle", "log": []}
 
@@ -87,7 +88,7 @@ class GuidedTraining:
         elif not course.gestures:
             raise InputError("name at least one gesture")
         if not self._watcher.newest("imu"):
-            raise InputError("nothing is arriving from the armband")
+            raise InputError("nothing is arriving from the armband, or no orientation")
         self._calls.send("disarm").wait()
         self._answer, self._cancelled, self.state = "", False, {"stage": "working", "log": []}
         self._thread = threading.Thread(
@@ -146,7 +147,7 @@ class GuidedTraining:
         return answer
 
     def record(self, cue: Cue) -> Array:
-        blocks: list[Array] = []
+        blocks: list[EmgBlock] = []
         last, text, let_go_s = 0, cue.text, cue.let_go_s
         gesture = cue.name if cue.name in GESTURES or cue.name in POSTURES else ""
 
@@ -164,7 +165,8 @@ class GuidedTraining:
             show("recording", elapsed_s / cue.seconds)
             for number, block in self._watcher.emg_after(last):
                 last = number
-                blocks.append(block.samples)
+                blocks.append(block)
+                self.rate_hz = block.rate_hz
             if self._watcher.synthetic:
                 self._intend(*answer_to(cue.name, elapsed_s), gesture)
                 gesture = gesture if gesture in POSTURES else ""
@@ -176,7 +178,7 @@ class GuidedTraining:
         if self._watcher.synthetic and cue.name != RAISE:
             self._intend(False, (0.0, 0.0, 0.0), "")
         self._show("working")
-        return np.vstack(blocks) if blocks else np.empty((0, MYO_CHANNELS))
+        return joined(blocks) if blocks else np.empty((0, 0))
 
     def calibrate(self) -> str:
         return self._calls.send("calibrate_direction").wait()

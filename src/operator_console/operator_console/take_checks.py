@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from emg_acquisition.conditioning import find_conditioning
 from gesture_recognizer.lesson import MIN_REST_S, Rest
 from gesture_recognizer.postures.fitting import find_hold, is_held
 from gesture_recognizer.signal.envelope import envelope
@@ -20,6 +21,9 @@ def flaw_of(take: Take, earlier: Sequence[Take]) -> str:
     """Empty for a good take. `earlier` are those kept so far, of which rest comes first."""
     if dead := np.flatnonzero(take.samples.std(axis=0) == 0).tolist():
         return f"electrode {dead[0] + 1} is flat; seat the band on the skin"
+    if any((other.rate_hz, other.samples.shape[1]) != (take.rate_hz, take.samples.shape[1]) for other in earlier):
+        return "it is of another sensor than the earlier takes"
+    *earlier, take = map(find_conditioning([*earlier, take]).of_take, [*earlier, take])
     if take.label == REST:
         levels = envelope(take.samples - take.samples.mean(axis=0), take.rate_hz)
         return "the hand was not relaxed throughout" if levels.max() > STIRRED * np.quantile(levels, 0.25) else ""

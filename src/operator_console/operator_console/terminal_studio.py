@@ -9,7 +9,6 @@ from command_mapper.band.tilt import direction_of
 from emg_acquisition.capture import capture, wait_for_signal
 from emg_acquisition.sources import Buzz, Source
 from operator_console.coach import LEAD_S, Cue
-from teleop_common.errors import InputError
 from teleop_common.signals import Array
 
 
@@ -17,7 +16,7 @@ class TerminalStudio:
     """Without a terminal to ask at, a flawed take is reported and kept."""
 
     def __init__(self, source: Source) -> None:
-        self._source = source
+        self._source, self.rate_hz = source, 0.0
         self._orientation: tuple[float, ...] | None = None
 
     def record(self, cue: Cue) -> Array:
@@ -27,18 +26,19 @@ class TerminalStudio:
         self._source.perform(cue.name, cue.seconds)
         if cue.let_go_s is None:
             return self._capture("now", cue.seconds)
-        return np.vstack([self._capture("now", cue.let_go_s), self._capture("let go", cue.seconds - cue.let_go_s)])
+        held, after = self._capture("now", cue.let_go_s), self._capture("let go", cue.seconds - cue.let_go_s)
+        return np.vstack([held, after]) if held.shape[1] == after.shape[1] else after
 
     def _capture(self, word: str, seconds: float) -> Array:
         self._source.buzz(Buzz.SHORT)
         self.say(f"  {word}")
         captured = capture(self._source, seconds)
-        self._orientation = captured.orientation
+        self._orientation, self.rate_hz = captured.orientation, captured.rate_hz or self.rate_hz
         return captured.samples
 
     def calibrate(self) -> str:
         if self._orientation is None:
-            raise InputError("the band sends no orientation")
+            return "this source sends no orientation; calibrate its motion sensor when you drive"
         way = "wrist" if direction_of(self._orientation) > 0 else "elbow"
         return f"while the band stays on as it is, `teleop --band-direction {way}` needs no calibration"
 

@@ -11,7 +11,10 @@ BENCHMARKS = {
         "json": _JSON,
     },
     "console": {"seconds": Parameter(24.0, "Length of each measurement", "s", (9, 3600))},
-    "latency": {"seconds": Parameter(20.0, "Length of each measurement", "s", (1, 3600))},
+    "latency": {
+        "seconds": Parameter(20.0, "Length of each measurement", "s", (1, 3600)),
+        "source": Parameter("dongle", "A Myo, or 16 raw channels at 2 kHz", choices=("dongle", "lsl")),
+    },
     "neighbours": {"rounds": Parameter(30, "Programs to start, freeze and kill", within=(1, 1000))},
     "people": {
         "data": Parameter("", "A folder with holds/<person>.npz and arrivals.npz"),

@@ -38,7 +38,7 @@ class Stopwatch:
         rig.observer.listen(Twist, "twist_controller/commands", self._on_twist)
 
     def _on_twist(self, _: Any) -> None:
-        sent_s = self._rig.dongle.imu_sent_s
+        sent_s = self._rig.band.imu_sent_s
         self._delays.setdefault(sent_s, time.monotonic() - sent_s)
 
     def drive_for(self, duration_s: float) -> list[float]:
@@ -87,15 +87,16 @@ def _relay(rig: Rig, duration_s: float) -> list[float]:
     return delays
 
 
-def run(duration_s: float) -> bool:
-    with Rig() as rig:
+def run(duration_s: float, source: str) -> bool:
+    with Rig(source=source) as rig:
         ours, percent = _graph(rig, duration_s)
         bare = _relay(rig, duration_s)
-    print(f"Synthetic operator, virtual dongle, simulated arm; {len(ours)} samples while driving.")
+    band = "16 raw channels at 2 kHz over LSL" if source == "lsl" else "virtual dongle"
+    print(f"Synthetic operator, {band}, simulated arm; {len(ours)} samples while driving.")
     return report(
         Figure("IMU bytes to driver twist, median ms", 1000 * np.median(ours), most=5),
         Figure("  99th percentile ms", 1000 * np.percentile(ours, 99)),
         Figure("bare relay of three hops, median ms", 1000 * np.median(bare)),
         Figure("ratio of the medians", np.median(ours) / np.median(bare), most=1.7),
-        Figure("graph without the simulator, % of a core", percent, most=22),
+        Figure("graph without the simulator, % of a core", percent, most=40 if source == "lsl" else 22),
     )

@@ -28,6 +28,7 @@ from gesture_recognizer.training import train
 from teleop_common import messages
 from teleop_common.errors import Failure
 from teleop_common.realtime import set_priority
+from teleop_simulation.band.amplifier import Amplifier, LslAmplifier
 from teleop_simulation.band.virtual_myo import PRIORITY, VirtualDongle, VirtualMyo
 from teleop_simulation.person.forearm import record_takes
 
@@ -77,9 +78,18 @@ class Rig:
             self.domain = stack.enter_context(private_domain(spare_domains()))
             self.log_file = stack.enter_context(open(folder / "log", "a+"))
             self.dongle = VirtualDongle(self.myo, folder / "port")
-            stack.callback(self.dongle.unplug)
+            # Whichever band the nodes listen to.
+            self.band: VirtualDongle | LslAmplifier = self.dongle
+            if lsl := self._arguments.get("source") == "lsl":
+                self.dongle.unplug()
+                self.band = LslAmplifier(self.myo.forearm)
+                stack.callback(self.band.unplug)
+                self._arguments |= {"motion_stream": "IMU"}
+            else:
+                stack.callback(self.dongle.unplug)
             if "profile" not in self._arguments:
-                save_profile(train(record_takes()).profile, folder / "profile")
+                takes = list(map(Amplifier(0).take, record_takes())) if lsl else record_takes()
+                save_profile(train(takes).profile, folder / "profile")
             (folder / "config").write_text("mapper: {ros__parameters: {band_direction: wrist}}")
             self.words = {name: str(folder / name) for name in ("profile", "config", "port")}
             self.words |= {"source": "dongle", "namespace": f"rig_{os.getpid()}"} | self._arguments

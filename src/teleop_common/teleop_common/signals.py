@@ -71,6 +71,16 @@ def same_rate(a_hz: float, b_hz: float) -> bool:
     return abs(a_hz - b_hz) <= 0.03 * b_hz
 
 
+def like_a_myo(samples: Array) -> bool:
+    """Whole numbers of either sign, in a byte."""
+    return (
+        samples.shape[-1] % MYO_CHANNELS == 0
+        and -128 <= samples.min() < 0
+        and samples.max() <= 128
+        and not (samples % 1).any()
+    )
+
+
 def runs_of(flags: NDArray[np.bool_]) -> NDArray[np.intp]:
     """A row for each run of true values: its first index, and the one past its last."""
     return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)

@@ -120,8 +120,7 @@ def test_the_shared_cases_are_read_rightly_or_refused_by_name(shared):
                 assert np.allclose(samples[[0, -1]], [case["first_row"], case["last_row"]], atol=0), name
         except InputError as refusal:
             refused[name] = str(refusal)
-    causes = {"int16.dat": "binary", "one_line.json": "is JSON", "signals.edf": "in EDF", "sheet.xlsx": "spreadsheet"}
-    causes["257_channels.csv"] = "at most 256"
+    causes = {"int16.dat": "binary", "one_line.json": "is JSON", "257_channels.csv": "at most 256"}
     assert set(refused) == set(causes) and all(cause in refused[name] for name, cause in causes.items())
 
 

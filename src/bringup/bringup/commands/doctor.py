@@ -7,15 +7,15 @@ from typing import Any
 
 from bringup import doctor
 from bringup.commands.options import add_flags, words_of
-from bringup.doctor import Finding
+from bringup.doctor import Finding, band
 from bringup.doctor.axes import AxisCheck
-from bringup.graph import ARGUMENTS, plan, resolve
+from bringup.graph import ARGUMENTS, BAND, plan, resolve
 from bringup.nodes import NODES
 from bringup.observer import Observer
 from bringup.session import running
 from teleop_common.realtime import PRIORITIES, set_priority
 
-_FLAGS = ("profile", "config", "side", "namespace", "discovery", "robot", "gripper", "source", "address", "port")
+_FLAGS = ("profile", "config", "side", "namespace", "discovery", "robot", "gripper", "source", *BAND)
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -44,9 +44,12 @@ def run(arguments: Namespace) -> int:
 
     problems = _show(doctor.check_computer(value["discovery"]))
     if arguments.side != "robot":
-        profile, findings = doctor.check_profile(settings("mapper"))
+        profile, findings = band.check_profile(settings("mapper"), settings("armband"))
         print("Wear the band and keep the arm relaxed.", file=sys.stderr)
-        problems += _show(findings) + _show(doctor.check_armband(settings("armband"), profile))
+        problems += _show(findings) + _show(band.check_armband(settings("armband"), profile))
+        if topic := settings("armband").imu_topic:
+            with Observer(namespace=plan("teleop", words | {"side": "robot"}).namespace) as observer:
+                problems += _show([band.check_imu_topic(topic, observer)])
     if arguments.side != "operator":
         graph = plan("teleop", words | {"side": "robot"})
         if arguments.discovery:

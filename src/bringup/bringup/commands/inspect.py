@@ -35,7 +35,7 @@ def run(arguments: Namespace) -> int:
         ("gaps", f"{found.gaps}, of {found.missing / rate_hz:.2f} s in all" * bool(found.gaps)),
         ("flat", ", ".join(f"channel {number}" for number in found.flat)),
         ("clipping", ", ".join(f"channel {number}" for number in found.clipped)),
-        ("hum", ", ".join(f"{hz} Hz, at {ratio:.3g} times the power round it" for hz, ratio in found.hum.items())),
+        ("hum", ", ".join(f"{hz:.0f} Hz ({ratio:.3g} times the power round it)" for hz, ratio in found.hum.items())),
     ]
     for name, text in lines:
         print(f"{name:11}{text or 'none found'}")

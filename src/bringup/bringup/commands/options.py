@@ -20,9 +20,9 @@ def add_reading_flags(parser: ArgumentParser, labels: bool = False) -> None:
     if labels:
         parser.add_argument("--rest", default="", metavar="LABEL", help="The label that means rest, if not rest or 0")
     parser.add_argument("--rate", metavar="HZ", help=_RATE.meaning)
-    parser.add_argument("--columns", default="", help="A table's columns of EMG, by heading or number, as in 2-9")
+    parser.add_argument("--columns", default="", help="The columns or channels of EMG, by heading or number, as in 2-9")
     parser.add_argument("--samples-per-row", default="1", metavar="N", help=_PER_ROW.meaning)
-    parser.add_argument("--topic", default="", help="The EMG topic, or part of its name, in a bag that has several")
+    parser.add_argument("--topic", default="", help="Part of the EMG topic's or stream's name, if there are several")
     parser.add_argument(
         "--skip-damaged", action="store_true", help="Leave a gap at damage instead of refusing the file"
     )

@@ -27,9 +27,9 @@ def run(arguments: Namespace) -> int:
         profile.check_fits(recording.path, recording.rate_hz, recording.channels)
     for file, recording in zip(arguments.files, recordings, strict=True):
         if arguments.clutch:
-            events = clutch_events(as_live(recording.blocks(), recording.motion()), profile)
+            events = clutch_events(as_live(recording.blocks(), recording.motion()), profile, file)
         else:
-            events = recognize(recording.blocks(), profile)
+            events = recognize(recording.blocks(), profile, file)
         for event in events:
             print_event(file, event, arguments.json)
     return 0

@@ -34,6 +34,7 @@ def configure(parser: ArgumentParser) -> None:
     )
     add_flags(parser, _OWN, *_OWN)
     add_flags(parser, ArmbandSettings.parameters(), "source", "address", "port", "sdk_path")
+    add_flags(parser, ArmbandSettings.parameters(), "stream", "motion_stream", "columns", "forearm_axis")
 
 
 def run(arguments: Namespace) -> int:

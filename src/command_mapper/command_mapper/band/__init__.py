@@ -5,7 +5,8 @@ from command_mapper.band.neutral import Neutral
 from command_mapper.band.tilt import direction_of
 from command_mapper.band.watch import ArmbandWatch
 from command_mapper.settings import MapperSettings
-from gesture_recognizer.profile import Profile
+from gesture_recognizer.misfit import Misfit
+from gesture_recognizer.profile import Profile, blank_profile
 from teleop_common.errors import InputError
 from teleop_common.signals import EmgBlock, ImuSample
 from teleop_common.stops import Stop, explain
@@ -26,6 +27,7 @@ class Band:
     def use_profile(self, profile: Profile) -> None:
         self._profile, self.gestures = profile, profile.gestures
         self.postures = tuple(posture.label for posture in profile.postures)
+        self._conditioner, self.misfit = profile.conditioning.start(), Misfit(profile)
         self.use_scheme(self.direct)
         self.watch.expect(profile)
 
@@ -36,11 +38,16 @@ class Band:
 
     def take_emg(self, block: EmgBlock, stamp_s: float, live: bool, now: Instant) -> bool:
         """Returns whether it was fit to use, as `take_imu` does."""
+        shape = (block.rate_hz, block.samples.shape[1])
+        if not self.gestures and shape != (self._profile.rate_hz, self._profile.channels) and 40 <= shape[0] < 1e6:
+            self.use_profile(blank_profile(*shape))  # Before training, any sensor will do.
         if not self.watch.admit_emg(block, stamp_s, now):
             return False
         self.live = live
         before = self.hand.held
-        self.hand.push(block.samples)
+        samples = self._conditioner.push(block).samples
+        self.misfit.push(samples)
+        self.hand.push(samples)
         if self.hand.held is None or self.hand.held != before:
             self.neutral.release()
         return True
@@ -68,4 +75,6 @@ class Band:
             return problem
         if not self.gestures:
             return Stop.NO_PROFILE
+        if self.misfit.has_offset:
+            return Stop.EMG_OFFSET
         return Stop.NEEDS_DIRECTION if self.live and self._direction is None else None

@@ -6,6 +6,7 @@ import numpy as np
 
 from command_mapper.band.jumps import JumpFilter, Turn
 from command_mapper.settings import MapperSettings
+from emg_acquisition.conditioning import MYO_LIMIT
 from gesture_recognizer.profile import Profile
 from teleop_common.errors import InputError
 from teleop_common.signals import Array, EmgBlock, ImuSample
@@ -24,7 +25,7 @@ SHOWN_S = 0.5
 
 class ArmbandWatch:
     def __init__(self, settings: MapperSettings, profile: Profile) -> None:
-        self._rail = settings.saturation_level
+        self._given_rail = settings.saturation_level
         self.expect(profile)
         self._emg = Freshness(settings.timeout_s, settings.max_clock_offset_s)
         self._imu = Freshness(settings.timeout_s, settings.max_clock_offset_s)
@@ -35,7 +36,9 @@ class ArmbandWatch:
         self._flaw, self._flaw_at_s = Stop.INVALID_INPUT, -math.inf
 
     def expect(self, profile: Profile) -> None:
-        self._profile = profile
+        self._profile, sensor = profile, profile.conditioning
+        self._rail = sensor.saturation_level if self._given_rail == MYO_LIMIT else self._given_rail
+        self._lively = np.flatnonzero(sensor.lively)
         self._size = round(STUCK_S * profile.rate_hz) + REPEAT_SAMPLES
         self._kept = round(CLIPPING_S * profile.rate_hz)
         self._recent: Array = np.empty((0, profile.channels))
@@ -61,6 +64,8 @@ class ArmbandWatch:
                 self.flag(Stop.EMG_SATURATED, now)
             elif not np.count_nonzero(newest - recent[:-REPEAT_SAMPLES]):
                 self.flag(Stop.EMG_FROZEN, now)
+            elif len(self._lively) and not np.ptp(recent, axis=0)[self._lively].all():
+                self.flag(Stop.EMG_SATURATED, now)
         return True
 
     def _saturated(self, newest: Array) -> bool:

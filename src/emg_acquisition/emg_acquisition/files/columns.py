@@ -22,7 +22,7 @@ MOTION_HEADINGS = (
 )
 _NO_CHANNEL = re.compile(
     "|index|samples?(index|number|count)?|n|row|unnamed0|n?seq|count(er)?|packet|di|digital.*|marker.*|trigger|event"
-    f"|flag|notes?|comments?|rep(etition)?|trial|subject|battery|time.*|({'|'.join(MOTION_HEADINGS)})[xyzw]"
+    f"|flag|status|notes?|comments?|rep(etition)?|trial|subject|battery|time.*|({'|'.join(MOTION_HEADINGS)})[xyzw]"
 )
 Rows = Sequence[Sequence[str]]
 
@@ -64,7 +64,7 @@ def is_counter(values: Array) -> bool:
 
 def _is_clock(values: Array, least_rows: int = 3) -> bool:
     steps = np.diff(values)
-    return len(values) >= least_rows and np.mean(steps >= 0) > 0.99 and np.mean(steps > 0) > 0.2
+    return bool(len(values) >= least_rows and np.mean(steps >= 0) > 0.99 and np.mean(steps > 0) > 0.2)
 
 
 def _is_steady(values: Array) -> bool:
@@ -110,6 +110,14 @@ def by_content(rows: Rows) -> Roles:
         columns.pop()
     time = next(iter(clocks), None)
     return Roles(columns, time, label, guessed=len(columns) + (time is not None) + (label is not None) < width)
+
+
+def emg_channels(labels: Sequence[str], kinds: Sequence[str], columns: str) -> list[int]:
+    """Of a stream or file that gives each channel a label and a kind, either of which may be empty."""
+    if columns:
+        return chosen(columns, labels if any(labels) else (), len(labels))
+    told = [n for n, words in enumerate(zip(labels, kinds, strict=True)) if "emg" in " ".join(words).lower()]
+    return told or [n for n, label in enumerate(labels) if not (label and is_known(label))] or list(range(len(labels)))
 
 
 def chosen(words: str, headings: Sequence[str], width: int) -> list[int]:

@@ -5,14 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from emg_acquisition.files.recording import Recording
+from emg_acquisition.hum import hum_in
 from teleop_common.signals import Array
 
 KEPT_S = 60.0
-MAINS_HZ = (50, 60)
 # A channel clips if it is at its own least or greatest value for more than this share of its samples.
 CLIPPED_SHARE = 0.002
-# Hum stands out if it has this many times the power of the frequencies round it.
-HUM_RATIO = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +22,8 @@ class Quality:
     # Channels, counted from 1.
     flat: list[int]
     clipped: list[int]
-    # For each mains frequency that stands out, by how many times.
-    hum: dict[int, float]
+    # For the mains and each harmonic that stands out, by how many times.
+    hum: dict[float, float]
     beginning: Array
 
 
@@ -47,19 +45,5 @@ def examine(recording: Recording) -> Quality:
     clipped = (at_ends.max(axis=0) > max(10, CLIPPED_SHARE * samples)) & ~flat
     flats, clips = ((np.flatnonzero(flags) + 1).tolist() for flags in (flat, clipped))
     return Quality(
-        samples, gaps, index - samples, list(labels), flats, clips, _hum(beginning, recording.rate_hz), beginning
+        samples, gaps, index - samples, list(labels), flats, clips, hum_in([beginning], recording.rate_hz), beginning
     )
-
-
-def _hum(samples: Array, rate_hz: float) -> dict[int, float]:
-    from scipy.signal import welch
-
-    if len(samples) < 2 * rate_hz:
-        return {}
-    frequencies, powers = welch(samples, rate_hz, nperseg=round(rate_hz), detrend="linear", axis=0)
-    ratios = {}
-    for mains in (mains for mains in MAINS_HZ if mains + 8 < rate_hz / 2):
-        off = np.abs(frequencies - mains)
-        around = np.median(powers[(off > 2) & (off < 8)], axis=0)
-        ratios[mains] = float(np.max(powers[off < 1.5].max(axis=0) / (around + 1e-300) * (around > 0)))
-    return {mains: ratio for mains, ratio in ratios.items() if ratio > HUM_RATIO}

@@ -1,20 +1,26 @@
 """The one way in for every recording."""
 
+import importlib
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from emg_acquisition.files.recording import ReadOptions, Recording
 from emg_acquisition.files.table import open_table
+from emg_acquisition.files.workbook import is_workbook
 from teleop_common.errors import InputError
 from teleop_common.files import open_text
 
 BAG_SUFFIXES = (".mcap", ".db3", ".bag")
-_MARKS = {
-    rb"PK\x03\x04": "a spreadsheet or another zip archive",
+# By how a file begins: the module and function that open it. Each is imported only when it is needed.
+_OPENERS = {
+    rb"MATLAB [57]": ("matlab", "open_matlab"),
+    rb"0 {7}.{160}\d\d\.\d\d\.|\xffBIOSEMI": ("edf", "open_edf"),
+    rb"XDF:": ("xdf", "open_xdf"),
+}
+_REFUSED = {
+    rb"PK\x03\x04": "a zip archive, or a spreadsheet other than a whole .xlsx",
     rb"\xd0\xcf\x11\xe0": "an old Excel workbook",
-    rb"0 {7}.{160}\d\d\.\d\d\.": "in EDF",
-    rb"\xffBIOSEMI": "in BDF",
-    rb"XDF:": "in XDF",
     rb"\x89HDF": "in HDF5",
     rb"\x93NUMPY": "a numpy array",
     rb"\x1f\x8b": "compressed by gzip",
@@ -33,28 +39,31 @@ def is_bag(path: Path) -> bool:
 def open_recording(path: Path, options: ReadOptions) -> Recording:
     if not path.exists():
         raise InputError(f"{path} does not exist")
-    if (options.columns or options.samples_per_row > 1) and (is_bag(path) or path.suffix.lower() == ".mat"):
-        raise InputError(f"--columns and --samples-per-row are for tables, which {path} is not")
     if is_bag(path):
-        from emg_acquisition.files.bag import open_bag  # rosbags is slow to import.
-
-        return open_bag(path, options)
+        if options.columns or options.samples_per_row > 1:
+            raise InputError(f"--columns and --samples-per-row are not for a bag, as {path} is")
+        return _opener("bag", "open_bag")(path, options)
     if not path.is_file():
         raise InputError(f"{path} is neither a regular file nor a bag's folder")
-    if path.suffix.lower() == ".mat":
-        from emg_acquisition.files.matlab import open_matlab  # So is scipy.
-
-        return open_matlab(path, options)
-    if kind := _foreign(path):
+    with open_text(path) as file:
+        head, text = file.buffer.peek(256), file.read(2048)  # type: ignore[attr-defined]
+    openers = [opener for mark, opener in _OPENERS.items() if re.match(mark, head, re.DOTALL)]
+    if openers or path.suffix.lower() == ".mat":
+        if options.samples_per_row > 1:
+            raise InputError(f"--samples-per-row is for tables, which {path} is not")
+        return _opener(*next(iter(openers or _OPENERS.values())))(path, options)
+    if not is_workbook(path) and (kind := _foreign(head, text)):
         raise InputError(f"{path} is {kind}, which is not read; save its samples as CSV, a column a channel")
     return open_table(path, options)
 
 
-def _foreign(path: Path) -> str:
-    """What it is, if it is no text table."""
-    with open_text(path) as file:
-        head, text = file.buffer.peek(256), file.read(2048)  # type: ignore[attr-defined]
-    if kind := next((kind for mark, kind in _MARKS.items() if re.match(mark, head, re.DOTALL)), ""):
+def _opener(module: str, function: str) -> Callable[[Path, ReadOptions], Recording]:
+    return getattr(importlib.import_module(f"emg_acquisition.files.{module}"), function)
+
+
+def _foreign(head: bytes, text: str) -> str:
+    """What a file that begins so is, if it is no text table."""
+    if kind := next((kind for mark, kind in _REFUSED.items() if re.match(mark, head, re.DOTALL)), ""):
         return kind
     if re.match(r"\s*(\[\s*)?\{\s*\"|\s*\[\s*\[", text):
         return "JSON"

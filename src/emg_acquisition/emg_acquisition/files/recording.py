@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from teleop_common.errors import InputError
-from teleop_common.signals import MYO_CHANNELS, Array, EmgBlock, ImuSample
+from teleop_common.signals import Array, EmgBlock, ImuSample
 
 MAX_CHANNELS = 256
 # Of what cannot be streamed: a MATLAB file, or the takes of one input as 8-byte numbers.
@@ -72,16 +72,6 @@ class Recording:
     def motion(self) -> Iterator[tuple[float, ImuSample]]:
         """Empty for a recording without it."""
         return self.imu() if self.imu else iter(())
-
-
-def like_a_myo(samples: Array) -> bool:
-    """Whole numbers of either sign, in a byte."""
-    return (
-        samples.shape[-1] % MYO_CHANNELS == 0
-        and -128 <= samples.min() < 0
-        and samples.max() <= 128
-        and not (samples % 1).any()
-    )
 
 
 def measured_rate(times_s: Array, path: Path) -> float:

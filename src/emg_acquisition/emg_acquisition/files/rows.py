@@ -13,6 +13,7 @@ import numpy as np
 from emg_acquisition.files.cells import is_comment, number, split, stamp
 from emg_acquisition.files.layout import Layout
 from emg_acquisition.files.recording import ReadOptions
+from emg_acquisition.files.workbook import is_workbook, workbook_lines
 from teleop_common.errors import InputError
 from teleop_common.files import open_text
 from teleop_common.signals import REST, Array, label_from
@@ -34,6 +35,9 @@ class Rows:
 
 
 def lines_of(path: Path) -> Iterator[str]:
+    if is_workbook(path):
+        yield from workbook_lines(path)
+        return
     with open_text(path) as file:
         for line in iter(partial(file.readline, MAX_LINE_CHARACTERS), ""):
             if len(line) == MAX_LINE_CHARACTERS:

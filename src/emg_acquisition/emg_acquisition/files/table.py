@@ -12,10 +12,10 @@ from emg_acquisition.files.cells import split
 from emg_acquisition.files.columns import is_counter, values_of
 from emg_acquisition.files.layout import Layout, detect
 from emg_acquisition.files.motion import find_motion
-from emg_acquisition.files.recording import GAP_S, Chunk, ReadOptions, Recording, like_a_myo, measured_rate, warn
+from emg_acquisition.files.recording import GAP_S, Chunk, ReadOptions, Recording, measured_rate, warn
 from emg_acquisition.files.rows import BATCH_LINES, lines_of, read_rows
 from teleop_common.errors import InputError
-from teleop_common.signals import MYO_CHANNELS, MYO_RATE_HZ, Array, EmgBlock, same_rate
+from teleop_common.signals import MYO_CHANNELS, MYO_RATE_HZ, Array, EmgBlock, like_a_myo, same_rate
 
 MAX_WARNINGS = 10
 _STAMPS = "the timestamps"

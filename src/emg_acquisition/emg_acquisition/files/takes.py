@@ -15,7 +15,7 @@ from teleop_common.errors import InputError, no_such
 from teleop_common.files import as_counted
 from teleop_common.signals import EVERYDAY, REST, Array, EmgBlock, Take, label_from
 
-TAKE_SUFFIXES = (".csv", ".tsv", ".txt", ".mat")
+TAKE_SUFFIXES = (".csv", ".tsv", ".txt", ".mat", ".xlsx", ".edf", ".bdf", ".xdf")
 # Labels follow the cue, and people start and stop a little after it.
 LEAD_S = 0.25
 TRAIL_S = 0.75

@@ -1,10 +1,11 @@
 """Everything known about one operator."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from emg_acquisition.conditioning import NO_LIMIT, Conditioning
 from gesture_recognizer.method import Classifier, Detector, Method, Verdict
 from gesture_recognizer.postures import HeldPosture, SqueezeModel
 from gesture_recognizer.segmenters import cusum
@@ -29,10 +30,14 @@ class Profile:
     wearings: tuple[tuple[Take, ...], ...]
     # The one that turns the tool and the one that works the gripper; or none.
     postures: tuple[HeldPosture, ...] = ()
+    # All above but the takes is of the signal after this.
+    conditioning: Conditioning = field(default_factory=Conditioning)
 
     def __post_init__(self) -> None:
         if self.postures and (len(self.postures) != 2 or any(each.model.blind for each in self.postures)):
             raise ValueError("its postures are incomplete")
+        if len(self.conditioning.lively) not in (0, self.channels):
+            raise ValueError("its conditioning is for other channels")
 
     @property
     def channels(self) -> int:
@@ -80,9 +85,10 @@ class _Untaught:
         return Verdict(UNKNOWN, 0.0, UNKNOWN)
 
 
-def blank_profile() -> Profile:
-    """For a Myo on someone who has yet to train: no gesture is caught, and no squeeze engages the clutch."""
+def blank_profile(rate_hz: float = MYO_RATE_HZ, channels: int = MYO_CHANNELS) -> Profile:
+    """For someone who has yet to train: no gesture is caught, and no squeeze engages the clutch."""
     nothing = np.empty((0, 0))
     clutch = SqueezeModel(UNREACHABLE, UNREACHABLE, 1.0, nothing, nothing, nothing)
     limits = cusum.Detector(1.0, UNREACHABLE, 1.0, 1.0)
-    return Profile(Method(), MYO_RATE_HZ, np.zeros(MYO_CHANNELS), limits, _Untaught(), clutch, ())
+    unknown = Conditioning(saturation_level=NO_LIMIT)
+    return Profile(Method(), rate_hz, np.zeros(channels), limits, _Untaught(), clutch, (), (), unknown)

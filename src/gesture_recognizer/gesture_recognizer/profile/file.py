@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from emg_acquisition.conditioning import Conditioning
 from gesture_recognizer.method import METHODS, SEGMENTERS, Method, require_shape
 from gesture_recognizer.postures import HeldPosture, SqueezeModel, fitting
 from gesture_recognizer.profile import Profile
@@ -20,7 +21,7 @@ from teleop_common.files import replacing
 from teleop_common.signals import Array, EmgBlock, Take
 
 FORMAT = "myoteleop-profile"
-VERSION = 2
+VERSION = 3
 MAX_BYTES = 512 << 20
 MAX_HEADER_BYTES = 4 << 20
 # Takes are stored in two bytes a value, and held in eight.
@@ -34,7 +35,8 @@ def save_profile(profile: Profile, path: str | Path) -> None:
         pack = Packer(archive).pack
         header = {
             "format": FORMAT,
-            "version": VERSION,
+            # Without filters it is still one that earlier releases read rightly.
+            "version": VERSION if profile.conditioning.filters else 2,
             "rate_hz": profile.rate_hz,
             "channels": profile.channels,
             "baseline": pack(profile.baseline),
@@ -43,6 +45,7 @@ def save_profile(profile: Profile, path: str | Path) -> None:
             "classifier": {"name": profile.method.method, **pack(profile.classifier)},
             "clutch": pack(profile.squeeze),
             "postures": pack(profile.postures),
+            "conditioning": pack(profile.conditioning),
             "wearings": [
                 [
                     {"label": take.label, "name": take.name, "samples": pack(_compact(take.samples))}
@@ -84,7 +87,7 @@ def load_profile(path: str | Path) -> Profile:
                 header = json.loads(member.read(MAX_HEADER_BYTES))
             if header["format"] != FORMAT:
                 raise ValueError(f"its format is {header['format']!r:.40}")
-            if header["version"] not in (1, VERSION):
+            if header["version"] not in (1, 2, VERSION):
                 raise InputError(f"{path} has format version {header['version']!r:.40}; update myoteleop to read it")
             if header["segmenter"]["name"] not in SEGMENTERS or header["classifier"]["name"] not in METHODS:
                 raise InputError(f"{path} uses a method this release lacks; update myoteleop to read it")
@@ -128,6 +131,7 @@ def _read(archive: zipfile.ZipFile, header: dict[str, Any]) -> Profile:
         _clutch_anew(wearings) if header["version"] == 1 else reader.unpack(SqueezeModel, header["clutch"]),
         wearings,
         reader.unpack(tuple[HeldPosture, ...], header.get("postures", []), "postures"),
+        reader.unpack(Conditioning, header["conditioning"]) if "conditioning" in header else Conditioning(),
     )
 
 
@@ -146,6 +150,7 @@ def _tried(profile: Profile) -> Profile:
     wave = profile.squeeze.engage_level * np.sin(np.arange(count)[:, None] ** 2 + np.arange(profile.channels))
     block = EmgBlock(0, wave + profile.baseline, profile.rate_hz)
     with np.errstate(over="raise", invalid="raise", divide="raise"):
+        profile.conditioning.start().push(block)
         profile.segmenter().push(block)
         classify = profile.listener()
         for _ in range(2):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from emg_acquisition.conditioning import Conditioning, find_conditioning
 from gesture_recognizer.lesson import Burst, BurstLimits, Lesson, Rest
 from gesture_recognizer.method import SEGMENTERS, Cut, Detector, Method
 from gesture_recognizer.postures import choice, fitting
@@ -34,7 +35,7 @@ class Training:
     placement: Placement | None
 
     def cut(self, take: Take) -> Burst | None:
-        """The gesture in another take, found as in those that were learnt from."""
+        """The gesture in another take, already conditioned, found as in those that were learnt from."""
         rest, method = self.lesson.rest, self.profile.method
         burst = find_burst(take, rest) or _by_cue(take, rest, method)
         return burst and _recut(burst, rest, method, self.profile.detector)
@@ -54,7 +55,8 @@ def extend(profile: Profile, takes: Sequence[Take], method: Method | None = None
     """Add gestures, takes or everyday activity recorded with the band where it was last, or change the method."""
     wearings = [*profile.wearings[:-1], [*profile.wearings[-1], *_fitting(profile, takes)]]
     chooses_anew = any(take.label.startswith(POSTURE) for take in takes)
-    return _fit(wearings, method or profile.method, postures_kept=[] if chooses_anew else _jobs(profile))
+    jobs = [] if chooses_anew else _jobs(profile)
+    return _fit(wearings, method or profile.method, postures_kept=jobs, conditioning=profile.conditioning)
 
 
 def refit(profile: Profile, takes: Sequence[Take]) -> Training:
@@ -89,12 +91,18 @@ def _check(takes: Sequence[Take]) -> None:
 
 
 def _fit(
-    recorded: Sequence[Sequence[Take]], method: Method, min_takes: int = MIN_TAKES, postures_kept: Sequence[str] = ()
+    recorded: Sequence[Sequence[Take]],
+    method: Method,
+    min_takes: int = MIN_TAKES,
+    postures_kept: Sequence[str] = (),
+    conditioning: Conditioning | None = None,
 ) -> Training:
     _check([take for takes in recorded for take in takes])
     rate_hz = recorded[0][0].rate_hz
     wearings = tuple(tuple(replace(take, rate_hz=rate_hz) for take in takes) for takes in recorded)
-    today = gather(wearings)
+    conditioning = conditioning or find_conditioning([take for takes in wearings for take in takes])
+    conditioned = [list(map(conditioning.of_take, takes)) for takes in wearings]
+    today = gather(conditioned)
     rest, everything = today.rest, today.takes
     found = [
         (burst, weight)
@@ -118,8 +126,8 @@ def _fit(
     clutch = fitting.fit(everything, today.weights, rest)
     postures = () if clutch.blind else choice.choose(everything, today.weights, rest, postures_kept)
     used = {id(burst.take) for burst, _ in found}
-    unused = tuple(take for take in wearings[-1] if is_burst(take) and id(take) not in used)
-    profile = Profile(method, rate_hz, rest.baseline, detector, classifier, clutch, wearings, postures)
+    unused = tuple(take for take in conditioned[-1] if is_burst(take) and id(take) not in used)
+    profile = Profile(method, rate_hz, rest.baseline, detector, classifier, clutch, wearings, postures, conditioning)
     return Training(profile, lesson, unused, today.placement)
 
 

@@ -1,0 +1,90 @@
+"""Run inside a network namespace that has only loopback: `lsl_scenarios.py SCENARIO`."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+import myoteleop
+from helpers import eventually
+from teleop_bench.rig import Rig
+from teleop_simulation.band.amplifier import LslAmplifier, only_loopback
+from teleop_simulation.person.forearm import Forearm
+
+assert only_loopback()
+
+
+def run(*words):
+    return subprocess.run(["myoteleop", *map(str, words)], capture_output=True, text=True, timeout=100)
+
+
+def sixteen_raw_channels_drive_change_mode_and_stop():
+    with Rig(source="lsl") as rig:
+        rig.arm()
+        assert rig.observer.teleop.live
+        rig.myo.forearm.start_gesture("flexion")
+        rig.need("wrist mode", lambda: rig.observer.teleop.mode == "wrist", 5)
+        rig.observer.wait(1.0)
+        rig.drive()
+        rig.band.unplug()
+        rig.need("a stop", lambda: not rig.moving and not rig.observer.teleop.armed, 2)
+        assert rig.observer.teleop.stop_reason.endswith("_silent")
+        rig.band = LslAmplifier(rig.myo.forearm)
+        rig.arm()
+        rig.band.unplug()
+
+
+def record_and_doctor():
+    band = LslAmplifier(Forearm(1))
+    with tempfile.TemporaryDirectory() as folder:
+        done = run("record", folder, "--source", "lsl", "--gestures", "snap", "--takes", 1, "--seconds", 0.6)
+        assert done.returncode == 0, done.stderr
+        takes = myoteleop.read_takes(Path(folder))
+        assert {(take.rate_hz, take.samples.shape[1]) for take in takes} == {(2000, 16)}
+        assert np.abs(np.diff(takes[0].samples, axis=0)).mean() < 50 < 1e6 < np.abs(takes[0].samples).mean()
+    said = run("doctor", "--side", "operator", "--source", "lsl", "--motion-stream", "imu").stdout
+    band.unplug()
+    for line in ("link: LSL Bench amplifier", "conditioning: takes out offset, drift, hum at 50 Hz", "IMU rate"):
+        assert f"ok      {line}" in said, said
+    assert "electrode " not in said
+
+
+OUTLETS = """
+import pylsl, time
+kinds = [("Left", "EMG", "a"), ("Right", "EMG", "b"), ("MNE-LSL-Player", "eeg", "c")]
+infos = [pylsl.StreamInfo(name, kind, 3, 100, source_id=source) for name, kind, source in kinds]
+infos[0].set_channel_labels(["biceps", "Trigger", "triceps"])
+outlets = list(map(pylsl.StreamOutlet, infos))
+for n in range(3000):
+    for outlet in outlets:
+        outlet.push_sample([n, 7, float("nan") if n % 20 == 0 else -n])
+    time.sleep(0.01)
+"""
+
+
+def streams_are_chosen_and_named():
+    from emg_acquisition.settings import ArmbandSettings, open_source
+
+    names = ("emg", "it's", "Left", "eeg")
+    with subprocess.Popen([sys.executable, "-c", OUTLETS]) as outlets:
+        several, none, left, played = (open_source(ArmbandSettings(source="lsl", stream=name)) for name in names)
+        try:
+            eventually(lambda: "several" in several.health().problem and "'Right'" in none.health().problem)
+            eventually(lambda: not left.health().problem and not played.health().problem)
+            time.sleep(0.6)
+            assert (left.origin.name, played.origin.name, several.read(0)) == ("LIVE", "REPLAY", [])
+            blocks = [block for _, block in left.read(0)]
+            assert all(np.array_equal(block.samples[:, 0], -block.samples[:, 1]) for block in blocks)
+            assert len({block.samples[0, 0] - block.first_index for block in blocks}) == 1
+            assert left.health().malformed_packets
+        finally:
+            outlets.kill()
+        eventually(lambda: left.health().problem)
+    for source in (several, none, left, played):
+        source.close()
+
+
+globals()[sys.argv[1]]()
