@@ -13,7 +13,7 @@ from teleop_common.parameters import Parameter
 
 ROOT = Path(__file__).resolve().parents[1]
 HELPERS = {
-    "mapper": ["command_mapper.routines.services", "command_mapper.assist.topics"],
+    "mapper": ["command_mapper.routines.services", "command_mapper.assist.topics", "command_mapper.showing"],
     "classifier": ["gesture_recognizer.learner"],
 }
 OURS = "gesture_msgs"

@@ -15,6 +15,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/ForearmIntent.msg
   msg/Gesture.msg
   msg/GripperRate.msg
+  msg/Hold.msg
   msg/Jog.msg
   msg/Scene.msg
   msg/Steering.msg

@@ -13,6 +13,7 @@ from kinova_arm.guard.clearance import Clearance
 from kinova_arm.models import ARMS, GRIPPERS
 from kinova_arm.solids import obstacles_from
 from teleop_bench.collisions import NoGuard, trial
+from teleop_common.stops import Stop
 from teleop_simulation.arm.driver import Firmware
 
 WIDE = {f"{axis}_{end}": limit for axis in "xyz" for end, limit in (("min", -2), ("max", 2))}
@@ -162,3 +163,16 @@ def test_each_gap_changes_with_the_joints_as_foreseen(shape):
 def test_hostile_commands_touch_nothing_and_would_without_the_guard():
     assert [seed for seed in range(18) if trial(seed).contact] == []
     assert sum(trial(seed, guarded=False).contact for seed in range(6)) >= 3
+
+
+@pytest.mark.parametrize("simulated", [True, False])
+def test_a_new_scene_changes_the_obstacles_only_beside_the_simulator(simulated):
+    cell = Cell(obstacles="wall: {shape: plane, at: [0, 0.15, 0], normal: [0, -1, 0]}")
+    cell.simulated, cell.armed = simulated, False
+    cell.run(0.2)
+    cell.bridge.on_scene([])
+    cell.armed = True
+    cell.run(3, (0, 0.1, 0, 0, 0, 0))
+    assert ("wall" in cell.output.limit) != simulated
+    cell.simulated = False
+    assert (cell.run(0.2).any(), cell.output.stop) == (False, Stop.WRONG_ROBOT if simulated else None)

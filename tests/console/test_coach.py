@@ -121,3 +121,9 @@ def test_records_own_course_takes_under_100_seconds_of_cues(cli, tmp_path, monke
     studio = Studio()
     assert cli("record", tmp_path / "t", "--source=synthetic", "-o", tmp_path / "p")[0] == 0
     assert (studio.flagged, studio.said[-2], studio.seconds < 100) == ([], "live check: 3 of 3 recognised", True)
+
+
+def test_a_gesture_is_cued_by_a_sentence_ours_or_the_users_own(tmp_path):
+    course = Course(["snap", "flexion"], 1, 0, 0, 1.0, calibrates=False, descriptions={"flexion": "Wave hello"})
+    Coach(studio := Studio(redo=False), course, tmp_path).collect()
+    assert [cue.text[:15] for cue in studio.cues] == ["Snap your thumb", "Wave hello"]

@@ -8,8 +8,11 @@ import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
 
+from helpers import ROOT
 from teleop_bench.console import QUIET_BROWSER, find_browser
 from teleop_common import messages
+
+SERIOUS = ("serious", "critical")
 
 
 @contextmanager
@@ -45,6 +48,15 @@ class Visitor:
             if self.observer.wait(1.5, condition):
                 return
         raise AssertionError(self.page.inner_text("#status"))
+
+    def barriers(self):
+        """What axe-core finds serious or worse in the page as it stands."""
+        script = ROOT / "src/operator_console/node_modules/axe-core/axe.min.js"
+        if not script.exists():
+            pytest.skip("axe-core comes from npm, which is not installed")
+        self.page.evaluate(script.read_text())
+        found = [each for each in self.page.evaluate("axe.run()")["violations"] if each["impact"] in SERIOUS]
+        return [(each["id"], [node["target"] for node in each["nodes"]]) for each in found]
 
     def fresh(self):
         self.observer.wait(0.15)

@@ -36,12 +36,17 @@ def test_a_newcomer_trains_drives_teaches_and_runs_a_routine_without_a_restart(b
         page = visitor.page
         visitor.sees("#why", "no profile yet")
         assert page.locator("#method option").all_text_contents() == list(METHODS)
+        visitor.sees("#contacts", "8 good")
+        assert visitor.barriers() == []
         page.fill("#name", NASTY)
         page.fill("#takes", "3")
         visitor.until(lambda: page.click("#start"), lambda: page.is_visible("#cue"))
         visitor.sees("#stage", "2 of 19")
         page.click("#redo")
         visitor.sees("#stage", "1 of 19")
+        visitor.sees("#cue-text", "Snap your thumb", 90)
+        pictures = {page.wait_for_timeout(150) or page.evaluate("hand.toDataURL()") for _ in range(5)}
+        assert len(pictures) > 1 and page.get_attribute("#sound", "data-last") in ("tick", "now")
         while page.is_visible("#cue"):  # On a busy computer a take may be flagged.
             page.wait_for_timeout(500)
             if page.is_visible("#keep"):

@@ -1,3 +1,5 @@
+import re
+
 """Recording runs, what is made of the bags, and what rviz is given."""
 
 import json
@@ -25,7 +27,7 @@ LAYOUT = yaml.safe_load((ROOT / "src/bringup/config/teleop.rviz").read_text())["
 
 def test_the_demo_lifts_the_object_and_its_bag_is_standard_and_can_be_measured(domain, tmp_path, takes, profile_path):
     done = myoteleop("demo", "--headless", "--record", "--data-dir", tmp_path)
-    assert done.returncode == 0 and "Traceback" not in done.stderr, done.stderr
+    assert done.returncode == 0 and not re.search("Traceback|_silent|_stale|stopped|shutdown", done.stderr), done.stderr
     assert all(word in done.stdout for word in ("synthetic operator lifted", *SCRIPT))
     [bag] = tmp_path.glob("trials/*")
     with Reader(bag) as reader:

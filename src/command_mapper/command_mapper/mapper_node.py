@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import TwistStamped
-from gesture_msgs.msg import ArmState, Correction, DriveState, Emg, Gesture, GripperRate, Jog, Steering, TeleopState
+from gesture_msgs.msg import ArmState, Correction, Emg, Gesture, GripperRate, Jog, TeleopState
 from sensor_msgs.msg import Imu
 from std_msgs.msg import Header, String
 
@@ -15,14 +15,16 @@ from command_mapper.assist.topics import AssistTopics
 from command_mapper.mapper import Mapper
 from command_mapper.routines.services import offer_routines
 from command_mapper.settings import MapperSettings
+from command_mapper.showing import Showing
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.recognizer import Event
 from teleop_common import messages
 from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode, run
 from teleop_common.realtime import ordinary_priority
-from teleop_common.signals import EVERYDAY, Origin
+from teleop_common.signals import EVERYDAY, UNKNOWN, Origin
 from teleop_common.stops import Reported, Stop, explain
+from teleop_common.telling import Teller
 from teleop_common.timing import FILL_S, Instant
 
 # A change of state goes out at once. Otherwise it goes with every other twist, which saves processor time.
@@ -34,18 +36,15 @@ class MapperNode(TeleopNode):
         super().__init__("mapper")
         self._settings = self.read_settings(MapperSettings)
         self._mapper = Mapper(self._settings, self._checked_profile(self._settings.profile))
-        self._said = ""
+        self._said, self._teller = "", Teller(self)
         self._twist = self.create_publisher(TwistStamped, "cmd_twist", messages.LATEST)
         self._gripper = self.create_publisher(GripperRate, "cmd_gripper", messages.LATEST)
         self._state = self.create_publisher(TeleopState, "teleop_state", messages.LATEST)
-        self._drive = self.create_publisher(DriveState, "drive_state", messages.KEPT_LATEST)
-        self._steering = self.create_publisher(Steering, "steering", messages.KEPT_LATEST)
+        self._showing = Showing(self, self._mapper, self._settings)
         self._corrections = self.create_publisher(Correction, "corrections", messages.EVENTS)
-        self._last_steering: object = None
         self._last_state: tuple[object, ...] = ()
         self._stated_s = -math.inf
         self._last_rate = 0.0
-        self._last_drive: object = None
         self.create_subscription(Jog, "jog", self._on_jog, messages.READ_STREAM)
         self.hear(Emg, "emg", self._on_emg, messages.READ_STREAM)
         self.hear(Imu, "imu", self._on_imu, messages.READ_LATEST)
@@ -135,7 +134,9 @@ class MapperNode(TeleopNode):
         event = Event(message.start_s, message.end_s, message.decided_s, message.label, message.confidence)
         ignored = self._mapper.on_gesture(event, messages.stamp_of(message), self.now())
         note = f" ignored: {ignored.why}" if ignored else ""
-        self.get_logger().info(f"gesture {event.label} ({event.confidence:.2f}){note}")
+        line = f"gesture {event.label} ({event.confidence:.2f}){note}"
+        if event.label != UNKNOWN or ignored:  # Every hold ends in a burst that is no gesture.
+            self.get_logger().info(line)
         self._publish()
 
     def _hear_robot(self, now: Instant) -> None:
@@ -181,36 +182,15 @@ class MapperNode(TeleopNode):
         self._last_state, self._stated_s = (*state, reason), now.steady_s
         levels = (clutch.force, clutch.engage_level, clutch.release_level)
         self._state.publish(messages.TELEOP_STATE.pack(now.clock_s, self._settings.base_frame, *state, *levels, reason))
-        self._publish_drive(now)
+        self._showing.publish(self._profile_path, now)
         if changed:
             line = f"{'armed' if mapper.armed else 'disarmed'}, {modes.mode.value} mode, "
             line += f"{'full' if modes.speed_scale == 1 else 'half'} speed"
-            self._say(f"{line} | {explain(reason) or ('clutch engaged' if engaged else 'moving')}")
-
-    def _publish_drive(self, now: Instant) -> None:
-        mapper = self._mapper
-        fields: dict[str, object] = {"profile": self._profile_path, "gestures": mapper.band.gestures}
-        fields["source"] = DriveState.SOURCE_JOG if mapper.jogging else DriveState.SOURCE_ARMBAND
-        if routine := mapper.routine:
-            fields["phase"] = DriveState.PHASE_MOVING if routine.follower else DriveState.PHASE_WAITING
-            fields |= {"routine": routine.name, "steps": [step.gesture for step in routine.steps], "step": routine.done}
-        elif mapper.teaching:
-            taught = [step.gesture for step in mapper.teaching.steps]
-            fields |= {"phase": DriveState.PHASE_TEACHING, "steps": taught, "step": len(taught)}
-        if (steering := (mapper.band.direct, mapper.band.postures, mapper.assist.on)) != self._last_steering:
-            self._last_steering, scheme = steering, "direct" if steering[0] else "classic"
-            message = Steering(header=self._header(now), scheme=scheme, postures=steering[1], assist=steering[2])
-            self._steering.publish(message)
-        if fields != self._last_drive:
-            self._last_drive = fields
-            self._drive.publish(DriveState(header=self._header(now), **fields))
-
-    def _say(self, line: str) -> None:
-        if line != self._said:
-            self._said = line
-            self.get_logger().info(line)
+            self._said = f"{line} | {explain(reason) or ('clutch engaged' if engaged else 'moving')}"
+            self._teller.say(self._said, reason)
 
     def wind_down(self) -> None:
+        self._teller.close()
         self._mapper.close()
         self._publish()
 

@@ -50,7 +50,7 @@ class Misfit:
         if not self._judges:
             return
         windows = in_ticks(joined - self._baseline, self._size)
-        means = windows.mean(axis=1)
+        means = np.full(self._size, 1 / self._size) @ windows
         offsets, levels = _rms(means), _rms(windows.reshape(len(windows), -1))
         spreads = np.sqrt(np.maximum(levels**2 - offsets**2, 0.0))
         for offset, spread in zip(offsets.tolist(), spreads.tolist(), strict=True):

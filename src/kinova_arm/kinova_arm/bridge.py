@@ -1,7 +1,7 @@
 """Deciding what the robot is told. Any doubt gives a zero twist, which lasts until the operator re-arms."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,7 @@ from kinova_arm.guard import Guard
 from kinova_arm.guard.clearance import Clearance
 from kinova_arm.limits import Limiter
 from kinova_arm.settings import BridgeSettings
+from kinova_arm.solids import Solid
 from teleop_common.errors import InputError
 from teleop_common.poses import capped, pose_error
 from teleop_common.signals import Array
@@ -39,8 +40,9 @@ class Output:
 class Bridge:
     def __init__(self, settings: BridgeSettings, guard: Callable[[Clearance], Guard] = Guard) -> None:
         self._settings = settings
-        body = Body(settings.model, settings.hand)
-        chain, self._guard = body.chain, guard(Clearance(body, settings.surroundings))
+        self._body = Body(settings.model, settings.hand)
+        chain, self._guard = self._body.chain, guard(Clearance(self._body, settings.surroundings))
+        self._in_other_scene = False
         self._home = chain.posture(np.array(settings.model.home)).tool
         self.robot = RobotFeedback(settings, chain)
         self._limiter = Limiter(settings, chain, self._guard)
@@ -91,6 +93,15 @@ class Bridge:
                 self.stop(Stop.NO_CONTROLLER)  # Someone else has taken the arm; do not take it back.
             self._controller_usable, self.in_control = usable, active
 
+    def on_scene(self, obstacles: Sequence[Solid]) -> None:
+        """The simulator's new ones take the place of the parameter's. Nothing can do that beside a real arm."""
+        if self.robot.real or not self.robot.heard:
+            return
+        self._guard, self._in_other_scene = Guard(Clearance(self._body, obstacles)), True
+        self._limiter = Limiter(self._settings, self._body.chain, self._guard)
+        if self.armed:
+            self.stop(Stop.STOP_REQUESTED)
+
     def stop(self, reason: Stop) -> None:
         """While armed, the first cause is kept, since later ones only follow from it."""
         if self._latched is not Stop.SHUTDOWN:
@@ -111,6 +122,8 @@ class Bridge:
             or self._states.problem(now, Stop.MAPPER_SILENT)
             or self._twists.problem(now, Stop.INVALID_INPUT if self._invalid else Stop.MAPPER_SILENT)
         )
+        if self._in_other_scene and self.robot.real:
+            return Stop.WRONG_ROBOT
         if not stop and not self._controller_usable:
             return Stop.NO_CONTROLLER
         if not stop and self.robot.real and not (self._live or self._settings.allow_replay):

@@ -11,7 +11,7 @@ from geometry_msgs.msg import TwistStamped
 from gesture_msgs.msg import ArmState, GripperRate, TeleopState
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
-from std_msgs.msg import Bool
+from std_msgs.msg import Bool, String
 
 from kinova_arm.bridge import Bridge, Output
 from kinova_arm.controllers import Controllers
@@ -19,10 +19,12 @@ from kinova_arm.gripper import GripperClient
 from kinova_arm.models import SIMULATED
 from kinova_arm.output import TwistOutput
 from kinova_arm.settings import BridgeSettings
+from kinova_arm.solids import obstacles_from
 from teleop_common import messages
 from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode, run
 from teleop_common.stops import Stop, explain
+from teleop_common.telling import Teller
 from teleop_common.timing import FILL_S, Instant
 
 RESET_S = 10.0
@@ -50,10 +52,11 @@ class BridgeNode(TeleopNode):
         self._handing_back = False
         self._told: object = None
         self._limited_s = self._told_s = -math.inf
-        self._said = ""
+        self._said, self._teller = "", Teller(self)
         self.hear(TwistStamped, "cmd_twist", self._on_twist, messages.READ_LATEST)
         self.hear(TeleopState, "teleop_state", self._on_teleop_state, messages.READ_LATEST)
         self.create_subscription(GripperRate, "cmd_gripper", self._on_gripper, messages.READ_LATEST)
+        self.hear(String, "scene_obstacles", self._on_scene, messages.EVENTS)
         self._joints = self.inbox(JointState, "joint_states", messages.READ_STREAM)
         self._faults = self.inbox(FaultFlag, "fault_controller/internal_fault", messages.READ_STREAM)
         self._heartbeats = self.inbox(Bool, "watchdog_holding", messages.READ_STREAM)
@@ -74,6 +77,9 @@ class BridgeNode(TeleopNode):
 
     def _on_gripper(self, message: Any) -> None:
         self._bridge.on_gripper_rate(message.rate, messages.stamp_of(message), self.now())
+
+    def _on_scene(self, data: bytes) -> None:
+        self._bridge.on_scene(obstacles_from(deserialize_message(data, String).data))
 
     def _on_teleop_state(self, data: bytes) -> None:
         stamp_s, _, armed, live, _, _, clutch_engaged, *_ = messages.TELEOP_STATE.unpack(data)
@@ -157,7 +163,7 @@ class BridgeNode(TeleopNode):
             self._state.publish(messages.ARM_STATE.pack(now.clock_s, self._settings.base_frame, *doing, *place))
         if reason != self._said:
             self._said = reason
-            self.get_logger().info(f"stopped | {explain(reason)}" if reason else "ready")
+            self._teller.say(f"stopped | {explain(reason)}" if reason else "ready", reason)
         if output.limit and now.steady_s - self._limited_s > 1.0:
             self.get_logger().info(f"slowed by a limit: {output.limit}")
         if output.limit:
@@ -177,6 +183,7 @@ class BridgeNode(TeleopNode):
         )
 
     def wind_down(self) -> None:
+        self._teller.close()
         self._bridge.stop(Stop.SHUTDOWN)
         self._handing_back = self._controllers.owed_back
         self._publish()

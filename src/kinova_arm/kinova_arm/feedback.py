@@ -55,6 +55,10 @@ class RobotFeedback:
         self._faulted = faulted
 
     @property
+    def heard(self) -> bool:
+        return self._joints.ever_heard
+
+    @property
     def reports_faults(self) -> bool:
         """Kinova starts its fault controller only with the internal gripper bus."""
         return self._faults.ever_heard

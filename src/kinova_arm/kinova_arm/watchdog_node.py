@@ -16,6 +16,7 @@ from kinova_arm.settings import WatchdogSettings
 from teleop_common import messages
 from teleop_common.node import TeleopNode, run
 from teleop_common.stops import Stop, explain
+from teleop_common.telling import Teller
 from teleop_common.timing import Freshness, hold_after_s
 
 HEARTBEAT_TICKS = 2
@@ -38,6 +39,7 @@ class Watchdog(TeleopNode):
         self._output = TwistOutput(self, settings)
         self._heartbeat = self.create_publisher(Bool, "watchdog_holding", messages.LATEST)
         self._holding, self._closing, self._ticks = True, False, 0
+        self._teller = Teller(self)
         # Only the arrival matters, so the message is not even decoded.
         self.create_subscription(ArmState, "arm_state", self._on_bridge, messages.READ_LATEST, raw=True)
         self._fill = self.every(tick_for(hold_after_s(settings.timeout_s)), self._tick)
@@ -63,11 +65,14 @@ class Watchdog(TeleopNode):
         if holding != self._holding or self._ticks % HEARTBEAT_TICKS == 0:
             self._heartbeat.publish(Bool(data=holding))
         if silent and not self._holding:
-            self.get_logger().warning(f"holding the arm still | {explain(Stop.BRIDGE_SILENT.word)}")
+            self._teller.say(f"holding the arm still | {explain(Stop.BRIDGE_SILENT.word)}", Stop.BRIDGE_SILENT.word)
+        elif self._holding and not holding:
+            self._teller.say("ready")
         self._holding = holding
 
     def wind_down(self) -> None:
         self._closing = True
+        self._teller.close()
         self._tick()
 
 

@@ -41,7 +41,7 @@ class Call:
 class Calls:
     def __init__(self, node: TeleopNode) -> None:
         self._clients = {name: node.create_client(Trigger, name) for name in (*TRIGGERS, TAKE_OVER)}
-        self._clients |= {name: node.create_client(Named, name) for name in (*NAMED, *PROFILE_LOADERS)}
+        self._clients |= {name: node.create_client(Named, name) for name in (*NAMED, *PROFILE_LOADERS, "load_scene")}
 
     def send(self, service: str, name: str = "", limit_s: float = 2.0) -> Call:
         request = Trigger.Request() if service in (*TRIGGERS, TAKE_OVER) else Named.Request(name=name)

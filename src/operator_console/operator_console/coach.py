@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
 from typing import Protocol
@@ -18,7 +18,7 @@ from gesture_recognizer.profile.file import save_profile
 from gesture_recognizer.recognizer import events_in
 from gesture_recognizer.training import feedback
 from operator_console.take_checks import flaw_of
-from teleop_common.cues import HOLD_S, POSTURES, RAISE, ROLLING, SWINGING, TILTING
+from teleop_common.cues import GESTURES, HOLD_S, POSTURES, RAISE, ROLLING, SWINGING, TILTING
 from teleop_common.errors import InputError
 from teleop_common.files import replacing
 from teleop_common.folders import file_name, made, unused
@@ -41,6 +41,7 @@ SQUEEZES = 3
 # Two gestures are enough to refit by, and three keep it under 30 seconds.
 REFIT_GESTURES = 3
 TRIES = 3
+MAX_DESCRIPTION = 120
 # Everyday activity is taken in pieces, so that lost samples or a cancellation cost little.
 WORK_TAKES, WORK_TAKE_S = 6, 30.0
 WORKING = "go about your work"
@@ -50,15 +51,15 @@ _STEERING = (ROLLING, SWINGING)
 # For each cue that is no gesture: its text, the label of its take, and its length if that is its own.
 _CUES: dict[str, tuple[str, str, float | None]] = {
     REST: ("Relax the hand", REST, None),
-    SQUEEZE: ("Make a firm fist, and hold it until the second buzz", SQUEEZE, HOLD_S + 1),
-    TILTING: ("Make a firm fist, and roll and swing the forearm with it until the second buzz", SQUEEZE, HOLD_S + 1),
+    SQUEEZE: ("Make a firm fist, and hold it until told to let go", SQUEEZE, HOLD_S + 1),
+    TILTING: ("Make a firm fist, and roll and swing the forearm with it until told to let go", SQUEEZE, HOLD_S + 1),
     ROLLING: ("With the hand relaxed, roll the forearm well over each way", EVERYDAY, 4.0),
     SWINGING: ("With the hand relaxed, swing the forearm left, right, up and down", EVERYDAY, 4.0),
     RAISE: ("Point the forearm up", RAISE, 1.5),
     EVERYDAY: ("Do something everyday", EVERYDAY, None),
     WORKING: ("Go about your work: type, write, drink, walk about. Make no gesture", EVERYDAY, WORK_TAKE_S),
 }
-_HOLDING = "{}. Hold it firmly, and roll and swing the forearm, until the second buzz"
+_HOLDING = "{}. Hold it firmly, and roll and swing the forearm, until told to let go"
 
 
 class RedoLast(Exception):
@@ -120,6 +121,8 @@ class Course:
     checks: bool = True
     # Cues that come last, in order.
     more: Sequence[str] = ()
+    # How to make a gesture, in the user's own words.
+    descriptions: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def to_refit(cls, gestures: Sequence[str], postures: Sequence[str] = ()) -> Course:
@@ -152,6 +155,16 @@ def gestures_from(text: str) -> list[str]:
     return [file_name(label) for label in labels]
 
 
+def descriptions_from(given: object) -> dict[str, str]:
+    """From a mapping of gestures' names to sentences."""
+    if not isinstance(given, Mapping) or not all(isinstance(text, str) for text in (*given, *given.values())):
+        raise InputError("each description must be a gesture's name and a sentence")
+    for text in given.values():
+        if len(text) > MAX_DESCRIPTION or not text.isprintable():
+            raise InputError(f"a description must be one line of at most {MAX_DESCRIPTION} characters")
+    return {label_from(name): text.strip() for name, text in given.items()}
+
+
 class Coach:
     def __init__(self, studio: Studio, course: Course, folder: Path) -> None:
         self._studio, self._course, self._folder = studio, course, made(folder)
@@ -162,7 +175,8 @@ class Coach:
         if name.startswith(POSTURE):
             text = _HOLDING.format(POSTURES.get(name, f"Make {name.removeprefix(POSTURE)}"))
             return Cue(name, name, text, HOLD_S + 1, number + 1, self._total)
-        text, label, seconds = _CUES.get(name, (f"Make {name}, then relax", name, None))
+        how = self._course.descriptions.get(name) or GESTURES.get(name, f"Make {name}, then relax")
+        text, label, seconds = _CUES.get(name, (how, name, None))
         return Cue(name, label, text, seconds or self._course.seconds, number + 1, self._total)
 
     def _take(self, name: str, number: int) -> Take:

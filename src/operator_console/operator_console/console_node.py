@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +15,11 @@ from std_msgs.msg import Empty
 
 from gesture_recognizer.method import METHODS
 from operator_console.calls import NAMED, TAKE_OVER, TRIGGERS, Calls
+from operator_console.coach import descriptions_from
 from operator_console.frames import Frames
 from operator_console.guided import GuidedTraining, Request
+from operator_console.practice import WATCH_S, Practice
+from operator_console.practice.results import COLUMNS
 from operator_console.server import Client, Server
 from operator_console.settings import ConsoleSettings
 from operator_console.watcher import Watcher
@@ -27,7 +31,7 @@ from teleop_common.node import TeleopNode, run
 # A hold names the last frame its page had seen. If that is older than this, the page or the network has lagged.
 MAX_LAG_S = 0.3
 STOP_S = 0.15
-_OWN = ("jog", "forearm", "train", "answer", "load_profile")
+_OWN = ("jog", "forearm", "train", "answer", "load_profile", "practise")
 
 
 def _text(message: dict[str, Any], key: str) -> str:
@@ -57,6 +61,8 @@ class Console(TeleopNode):
         self._training = GuidedTraining(
             settings, self._watcher, self._calls, lambda: buzz.publish(Empty()), self._intend
         )
+        self._practice = Practice(settings.folder("practice"), self._watcher, self._calls)
+        self.every(WATCH_S, self._practice.watch)
         # The one page that is holding a button or the synthetic forearm.
         self._holder: Client | None = None
         self._held_s = -math.inf
@@ -66,7 +72,8 @@ class Console(TeleopNode):
             self.get_logger().info(
                 "the arm is drawn flat; for the 3D view, run `npm ci` in src/operator_console and build"
             )
-        self._server = Server(self, settings.console_host, settings.console_port, three)
+        exports = {table: partial(self._practice.results.export, table) for table in COLUMNS}
+        self._server = Server(self, settings.console_host, settings.console_port, three, exports)
         self.every(1.0, self._diagnose)
         # Not through the logger, which would send the token to /rosout.
         print(f"console: open {self._server.url}", file=sys.stderr, flush=True)
@@ -76,7 +83,8 @@ class Console(TeleopNode):
         self.report("", {"pages": len(clients), "frames_drawn": sum(client.drawn for client in clients)})
 
     def frame(self, client: Client) -> dict[str, Any]:
-        return self._frames(client) | {"training": self._training.state, "methods": list(METHODS)}
+        own = {"training": self._training.state, "practice": self._practice.state, "methods": list(METHODS)}
+        return self._frames(client) | own
 
     def command(self, client: Client, message: dict[str, Any]) -> Callable[[], str] | None:
         action = _text(message, "do")
@@ -98,14 +106,18 @@ class Console(TeleopNode):
         if action == "train":
             options = message.get("options")
             request = Request.from_mapping(options if isinstance(options, dict) else {})
-            return lambda: self._train(request)
+            descriptions = descriptions_from(message.get("descriptions", {}))
+            return lambda: self._train(request, descriptions)
+        if action == "practise":
+            return partial(self._practice.start, _text(message, "name"))
         if action == "load_profile":
             return lambda: self._load(file_name(_text(message, "name")))
         name = file_name(_text(message, "name")) if action == "run_routine" else _text(message, "name")
         return self._calls.send(action, name).wait
 
-    def _train(self, request: Request) -> str:
-        self._training.start(request)
+    def _train(self, request: Request, descriptions: dict[str, str]) -> str:
+        self._training.start(request, descriptions)
+        self._practice.start("")
         return ""
 
     def _load(self, name: str) -> str:

@@ -8,21 +8,20 @@ from typing import Any
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
-from gesture_msgs.msg import Gesture
+from gesture_msgs.msg import Gesture, Steering
 
+from operator_console.advice import advice_on
+from operator_console.scope import Scope
 from operator_console.server import Client
 from operator_console.settings import ConsoleSettings
 from operator_console.stage import Shown
 from operator_console.watcher import Watcher, why_still
 from teleop_common import messages
 from teleop_common.node import TeleopNode
-from teleop_common.stops import explain
 
-# More than this is thinned for drawing.
-MAX_RATE_HZ = 250.0
-MAX_CHANNELS = 16
 MAX_LISTED = 200
 DIAGNOSTICS_STALE_S = 3.0
+_STEERING = [name for name in Steering.get_fields_and_field_types() if name != "header"]
 _TELEOP = ("armed", "mode", "speed_scale", "clutch_engaged", "force", "engage_level", "release_level")
 
 
@@ -31,6 +30,7 @@ class Frames:
         self._settings, self._watcher, self._prefix = settings, watcher, f"{node.get_namespace().rstrip('/')}/"
         self._gestures: deque[dict[str, Any]] = deque(maxlen=8)
         self._diagnostics: dict[str, tuple[float, Any]] = {}
+        self._scope = Scope(watcher)
         self._files: dict[str, list[str]] = {}
         node.create_subscription(Gesture, "gestures", self._on_gesture, messages.READ_STREAM)
         node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, messages.READ_STREAM)
@@ -60,17 +60,9 @@ class Frames:
         }
 
     def _emg(self, client: Client) -> list[dict[str, Any]]:
-        blocks = []
-        for number, block in self._watcher.emg_after(client.emg_number):
-            client.emg_number = number
-            if 0 < block.rate_hz < 1e6:
-                step = math.ceil(block.rate_hz / MAX_RATE_HZ)
-                skipped = -block.first_index % step
-                rows = block.samples[skipped::step, :MAX_CHANNELS].tolist()
-                blocks.append(
-                    {"at": (block.first_index + skipped) / block.rate_hz, "rate": block.rate_hz / step, "rows": rows}
-                )
-        return blocks
+        blocks = self._scope.after(client.emg_number)
+        client.emg_number = blocks[-1][0] if blocks else client.emg_number
+        return [block for _, block in blocks]
 
     def __call__(self, client: Client) -> dict[str, Any]:
         watcher, drive = self._watcher, self._watcher.drive
@@ -81,7 +73,8 @@ class Frames:
         return {
             "time": time.monotonic(),
             "reason": reason,
-            "why": explain(reason).partition(": ")[2] or reason,
+            **advice_on(reason),
+            "hold": _hold(watcher.newest("hold")) if teleop and teleop.clutch_engaged else None,
             "teleop": teleop and {name: getattr(teleop, name) for name in _TELEOP},
             "arm": arm and {"limit": arm.limit, "going_home": arm.going_home, "in_control": arm.in_control},
             "figure": figure
@@ -95,10 +88,11 @@ class Frames:
             "twist": twist and _rounded(np.nan_to_num(messages.twist_values(twist.twist))),
             "world": world and {name: getattr(world, name) for name in ("task", "success", "drops", "collisions")},
             "object": scene and {"at": _rounded(messages.xyz(scene.object)), "held": scene.held, "lift": scene.lift},
-            "steering": {name: getattr(watcher.steering, name) for name in ("scheme", "postures", "assist")},
+            "steering": {name: getattr(watcher.steering, name) for name in _STEERING},
             "assistance": _assistance(watcher.newest("assistance")),
             "box": self._settings.box,
             "emg": self._emg(client),
+            "contacts": self._scope.contacts if watcher.newest("imu") else [],
             "synthetic": watcher.synthetic,
             "gestures": list(self._gestures),
             "band": self._health("armband"),
@@ -109,6 +103,10 @@ class Frames:
             "profile": Path(drive.profile).stem,
             "files": dict(self._files),
         }
+
+
+def _hold(message: Any) -> dict[str, Any] | None:
+    return message and {"tilt": np.degrees(messages.xyz(message.tilt)).round(1).tolist(), "margin": message.margin}
 
 
 def _assistance(message: Any) -> dict[str, Any] | None:

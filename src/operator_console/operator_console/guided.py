@@ -2,8 +2,8 @@
 
 import threading
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -32,10 +32,12 @@ from teleop_common.cues import POSTURES, RAISE
 from teleop_common.errors import InputError
 from teleop_common.folders import file_name, unused
 from teleop_common.parameters import Settings, parameter
-from teleop_common.signals import Array, EmgBlock
+from teleop_common.signals import SQUEEZE, Array, EmgBlock
 from teleop_simulation.person.forearm import GESTURES, answer_to
 
 POLL_S = 0.02
+# The first time that a gesture or a posture is asked for, there is longer to watch its picture. Not in a refit.
+FIRST_LEAD_S = 3.0
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,7 @@ class GuidedTraining:
         self._settings, self._watcher, self._calls, self._buzz, self._intend = settings, watcher, calls, buzz, intend
         self._thread: threading.Thread | None = None
         self._answer, self._cancelled, self.rate_hz = "", False, 0.0
+        self._new: set[str] = set()
         # Replaced whole, since another thread reads it.
         self.state: dict[str, Any] = {"stage": "idle", "log": []}
 
@@ -73,7 +76,7 @@ class GuidedTraining:
     def running(self) -> bool:
         return self._thread is not None and self._thread.is_alive()
 
-    def start(self, request: Request) -> None:
+    def start(self, request: Request, descriptions: Mapping[str, str]) -> None:
         if self.running:
             raise InputError("training is already under way")
         name, gestures, earlier = file_name(request.name), gestures_from(request.gestures), None
@@ -89,6 +92,8 @@ class GuidedTraining:
             raise InputError("name at least one gesture")
         if not self._watcher.newest("imu"):
             raise InputError("nothing is arriving from the armband, or no orientation")
+        course = replace(course, descriptions=descriptions)
+        self._new = set() if request.refit else {*course.gestures, *POSTURES, SQUEEZE}
         self._calls.send("disarm").wait()
         self._answer, self._cancelled, self.state = "", False, {"stage": "working", "log": []}
         self._thread = threading.Thread(
@@ -113,7 +118,7 @@ class GuidedTraining:
             self._calls.load_profile(str(output), self._watcher.drive.profile)
             self._calls.send("set_mode", "arm").wait()  # The takes were heard as gestures too.
             self._calls.send("set_mode", "full").wait()
-            self.say("the profile is loaded; arm to drive")
+            self.say("the profile is loaded")
             stage = "done"
         except _Cancelled:
             self.say("cancelled; the takes so far are saved")
@@ -151,18 +156,20 @@ class GuidedTraining:
         last, text, let_go_s = 0, cue.text, cue.let_go_s
         gesture = cue.name if cue.name in GESTURES or cue.name in POSTURES else ""
 
-        def show(stage: str, share: float) -> None:
+        def show(stage: str, elapsed_s: float, length_s: float) -> None:
             if self._answer == "redo":
                 self._answer = ""
                 raise RedoLast
-            self._show(stage, text=text, label=cue.label, number=cue.number, total=cue.total, share=share)
+            where = {"number": cue.number, "total": cue.total, "elapsed": elapsed_s, "length": length_s}
+            self._show(stage, text=text, name=cue.name, label=cue.label, **where)
 
         def recording(elapsed_s: float) -> None:
             nonlocal last, gesture, text, let_go_s
             if let_go_s and elapsed_s >= let_go_s:
                 text, let_go_s = "Let go", None
                 self._buzz()
-            show("recording", elapsed_s / cue.seconds)
+            stage = "release" if cue.let_go_s and not let_go_s else "recording"
+            show(stage, elapsed_s, let_go_s or cue.seconds)
             for number, block in self._watcher.emg_after(last):
                 last = number
                 blocks.append(block)
@@ -171,7 +178,9 @@ class GuidedTraining:
                 self._intend(*answer_to(cue.name, elapsed_s), gesture)
                 gesture = gesture if gesture in POSTURES else ""
 
-        self._pause(LEAD_S, lambda elapsed_s: show("ready", elapsed_s / LEAD_S))
+        lead_s = FIRST_LEAD_S if cue.name in self._new else LEAD_S
+        self._new.discard(cue.name)
+        self._pause(lead_s, lambda elapsed_s: show("ready", elapsed_s, lead_s))
         last = max((number for number, _ in self._watcher.emg_after(0)), default=0)
         self._buzz()
         self._pause(cue.seconds, recording)

@@ -9,7 +9,7 @@ import secrets
 import socket
 import threading
 import time
-from collections.abc import Awaitable, Callable, Iterable
+from collections.abc import Awaitable, Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -86,8 +86,16 @@ def _listen(host: str, port: int) -> socket.socket:
 class Server:
     """Runs on a thread of its own until the process ends, or `close`."""
 
-    def __init__(self, desk: Desk, host: str, port: int, libraries: Iterable[Path] = ()) -> None:
-        self._desk, self._socket = desk, _listen(host, port)
+    def __init__(
+        self,
+        desk: Desk,
+        host: str,
+        port: int,
+        libraries: Iterable[Path] = (),
+        tables: Mapping[str, Callable[[], bytes]] | None = None,
+    ) -> None:
+        """`tables` are CSV files to download, each made when it is asked for."""
+        self._desk, self._socket, self._tables = desk, _listen(host, port), tables or {}
         self._token = secrets.token_urlsafe(24)
         port = self._socket.getsockname()[1]
         names = [f"[{host}]" if ":" in host else host, *["localhost"] * ipaddress.ip_address(host).is_loopback]
@@ -122,6 +130,8 @@ class Server:
             raise web.HTTPForbidden(text="This is not the address that the console printed.")
         if name == "socket":
             return await self._converse(request)
+        if table := self._tables.get(name):
+            return web.Response(body=table(), content_type="text/csv", charset="utf-8", headers=_HEADERS)
         if (found := self._files.get(name or "index.html")) is None:
             raise web.HTTPNotFound
         return web.Response(body=found[0], content_type=found[1], charset="utf-8", headers=_HEADERS)

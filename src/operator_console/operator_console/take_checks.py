@@ -57,5 +57,5 @@ def _flaw_of_hold(take: Take, rest: Rest) -> str:
     if hold is None or hold.level < WEAK_SQUEEZE * rest.level:
         return "the squeeze was barely above rest; squeeze firmly, as if round a ball, for the whole hold"
     if hold.end - hold.start < MIN_SQUEEZE_S * take.rate_hz:
-        return "the squeeze was too short, or faded; keep it up until the second buzz"
+        return "the squeeze was too short, or faded; keep it up until told to let go"
     return ""

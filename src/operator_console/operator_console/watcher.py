@@ -5,14 +5,17 @@ import threading
 import time
 from collections import deque
 from contextlib import suppress
+from dataclasses import replace
 from itertools import count, takewhile
 from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import TwistStamped
-from gesture_msgs.msg import ArmState, Assistance, DriveState, Emg, Scene, Steering, TeleopState, World
+from gesture_msgs.msg import ArmState, Assistance, DriveState, Emg, Hold, Scene, Steering, TeleopState, World
 from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import Imu, JointState
+from std_msgs.msg import String
 
 from operator_console.settings import ViewSettings
 from operator_console.stage import Figure, Stage
@@ -31,6 +34,7 @@ _TOPICS = {
     "cmd_twist": TwistStamped,
     "joint_states": JointState,
     "assistance": Assistance,
+    "hold": Hold,
     "scene": Scene,
     "world": World,
     "imu": Imu,
@@ -58,6 +62,11 @@ class Watcher:
         node.create_subscription(DriveState, "drive_state", lambda m: setattr(self, "drive", m), messages.KEPT_LATEST)
         self.steering: Any = Steering(scheme=Steering.SCHEME_CLASSIC)
         node.create_subscription(Steering, "steering", lambda m: setattr(self, "steering", m), messages.KEPT_LATEST)
+        node.hear(String, "scene_obstacles", self._on_scene, messages.EVENTS)
+
+    def _on_scene(self, data: bytes) -> None:
+        if self.newest("world"):
+            self.stage = Stage(replace(self._settings, obstacles=deserialize_message(data, String).data))
 
     def _look(self, *topics: str) -> None:
         with self._looking:

@@ -15,10 +15,13 @@ import psutil
 from teleop_bench.load import busy
 from teleop_bench.rig import Rig
 from teleop_common.stops import Stop
+from teleop_common.telling import ENDING_S, SHUTDOWN_S
 
 # Targets: for silence or a frozen node, for a death, for stale joint states, and for any other fault.
 SILENCE_S, DEATH_S, STALE_S, TARGET_S = 0.11, 0.05, 0.16, 0.2
 WATCH_S = 0.35
+# The terminal is told of a fault a little after the stop.
+TOLD_S = ENDING_S + SHUTDOWN_S
 
 
 @dataclass(frozen=True)
@@ -141,7 +144,7 @@ def inject(rig: Rig, fault: Fault, watch_s: float = WATCH_S) -> Outcome:
     said, speed, began_s = len(rig.log), rig.sent[-1].speed, time.monotonic()
     with fault.during(rig):
         observer.wait(watch_s)
-        named = any(reason.word in rig.log[said:] for reason in fault.reasons)
+        named = observer.wait(TOLD_S, lambda: any(reason.word in rig.log[said:] for reason in fault.reasons))
         after = [sent for sent in rig.sent if sent.time_s > began_s]
         mended_s, observer.teleop = time.monotonic(), None
 

@@ -15,3 +15,14 @@ POSTURES = {
     "posture_radial": "Bend the wrist sideways, towards the thumb",
     "posture_ulnar": "Bend the wrist sideways, towards the little finger",
 }
+# The gestures that the console has a picture of, in a sentence each.
+GESTURES = {
+    "snap": "Snap your thumb and middle finger once, then relax",
+    "flexion": "Flick the wrist towards the palm and back, then relax",
+    "finger_gun": "Point the first finger with the thumb up, like a gun, then relax",
+    "extension": "Flick the wrist backwards and return, then relax",
+    "hand_open": "Spread all the fingers wide for a moment, then relax",
+    "point": "Point the first finger for a moment, then relax",
+    "thumbs_up": "Give a quick thumbs up, then relax",
+    "double_tap": "Tap the thumb and middle finger together twice, then relax",
+}

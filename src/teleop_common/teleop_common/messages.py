@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import TwistStamped
-from gesture_msgs.msg import ArmState, Emg, TeleopState
+from gesture_msgs.msg import ArmState, Emg, Hold, TeleopState
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu
 
@@ -29,7 +29,7 @@ LATEST = QoSProfile(depth=1)
 READ_LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 READ_STREAM = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
 
-EMG, IMU, TWIST, TELEOP_STATE, ARM_STATE = map(Wire, (Emg, Imu, TwistStamped, TeleopState, ArmState))
+EMG, IMU, TWIST, TELEOP_STATE, ARM_STATE, HOLD = map(Wire, (Emg, Imu, TwistStamped, TeleopState, ArmState, Hold))
 _NO_COVARIANCE = (0.0,) * 9
 
 

@@ -30,6 +30,7 @@ from teleop_common import lifeline, messages, realtime
 from teleop_common.errors import InputError
 from teleop_common.parameters import Settings
 from teleop_common.processes import LAUNCHER_PID
+from teleop_common.stops import Stop
 from teleop_common.timing import Instant
 
 try:
@@ -261,6 +262,8 @@ def _run(make: Callable[[], TeleopNode], patience_s: float) -> None:
                     raise node.failure
         finally:
             node.wind_down()
+        if launcher and os.getppid() != launcher:
+            node.get_logger().warning(f"{Stop.SHUTDOWN.word}: its launcher has died")
         began = time.monotonic()
         while node.lingers and (
             (waited := time.monotonic() - began) < _LINGER_S or (waited < patience_s and not node.wound_down())

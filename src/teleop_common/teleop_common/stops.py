@@ -47,7 +47,7 @@ class Stop(Enum):
     ROBOT_FAULT = "the robot reports a fault; reset it when it is safe to"
     FAULT_STATE_SILENT = "the robot has stopped reporting whether it has a fault"
     NO_CONTROLLER = "the twist controller is missing, or could not be switched to"
-    REPLAY_REFUSED = "the signals are not live, and this arm is not simulated"
+    REPLAY_REFUSED = "the signals are not live, and this robot is not simulated"
 
     @cached_property
     def word(self) -> str:

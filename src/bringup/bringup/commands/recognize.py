@@ -2,7 +2,6 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from bringup.commands.options import add_reading_flags, print_event, read_options
-from command_mapper.dry_run import as_live, clutch_events
 from emg_acquisition.files.reader import open_recording
 from gesture_recognizer.profile.file import load_profile
 from gesture_recognizer.recognizer import recognize
@@ -27,6 +26,8 @@ def run(arguments: Namespace) -> int:
         profile.check_fits(recording.path, recording.rate_hz, recording.channels)
     for file, recording in zip(arguments.files, recordings, strict=True):
         if arguments.clutch:
+            from command_mapper.dry_run import as_live, clutch_events  # Slow to import.
+
             events = clutch_events(as_live(recording.blocks(), recording.motion()), profile, file)
         else:
             events = recognize(recording.blocks(), profile, file)

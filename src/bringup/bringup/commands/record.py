@@ -1,12 +1,22 @@
 from argparse import ArgumentParser, Namespace
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 from bringup.commands.options import add_flags, check_output, words_of
 from emg_acquisition.settings import ArmbandSettings, open_source
 from gesture_recognizer.profile.file import load_profile
 from gesture_recognizer.training import MIN_TAKES
-from operator_console.coach import ADDITIONS, POSITIONS, SQUEEZES, TAKE_S, Coach, Course, gestures_from
+from operator_console.coach import (
+    ADDITIONS,
+    POSITIONS,
+    SQUEEZES,
+    TAKE_S,
+    Coach,
+    Course,
+    descriptions_from,
+    gestures_from,
+)
 from operator_console.terminal_studio import TerminalStudio
 from teleop_common.errors import InputError
 from teleop_common.parameters import Parameter
@@ -32,6 +42,9 @@ def configure(parser: ArgumentParser) -> None:
         choices=ADDITIONS,
         help="Record only the direct scheme's postures, or three minutes of everyday work, for `train --add-to`",
     )
+    parser.add_argument(
+        "--describe", nargs=2, action="append", metavar=("GESTURE", "HOW"), help="The cue for a gesture of your own"
+    )
     add_flags(parser, _OWN, *_OWN)
     add_flags(parser, ArmbandSettings.parameters(), "source", "address", "port", "sdk_path")
     add_flags(parser, ArmbandSettings.parameters(), "stream", "motion_stream", "columns", "forearm_axis")
@@ -55,6 +68,7 @@ def run(arguments: Namespace) -> int:
         course = Course.to_refit(course.gestures if arguments.gestures else earlier.gestures, postures)
     elif output and takes < MIN_TAKES:
         raise InputError(f"a profile needs at least {MIN_TAKES} takes of each gesture")
+    course = replace(course, descriptions=descriptions_from(dict(arguments.describe or ())))
     if output:
         check_output(output, [arguments.folder])
 

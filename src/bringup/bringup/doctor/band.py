@@ -14,6 +14,7 @@ from bringup.observer import Observer
 from command_mapper.settings import MapperSettings
 from emg_acquisition.capture import Capture, capture, wait_for_signal
 from emg_acquisition.conditioning import find_conditioning
+from emg_acquisition.contact import DEAD, NOISY, contacts
 from emg_acquisition.settings import ArmbandSettings, open_source
 from emg_acquisition.sources.myo.dongle import find_dongle
 from gesture_recognizer.misfit import Misfit
@@ -25,10 +26,6 @@ LISTEN_S = 3.0
 MYO_IMU_HZ = 50.0
 # Slower, and the pauses between orientations would hold the arm still.
 LEAST_IMU_HZ = 20.0
-# RMS in the Myo's unit. A relaxed forearm gives 1 to 8.
-DEAD_RMS, NOISY_RMS = 0.3, 15.0
-# Other sensors' units are unknown, so their channels are judged against the median one.
-DEAD_SHARE, NOISY_SHARE = 0.1, 5.0
 _NO_MOTION = "give --motion-stream or --imu-topic a sensor on the forearm; nothing can be steered without"
 
 
@@ -96,13 +93,12 @@ def _check_signal(signal: Capture, is_myo: bool, profile: Profile | None) -> Ite
         notches = "".join(f", hum at {hz:.0f} Hz" for hz in conditioning.notches_hz)
         yield Finding("conditioning", f"takes out offset, drift{notches}")
     levels = samples.std(axis=0)
-    dead, noisy = (DEAD_RMS, NOISY_RMS) if is_myo else np.median(levels) * np.array([DEAD_SHARE, NOISY_SHARE])
     yield Finding("electrodes", f"RMS {' '.join(f'{level:.2g}' if level < 1 else f'{level:.1f}' for level in levels)}")
-    for number, level in enumerate(levels, 1):
-        if level <= dead:
+    for number, contact in enumerate(contacts(levels, is_myo), 1):
+        if contact == DEAD:
             fix = "clean it and seat it on skin; if it stays flat, it is broken"
             yield Finding(f"electrode {number}", "is dead", fix)
-        elif level > noisy:
+        elif contact == NOISY:
             yield Finding(f"electrode {number}", "is noisy", "relax, tighten the band, and let it warm for a minute")
     if profile:
         clutch, misfit = profile.squeeze, Misfit(profile)

@@ -41,6 +41,14 @@ class Clutch:
         self._seen_open = False
         self._evidence = self._lasted_s = self._strongest = 0.0
         self._this_hold: Array | None = None
+        self._likeness = SURE
+
+    @property
+    def margin(self) -> float:
+        """While engaged, from 0 where it lets go to 1: by the force or by the pattern, whichever is nearer."""
+        by_force = self.force / max(self.release_level, LET_GO * self._strongest) - 1
+        by_pattern = min(0.5 + self._likeness / (2 * SURE), 1.0) * (1 - self._evidence / RELEASE_EVIDENCE)
+        return max(0.0, min(by_force, by_pattern, 1.0))
 
     def push(self, samples: Array) -> None:
         self._samples = np.concatenate([self._samples, samples - self._baseline])
@@ -74,7 +82,8 @@ class Clutch:
 
     def _judge_hold(self, pattern: Array) -> None:
         assert self._this_hold is not None
-        self._evidence = max(0.0, self._evidence - self._model.likeness(pattern, self._this_hold) * self._hop_s)
+        self._likeness = self._model.likeness(pattern, self._this_hold)
+        self._evidence = max(0.0, self._evidence - self._likeness * self._hop_s)
         self._lasted_s += self._hop_s
         if self._evidence >= RELEASE_EVIDENCE:
             self._open()

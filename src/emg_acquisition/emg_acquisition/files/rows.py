@@ -2,11 +2,13 @@
 
 import math
 import unicodedata
+import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
 from itertools import chain, islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +20,7 @@ from teleop_common.errors import InputError
 from teleop_common.files import open_text
 from teleop_common.signals import REST, Array, label_from
 
-BATCH_LINES = 4096
+BATCH_LINES, BATCH_CHARACTERS = 4096, 1 << 18
 MAX_LINE_CHARACTERS = 16384
 MAX_VALUE = 1e12
 
@@ -35,28 +37,41 @@ class Rows:
 
 
 def lines_of(path: Path) -> Iterator[str]:
+    for line in chain.from_iterable(_batches(path)):
+        yield f"{_short(line, path)}\n"
+
+
+def _short(line: str, path: Path) -> str:
+    if len(line) >= MAX_LINE_CHARACTERS:
+        raise InputError(f"{path} has a line of over {MAX_LINE_CHARACTERS} characters; it is not a table of EMG")
+    return line
+
+
+def _batches(path: Path) -> Iterator[list[str]]:
+    """Lines without their ends."""
     if is_workbook(path):
-        yield from workbook_lines(path)
+        lines = workbook_lines(path)
+        yield from iter(lambda: list(islice(lines, BATCH_LINES)), [])
         return
     with open_text(path) as file:
-        for line in iter(partial(file.readline, MAX_LINE_CHARACTERS), ""):
-            if len(line) == MAX_LINE_CHARACTERS:
-                raise InputError(
-                    f"{path} has a line of over {MAX_LINE_CHARACTERS} characters; it is not a table of EMG"
-                )
-            yield line
+        begun = ""
+        while text := file.read(BATCH_CHARACTERS):
+            *batch, begun = (_short(begun, path) + text).split("\n")
+            yield batch
+        yield [begun] * bool(begun)
 
 
 def read_rows(path: Path, layout: Layout, options: ReadOptions) -> Iterator[Rows]:
     columns = [*layout.channels, *([] if layout.time is None else [layout.time])]
-    lines = islice(lines_of(path), layout.preamble, None)
-    line_number, damaged = layout.preamble + 1, 0
-    while batch := list(islice(lines, BATCH_LINES)):
-        line_numbers = range(line_number, line_number + len(batch))
-        line_number += len(batch)
+    count = damaged = 0
+    for lines in _batches(path):
+        batch, count = lines[max(0, layout.preamble - count) :], count + len(lines)
+        if not batch:
+            continue
+        line_numbers = range(count - len(batch) + 1, count + 1)
         if (table := _read_quickly(batch, layout)) is not None:
             labels = None if layout.label is None else [_label(f"{v:g}") for v in table[:, layout.label].tolist()]
-            yield Rows(table[:, columns], labels, line_numbers, damaged)
+            yield Rows(table.take(columns, axis=1).astype(float, copy=False), labels, line_numbers, damaged)
             damaged = 0
             continue
         run: list[tuple[list[float], str, int]] = []
@@ -76,16 +91,22 @@ def read_rows(path: Path, layout: Layout, options: ReadOptions) -> Iterator[Rows
             damaged += line is not None
 
 
-def _read_quickly(batch: list[str], layout: Layout) -> Array | None:
-    """The whole batch at once, if every cell is a plain, sound number."""
+def _read_quickly(batch: list[str], layout: Layout) -> Any:
+    """The whole batch at once, if every cell is a plain, sound number; or else None."""
     if not batch[0].strip():
         return None
-    try:
-        table = np.loadtxt(batch, delimiter=layout.delimiter.strip(" ") or None, comments=None, ndmin=2)
-    except ValueError:
-        return None
-    sound = table.shape == (len(batch), layout.width) and np.isfinite(table).all()
-    return table if sound and np.abs(table[:, layout.channels]).max() <= MAX_VALUE else None
+    whole = "." not in batch[0] + batch[-1]
+    for kind in (np.int32, float) if whole else (float,):  # Whole numbers are read in half the time.
+        with suppress(ValueError, DeprecationWarning), warnings.catch_warnings():
+            warnings.simplefilter("error")  # Old numpy would cut a fraction off, and only warn.
+            table = np.loadtxt(batch, kind, None, layout.delimiter.strip(" ") or None, ndmin=2)
+            if table.shape != (len(batch), layout.width):
+                return None
+            sound = kind is np.int32 or (
+                np.isfinite(table).all() and np.abs(table[:, layout.channels]).max() <= MAX_VALUE
+            )
+            return table if sound else None
+    return None
 
 
 def _read_row(cells: list[str], layout: Layout, columns: list[int]) -> tuple[list[float], str]:

@@ -29,7 +29,7 @@ def workbook_lines(path: Path) -> Iterator[str]:
         with open(path, "rb") as file, closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as book:
             sheet = max(book.worksheets, key=lambda sheet: (_has_samples(sheet), "emg" in sheet.title.lower()))
             for row in sheet.iter_rows(values_only=True):
-                yield "\t".join(map(_text, row)) + "\n"
+                yield "\t".join(map(_text, row))
     except Exception as error:  # openpyxl raises many kinds on a damaged file.
         raise InputError(f"cannot read the workbook {path}: {error}") from None
 

@@ -60,10 +60,11 @@ def _summary(samples: Array, duration_s: float, rate_hz: float) -> Array:
     Coarse in time but nearly free of noise, so it separates gestures that the frames confuse.
     """
     window = WINDOW_TICKS * tick_samples(rate_hz)
-    level = np.sqrt(np.convolve((samples**2).mean(axis=1), np.full(window, 1 / window), "same")) + statistics.TINY
+    power = np.einsum("ij,ij->i", samples, samples) / samples.shape[1]
+    level = np.sqrt(np.convolve(power, np.full(window, 1 / window), "same")) + statistics.TINY
     progress = PHASES * np.cumsum(level) / level.sum()
-    weights = (np.maximum(0, 1 - np.abs(progress - 0.5 - phase)) for phase in range(PHASES))
-    phases = np.concatenate([statistics.log_covariance(samples * np.sqrt(weight)[:, None]) for weight in weights])
+    weights = np.maximum(0, 1 - np.abs(progress - 0.5 - np.arange(PHASES)[:, None]))
+    phases = statistics.log_covariance(samples * np.sqrt(weights)[:, :, None]).ravel()
     return np.concatenate([phases / np.sqrt(PHASES), SIZE_WEIGHT * np.log([level.max(), duration_s + 0.1])])
 
 
@@ -101,7 +102,7 @@ class Classifier:
 
         # A match must be close, and closer than to other gestures. Taking the others a third of the
         # way down, not the nearest of them, keeps one threshold right for any size of vocabulary.
-        others = np.sort(np.delete(warped, best))
+        others = sorted(value for n, value in enumerate(warped.tolist()) if n != best)
         rival = np.interp((len(others) + 1) / 3 - 1, np.arange(len(others)), others)
         oddness = warped[best] - math.log(self.typical_distance) - (rival - warped[best])
         margins = [ACCEPT - oddness]

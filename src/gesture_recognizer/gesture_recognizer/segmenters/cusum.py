@@ -52,50 +52,48 @@ class CusumSegmenter(Segmenter):
         super()._restart()
         rest = self._limits.rest_level
         self._now = -1
-        self._powers = deque([rest**2] * WINDOW_TICKS, maxlen=WINDOW_TICKS)
-        self._recent = deque([rest] * REST_SMOOTHING, maxlen=REST_SMOOTHING)
+        # As much of the past as the next tick needs: powers, levels, and smoothed levels.
+        self._powers, self._recent = np.full(WINDOW_TICKS - 1, rest**2), np.full(REST_SMOOTHING - 1, rest)
+        self._smooth = np.append(np.full(self._memory - 2, math.inf), rest)
         self._levels: deque[float] = deque(maxlen=self._memory)
-        self._minima = deque([(-1, rest)])
         self._sum, self._change = 0.0, 0
         self._active, self._peak, self._peak_at, self._quiet = False, 0.0, 0, 0
 
-    def _measure(self, ticks: Array) -> list[float]:
-        return (np.add.reduce((ticks * ticks).reshape(len(ticks), -1), 1) / ticks[0].size).tolist()
+    def _measure(self, ticks: Array) -> list[tuple[float, float, float]]:
+        """The level; that of rest, which is the lowest over a span that no gesture can fill; and the sum's step."""
+        count = len(ticks)
+        powers = np.concatenate([self._powers, np.add.reduce((ticks * ticks).reshape(count, -1), 1) / ticks[0].size])
+        recent = np.concatenate([self._recent, levels := np.sqrt(_moving_mean(powers, WINDOW_TICKS))])
+        smooth = np.concatenate([self._smooth, _moving_mean(recent, REST_SMOOTHING)])
+        self._powers, self._recent, self._smooth = powers[count:], recent[count:], smooth[count:]
+        # A minimum lies below the typical level.
+        rests = np.maximum(1.15 * _moving_minimum(smooth, self._memory), 0.7 * self._limits.rest_level)
+        steps = np.log(np.maximum(levels / rests, 1e-6)) - DRIFT
+        return list(zip(levels.tolist(), rests.tolist(), steps.tolist(), strict=True))
 
-    def _step(self, power: float) -> tuple[int, int] | None:
+    def _step(self, value: tuple[float, float, float]) -> tuple[int, int] | None:
+        level, rest, step = value
         self._now += 1
-        self._powers.append(power)
-        level = math.sqrt(sum(self._powers) / WINDOW_TICKS)
         self._levels.append(level)
-        rest = self._follow_rest(level)
         if not self._active:
-            self._sum = max(0.0, self._sum + math.log(max(level / rest, 1e-6)) - DRIFT)
-            if self._sum == 0.0:
-                self._change, self._peak = self._now + 1, 0.0
-        if level > self._peak and (self._active or self._sum):
+            self._sum += step
+            if self._sum <= 0.0:
+                self._sum, self._change, self._peak = 0.0, self._now + 1, 0.0
+                return None
+        if level > self._peak:
             self._peak, self._peak_at = level, self._now
         if not self._active:
             if self._sum > ALARM:
                 self._active, self._quiet = True, 0
                 self._episode += 1
             return None
-        quiet = level < max(rest + END_FRACTION * (self._peak - rest), END_OVER_REST * rest)
-        self._quiet = self._quiet + 1 if quiet else 0
+        if level >= rest + END_FRACTION * (self._peak - rest) and level >= END_OVER_REST * rest:
+            self._quiet = 0
+            return None
+        self._quiet += 1
         if self._quiet >= LINK:
             self._active, self._sum, self._change, self._peak = False, 0.0, self._now + 1, 0.0
         return self._burst(rest) if self._quiet == PAUSE and self._peak >= self._limits.min_peak else None
-
-    def _follow_rest(self, level: float) -> float:
-        """The lowest smoothed level over a span that no gesture can fill."""
-        self._recent.append(level)
-        smooth = sum(self._recent) / REST_SMOOTHING
-        minima = self._minima
-        while minima and minima[-1][1] >= smooth:
-            minima.pop()
-        minima.append((self._now, smooth))
-        if minima[0][0] <= self._now - self._memory:
-            minima.popleft()
-        return max(1.15 * minima[0][1], 0.7 * self._limits.rest_level)  # A minimum lies below the typical level.
 
     def _burst(self, rest: float) -> tuple[int, int] | None:
         """Walk back from the peak, across pauses shorter than LINK, to where the burst began."""
@@ -110,3 +108,18 @@ class CusumSegmenter(Segmenter):
                 start = tick
         length = self._now - PAUSE + 1 - start
         return (length, PAUSE) if max(1, self._min_ticks) <= length <= self._max_ticks else None
+
+
+def _moving_mean(values: Array, length: int) -> Array:
+    """Of each whole window. Summed in one fixed order, so that rounding does not depend on the chunks."""
+    count = len(values) - length + 1
+    return sum((values[n : n + count] for n in range(1, length)), values[:count]) / length
+
+
+def _moving_minimum(values: Array, length: int) -> Array:
+    """Of each whole window, from windows that double in length."""
+    covered = 1
+    while covered < length:
+        more = min(covered, length - covered)
+        values, covered = np.minimum(values[:-more], values[more:]), covered + more
+    return values

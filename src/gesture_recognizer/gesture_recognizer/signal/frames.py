@@ -3,6 +3,8 @@
 Frames are relative to the segment's own strength, which varies far more between takes than the pattern does.
 """
 
+from functools import reduce
+
 import numpy as np
 
 from gesture_recognizer.signal.envelope import WINDOW_TICKS, per_tick, tick_samples
@@ -18,7 +20,11 @@ CORRELATION_WEIGHT = 0.65
 
 def _windows(ticks: Array) -> Array:
     count = len(ticks) - WINDOW_TICKS + 1
-    return np.mean([ticks[n : n + count : FRAME_HOP_TICKS] for n in range(WINDOW_TICKS)], axis=0)
+    return reduce(np.add, (ticks[n : n + count : FRAME_HOP_TICKS] for n in range(WINDOW_TICKS))) / WINDOW_TICKS
+
+
+def _next_channel(values: Array) -> Array:
+    return np.concatenate([values[:, 1:], values[:, :1]], axis=1)
 
 
 def background(samples: Array, onset: int, rate_hz: float) -> Array:
@@ -27,7 +33,7 @@ def background(samples: Array, onset: int, rate_hz: float) -> Array:
     before = samples[: max(0, onset - 3 * tick)]
     if not len(before):
         return np.zeros(samples.shape[1])
-    return np.minimum((before**2).mean(axis=0), (samples[-5 * tick :] ** 2).mean(axis=0))
+    return np.minimum(*((part * part).sum(axis=0) / len(part) for part in (before, samples[-5 * tick :])))
 
 
 def frame_power(samples: Array, rate_hz: float) -> Array:
@@ -40,9 +46,9 @@ def frames(samples: Array, onset: int, rate_hz: float, power: Array | None = Non
     `power` is the samples' `frame_power`, for a caller that has it already.
     """
     tick, power = tick_samples(rate_hz), frame_power(samples, rate_hz) if power is None else power
-    product = _windows(per_tick(samples * np.roll(samples, -1, axis=1), tick))
-    peak = np.sort(power.mean(axis=1))[-3:].mean() + TINY
+    product = _windows(per_tick(samples * _next_channel(samples), tick))
+    peak = np.sort(power.sum(axis=1))[-3:].sum() / min(len(power), 3) / power.shape[1] + TINY
     floor = FLOOR**2 * peak
     amplitude = 0.5 * np.log((np.maximum(power - background(samples, onset, rate_hz), 0) + floor) / peak)
     spread = np.sqrt(power + floor)
-    return np.hstack([amplitude, CORRELATION_WEIGHT * product / spread / np.roll(spread, -1, axis=1)])
+    return np.hstack([amplitude, CORRELATION_WEIGHT * product / spread / _next_channel(spread)])

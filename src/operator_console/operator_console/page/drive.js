@@ -2,19 +2,14 @@
 
 import { $, all, say, set } from "./dom.js";
 import { link, send } from "./link.js";
+import { MODES, spoken } from "./words.js";
 
 const REPEAT_MS = 30;
 const FULL_TILT = 0.56;
 const PAD_PX = 70;
-const NAMES = {
-  arm: [["Forward", "Back"], ["Left", "Right"], ["Up", "Down"]],
-  wrist: [["Roll right", "Roll left"], ["Tip down", "Tip up"], ["Turn left", "Turn right"]],
-  finger: [["Close", "Open"], ["", ""], ["", ""]],
-};
 const HINTS = {
   jog: "Hold a direction to move. Let go to stop.",
   forearm: "No band is worn. These make a synthetic forearm squeeze, tilt and gesture, through the real recogniser.",
-  band: "Squeeze, then tilt the forearm. Let go to stop. flexion, snap and finger_gun change mode and speed.",
 };
 
 // The button that each key or pointer is holding, and where the pad is dragged to.
@@ -30,7 +25,7 @@ const direct = () => frame?.steering.scheme === "direct";
 
 function direction() {
   const vector = [0, 0, 0];
-  for (const { dataset } of new Set(holds.values())) vector[dataset.axis] += Number(dataset.sign);
+  for (const { dataset } of new Set(holds.values())) if (dataset.axis) vector[dataset.axis] += Number(dataset.sign);
   return vector;
 }
 
@@ -51,7 +46,7 @@ function transmit() {
   sent = holding && driver() !== "band" ? driver() : null;
   if (sent) send(sent, { seen: frame.time, ...(sent === "jog" ? { vector: direction() } : { vector: tilt(), squeeze: true, gesture: (direct() && frame.steering.postures[job - 1]) || "" }) });
   for (const button of all("[data-hold]")) set(button, { "aria-pressed": [...holds.values()].includes(button) });
-  set($("pad"), { "aria-pressed": pad !== null });
+  set($("pad"), { "data-held": pad !== null });
 }
 
 export function letGo() {
@@ -107,18 +102,22 @@ addEventListener("keydown", (event) => {
   // With a modifier down, some systems never report the key's release.
   if (event.ctrlKey || event.metaKey || event.altKey) return letGo();
   if (event.repeat || typing(event)) return;
+  if (event.code === "Enter" && event.target.matches("[data-hold]")) hold(event.code, event.target);
   for (const button of all("[data-hold]")) if (button.dataset.hold === event.code) hold(event.code, button);
   for (const button of all("[data-key]")) if (button.dataset.key === event.code && button.offsetParent) button.click();
 });
 link.addEventListener("frame", ({ detail }) => (frame = detail));
 setInterval(() => (holds.size || pad) && transmit(), REPEAT_MS);
 
-function hint({ postures }) {
-  const [turn, grip] = postures.map((label) => label.replace("posture_", "").replaceAll("_", " "));
+function hint({ postures, wrist_gesture, finger_gesture, speed_gesture }) {
+  const [turn, grip] = postures.map(spoken);
+  const bound = [[wrist_gesture, "Turn"], [finger_gesture, "Grip"], [speed_gesture, "half speed"]].filter(([label]) => label);
+  const gestures = bound.map(([label, what]) => `${spoken(label)} for ${what}`).join(", ");
+  if (!direct() && driver() === "band") return `Squeeze, then tilt the forearm. Let go to stop. Make ${gestures}; the same again goes back.`;
   if (!direct() || driver() === "jog") return HINTS[driver()];
   if (!grip) return "Direct needs two postures beside the fist. Teach them under Train.";
   if (driver() === "forearm") return `No band is worn. A synthetic hand holds a fist to move, ${turn} to turn, or ${grip} to grip.`;
-  return `Hold a fist to move the tool, ${turn} to turn it, or ${grip} for the gripper, and tilt the forearm. Let go to stop.`;
+  return `Hold a fist to move, ${turn} to turn, or ${grip} to grip, and tilt the forearm. Let go to stop.`;
 }
 
 function showAssist({ steering: { assist }, assistance }) {
@@ -130,8 +129,8 @@ function showAssist({ steering: { assist }, assistance }) {
 
 export function showDrive(frame) {
   const { teleop, drive, reason, steering } = frame;
-  const shown = teleop?.mode in NAMES ? teleop.mode : "arm";
-  const mode = direct() && driver() === "forearm" ? Object.keys(NAMES)[job] : shown;
+  const shown = teleop?.mode in MODES ? teleop.mode : "arm";
+  const mode = direct() && driver() === "forearm" ? Object.keys(MODES)[job] : shown;
   showAssist(frame);
   for (const button of all("[data-job]")) set(button, { "aria-pressed": Number(button.dataset.job) === job });
   set($("schemes"), { hidden: driver() === "jog" });
@@ -141,8 +140,8 @@ export function showDrive(frame) {
   for (const button of all("[data-do=set_scheme], [data-do=set_source], [data-do=set_mode]")) {
     set(button, { "aria-pressed": chosen[button.dataset.do].includes(button.dataset.name) });
   }
-  for (const button of all("[data-hold]")) {
-    const name = NAMES[mode][button.dataset.axis][button.dataset.sign > 0 ? 0 : 1];
+  for (const button of all("[data-axis]")) {
+    const name = MODES[mode].ways[button.dataset.axis]?.[button.dataset.sign > 0 ? 0 : 1] ?? "";
     set(button.firstChild, { textContent: name });
     set(button, { disabled: !name });
   }
@@ -151,5 +150,6 @@ export function showDrive(frame) {
   set($("forearm"), { hidden: driver() !== "forearm" });
   set($("directions"), { hidden: driver() === "band" });
   set($("calibrate"), { hidden: driver() !== "band" });
+  set($("calibrate"), { className: reason === "needs_direction" ? "primary" : "" });
   set($("reset"), { hidden: reason !== "robot_fault" });
 }

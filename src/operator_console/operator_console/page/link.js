@@ -18,7 +18,7 @@ export function send(action, details = {}) {
   if (socket.readyState === WebSocket.OPEN) {
     socket.send(JSON.stringify({ do: action, token: sessionStorage.getItem("token"), ...details }));
   } else if (!("vector" in details) && action !== "drawn") {
-    tell("reply", { ok: false, reply: "not connected: if the arm is moving, use its emergency stop" });
+    tell("reply", { ok: false, reply: "not connected: if the robot is moving, use its emergency stop" });
   }
 }
 

@@ -2,33 +2,45 @@
 
 import { $, all, say, set } from "./dom.js";
 import { letGo, showDrive, typing } from "./drive.js";
+import { showGlance } from "./glance.js";
 import { hasToken, link, send } from "./link.js";
-import { inTraining, showPanels } from "./panels.js";
+import { showPanels } from "./panels.js";
+import { sound } from "./sound.js";
 import { Traces } from "./traces.js";
+import { inTraining } from "./training.js";
 import { View } from "./view.js";
+import { counted, modeOf } from "./words.js";
 
 const REPLY_MS = 5000;
 const SILENT_MS = 1000;
 // Reasons that are no fault.
 const CALM = ["disarmed", "no_profile", "no_postures", "needs_direction", "needs_release"];
+// For this long after the page opens, a node that has yet to be heard is only starting.
+const STARTING_MS = 10000;
+const SIGNS = { off: "■", ready: "◆", go: "▶", fault: "✕" };
 
 const traces = new Traces($("traces"));
 const view = new View();
 let waiting = null;
+let started = false;
 let replyTimer, silenceTimer;
 
 function showStatus(tone, headline, why) {
   set($("status"), { "data-tone": tone });
+  say("sign", SIGNS[tone]);
   say("headline", headline);
   say("why", why);
 }
 
 function statusOf(frame) {
-  const { teleop, arm, drive, reason, why } = frame;
-  if (inTraining(frame)) return ["off", "Training", "the arm stays disarmed"];
-  if (!teleop?.armed) return CALM.includes(reason) ? ["off", "Disarmed", reason === "disarmed" ? "press Arm to drive" : why] : ["fault", "Stopped", why];
+  const { teleop, arm, drive, reason, next } = frame;
+  const why = [frame.why, next].filter(Boolean).join(". ");
+  started ||= !/_silent$|_stale$/.test(reason) || performance.now() > STARTING_MS;
+  if (!started) return ["off", "Starting", "a moment, please"];
+  if (inTraining(frame)) return ["off", "Training", "the robot stays disarmed"];
+  if (!teleop?.armed) return CALM.includes(reason) ? ["off", "Disarmed", reason === "disarmed" ? next : why] : ["fault", "Stopped", why];
   if (reason === "routine_waiting") return ["ready", "Armed", `${drive.routine} waits for ${drive.steps[drive.step]}`];
-  if (arm && !arm.in_control) return ["ready", "Armed", "taking over from the arm's other controller"];
+  if (arm && !arm.in_control) return ["ready", "Armed", "taking over from the robot's other controller"];
   if (reason) return ["ready", "Armed", why];
   if (arm?.limit.startsWith("guard: ")) return ["ready", "Driving", `held back: ${arm.limit.slice(7).replaceAll("_", " ")}`];
   if (arm?.limit) return ["ready", "Driving", `held back by a limit: ${arm.limit.replace("_", " ")}`];
@@ -46,7 +58,7 @@ function showSignals({ teleop, gestures, band, advice, profile, synthetic }) {
     set($(name), { hidden: !levels });
     if (levels) set($(name).style, { left: `${Math.round((100 * teleop[`${name}_level`]) / full)}%` });
   }
-  say("clutch", !levels ? "" : teleop.clutch_engaged ? "clutch engaged" : "marks: release, engage");
+  say("clutch", !levels ? "" : teleop.clutch_engaged ? "clutch engaged" : "marks: lets go, engages");
   const last = gestures.at(-1);
   say("gesture", last ? `${last.label} (${last.confidence.toFixed(2)})` : "none yet");
   say("profile", profile || "none");
@@ -56,16 +68,8 @@ function showSignals({ teleop, gestures, band, advice, profile, synthetic }) {
   set($("advice"), { textContent: band.problem || advice, hidden: !(band.problem || advice) });
 }
 
-function modeOf({ teleop, steering, drive }) {
-  if (steering.scheme !== "direct" || drive.source === "jog") return `${teleop.mode} mode · ${teleop.speed_scale < 1 ? "half" : "full"} speed`;
-  const job = { arm: "moving the tool", wrist: "turning the tool", finger: "working the gripper" }[teleop.mode];
-  return `${teleop.armed && teleop.clutch_engaged ? job : "direct: no job held"}${teleop.speed_scale < 1 ? " · half speed" : ""}`;
-}
-
 function showTask({ world }) {
-  set($("task-line"), { hidden: !world });
   if (!world) return;
-  const counted = (count, what) => count && `${count} ${what}${count > 1 ? "s" : ""}`;
   const score = [world.success && "Done", counted(world.drops, "drop"), counted(world.collisions, "collision")];
   say("task", world.task);
   set($("score"), { textContent: score.filter(Boolean).join(" · "), "data-done": world.success });
@@ -73,15 +77,15 @@ function showTask({ world }) {
 
 function draw() {
   const frame = waiting;
-  const { teleop, figure, object } = frame;
+  const { figure, object } = frame;
   waiting = null;
   showStatus(...statusOf(frame));
   showSignals(frame);
   showDrive(frame);
   showPanels(frame);
   showTask(frame);
-  say("mode", teleop ? modeOf(frame) : "");
-  say("place", figure ? `tool at ${figure.tool.map((value) => value.toFixed(2)).join(", ")} m` : "no joint states");
+  showGlance(frame);
+  say("place", figure ? `gripper at ${figure.tool.map((value) => value.toFixed(2)).join(", ")} m` : "no joint states");
   const gap = object && figure && Math.hypot(...object.at.map((value, n) => value - figure.tool[n]));
   say("object", !object || !figure ? "" : object.held ? `object held, ${Math.max(0, object.lift).toFixed(2)} m up` : `object ${gap.toFixed(2)} m away`);
   traces.draw(frame.gestures);
@@ -91,11 +95,14 @@ function draw() {
 
 function lost() {
   letGo();
-  showStatus("fault", "Not connected", "what is shown is old, and STOP here cannot reach the arm");
+  sound({ armed: false });
+  showStatus("fault", "Not connected", "what is shown is old, and STOP here cannot reach the robot. See the terminal, and open its link again");
 }
 
 link.addEventListener("frame", ({ detail }) => {
   traces.add(detail.emg);
+  // Not in draw, which a hidden tab never reaches.
+  sound({ armed: Boolean(detail.teleop?.armed), moving: !detail.reason, mode: modeOf(detail).name.toLowerCase() });
   if (!waiting) requestAnimationFrame(draw);
   waiting = detail;
   clearTimeout(silenceTimer);

@@ -52,7 +52,7 @@ export class Stage {
     return this.item(key, () => Object.assign(new Mesh(geometry, material()), { renderOrder: 1 }));
   }
 
-  show({ box, figure, solids, twist, assistance, limit }) {
+  show({ box, figure, solids, twist, assistance, limit, ball }) {
     for (const item of this.kept.values()) item.visible = false;
     const drawn = solids.filter(({ shape, role }) => shape in SHAPES && role in this.looks).map((solid, n) => [solid, this.solid(solid, n, limit)]);
     const floor = solids.find(({ shape, pose }) => shape === "plane" && Math.hypot(pose[3], pose[4]) < 0.01);
@@ -62,6 +62,7 @@ export class Stage {
     const under = (roles) => drawn.filter(([{ role }]) => roles.includes(role)).map(([, mesh]) => mesh);
     const held = drawn.find(([{ role, lit }]) => role === "object" && lit);
     this.plumb(new Vector3(...figure.tool), under(held ? ["obstacle", "fixture"] : ["obstacle", "fixture", "object"]));
+    if (ball) this.ball("lesson", ball, 0.045, this.colours.green);
     if (assistance) this.assist(assistance);
     if (twist) this.command(new Vector3(...figure.tool), new Vector3(...twist), new Vector3(...twist.slice(3)));
   }
@@ -115,15 +116,16 @@ export class Stage {
     ring.scale.setScalar(0.045);
   }
 
+  ball(key, point, size, colour) {
+    const mesh = this.sign(key, SHAPES.sphere, colour);
+    mesh.position.set(...point);
+    mesh.scale.setScalar(size);
+  }
+
   // The goals, the likelier the larger, and the way that the tool would be led.
   assist({ goals, beliefs, path }) {
-    const ball = (key, point, size, colour) => {
-      const mesh = this.sign(key, SHAPES.sphere, colour);
-      mesh.position.set(...point);
-      mesh.scale.setScalar(size);
-    };
-    goals.forEach((goal, n) => ball(`goal ${n}`, goal, 0.012 + 0.02 * beliefs[n], this.colours.text));
-    path.slice(1, -1).forEach((point, n) => ball(`way ${n}`, point, 0.009, this.colours.green));
+    goals.forEach((goal, n) => this.ball(`goal ${n}`, goal, 0.012 + 0.02 * beliefs[n], this.colours.text));
+    path.slice(1, -1).forEach((point, n) => this.ball(`way ${n}`, point, 0.009, this.colours.green));
   }
 
   command(tool, linear, angular) {

@@ -2,6 +2,7 @@
 
 import math
 import time
+from dataclasses import replace
 from typing import Any
 
 from control_msgs import action
@@ -13,8 +14,10 @@ from geometry_msgs.msg import PoseArray, Twist
 from gesture_msgs.msg import Scene, World
 from rclpy.action import ActionServer, GoalResponse
 from sensor_msgs.msg import JointState
+from std_msgs.msg import String
 
 from kinova_arm.models import SIMULATED
+from kinova_arm.solids import as_text
 from teleop_common import messages
 from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode, run
@@ -63,6 +66,8 @@ class Simulator(TeleopNode):
                 handle_accepted_callback=self._accept,
                 result_timeout=10,
             )
+        self._obstacles = self.create_publisher(String, "scene_obstacles", messages.EVENTS)
+        self.offer_named("load_scene", self._load_scene)
         self.offer("~/raise_fault", self._raise_fault)
         self.offer("~/toggle_joint_states", self._toggle_joint_states)
         self.every(1 / settings.rate_hz, self._step)
@@ -108,6 +113,18 @@ class Simulator(TeleopNode):
         self._arm.reset_fault()
         response.success = True
         return response
+
+    def _load_scene(self, name: str) -> str:
+        """The arm goes back to its start. Without a name, it is the same scene afresh."""
+        if self._arm.commanded_to_move:
+            raise InputError("the arm is moving; stop it before changing the scene")
+        unmoved = {axis: self._settings.spec(axis).default for axis in ("object_x", "object_y", "object_z")}
+        settings = replace(self._settings, scene=name, **unmoved) if name else self._settings
+        arm = SimulatedArm(settings)
+        arm.active = self._arm.active
+        self._settings, self._arm, self._reports = settings, arm, Reports(arm)
+        self._obstacles.publish(String(data=as_text(settings.all_obstacles())))
+        return arm.scene.name
 
     def _raise_fault(self) -> str:
         self._arm.faulted = True

@@ -1,0 +1,39 @@
+"""What the page says of each reason to stand still, and what to do next. Its word for the machine is robot."""
+
+from teleop_common.stops import Stop, explain
+
+_AGAIN = "then press Arm"
+_BAND = f"Bring the band nearer its receiver and check its battery, {_AGAIN}"
+_SEAT = f"Seat the band snugly on bare skin, {_AGAIN}"
+_BUSY = f"Close other programs, {_AGAIN}"
+_RESTART = "See the terminal, and start myoteleop again if this lasts"
+_DRIVER = f"Check the robot's cable and its driver, {_AGAIN}"
+_RETRAIN = "Train with this band, under Train"
+_NEXT = {
+    Stop.DISARMED: "Relax your hand and press Arm",
+    Stop.STOP_REQUESTED: "Press Arm when it is safe to go on",
+    Stop.ROUTINE_INTERRUPTED: "Press Arm, go home, and run it again",
+    Stop.ROUTINE_BLOCKED: "Press Arm, drive clear, and teach it another way",
+    Stop.ROUTINE_OFF_PATH: "Press Arm, drive to its start, and run it again",
+    Stop.FOREARM_VERTICAL: "Let go, and hold it nearer level",
+    Stop.NEEDS_DIRECTION: "The button is under Drive",
+    Stop.IMU_JUMPED: f"Hold still for a moment, {_AGAIN}",
+    Stop.STREAM_BROKEN: f"Make sure that only one band is running, {_AGAIN}",
+    Stop.ROBOT_FAULT: f"Clear the cause, press Reset fault, {_AGAIN}",
+    Stop.WRONG_ROBOT: "Start again with the right robot",
+    Stop.REPLAY_REFUSED: "Wear a band, or choose the jog panel",
+    Stop.SHUTDOWN: "Start myoteleop again",
+    Stop.EMG_MISMATCH: _RETRAIN,
+    **dict.fromkeys((Stop.EMG_SILENT, Stop.IMU_SILENT, Stop.ARMBAND_SILENT), _BAND),
+    **dict.fromkeys((Stop.EMG_FROZEN, Stop.IMU_FROZEN, Stop.EMG_SATURATED), _SEAT),
+    **dict.fromkeys((Stop.LATE_INPUT, Stop.CLOCK_JUMP, Stop.STALLED), _BUSY),
+    **dict.fromkeys((Stop.INVALID_INPUT, Stop.MAPPER_SILENT, Stop.BRIDGE_SILENT, Stop.WATCHDOG_SILENT), _RESTART),
+    **dict.fromkeys((Stop.JOINT_STATES_STALE, Stop.FAULT_STATE_SILENT, Stop.NO_CONTROLLER), _DRIVER),
+}
+
+
+def advice_on(reason: str) -> dict[str, str]:
+    """`next` is empty where `why` says it already."""
+    stop, why = Stop.__members__.get(reason.upper()), explain(reason).partition(": ")[2] or reason
+    unknown = f"Clear the cause, {_AGAIN}" if reason else ""
+    return {"why": why.replace("armband", "band"), "next": _NEXT.get(stop, "") if stop else unknown}
