@@ -1,8 +1,7 @@
-import re
-
 """Recording runs, what is made of the bags, and what rviz is given."""
 
 import json
+import re
 import subprocess
 from dataclasses import replace
 

@@ -129,7 +129,7 @@ class Mapper:
 
     @property
     def _wrong_level(self) -> Stop | None:
-        return None if self.jogging else self.band.misfit.wrong_level
+        return None if self.jogging else self.band.wrong_level
 
     def on_emg(self, block: EmgBlock, stamp_s: float, live: bool, now: Instant) -> None:
         self._check(now)

@@ -24,7 +24,7 @@ def hum_in(signals: Sequence[Array], rate_hz: float) -> dict[float, float]:
     if not steps or rate_hz < 2.1 * MAINS_HZ[0]:
         return {}
     spectra = [welch(each, rate_hz, nperseg=size - 1, nfft=round(rate_hz / STEP_HZ), axis=0) for each in steps]
-    frequencies, power = spectra[0][0], sum(powers.mean(axis=1) for _, powers in spectra)
+    frequencies, power = spectra[0][0], np.sum([powers.mean(axis=1) for _, powers in spectra], axis=0)
 
     def ratio(hz: float) -> float:
         off = np.abs(frequencies - hz)

@@ -34,7 +34,7 @@ class Orienter:
         self._sample: ImuSample | None = None
         self._turning = self._drift = self._drifted = 0.0
 
-    def given(self, orientation: Sequence[float], rate: Array, acceleration: Array) -> ImuSample:
+    def given(self, orientation: Sequence[float] | Array, rate: Array, acceleration: Array) -> ImuSample:
         turned = quaternion_multiply(orientation, self._turn) if self._shift else orientation
         rate, acceleration = (np.roll(each, self._shift) if self._shift else each for each in (rate, acceleration))
         return ImuSample(tuple(map(float, turned)), tuple(rate.tolist()), tuple(acceleration.tolist()))

@@ -147,9 +147,10 @@ def test_columns_are_chosen_by_name_or_number_and_a_row_may_hold_several_samples
         read(tmp_path, text, samples_per_row=3)
 
 
-def test_a_spreadsheets_error_is_damage_and_no_comment(tmp_path):
+@pytest.mark.parametrize("cell", ["#N/A", "(39)"])
+def test_a_spreadsheets_error_or_bracketed_negative_is_damage(tmp_path, cell):
     with pytest.raises(InputError, match="line 4"):
-        read(tmp_path, table(lambda n, e: ["#N/A" if n == 3 else e[0], *e[1:]]))
+        read(tmp_path, table(lambda n, e: [cell if n == 3 else e[0], *e[1:]]))
 
 
 def test_a_motion_file_that_cannot_be_read_does_not_block_its_emg(tmp_path, caplog):

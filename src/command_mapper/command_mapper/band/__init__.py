@@ -70,6 +70,12 @@ class Band:
         self._direction = direction_of(self._orientation)
         return f"the band's +X points to the {'wrist' if self._direction > 0 else 'elbow'}"
 
+    @property
+    def wrong_level(self) -> Stop | None:
+        """What forbids arming, though it does not disarm. A squeeze from the stream's very start is only a squeeze."""
+        wrong = self.misfit.wrong_level
+        return None if wrong is Stop.EMG_TOO_STRONG and not self.clutch.seen_open else wrong
+
     def problem(self, now: Instant) -> Stop | None:
         if problem := self.watch.problem(now):
             return problem

@@ -38,7 +38,7 @@ class Clutch:
         # False until a whole window has been seen: a node may start in the middle of a squeeze.
         self.relaxed = False
         # Nor does it engage on such a squeeze, whose beginning it did not see.
-        self._seen_open = False
+        self.seen_open = False
         self._evidence = self._lasted_s = self._strongest = 0.0
         self._this_hold: Array | None = None
         self._likeness = SURE
@@ -67,14 +67,14 @@ class Clutch:
                 self._judge_onset(self._model.pattern(window))
 
     def _open(self) -> None:
-        self.engaged, self._seen_open, self._this_hold = False, True, None
+        self.engaged, self.seen_open, self._this_hold = False, True, None
         self._evidence = self._lasted_s = self._strongest = 0.0
 
     def _judge_onset(self, pattern: Array) -> None:
         likeness, strong = self._model.likeness(pattern), self.force >= self.engage_level
-        self._seen_open |= likeness < 0
+        self.seen_open |= likeness < 0
         self.relaxed = likeness < 0 and not strong  # Holding the arm out takes some force, but makes no fist.
-        counts = strong and self._seen_open
+        counts = strong and self.seen_open
         self._evidence = max(0.0, self._evidence + min(likeness, SURE) * self._hop_s) if counts else 0.0
         if self._evidence >= ENGAGE_EVIDENCE - 1e-9:
             self.engaged, self._this_hold = True, pattern

@@ -6,7 +6,8 @@ from datetime import date
 
 _NUMBER = r"[-+]?[\d.]+(?:[eE][-+]?\d+)?"
 _LIST = re.compile(rf"[\[(]\s*({_NUMBER}(?:(?:,\s*|\s+){_NUMBER})+)\s*[\])]")
-_BRACKETED = re.compile(rf"[\[(]*({_NUMBER})[\])]*")
+# The end of a list that the delimiter has cut up; but not (5), which is an accountant's -5.
+_BRACKETED = re.compile(rf"(?!\({_NUMBER}\)$)[\[(]*({_NUMBER})[\])]*")
 _MOMENT = re.compile(r"(?:(\d{4})[-/](\d\d)[-/](\d\d)[ T])?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)(?:Z|[-+]\d\d:?\d\d)?")
 # But for a spreadsheet's errors, such as #N/A, which are damage.
 _COMMENT = re.compile(r"\s*(%|//|#(?![A-Z/0]+[!?]?\s*([,;\t|]|$)))")

@@ -56,6 +56,7 @@ def _batches(path: Path) -> Iterator[list[str]]:
     with open_text(path) as file:
         begun = ""
         while text := file.read(BATCH_CHARACTERS):
+            text += "\n" * (len(text) < BATCH_CHARACTERS and not text.endswith("\n"))
             *batch, begun = (_short(begun, path) + text).split("\n")
             yield batch
         yield [begun] * bool(begun)

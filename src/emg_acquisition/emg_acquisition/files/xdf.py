@@ -26,12 +26,18 @@ def open_xdf(path: Path, options: ReadOptions) -> Recording:
     require_small(path, path.stat().st_size)
     complaints: list[logging.LogRecord] = []
     logger = logging.getLogger("pyxdf.pyxdf")
-    logger.addFilter(complaints.append)  # Which also keeps its tracebacks off the terminal.
+
+    def note(record: logging.LogRecord) -> bool:
+        """And keep its tracebacks off the terminal."""
+        complaints.append(record)
+        return False
+
+    logger.addFilter(note)
     try:
         with reading(path, "XDF"), open(path, "rb") as file:
             streams = [s for s in pyxdf.load_xdf(file, dejitter_timestamps=False)[0] if len(s["time_stamps"])]
     finally:
-        logger.removeFilter(complaints.append)
+        logger.removeFilter(note)
     if any(record.levelno >= logging.ERROR for record in complaints):
         options.damage(f"{path} is damaged or cut short")
     with reading(path, "XDF"):

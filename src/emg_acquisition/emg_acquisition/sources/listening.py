@@ -52,10 +52,10 @@ class ListeningSource(Source):
         """`missing` has how many were lost before each sample. One that is not finite is lost too."""
         if self._last_taken_s is not None and taken_s - self._last_taken_s > SILENCE_S:
             missing[0] = max(1, (taken_s - self._last_taken_s) * rate_hz - len(samples))
-        self._last_taken_s, self._lost = taken_s, self._lost + np.count_nonzero(missing)
+        self._last_taken_s, self._lost = taken_s, self._lost + int(np.count_nonzero(missing))
         indices = self._index + np.cumsum(missing.astype(int) + 1) - 1
-        sound, self._index = np.isfinite(samples).all(axis=1), int(indices[-1]) + 1
-        self._malformed += len(sound) - np.count_nonzero(sound)
+        sound, self._index = np.asarray(np.isfinite(samples).all(axis=1)), int(indices[-1]) + 1
+        self._malformed += int(np.count_nonzero(~sound))
         for start, end in runs_of(sound).tolist():
             cuts = [start, *(np.flatnonzero(missing[start + 1 : end]) + start + 1).tolist(), end]
             for first, last in pairwise(cuts):
@@ -73,7 +73,7 @@ class ListeningSource(Source):
 
     def health(self) -> Health:
         problem = "; ".join(dict.fromkeys(filter(None, self.problems.values())))
-        return Health(problem, self.link, None, int(self._lost), int(self._malformed))
+        return Health(problem, self.link, None, self._lost, self._malformed)
 
     def close(self) -> None:
         self.closing.set()

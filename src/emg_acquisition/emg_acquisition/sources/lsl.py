@@ -45,7 +45,7 @@ class LslSource(ListeningSource):
         super().__init__("LSL", wake)
         self._lsl, self._columns, self._forearm_axis = extra("pylsl", "the source lsl"), columns, forearm_axis
         # For each stream asked for, the first that was found: no other is accepted from then on.
-        self._found: dict[str, tuple[str, ...]] = {}
+        self._found: dict[str, tuple[str, str, str]] = {}
         self._origins: dict[str, Origin] = {}
         self.listen("EMG", lambda: self._stream_emg(stream))
         if motion:
