@@ -1,9 +1,10 @@
 """The `segmenter` node: catches bursts in the EMG, has them classified, and publishes gestures."""
 
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 from gesture_msgs.msg import Emg, Gesture
 from gesture_msgs.srv import ClassifyGesture
 from std_msgs.msg import Empty
@@ -15,7 +16,7 @@ from gesture_recognizer.signal.segments import Segment
 from teleop_common import messages
 from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode, run
-from teleop_common.signals import UNKNOWN
+from teleop_common.signals import UNKNOWN, EmgBlock
 
 # Longer saves processor time, and delays a gesture by half as much on average.
 POLL_S = 0.05
@@ -53,17 +54,24 @@ class Segmenter(TeleopNode):
         self.report(self.unheard("emg") if self._classify.service_is_ready() else "the classifier is not running", {})
 
     def _poll(self) -> None:
+        blocks: list[tuple[EmgBlock, float]] = []
         for data in self._emg.take():
+            if not self._profile.gestures:
+                continue
             try:
-                if self._profile.gestures:
-                    self._on_emg(data)
+                block, newest_s, _ = messages.unpack_emg(data)
+                self._profile.check_fits("the EMG topic", block.rate_hz, block.samples.shape[1])
             except InputError as error:
                 self.get_logger().error(str(error), throttle_duration_sec=5.0)
+                continue
+            if blocks and (last := blocks[-1][0]).end_index == block.first_index:  # One long block costs less.
+                block = replace(blocks.pop()[0], samples=np.concatenate([last.samples, block.samples]))
+            blocks.append((block, newest_s))
+        for block, newest_s in blocks:
+            self._on_emg(block, newest_s)
         self._advance()
 
-    def _on_emg(self, data: bytes) -> None:
-        block, newest_s, _ = messages.unpack_emg(data)
-        self._profile.check_fits("the EMG topic", block.rate_hz, block.samples.shape[1])
+    def _on_emg(self, block: EmgBlock, newest_s: float) -> None:
         cues = self._segmenter.cues
         segments = self._segmenter.push(self._conditioner.push(block))
         if self._segmenter.cues > cues:
