@@ -132,7 +132,7 @@ def _period(notches_hz: tuple[float, ...], rate_hz: float) -> int:
 
 def find_conditioning(takes: Sequence[Take]) -> Conditioning:
     """All have one rate and one number of channels."""
-    if all(map(_is_a_myos, takes)):
+    if _are_a_myos(takes):
         return Conditioning()
     rate_hz, rests = takes[0].rate_hz, _some([take for take in takes if take.label == REST] or takes)
     highest = max(np.abs(take.samples).max() for take in takes)
@@ -147,13 +147,15 @@ def find_conditioning(takes: Sequence[Take]) -> Conditioning:
     return filtered if worthwhile and not _is_envelope(_some(takes), rests, after[len(rests) :]) else plain
 
 
-def _is_a_myos(take: Take) -> bool:
-    myo = same_rate(take.rate_hz, MYO_RATE_HZ) and like_a_myo(take.samples)
-    return myo and bool(np.abs(take.samples.mean(axis=0)).mean() < MYO_OFFSET)
+def _are_a_myos(takes: Sequence[Take]) -> bool:
+    if not (same_rate(takes[0].rate_hz, MYO_RATE_HZ) and like_a_myo(np.vstack([take.samples for take in takes]))):
+        return False
+    return bool(np.quantile([np.abs(take.samples.mean(axis=0)).mean() for take in takes], 0.75) < MYO_OFFSET)
 
 
 def _some(takes: Sequence[Take]) -> list[Take]:
-    chosen = takes[:: 1 + len(takes) // _TAKES_JUDGED]
+    """The newest is always among them."""
+    chosen = takes[:: -1 - len(takes) // _TAKES_JUDGED]
     return [replace(take, samples=take.samples[: round(_SECONDS_JUDGED * take.rate_hz)]) for take in chosen]
 
 

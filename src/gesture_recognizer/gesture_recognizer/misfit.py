@@ -49,17 +49,17 @@ class Misfit:
         self._waiting = [joined[len(joined) - self._count :]]
         if not self._judges:
             return
-        windows = in_ticks(joined - self._baseline, self._size)
+        windows = in_ticks(joined, self._size)
         means = np.full(self._size, 1 / self._size) @ windows
-        offsets, levels = _rms(means), _rms(windows.reshape(len(windows), -1))
-        spreads = np.sqrt(np.maximum(levels**2 - offsets**2, 0.0))
-        for offset, spread in zip(offsets.tolist(), spreads.tolist(), strict=True):
-            self._offset_for = self._offset_for + 1 if offset > max(OFFSET * self._level, spread / 2) else 0
+        offsets = _rms(means - self._baseline)
+        spreads = np.sqrt(np.maximum(_rms(windows.reshape(len(windows), -1)) ** 2 - _rms(means) ** 2, 0.0))
+        self._windows += len(windows)
+        self._quiet += int(np.count_nonzero(spreads < TOO_STRONG * self._level))
+        self._weak += int(np.count_nonzero(spreads < TOO_WEAK * self._least))
+        for offset in np.where(offsets > np.maximum(OFFSET * self._level, spreads / 2), offsets, 0.0).tolist():
+            self._offset_for = self._offset_for + 1 if offset else 0
             if self._offset_for >= OFFSET_WINDOWS:
                 self.offset = max(self.offset, offset)
-            self._windows += 1
-            self._quiet += spread < TOO_STRONG * self._level
-            self._weak += spread < TOO_WEAK * self._least
 
     @property
     def has_offset(self) -> bool:

@@ -64,7 +64,7 @@ def _batches(path: Path) -> Iterator[list[str]]:
 
 def read_rows(path: Path, layout: Layout, options: ReadOptions) -> Iterator[Rows]:
     columns = [*layout.channels, *([] if layout.time is None else [layout.time])]
-    count = damaged = 0
+    count, damaged, whole = 0, 0, columns == list(range(layout.width))
     for lines in _batches(path):
         batch, count = lines[max(0, layout.preamble - count) :], count + len(lines)
         if not batch:
@@ -72,7 +72,7 @@ def read_rows(path: Path, layout: Layout, options: ReadOptions) -> Iterator[Rows
         line_numbers = range(count - len(batch) + 1, count + 1)
         if (table := _read_quickly(batch, layout)) is not None:
             labels = None if layout.label is None else [_label(f"{v:g}") for v in table[:, layout.label].tolist()]
-            yield Rows(table.take(columns, axis=1).astype(float, copy=False), labels, line_numbers, damaged)
+            yield Rows((table if whole else table[:, columns]).astype(float, copy=False), labels, line_numbers, damaged)
             damaged = 0
             continue
         run: list[tuple[list[float], str, int]] = []
@@ -96,8 +96,9 @@ def _read_quickly(batch: list[str], layout: Layout) -> Any:
     """The whole batch at once, if every cell is a plain, sound number; or else None."""
     if not batch[0].strip():
         return None
-    whole = "." not in batch[0] + batch[-1]
-    for kind in (np.int32, float) if whole else (float,):  # Whole numbers are read in half the time.
+    for kind in (
+        (float,) if "." in batch[0] + batch[-1] else (np.int32, float)
+    ):  # Whole numbers are read in half the time.
         with suppress(ValueError, DeprecationWarning), warnings.catch_warnings():
             warnings.simplefilter("error")  # Old numpy would cut a fraction off, and only warn.
             table = np.loadtxt(batch, kind, None, layout.delimiter.strip(" ") or None, ndmin=2)

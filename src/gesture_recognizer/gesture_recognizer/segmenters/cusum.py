@@ -9,7 +9,8 @@ resumes, the same episode yields a longer one, so that waiting for a release cos
 from __future__ import annotations
 
 import math
-from collections import deque
+from collections.abc import Iterator
+from itertools import count
 
 import numpy as np
 
@@ -55,65 +56,62 @@ class CusumSegmenter(Segmenter):
         # As much of the past as the next tick needs: powers, levels, and smoothed levels.
         self._powers, self._recent = np.full(WINDOW_TICKS - 1, rest**2), np.full(REST_SMOOTHING - 1, rest)
         self._smooth = np.append(np.full(self._memory - 2, math.inf), rest)
-        self._levels: deque[float] = deque(maxlen=self._memory)
-        self._sum, self._change = 0.0, 0
-        self._active, self._peak, self._peak_at, self._quiet = False, 0.0, 0, 0
+        self._levels: list[float] = []
+        # In a burst or not; the sum, and the tick from which it has grown; the peak and its tick; quiet ticks.
+        self._state = (False, 0.0, 0, 0.0, 0, 0)
 
-    def _measure(self, ticks: Array) -> list[tuple[float, float, float]]:
+    def _levels_of(self, ticks: Array) -> tuple[list[float], list[float], list[float]]:
         """The level; that of rest, which is the lowest over a span that no gesture can fill; and the sum's step."""
-        count = len(ticks)
-        powers = np.concatenate([self._powers, np.add.reduce((ticks * ticks).reshape(count, -1), 1) / ticks[0].size])
+        size = len(ticks)
+        powers = np.concatenate([self._powers, np.add.reduce((ticks * ticks).reshape(size, -1), 1) / ticks[0].size])
         recent = np.concatenate([self._recent, levels := np.sqrt(_moving_mean(powers, WINDOW_TICKS))])
         smooth = np.concatenate([self._smooth, _moving_mean(recent, REST_SMOOTHING)])
-        self._powers, self._recent, self._smooth = powers[count:], recent[count:], smooth[count:]
+        self._powers, self._recent, self._smooth = powers[size:], recent[size:], smooth[size:]
         # A minimum lies below the typical level.
         rests = np.maximum(1.15 * _moving_minimum(smooth, self._memory), 0.7 * self._limits.rest_level)
         steps = np.log(np.maximum(levels / rests, 1e-6)) - DRIFT
-        return list(zip(levels.tolist(), rests.tolist(), steps.tolist(), strict=True))
+        return levels.tolist(), rests.tolist(), steps.tolist()
 
-    def _step(self, value: tuple[float, float, float]) -> tuple[int, int] | None:
-        level, rest, step = value
-        self._now += 1
-        self._levels.append(level)
-        if not self._active:
-            self._sum += step
-            if self._sum <= 0.0:
-                self._sum, self._change, self._peak = 0.0, self._now + 1, 0.0
-                return None
-        if level > self._peak:
-            self._peak, self._peak_at = level, self._now
-        if not self._active:
-            if self._sum > ALARM:
-                self._active, self._quiet = True, 0
-                self._episode += 1
-            return None
-        if level >= rest + END_FRACTION * (self._peak - rest) and level >= END_OVER_REST * rest:
-            self._quiet = 0
-            return None
-        self._quiet += 1
-        if self._quiet >= LINK:
-            self._active, self._sum, self._change, self._peak = False, 0.0, self._now + 1, 0.0
-        return self._burst(rest) if self._quiet == PAUSE and self._peak >= self._limits.min_peak else None
+    def _scan(self, ticks: Array) -> Iterator[tuple[int, tuple[int, int]]]:
+        """One loop over local names, since it runs 144,000 times for an hour of signal."""
+        levels, rests, steps = self._levels_of(ticks)
+        before, self._now, self._levels = self._now, self._now + len(levels), self._levels[-self._memory :] + levels
+        active, total, change, peak, peak_at, quiet = self._state
+        for now, level, rest, step in zip(count(before + 1), levels, rests, steps):
+            if not active and (total := total + step) <= 0.0:
+                total, change, peak = 0.0, now + 1, 0.0
+                continue
+            if level > peak:
+                peak, peak_at = level, now
+            if not active:
+                if total > ALARM:
+                    active, quiet = True, 0
+                    self._episode += 1
+            elif level >= rest + END_FRACTION * (peak - rest) and level >= END_OVER_REST * rest:
+                quiet = 0
+            elif (quiet := quiet + 1) >= LINK:
+                active, total, change, peak = False, 0.0, now + 1, 0.0
+            elif quiet == PAUSE and peak >= self._limits.min_peak:
+                start = self._onset(peak_at, max(change, now - self._memory + 1), rest + START_FRACTION * (peak - rest))
+                if max(1, self._min_ticks) <= (length := now - PAUSE + 1 - start) <= self._max_ticks:
+                    yield now - before, (length, PAUSE)
+        self._state = active, total, change, peak, peak_at, quiet
 
-    def _burst(self, rest: float) -> tuple[int, int] | None:
+    def _onset(self, peak_at: int, earliest: int, threshold: float) -> int:
         """Walk back from the peak, across pauses shorter than LINK, to where the burst began."""
-        levels = list(self._levels)
-        oldest = self._now - len(levels) + 1
-        threshold = rest + START_FRACTION * (self._peak - rest)
-        start = self._peak_at
-        for tick in range(start - 1, max(self._change, oldest) - 1, -1):
+        start = peak_at
+        for tick in range(start - 1, earliest - 1, -1):
             if start - tick > LINK:
                 break
-            if levels[tick - oldest] >= threshold:
+            if self._levels[tick - self._now - 1] >= threshold:
                 start = tick
-        length = self._now - PAUSE + 1 - start
-        return (length, PAUSE) if max(1, self._min_ticks) <= length <= self._max_ticks else None
+        return start
 
 
 def _moving_mean(values: Array, length: int) -> Array:
     """Of each whole window. Summed in one fixed order, so that rounding does not depend on the chunks."""
-    count = len(values) - length + 1
-    return sum((values[n : n + count] for n in range(1, length)), values[:count]) / length
+    size = len(values) - length + 1
+    return sum((values[n : n + size] for n in range(1, length)), values[:size]) / length
 
 
 def _moving_minimum(values: Array, length: int) -> Array:

@@ -15,7 +15,7 @@ def tick_samples(rate_hz: float) -> int:
 def per_tick(values: Array, tick: int) -> Array:
     """The mean of each column over each whole tick."""
     count = len(values) // tick
-    return values[: count * tick].reshape(count, tick, values.shape[1]).sum(axis=1) / tick
+    return np.einsum("ijk->ik", values[: count * tick].reshape(count, tick, values.shape[1])) / tick
 
 
 def envelope(samples: Array, rate_hz: float) -> Array:

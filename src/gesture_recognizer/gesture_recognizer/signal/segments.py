@@ -1,6 +1,6 @@
 """Segments, and the part of cutting them from a stream that every segmenter shares."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -60,6 +60,10 @@ class Segmenter:
         """Take one tick's value. Returns a burst's length, and how long ago it ended, in ticks."""
         raise NotImplementedError
 
+    def _scan(self, ticks: Array) -> Iterator[tuple[int, tuple[int, int]]]:
+        """Each burst, with the number of these ticks that it took to find. Override this, or the two above."""
+        return ((n, found) for n, value in enumerate(self._measure(ticks), 1) if (found := self._step(value)))
+
     def push(self, block: EmgBlock) -> list[Segment]:
         """Segments that end within this block, with the baseline still in their samples."""
         if self._next_index is not None and not 0 <= block.first_index - self._next_index <= MAX_GAP_S * self._rate_hz:
@@ -73,14 +77,13 @@ class Segmenter:
             return []
         ticks = (samples[begin : begin + count * self._tick] - self._baseline).reshape(count, self._tick, -1)
         segments = []
-        for n, value in enumerate(self._measure(ticks), 1):
-            if found := self._step(value):
-                end = begin + n * self._tick
-                offset = end - found[1] * self._tick
-                onset = max(0, offset - found[0] * self._tick)
-                first = max(0, onset - self._lead * self._tick)
-                cut = EmgBlock(max(0, block.end_index - len(samples) + first), samples[first:end], self._rate_hz)
-                segments.append(Segment(cut, onset - first, offset - first, self._episode))
+        for n, (length, ago) in self._scan(ticks):
+            end = begin + n * self._tick
+            offset = end - ago * self._tick
+            onset = max(0, offset - length * self._tick)
+            first = max(0, onset - self._lead * self._tick)
+            cut = EmgBlock(max(0, block.end_index - len(samples) + first), samples[first:end], self._rate_hz)
+            segments.append(Segment(cut, onset - first, offset - first, self._episode))
         return segments
 
 
