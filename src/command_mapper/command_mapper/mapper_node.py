@@ -179,6 +179,7 @@ class MapperNode(TeleopNode):
         changed = (*state, reason) != self._last_state
         if not changed and now.steady_s - self._stated_s < STATE_S:
             return
+        new_mode = self._last_state[2:4] not in ((), state[2:4])
         self._last_state, self._stated_s = (*state, reason), now.steady_s
         levels = (clutch.force, clutch.engage_level, clutch.release_level)
         self._state.publish(messages.TELEOP_STATE.pack(now.clock_s, self._settings.base_frame, *state, *levels, reason))
@@ -187,7 +188,7 @@ class MapperNode(TeleopNode):
             line = f"{'armed' if mapper.armed else 'disarmed'}, {modes.mode.value} mode, "
             line += f"{'full' if modes.speed_scale == 1 else 'half'} speed"
             self._said = f"{line} | {explain(reason) or ('clutch engaged' if engaged else 'moving')}"
-            self._teller.say(self._said, reason)
+            self._teller.say(self._said, reason, news=new_mode)
 
     def wind_down(self) -> None:
         self._teller.close()

@@ -25,8 +25,8 @@ class Teller:
         self._timer = node.every(ENDING_S / 4, self._tell_due)
         self._timer.cancel()
 
-    def say(self, line: str, reason: str = "") -> None:
-        """`reason` is why the arm stands still, if it does."""
+    def say(self, line: str, reason: str = "", news: bool = False) -> None:
+        """`reason` is why the arm stands still, if it does. A line with other `news` is not held back for that."""
         if line == self._last or self._over:
             return
         self._last, now_s = line, time.monotonic()
@@ -34,7 +34,7 @@ class Teller:
             self._waiting.clear()
         if reason in _CALM:
             self._starting_until_s = 0.0
-        due_s = now_s if reason in _CALM else max(now_s + ENDING_S, self._starting_until_s)
+        due_s = now_s if news or reason in _CALM else max(now_s + ENDING_S, self._starting_until_s)
         self._waiting.append((due_s + SHUTDOWN_S * (reason == Stop.SHUTDOWN.word), line))
         self._timer.reset()
         self._tell_due()
