@@ -1,6 +1,7 @@
 """The `kinova_bridge` node: base-frame commands in; limited commands to kortex_driver or MoveIt Servo out."""
 
 import math
+import time
 from functools import lru_cache
 from typing import Any
 
@@ -25,7 +26,7 @@ from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode, run
 from teleop_common.stops import Stop, explain
 from teleop_common.telling import Teller
-from teleop_common.timing import FILL_S, Instant
+from teleop_common.timing import FILL_S, Instant, hold_after_s
 
 RESET_S = 10.0
 # A state that has not changed is sent again after this: at every other command, or at each tick without one.
@@ -42,7 +43,7 @@ class BridgeNode(TeleopNode):
     def __init__(self) -> None:
         super().__init__("kinova_bridge")
         self._settings = settings = self.read_settings(BridgeSettings)
-        self._bridge = Bridge(settings)
+        self._bridge, self._hold_s = Bridge(settings), hold_after_s(settings.timeout_s)
         self._output = TwistOutput(self, settings)
         self._state = self.create_publisher(ArmState, "arm_state", messages.LATEST)
         self._controllers = Controllers(self, settings, self._on_refusal)
@@ -144,8 +145,8 @@ class BridgeNode(TeleopNode):
         bridge, controllers = self._bridge, self._controllers
         bridge.on_controller(controllers.usable, controllers.twist_active)
         output = bridge.step(now)
-        self._output.send(output.twist, bridge.robot.posture.tool)
-        if output.gripper_goal is not None:
+        self._output.send(output.twist, bridge.robot.posture.tool, until_s := now.steady_s + self._hold_s)
+        if output.gripper_goal is not None and time.monotonic() < until_s:
             self._gripper.move_to(output.gripper_goal, now.steady_s)
         driving = bridge.armed and not output.stop
         self._handing_back &= not driving

@@ -1,5 +1,8 @@
 """The topic that moves the robot, shared by the bridge and its watchdog."""
 
+import math
+import time
+
 import numpy as np
 from geometry_msgs.msg import Twist, TwistStamped
 
@@ -17,13 +20,19 @@ class TwistOutput:
         topic = settings.servo_topic if self._servo else f"{settings.twist_controller}/commands"
         self._publisher = node.create_publisher(TwistStamped if self._servo else Twist, topic, messages.LATEST)
 
-    def send(self, twist: Array, tool: Array) -> None:
-        """`twist` is SI in the base frame, as Servo takes it. The driver's conventions are applied here alone."""
+    def send(self, twist: Array, tool: Array, until_s: float = math.inf) -> None:
+        """`twist` is SI in the base frame, as Servo takes it. The driver's conventions are applied here alone.
+
+        After `until_s` on the steady clock, a zero goes instead: this process may have been paused in mid-step.
+        """
         if self._servo:
-            self._publisher.publish(messages.TWIST.pack(self._node.now().clock_s, self._frame, *twist.tolist()))
+            message = messages.TWIST.pack(self._node.now().clock_s, self._frame, *twist.tolist())
         else:
-            messages.fill_twist(self._message, to_driver(twist, tool))
-            self._publisher.publish(self._message)
+            messages.fill_twist(message := self._message, to_driver(twist, tool))
+        if time.monotonic() < until_s:
+            self._publisher.publish(message)
+        else:
+            self.send_zero()
 
     def send_zero(self) -> None:
         self.send(np.zeros(6), np.eye(4))
