@@ -18,6 +18,12 @@ from teleop_bench.rig import Rig
 from teleop_common import messages
 
 NASTY = "<img src=x onerror=alert(1)>"
+# Without spinning, which on two busy cores would starve the page as well.
+BLOCK_FOR_5_S = """() => {
+  const cell = new Int32Array(new WebAssembly.Memory({ shared: true, initial: 1, maximum: 1 }).buffer);
+  Atomics.wait(cell, 0, 0, 1);
+  setTimeout(() => Atomics.wait(cell, 0, 0, 5000));
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -158,7 +164,7 @@ def test_the_view_is_solid_where_it_can_be_and_names_what_holds_the_arm_back(bro
         assert not webgl or rig.observer.wait(10, lambda: share_of(red) > 0.001)
         page.keyboard.up("a")
         if webgl:  # However long a picture takes, the page goes on.
-            page.workers[0].evaluate("setTimeout(() => { for (const end = Date.now() + 5000; Date.now() < end; ); })")
+            page.workers[0].evaluate(BLOCK_FOR_5_S)
             visitor.hold("d", lambda: rig.moving, release=False)
             assert not rig.observer.wait(1.0, lambda: not rig.moving)
             page.click("#stop")

@@ -8,15 +8,17 @@ from bringup.starter import Starter
 from graph.page import Visitor, chromium
 
 
+@pytest.fixture(scope="module")
+def browser():
+    """Before `domain` sets TMPDIR, under which the path of Chromium's socket would be too long."""
+    with chromium() as browser:
+        yield browser
+
+
 @pytest.fixture
-def visitor(domain, tmp_path, profile_path):
+def visitor(browser, domain, tmp_path, profile_path):
     graph = plan("sim", {"task": "none", "data_dir": str(tmp_path), "profile": str(profile_path)})
-    with (
-        open(tmp_path / "log", "w") as log,
-        Observer(domain) as observer,
-        Starter(graph, {}, log),
-        chromium() as browser,
-    ):
+    with open(tmp_path / "log", "w") as log, Observer(domain) as observer, Starter(graph, {}, log):
         yield (visitor := Visitor(browser, observer, (tmp_path / "log").read_text))
         assert visitor.errors == []
 

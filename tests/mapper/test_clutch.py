@@ -146,6 +146,7 @@ def travel(profile, recorded, tilt_after_s):
     return np.clip(speeds, 0, None).sum() / 50, -np.clip(speeds, None, 0).sum() / 50
 
 
+@pytest.mark.long
 def test_no_real_hold_drives_the_arm_backwards(shared):
     travels = []
     for path in sorted(shared.glob("data/holds/*.npz")):

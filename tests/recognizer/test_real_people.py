@@ -40,6 +40,7 @@ def test_the_clutch_holds_real_fists_and_nothing_else(shared):
         assert all(figures[row][name] <= targets[n] for name, targets in most.items()), figures
 
 
+@pytest.mark.long
 def test_nine_gestures(study):
     figures = study.score.summarise([study.measure(person, study.score.GESTURES) for person in study.people])
     assert figures["same day right %"] >= 93

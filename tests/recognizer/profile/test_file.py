@@ -62,8 +62,8 @@ def test_a_format_1_profile_without_squeezes_still_drives_by_force_and_says_so(t
 
 
 def test_a_profile_from_a_later_release_says_so(profile_path, tmp_path):
-    with pytest.raises(InputError, match="format version 3; update"):
-        load_profile(altered(profile_path, tmp_path / "p", lambda header, _: header.update(version=3)))
+    with pytest.raises(InputError, match="format version 4; update"):
+        load_profile(altered(profile_path, tmp_path / "p", lambda header, _: header.update(version=4)))
 
 
 def test_a_pickle_inside_is_refused_unread(profile_path, tmp_path):

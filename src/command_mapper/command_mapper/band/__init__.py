@@ -72,9 +72,9 @@ class Band:
 
     @property
     def wrong_level(self) -> Stop | None:
-        """What forbids arming, though it does not disarm. A squeeze from the stream's very start is only a squeeze."""
-        wrong = self.misfit.wrong_level
-        return None if wrong is Stop.EMG_TOO_STRONG and not self.clutch.seen_open else wrong
+        """What forbids arming, though it does not disarm. A squeeze is only a squeeze, however long it lasts."""
+        wrong, squeezing = self.misfit.wrong_level, self.hand.held is not None or not self.clutch.seen_open
+        return None if wrong is Stop.EMG_TOO_STRONG and squeezing else wrong
 
     def problem(self, now: Instant) -> Stop | None:
         if problem := self.watch.problem(now):
