@@ -55,6 +55,7 @@ def desk(tmp_path, monkeypatch, profile_path):
     (tmp_path / "me.profile").write_bytes(profile_path.read_bytes())
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.name)
 def test_the_commands_in_the_docs(page, desk, cli):
     """Those that need a device, a graph or other data are parsed here, and run by tests of their own."""

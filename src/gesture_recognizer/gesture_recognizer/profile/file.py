@@ -5,6 +5,7 @@ import zipfile
 import zlib
 from collections.abc import Sequence
 from pathlib import Path
+from tokenize import TokenError
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,9 @@ MAX_BYTES = 512 << 20
 MAX_HEADER_BYTES = 4 << 20
 # Takes are stored in two bytes a value, and held in eight.
 _WIDENING = 4
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError, RuntimeError, ArithmeticError)
+# numpy parses an array's header as Python.
+_UNPACKING = (zipfile.BadZipFile, zlib.error, EOFError, SyntaxError, TokenError)
+_DAMAGE = (*_UNPACKING, LookupError, TypeError, ValueError, RuntimeError, ArithmeticError)
 
 
 def save_profile(profile: Profile, path: str | Path) -> None:
