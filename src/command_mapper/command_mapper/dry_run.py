@@ -31,7 +31,7 @@ def as_live(blocks: Iterable[EmgBlock], motion: Iterable[tuple[float, ImuSample]
 
 def clutch_events(signals: Iterable[Timed], profile: Profile, name: object = None) -> Iterator[Event]:
     """An event for each span of the clutch, and the gestures, unknown where the mapper would ignore them."""
-    mapper, recognizer = Mapper(MapperSettings(), profile), Recognizer(profile, judges_fit=name is not None)
+    mapper, recognizer = Mapper(MapperSettings(), profile), Recognizer(profile, name)
     engaged_s: float | None = None
     heard_s = 0.0
     for time_s, signal in signals:
@@ -51,4 +51,4 @@ def clutch_events(signals: Iterable[Timed], profile: Profile, name: object = Non
             yield replace(event, label=UNKNOWN, confidence=0.0) if ignored else event
     if engaged_s is not None:
         yield Event(engaged_s, heard_s, heard_s, CLUTCH, 1.0)
-    recognizer.warn_of_misfit(name)
+    recognizer.warn_of_misfit()

@@ -9,7 +9,7 @@ import numpy as np
 from geometry_msgs.msg import TwistStamped
 from gesture_msgs.msg import ArmState, Correction, Emg, Gesture, GripperRate, Jog, TeleopState
 from sensor_msgs.msg import Imu
-from std_msgs.msg import Header, String
+from std_msgs.msg import String
 
 from command_mapper.assist.topics import AssistTopics
 from command_mapper.mapper import Mapper
@@ -99,7 +99,11 @@ class MapperNode(TeleopNode):
 
     def _correct(self, meant: str) -> str:
         label, burst = self._mapper.correct(meant, now := self.now())
-        self._corrections.publish(Correction(header=self._header(now), label=label, emg=messages.to_emg(burst)))
+        self._corrections.publish(
+            Correction(
+                header=messages.header(now.clock_s, self._settings.base_frame), label=label, emg=messages.to_emg(burst)
+            )
+        )
         return f"taken back, and to be learnt as {'no gesture' if label == EVERYDAY else label}"
 
     def _on_corrected(self, path: Any) -> None:
@@ -164,13 +168,12 @@ class MapperNode(TeleopNode):
         *twist, rate = command.velocity.tolist()
         self._twist.publish(messages.TWIST.pack(now.clock_s, self._settings.base_frame, *twist))
         if rate or self._last_rate:
-            self._gripper.publish(GripperRate(header=self._header(now), rate=rate))
+            self._gripper.publish(
+                GripperRate(header=messages.header(now.clock_s, self._settings.base_frame), rate=rate)
+            )
         self._last_rate = rate
         self._fill.reset()
         self._publish_state(command.stop.word if command.stop else "", now)
-
-    def _header(self, now: Instant) -> Any:
-        return Header(stamp=messages.to_stamp(now.clock_s), frame_id=self._settings.base_frame)
 
     def _publish_state(self, reason: str, now: Instant) -> None:
         mapper, clutch, modes = self._mapper, self._mapper.band.hand.shown, self._mapper.modes

@@ -3,7 +3,6 @@
 from typing import Any
 
 from gesture_msgs.msg import DriveState, Hold, Steering
-from std_msgs.msg import Header
 
 from command_mapper.mapper import Mapper
 from command_mapper.settings import MapperSettings
@@ -28,17 +27,14 @@ class Showing:
             self._steering.publish(self._steering_message(now))
         if (fields := self._drive_fields() | {"profile": profile_path}) != self._last_drive:
             self._last_drive = fields
-            self._drive.publish(DriveState(header=self._header(now), **fields))
+            self._drive.publish(DriveState(header=messages.header(now.clock_s, self._settings.base_frame), **fields))
         if band.neutral.tilt and self._hold.get_subscription_count():
             self._hold.publish(messages.HOLD.pack(now.clock_s, "", *band.neutral.angles, band.hand.shown.margin))
-
-    def _header(self, now: Instant) -> Any:
-        return Header(stamp=messages.to_stamp(now.clock_s), frame_id=self._settings.base_frame)
 
     def _steering_message(self, now: Instant) -> Any:
         s, band = self._settings, self._mapper.band
         return Steering(
-            header=self._header(now),
+            header=messages.header(now.clock_s, self._settings.base_frame),
             scheme=Steering.SCHEME_DIRECT if band.direct else Steering.SCHEME_CLASSIC,
             postures=band.postures,
             assist=self._mapper.assist.on,

@@ -33,12 +33,13 @@ def capture(source: Source, duration_s: float) -> Capture:
             else:
                 imu_count, orientation = imu_count + 1, signal.orientation
         time.sleep(TICK_S)
-    samples = joined(blocks) if blocks else np.empty((0, 0))
-    return Capture(samples, imu_count, now_s - began_s, orientation, blocks[-1].rate_hz if blocks else 0.0)
+    return Capture(joined(blocks), imu_count, now_s - began_s, orientation, blocks[-1].rate_hz if blocks else 0.0)
 
 
 def joined(blocks: Sequence[EmgBlock]) -> Array:
     """Without their gaps. If the sensor changed meanwhile, only the last one's."""
+    if not blocks:
+        return np.empty((0, 0))
     return np.vstack([block.samples for block in blocks if block.samples.shape[1] == blocks[-1].samples.shape[1]])
 
 

@@ -43,31 +43,32 @@ class Arbiter:
 class Recognizer:
     """Of one stream."""
 
-    def __init__(self, profile: Profile, judges_fit: bool = False) -> None:
+    def __init__(self, profile: Profile, name: object = None) -> None:
+        """Only a signal that is given a name is watched for a misfit."""
         self._profile, self._segmenter, self._classify = profile, profile.segmenter(), profile.listener()
         self._arbiter, self._conditioner = Arbiter(), profile.conditioning.start()
-        self.misfit = Misfit(profile) if judges_fit else None
+        self._name, self._misfit = name, None if name is None else Misfit(profile)
 
     def push(self, block: EmgBlock) -> Iterator[Event]:
         self._profile.check_fits("the signal", block.rate_hz, block.samples.shape[1])
         block = self._conditioner.push(block)
-        if self.misfit:
-            self.misfit.push(block.samples)
+        if self._misfit:
+            self._misfit.push(block.samples)
         for segment in self._segmenter.push(block):
             if self._arbiter.wants(segment):
                 yield self._arbiter.decide(segment, self._classify(segment))
 
-    def warn_of_misfit(self, name: object) -> None:
-        if self.misfit and (warning := self.misfit.warning):
-            logging.getLogger(__name__).warning("%s: %s", name, warning)
+    def warn_of_misfit(self) -> None:
+        if self._misfit and (warning := self._misfit.warning):
+            logging.getLogger(__name__).warning("%s: %s", self._name, warning)
 
 
 def recognize(blocks: Iterable[EmgBlock], profile: Profile, name: object = None) -> Iterator[Event]:
     """A signal that is given a name gets a warning at its end, if its level or offset is not the profile's."""
-    recognizer = Recognizer(profile, judges_fit=name is not None)
+    recognizer = Recognizer(profile, name)
     for block in blocks:
         yield from recognizer.push(block)
-    recognizer.warn_of_misfit(name)
+    recognizer.warn_of_misfit()
 
 
 def events_in(samples: Array, profile: Profile) -> list[Event]:

@@ -7,8 +7,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from emg_acquisition.capture import joined
 from gesture_recognizer.method import METHODS, Method
 from gesture_recognizer.profile import Profile
@@ -187,7 +185,7 @@ class GuidedTraining:
         if self._watcher.synthetic and cue.name != RAISE:
             self._intend(False, (0.0, 0.0, 0.0), "")
         self._show("working")
-        return joined(blocks) if blocks else np.empty((0, 0))
+        return joined(blocks)
 
     def calibrate(self) -> str:
         return self._calls.send("calibrate_direction").wait()

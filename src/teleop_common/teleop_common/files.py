@@ -3,12 +3,20 @@
 import codecs
 import os
 import re
+import zipfile
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from tokenize import TokenError
 from typing import BinaryIO, TextIO
 
 from teleop_common.errors import InputError
+
+# A spreadsheet would run a cell that begins with one of these.
+FORMULA_MARKS = ("=", "+", "-", "@")
+# What unpacking damaged arrays from a zip archive raises. numpy parses an array's header as Python.
+ARCHIVE_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, SyntaxError, TokenError, LookupError, TypeError, ValueError)
 
 
 def as_counted(name: str) -> str:

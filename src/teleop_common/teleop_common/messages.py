@@ -11,6 +11,7 @@ from geometry_msgs.msg import TwistStamped
 from gesture_msgs.msg import ArmState, Emg, Hold, TeleopState
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu
+from std_msgs.msg import Header
 
 from teleop_common.errors import InputError
 from teleop_common.poses import pose_from, pose_values
@@ -41,6 +42,10 @@ def to_stamp(seconds: float, reused: Any = None) -> Any:
 
 def set_stamp(message: Any, seconds: float) -> None:
     to_stamp(seconds, message.header.stamp)
+
+
+def header(stamp_s: float, frame: str) -> Any:
+    return Header(stamp=to_stamp(stamp_s), frame_id=frame)
 
 
 def stamp_of(message: Any) -> float:

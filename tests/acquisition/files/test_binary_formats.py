@@ -1,6 +1,8 @@
 """EDF, XDF, xlsx and MATLAB 7.3. The EDF and XDF files are packed here from their specifications."""
 
+import io
 import struct
+import zipfile
 
 import h5py
 import numpy as np
@@ -140,3 +142,11 @@ def test_biopatrecs_struct_is_read_from_hdf5(tmp_path):
 
     _, samples, labels = read(matlab(tmp_path / "b.mat", fill))
     assert np.array_equal(samples, np.vstack([EMG, -EMG])) and labels[::1000] == ["open", "rest", "shut"]
+
+
+def test_an_archive_whose_array_header_is_damaged_is_refused(tmp_path):
+    np.save(array := io.BytesIO(), EMG)
+    with zipfile.ZipFile(tmp_path / "a.npz", "w") as archive:
+        archive.writestr("rest/1.npy", array.getvalue().replace(b"), }", b"(, }"))
+    with pytest.raises(InputError, match="cannot read the archive"):
+        myoteleop.read_takes(tmp_path / "a.npz", rate_hz=500)

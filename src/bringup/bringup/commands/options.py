@@ -10,6 +10,7 @@ from emg_acquisition.files.reader import is_bag
 from emg_acquisition.files.recording import MAX_CHANNELS, ReadOptions
 from gesture_recognizer.recognizer import Event
 from teleop_common.errors import InputError
+from teleop_common.files import FORMULA_MARKS
 from teleop_common.parameters import Parameter
 
 _RATE = Parameter(0.0, "A file's rate, over what it says itself; 8 bare columns are a Myo's 200", "Hz", (1, 1e6))
@@ -70,5 +71,5 @@ def print_event(file: str, event: Event, as_json: bool) -> None:
     if as_json:
         print(json.dumps({"file": file} | asdict(event) | {"confidence": int(event.confidence * 1000) / 1000}))
     else:
-        label = "'" * event.label.startswith(("=", "+", "-", "@")) + event.label  # Or a spreadsheet would run it.
+        label = "'" * event.label.startswith(FORMULA_MARKS) + event.label
         print(f"{file}\t{event.start:.3f}\t{event.end:.3f}\t{event.decided:.3f}\t{label}\t{event.confidence:.2f}")

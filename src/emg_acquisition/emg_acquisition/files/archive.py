@@ -1,7 +1,5 @@
 """Takes in a numpy archive, whose arrays are named `<label>/<take>` or `<session>/<label>/<take>`."""
 
-import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,10 +9,10 @@ import numpy as np
 
 from emg_acquisition.files.recording import MAX_CHANNELS, MAX_HELD_BYTES, ReadOptions
 from teleop_common.errors import InputError
-from teleop_common.files import as_counted
+from teleop_common.files import ARCHIVE_DAMAGE, as_counted
 from teleop_common.signals import MYO_CHANNELS, MYO_RATE_HZ, Take, label_from
 
-_DAMAGE = (OSError, ValueError, TypeError, LookupError, AttributeError, EOFError, zipfile.BadZipFile, zlib.error)
+_DAMAGE = (*ARCHIVE_DAMAGE, OSError, AttributeError)
 
 
 @contextmanager

@@ -20,6 +20,7 @@ MOTION_HEADINGS = (
     "(g|gyr|gyro|gyroscope|angularvelocity)",
     "(a|acc|accel|accelerometer|(linear)?acceleration)",
 )
+MOTION_AXES = ("xyzw", "xyz", "xyz")
 _NO_CHANNEL = re.compile(
     "|index|samples?(index|number|count)?|n|row|unnamed0|n?seq|count(er)?|packet|di|digital.*|marker.*|trigger|event"
     f"|flag|status|notes?|comments?|rep(etition)?|trial|subject|battery|time.*|({'|'.join(MOTION_HEADINGS)})[xyzw]"
@@ -44,6 +45,12 @@ def is_known(heading: str) -> bool:
     """Whether it is a usual heading of something other than EMG."""
     name = plain(heading)
     return bool(name in _LABEL or _TIME.fullmatch(name) or _NO_CHANNEL.fullmatch(name))
+
+
+def axes_named(headings: Sequence[str], prefix: str, axes: str) -> list[int]:
+    """The columns headed by this pattern and each axis in turn; or none, unless there is one for each."""
+    found = [n for axis in axes for n, heading in enumerate(headings) if re.fullmatch(prefix + axis, plain(heading))]
+    return found if len(found) == len(axes) else []
 
 
 def values_of(rows: Rows, column: int) -> Array:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from emg_acquisition.files.columns import MOTION_HEADINGS, plain
+from emg_acquisition.files.columns import MOTION_AXES, MOTION_HEADINGS, axes_named
 from emg_acquisition.files.layout import Layout, detect
 from emg_acquisition.files.recording import ReadOptions, warn
 from emg_acquisition.files.rows import BATCH_LINES, lines_of, read_rows
@@ -18,7 +18,6 @@ from teleop_common.signals import Array, ImuSample
 SIDECAR_SUFFIX = ".imu.csv"
 # What stands for "emg" in the name of the file of orientation, angular velocity and acceleration.
 _FILE_WORDS = (("orientation",), ("gyro", "gyroscope"), ("acc", "accelerometer"))
-_AXES = ("xyzw", "xyz", "xyz")
 
 
 @dataclass(frozen=True)
@@ -39,8 +38,8 @@ def _layout(path: Path) -> Layout:
 
 
 def _named(path: Path, layout: Layout, prefix: str, axes: str) -> _Part | None:
-    columns = [n for axis in axes for n, name in enumerate(layout.headings) if re.fullmatch(prefix + axis, plain(name))]
-    return _Part(path, replace(layout, channels=tuple(columns), label=None)) if len(columns) == len(axes) else None
+    columns = axes_named(layout.headings, prefix, axes)
+    return _Part(path, replace(layout, channels=tuple(columns), label=None)) if columns else None
 
 
 def _beside(path: Path, words: tuple[str, ...], axes: str) -> _Part | None:
@@ -64,11 +63,12 @@ def _parts(path: Path, layout: Layout) -> list[_Part | None]:
     )
     for file in [*sidecar, path, *beside]:
         its = layout if file == path else _layout(file)
-        parts = [_named(file, its, prefix, axes) for prefix, axes in zip(MOTION_HEADINGS, _AXES, strict=True)]
+        parts = [_named(file, its, prefix, axes) for prefix, axes in zip(MOTION_HEADINGS, MOTION_AXES, strict=True)]
         if parts[0] and (file not in beside or parts[1] or parts[2]):
             return parts
     return [
-        _beside(path, w, axes) if layout.time is not None else None for w, axes in zip(_FILE_WORDS, _AXES, strict=True)
+        _beside(path, w, axes) if layout.time is not None else None
+        for w, axes in zip(_FILE_WORDS, MOTION_AXES, strict=True)
     ]
 
 

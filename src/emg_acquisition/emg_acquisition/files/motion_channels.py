@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from emg_acquisition.files.columns import MOTION_HEADINGS, plain
+from emg_acquisition.files.columns import MOTION_AXES, MOTION_HEADINGS, axes_named
 from emg_acquisition.orientation import Orienter, in_g
 from teleop_common.errors import InputError
 from teleop_common.signals import GRAVITY, Array, ImuSample
@@ -22,13 +22,9 @@ _BY_WIDTH: dict[int, list[list[int]]] = {
 class MotionChannels:
     def __init__(self, name: str, labels: Sequence[str], units: Sequence[str], orienter: Orienter) -> None:
         """There is a label and a unit for each channel, empty if it has none."""
-        names, self._orienter = list(map(plain, labels)), orienter
+        self._orienter = orienter
         prefixes = (f"{MOTION_HEADINGS[0]}?", *MOTION_HEADINGS[1:])
-        parts = [
-            [n for axis in axes for n, label in enumerate(names) if re.fullmatch(f"{prefix}{axis}", label)]
-            for prefix, axes in zip(prefixes, ("xyzw", "xyz", "xyz"), strict=True)
-        ]
-        parts = [part if len(part) == size else [] for part, size in zip(parts, (4, 3, 3), strict=True)]
+        parts = [axes_named(labels, prefix, axes) for prefix, axes in zip(prefixes, MOTION_AXES, strict=True)]
         self._orientation, self._rate, self._push = parts if any(parts) else _BY_WIDTH.get(len(labels), parts)
         if not (self._orientation or (self._rate and self._push)):
             raise InputError(

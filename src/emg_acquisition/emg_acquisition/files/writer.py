@@ -15,7 +15,7 @@ from emg_acquisition.files.cells import number
 from emg_acquisition.files.motion import SIDECAR_SUFFIX
 from emg_acquisition.files.recording import Recording
 from teleop_common.errors import InputError
-from teleop_common.files import replacing
+from teleop_common.files import FORMULA_MARKS, replacing
 from teleop_common.folders import require_new_bag
 from teleop_common.signals import Origin
 
@@ -38,7 +38,7 @@ def write_recording(recording: Recording, path: Path) -> None:
 def as_cell(label: str) -> str:
     """Marked as text wherever a spreadsheet would run it or read it as another number."""
     value = number(label)
-    if label[:1] in ("=", "+", "-", "@", "'") or (value is not None and (not value or f"{value:g}" != label)):
+    if label[:1] in (*FORMULA_MARKS, "'") or (value is not None and (not value or f"{value:g}" != label)):
         label = f"'{label}"
     return '"{}"'.format(label.replace('"', '""')) if any(mark in label for mark in ',";|') else label
 

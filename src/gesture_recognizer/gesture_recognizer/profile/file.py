@@ -2,10 +2,8 @@
 
 import json
 import zipfile
-import zlib
 from collections.abc import Sequence
 from pathlib import Path
-from tokenize import TokenError
 from typing import Any
 
 import numpy as np
@@ -18,7 +16,7 @@ from gesture_recognizer.profile.storage import Packer, Unpacker, positive
 from gesture_recognizer.signal.segments import Segment
 from gesture_recognizer.takes.wearings import gather
 from teleop_common.errors import InputError
-from teleop_common.files import replacing
+from teleop_common.files import ARCHIVE_DAMAGE, replacing
 from teleop_common.signals import Array, EmgBlock, Take
 
 FORMAT = "myoteleop-profile"
@@ -27,9 +25,7 @@ MAX_BYTES = 512 << 20
 MAX_HEADER_BYTES = 4 << 20
 # Takes are stored in two bytes a value, and held in eight.
 _WIDENING = 4
-# numpy parses an array's header as Python.
-_UNPACKING = (zipfile.BadZipFile, zlib.error, EOFError, SyntaxError, TokenError)
-_DAMAGE = (*_UNPACKING, LookupError, TypeError, ValueError, RuntimeError, ArithmeticError)
+_DAMAGE = (*ARCHIVE_DAMAGE, RuntimeError, ArithmeticError)
 
 
 def save_profile(profile: Profile, path: str | Path) -> None:

@@ -16,7 +16,7 @@ import numpy as np
 
 from gesture_recognizer.lesson import BurstLimits, Lesson
 from gesture_recognizer.signal.envelope import WINDOW_TICKS, tick_samples
-from gesture_recognizer.signal.segments import Segmenter
+from gesture_recognizer.signal.segments import MovingMean, Segmenter
 from teleop_common.signals import Array
 
 # The log units above rest that add nothing, and the sum that raises the alarm. Lower catches weaker gestures,
@@ -53,8 +53,10 @@ class CusumSegmenter(Segmenter):
         super()._restart()
         rest = self._limits.rest_level
         self._now = -1
-        # As much of the past as the next tick needs: powers, levels, and smoothed levels.
-        self._powers, self._recent = np.full(WINDOW_TICKS - 1, rest**2), np.full(REST_SMOOTHING - 1, rest)
+        # It begins as if after a long rest.
+        self._power, self._recent = MovingMean(WINDOW_TICKS), MovingMean(REST_SMOOTHING)
+        self._power(np.array([rest**2]))
+        self._recent(np.array([rest]))
         self._smooth = np.append(np.full(self._memory - 2, math.inf), rest)
         self._levels: list[float] = []
         # In a burst or not; the sum, and the tick from which it has grown; the peak and its tick; quiet ticks.
@@ -62,11 +64,9 @@ class CusumSegmenter(Segmenter):
 
     def _levels_of(self, ticks: Array) -> tuple[list[float], list[float], list[float]]:
         """The level; that of rest, which is the lowest over a span that no gesture can fill; and the sum's step."""
-        size = len(ticks)
-        powers = np.concatenate([self._powers, np.add.reduce((ticks * ticks).reshape(size, -1), 1) / ticks[0].size])
-        recent = np.concatenate([self._recent, levels := np.sqrt(_moving_mean(powers, WINDOW_TICKS))])
-        smooth = np.concatenate([self._smooth, _moving_mean(recent, REST_SMOOTHING)])
-        self._powers, self._recent, self._smooth = powers[size:], recent[size:], smooth[size:]
+        levels = np.sqrt(self._power(np.add.reduce((ticks * ticks).reshape(len(ticks), -1), 1) / ticks[0].size))
+        smooth = np.concatenate([self._smooth, self._recent(levels)])
+        self._smooth = smooth[len(ticks) :]
         # A minimum lies below the typical level.
         rests = np.maximum(1.15 * _moving_minimum(smooth, self._memory), 0.7 * self._limits.rest_level)
         steps = np.log(np.maximum(levels / rests, 1e-6)) - DRIFT
@@ -106,12 +106,6 @@ class CusumSegmenter(Segmenter):
             if self._levels[tick - self._now - 1] >= threshold:
                 start = tick
         return start
-
-
-def _moving_mean(values: Array, length: int) -> Array:
-    """Of each whole window. Summed in one fixed order, so that rounding does not depend on the chunks."""
-    size = len(values) - length + 1
-    return sum((values[n : n + size] for n in range(1, length)), values[:size]) / length
 
 
 def _moving_minimum(values: Array, length: int) -> Array:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from teleop_common.errors import InputError
-from teleop_common.files import open_text
+from teleop_common.files import FORMULA_MARKS, open_text
 from teleop_common.folders import made
 
 WHO = ("date", "person", "source", "scheme", "assist")
@@ -20,7 +20,7 @@ COLUMNS = {
 
 def _cell(value: object) -> str:
     if isinstance(value, str):
-        return "'" * value.startswith(("=", "+", "-", "@", "'")) + value  # Or a spreadsheet would run it.
+        return "'" * value.startswith((*FORMULA_MARKS, "'")) + value
     return f"{value:.6g}" if isinstance(value, int | float) else ""
 
 
