@@ -5,12 +5,15 @@ import random
 
 import numpy as np
 import pytest
+from geometry_msgs.msg import Twist
 from rclpy.serialization import deserialize_message, serialize_message
 
 from teleop_common import messages
 from teleop_common.errors import InputError
+from teleop_common.signals import EmgBlock, Origin
+from teleop_common.wire import pack_numbers
 
-WIRES = [messages.EMG, messages.IMU, messages.TWIST, messages.TELEOP_STATE, messages.ARM_STATE]
+WIRES = [messages.EMG, messages.IMU, messages.TWIST, messages.TELEOP_STATE, messages.ARM_STATE, messages.JOINTS]
 each_wire = pytest.mark.parametrize("wire", WIRES, ids=lambda wire: wire.kind.__name__)
 
 
@@ -27,9 +30,11 @@ def scramble(message, chance):
             "double": chance.gauss(0, 9),
             "double[9]": [chance.random() for _ in range(9)],
             "sequence<float>": array.array("f", range(chance.randrange(40))),
+            "sequence<double>": array.array("d", range(chance.randrange(4))),
+            "sequence<string>": ["é" * chance.randrange(5) + "j" * n for n in range(chance.randrange(5))],
         }.get(kind, chance.randrange(200))
         setattr(message, name, value)
-        values += value if kind == "double[9]" else [np.array(value) if kind == "sequence<float>" else value]
+        values += value if kind == "double[9]" else [np.array(value) if isinstance(value, array.array) else value]
     return values
 
 
@@ -40,6 +45,16 @@ def test_both_ways_agree_with_rclpy_whatever_the_lengths(wire):
         values = [seconds + nanoseconds * 1e-9, *rest]
         assert deserialize_message(wire.pack(*values), wire.kind) == message
         np.testing.assert_equal(wire.unpack(serialize_message(message)), values)
+
+
+def test_a_block_of_emg_comes_through_with_all_its_channels():
+    block = EmgBlock(7, np.arange(24.0).reshape(3, 8), 200.0)
+    assert np.array_equal(messages.unpack_emg(messages.pack_emg(block, 1.0, "", Origin.LIVE))[0].samples, block.samples)
+
+
+def test_the_drivers_twist_is_read_by_rclpy():
+    twist = deserialize_message(pack_numbers([0.1, -0.2, 0.3, 4.0, 5.0, -6.0]), Twist)
+    assert messages.twist_values(twist).tolist() == [0.1, -0.2, 0.3, 4.0, 5.0, -6.0]
 
 
 def test_a_big_endian_sender_is_understood():

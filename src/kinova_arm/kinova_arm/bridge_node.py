@@ -2,6 +2,7 @@
 
 import math
 import time
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -90,9 +91,9 @@ class BridgeNode(TeleopNode):
         """Only the newest of each kind of joint state is decoded. Their lengths tell the kinds apart."""
         robot = self._bridge.robot
         for data in {len(data): data for data in self._joints.take()}.values():
-            message = self._joints.decode(data)
-            simulated = message.header.frame_id == SIMULATED
-            robot.on_joints(message.name, message.position, messages.stamp_of(message), simulated, now)
+            with suppress(InputError):  # Damage counts as silence.
+                stamp_s, frame, names, positions, *_ = messages.JOINTS.unpack(data)
+                robot.on_joints(names, positions.tolist(), stamp_s, frame == SIMULATED, now)
         if flags := set(self._faults.take()):
             robot.on_fault(any(map(_raised, flags)), now)
         if flags := set(self._heartbeats.take()):

@@ -11,12 +11,13 @@ from kinova_arm.settings import OutputSettings
 from teleop_common import messages
 from teleop_common.node import TeleopNode
 from teleop_common.signals import Array
+from teleop_common.wire import pack_numbers
 
 
 class TwistOutput:
     def __init__(self, node: TeleopNode, settings: OutputSettings) -> None:
         self._node, self._servo = node, settings.output == "servo"
-        self._frame, self._message = settings.base_frame, Twist()
+        self._frame = settings.base_frame
         topic = settings.servo_topic if self._servo else f"{settings.twist_controller}/commands"
         self._publisher = node.create_publisher(TwistStamped if self._servo else Twist, topic, messages.LATEST)
 
@@ -28,7 +29,7 @@ class TwistOutput:
         if self._servo:
             message = messages.TWIST.pack(self._node.now().clock_s, self._frame, *twist.tolist())
         else:
-            messages.fill_twist(message := self._message, to_driver(twist, tool))
+            message = pack_numbers(to_driver(twist, tool).tolist())
         if time.monotonic() < until_s:
             self._publisher.publish(message)
         else:

@@ -10,7 +10,7 @@ from builtin_interfaces.msg import Time
 from geometry_msgs.msg import TwistStamped
 from gesture_msgs.msg import ArmState, Emg, Hold, TeleopState
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
-from sensor_msgs.msg import Imu
+from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Header
 
 from teleop_common.errors import InputError
@@ -30,7 +30,8 @@ LATEST = QoSProfile(depth=1)
 READ_LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 READ_STREAM = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
 
-EMG, IMU, TWIST, TELEOP_STATE, ARM_STATE, HOLD = map(Wire, (Emg, Imu, TwistStamped, TeleopState, ArmState, Hold))
+EMG, IMU, TWIST, JOINTS = map(Wire, (Emg, Imu, TwistStamped, JointState))
+TELEOP_STATE, ARM_STATE, HOLD = map(Wire, (TeleopState, ArmState, Hold))
 _NO_COVARIANCE = (0.0,) * 9
 
 
