@@ -51,24 +51,28 @@ class Stopwatch:
         return list(self._delays.values())
 
 
-def _graph(rig: Rig, duration_s: float) -> tuple[list[float], float]:
-    """Each sample's delay, and the share of a core used."""
+def _processor_percent(rig: Rig, duration_s: float) -> float:
     rig.drive()
     nodes = [psutil.Process(process.pid) for name, process in rig.starter.processes.items() if name != "arm_simulator"]
     for node in nodes:
         node.cpu_percent()
-    delays = Stopwatch(rig).drive_for(duration_s)
-    return delays, sum(node.cpu_percent() for node in nodes)
+    sway(rig, duration_s)
+    rig.need("unbroken driving", lambda: rig.observer.teleop.armed, 0.1)
+    return sum(node.cpu_percent() for node in nodes)
 
 
-def _relay(rig: Rig, duration_s: float) -> list[float]:
-    """Three hops, as from armband to mapper to bridge to driver, with the graph still driving beside it."""
-    observer = rig.observer
+def _delays(rig: Rig, duration_s: float) -> tuple[list[float], list[float]]:
+    """The graph's, and those of a relay of three hops, as from armband to mapper to bridge to driver.
+
+    They take turns, since a computer's speed drifts. The graph drives on during the relay's.
+    """
+    observer, stopwatch = rig.observer, Stopwatch(rig)
     topics = [f"{observer.node.get_namespace()}/hop{n}" for n in range(3)]
     environment = os.environ | node_environment() | {"ROS_DOMAIN_ID": str(rig.domain)}
     publisher = observer.node.create_publisher(Imu, topics[0], messages.LATEST)
-    delays: list[float] = []
-    observer.listen(Imu, topics[2], lambda message: delays.append(time.monotonic() - messages.stamp_of(message)))
+    ours: list[float] = []
+    bare: list[float] = []
+    observer.listen(Imu, topics[2], lambda message: bare.append(time.monotonic() - messages.stamp_of(message)))
 
     def send() -> None:
         message = Imu()
@@ -80,17 +84,21 @@ def _relay(rig: Rig, duration_s: float) -> list[float]:
             command = [sys.executable, "-m", "teleop_bench.relay", *topics[hop : hop + 2]]
             relay = stack.enter_context(subprocess.Popen(command, env=environment))
             stack.callback(relay.terminate)
-        observer.node.create_timer(0.0203, send)  # Off the band's beat, so that the two do not lock in step.
-        rig.need("the relay", lambda: delays)
-        delays.clear()
-        sway(rig, duration_s)
-    return delays
+        timer = observer.node.create_timer(0.0203, send)  # Off the band's beat, so that the two do not lock in step.
+        rig.need("the relay", lambda: bare)
+        bare.clear()
+        for _ in range(math.ceil(duration_s / SWING_S)):
+            sway(rig, SWING_S)
+            timer.cancel()
+            ours += stopwatch.drive_for(SWING_S)
+            timer.reset()
+    return ours, bare
 
 
 def run(duration_s: float, source: str) -> bool:
     with Rig(source=source) as rig:
-        ours, percent = _graph(rig, duration_s)
-        bare = _relay(rig, duration_s)
+        percent = _processor_percent(rig, duration_s)
+        ours, bare = _delays(rig, duration_s)
     band = "16 raw channels at 2 kHz over LSL" if source == "lsl" else "virtual dongle"
     print(f"Synthetic operator, {band}, simulated arm; {len(ours)} samples while driving.")
     return report(
