@@ -1,8 +1,6 @@
 """What the sources share that read a vendor's library: threads that connect, stream, and connect again."""
 
-import math
 import threading
-import time
 from collections import deque
 from collections.abc import Callable
 from itertools import pairwise
@@ -15,8 +13,6 @@ from teleop_common.signals import Array, EmgBlock, ImuSample, Origin, runs_of
 
 # No signal is passed on more often than this, since each message wakes every node.
 PACE_S = 0.017
-# EMG goes out with the next orientation, unless that is this slow to come.
-OVERDUE_S = 0.025
 RETRY_S, SILENCE_S = 0.5, 1.5
 # What nobody has read for this many messages is dropped.
 KEPT = 400
@@ -34,7 +30,6 @@ class ListeningSource(Source):
         self._readings: deque[Reading] = deque(maxlen=KEPT)
         self._index = self._lost = self._malformed = 0
         self._last_taken_s: float | None = None
-        self._imu_at_s = -math.inf
 
     def listen(self, name: str, stream: Callable[[], None]) -> None:
         """`stream` connects and delivers until `closing` is set, or raises."""
@@ -66,19 +61,15 @@ class ListeningSource(Source):
             for first, last in pairwise(cuts):
                 block = EmgBlock(int(indices[first]), samples[first:last], rate_hz)
                 self._readings.append((taken_s - (self._index - block.end_index) / rate_hz, block))
-        if time.monotonic() - self._imu_at_s > OVERDUE_S:
-            self._wake()
+        self._wake()
 
     def deliver_imu(self, sample: ImuSample | None, taken_s: float) -> None:
         if sample:
-            self._imu_at_s = time.monotonic()
             self._readings.append((taken_s, sample))
             self._wake()
 
     def read(self, now_s: float) -> list[Reading]:
-        """Orientation first, since the arm follows it."""
-        readings = [self._readings.popleft() for _ in range(len(self._readings))]
-        return sorted(readings, key=lambda reading: isinstance(reading[1], EmgBlock))
+        return [self._readings.popleft() for _ in range(len(self._readings))]
 
     def health(self) -> Health:
         problem = "; ".join(dict.fromkeys(filter(None, self.problems.values())))

@@ -1,6 +1,7 @@
 """EMG, and perhaps motion, from Lab Streaming Layer."""
 
 import re
+import threading
 import time
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -16,6 +17,9 @@ from teleop_common.extras import extra
 from teleop_common.signals import Array, Origin
 
 RESOLVE_S, WAIT_S = 1.0, 0.2
+# EMG is read this long after an orientation, by when that has reached the arm and needs no core; or without one, after
+# the second time.
+TURN_S, OVERDUE_S = 0.003, 0.025
 # Stamps are often those of sending, in bursts, so only a longer step between two is a gap.
 GAP_S = 0.1
 # A stream says nothing certain of where it is from, but players and generators give themselves such names.
@@ -47,6 +51,8 @@ class LslSource(ListeningSource):
         # For each stream asked for, the first that was found: no other is accepted from then on.
         self._found: dict[str, tuple[str, str, str]] = {}
         self._origins: dict[str, Origin] = {}
+        self._oriented = threading.Event()
+        self._patience_s = OVERDUE_S if motion else 0.0
         self.listen("EMG", lambda: self._stream_emg(stream))
         if motion:
             self.listen("motion", lambda: self._stream_motion(motion))
@@ -94,6 +100,9 @@ class LslSource(ListeningSource):
             steps_s, last_s = np.diff(times_s, prepend=last_s or times_s[0]), times_s[-1]
             missing = np.where(steps_s > GAP_S + 1 / rate_hz, np.minimum(steps_s, 1e6) * rate_hz - 1, 0).round()
             self.deliver_emg(samples[:, channels], missing, rate_hz, float(times_s[-1]))
+            self._oriented.clear()
+            if self._oriented.wait(self._patience_s):
+                time.sleep(TURN_S)
 
     def _stream_motion(self, wanted: str) -> None:
         inlet, info = self._connect(wanted)
@@ -101,3 +110,4 @@ class LslSource(ListeningSource):
         motion = MotionChannels(info.name(), _described(info, "label"), _described(info, "unit"), orienter)
         for rows, times_s in self._chunks("motion", inlet, info.name()):
             self.deliver_imu(motion.newest(rows, times_s), float(times_s[-1]))
+            self._oriented.set()

@@ -76,11 +76,11 @@ class MindRoveSource(ListeningSource):
             taken_s = heard_s - max(0.0, time.time() - data[-1, rows["timestamp_channel"]])
             self.problems["MindRove"], battery = "", data[-1, rows["battery_channel"]]
             self._battery_percent = round(battery) if 0 < battery <= 100 else self._battery_percent
-            missing = counter.missing(data[:, rows["package_num_channel"]])
-            self.deliver_emg(data[:, rows["emg_channels"]], missing, rate_hz, taken_s)
             rates, pushes = np.radians(data[:, rows["gyro_channels"]]), data[:, rows["accel_channels"]]
             push_unit = push_unit or (GRAVITY if in_g(pushes) else 1.0)
             self.deliver_imu(orienter.fused(rates, push_unit * pushes, ()), taken_s)
+            missing = counter.missing(data[:, rows["package_num_channel"]])
+            self.deliver_emg(data[:, rows["emg_channels"]], missing, rate_hz, taken_s)
 
     def health(self) -> Health:
         return replace(super().health(), battery_percent=self._battery_percent)
