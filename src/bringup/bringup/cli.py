@@ -1,6 +1,7 @@
 """The `myoteleop` command. Results go to standard output, progress to standard error."""
 
 import argparse
+import gc
 import importlib
 import io
 import logging
@@ -62,7 +63,6 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
 
 
 def main(words: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if words is None else words)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The matrices are tiny; threads only slow them.
     if Path(sys.prefix, "share", "bringup").is_dir():  # Installed from the wheel, with no set-up script to source.
         os.environ["AMENT_PREFIX_PATH"] = os.pathsep.join(
@@ -75,7 +75,9 @@ def main(words: Sequence[str] | None = None) -> int:
         elif sys.stdout.errors == "strict":
             sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        arguments = parse(words)
+        arguments = parse(sys.argv[1:] if words is None else list(words))
+        if words is None:  # The process is ours. Collecting all that is imported takes a tenth of a short command.
+            gc.freeze()
         status = arguments.run(arguments)
         sys.stdout.flush()
         return status

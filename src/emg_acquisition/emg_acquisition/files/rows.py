@@ -2,18 +2,16 @@
 
 import math
 import unicodedata
-import warnings
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from emg_acquisition.files.cells import is_comment, number, split, stamp
 from emg_acquisition.files.layout import Layout
+from emg_acquisition.files.plain import plain_rows
 from emg_acquisition.files.recording import ReadOptions
 from emg_acquisition.files.workbook import is_workbook, workbook_lines
 from teleop_common.errors import InputError
@@ -37,8 +35,8 @@ class Rows:
 
 
 def lines_of(path: Path) -> Iterator[str]:
-    for line in chain.from_iterable(_batches(path)):
-        yield f"{_short(line, path)}\n"
+    for text in _batches(path):
+        yield from (f"{_short(line, path)}\n" for line in text.split("\n")[:-1])
 
 
 def _short(line: str, path: Path) -> str:
@@ -47,36 +45,38 @@ def _short(line: str, path: Path) -> str:
     return line
 
 
-def _batches(path: Path) -> Iterator[list[str]]:
-    """Lines without their ends."""
+def _batches(path: Path) -> Iterator[str]:
+    """Whole lines, each with its end."""
     if is_workbook(path):
-        lines = workbook_lines(path)
-        yield from iter(lambda: list(islice(lines, BATCH_LINES)), [])
+        lines = (f"{line}\n" for line in workbook_lines(path))
+        yield from iter(lambda: "".join(islice(lines, BATCH_LINES)), "")
         return
     with open_text(path) as file:
-        begun = ""
         while text := file.read(BATCH_CHARACTERS):
-            text += "\n" * (len(text) < BATCH_CHARACTERS and not text.endswith("\n"))
-            *batch, begun = (_short(begun, path) + text).split("\n")
-            yield batch
-        yield [begun] * bool(begun)
+            if not text.endswith("\n"):
+                text += _short(file.readline(MAX_LINE_CHARACTERS).removesuffix("\n"), path) + "\n"
+            yield text
 
 
 def read_rows(path: Path, layout: Layout, options: ReadOptions) -> Iterator[Rows]:
     columns = [*layout.channels, *([] if layout.time is None else [layout.time])]
     count, damaged, whole = 0, 0, columns == list(range(layout.width))
-    for lines in _batches(path):
-        batch, count = lines[max(0, layout.preamble - count) :], count + len(lines)
-        if not batch:
+    for text in _batches(path):
+        first, count = max(count, layout.preamble), count + text.count("\n")
+        if not (line_numbers := range(first + 1, count + 1)):
             continue
-        line_numbers = range(count - len(batch) + 1, count + 1)
-        if (table := _read_quickly(batch, layout)) is not None:
-            labels = None if layout.label is None else [_label(f"{v:g}") for v in table[:, layout.label].tolist()]
-            yield Rows((table if whole else table[:, columns]).astype(float, copy=False), labels, line_numbers, damaged)
-            damaged = 0
-            continue
+        if first == layout.preamble:
+            text = "\n".join(text.split("\n")[-len(line_numbers) - 1 :])
+        table = plain_rows(text, len(line_numbers), layout.delimiter, layout.width)
+        if table is not None:
+            values = table if whole else table.take(columns, axis=1)
+            if np.abs(values[:, : len(layout.channels)]).max(initial=0) <= MAX_VALUE:
+                labels = None if layout.label is None else [_label(f"{v:g}") for v in table[:, layout.label].tolist()]
+                yield Rows(values, labels, line_numbers, damaged)
+                damaged = 0
+                continue
         run: list[tuple[list[float], str, int]] = []
-        for at, line in chain(zip(line_numbers, batch, strict=True), [(0, None)]):
+        for at, line in chain(zip(line_numbers, text.split("\n"), strict=False), [(0, None)]):
             cells = [] if line is None or is_comment(line) else split(line, layout.delimiter)
             try:
                 if cells:
@@ -86,29 +86,10 @@ def read_rows(path: Path, layout: Layout, options: ReadOptions) -> Iterator[Rows
             except ValueError as error:
                 options.damage(f"{path}, line {at}: {error}")
             if run:
-                values, words, ats = zip(*run, strict=True)
-                yield Rows(np.array(values), None if layout.label is None else list(words), list(ats), damaged)
+                numbers, words, ats = zip(*run, strict=True)
+                yield Rows(np.array(numbers), None if layout.label is None else list(words), list(ats), damaged)
                 run, damaged = [], 0
             damaged += line is not None
-
-
-def _read_quickly(batch: list[str], layout: Layout) -> Any:
-    """The whole batch at once, if every cell is a plain, sound number; or else None."""
-    if not batch[0].strip():
-        return None
-    for kind in (
-        (float,) if "." in batch[0] + batch[-1] else (np.int32, float)
-    ):  # Whole numbers are read in half the time.
-        with suppress(ValueError, DeprecationWarning), warnings.catch_warnings():
-            warnings.simplefilter("error")  # Old numpy would cut a fraction off, and only warn.
-            table = np.loadtxt(batch, kind, None, layout.delimiter.strip(" ") or None, ndmin=2)
-            if table.shape != (len(batch), layout.width):
-                return None
-            sound = kind is np.int32 or (
-                np.isfinite(table).all() and np.abs(table[:, layout.channels]).max() <= MAX_VALUE
-            )
-            return table if sound else None
-    return None
 
 
 def _read_row(cells: list[str], layout: Layout, columns: list[int]) -> tuple[list[float], str]:
