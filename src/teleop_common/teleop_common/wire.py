@@ -18,7 +18,7 @@ from teleop_common.errors import InputError
 # Plain little-endian CDR. Values are aligned to their size, counted from the end of this.
 _HEAD = b"\x00\x01\x00\x00"
 _TEXT, _TEXTS = "string", "sequence<string>"
-_ARRAYS = {"sequence<float>": np.dtype("<f4"), "sequence<double>": np.dtype("<f8")}
+_ARRAYS: dict[str, np.dtype[Any]] = {"sequence<float>": np.dtype("<f4"), "sequence<double>": np.dtype("<f8")}
 _COUNTED = (_TEXT, _TEXTS, *_ARRAYS)
 _CODES = {"boolean": "?", "uint8": "B", "uint16": "H", "int32": "i", "uint32": "I", "uint64": "Q", "double": "d"}
 _CODES["double[9]"] = 9 * "d"
@@ -80,7 +80,8 @@ class Wire:
         self.kind = kind
         self._parts: list[str] = []
         for counted, run in groupby(_leaves(kind()), _COUNTED.__contains__):
-            self._parts += run if counted else ["".join(_CODES[leaf] for leaf in run)]
+            leaves = list(run)
+            self._parts += leaves if counted else ["".join(_CODES[leaf] for leaf in leaves)]
 
     def pack(self, stamp_s: float, *rest: Any) -> bytes:
         values: tuple[Any, ...] = (*divmod(round(stamp_s * 1e9), 10**9), *rest)
