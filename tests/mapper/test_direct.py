@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from command_mapper.band.hand import Hand
 from gesture_recognizer import training
 from gesture_recognizer.profile.file import load_profile, save_profile
 from helpers import SAMPLES
 from mapper.wearer import Wearer
+from teleop_common.cues import POSTURES
 from teleop_common.errors import InputError
 from teleop_common.signals import SQUEEZE
 from teleop_simulation.person.forearm import record_takes
@@ -109,6 +111,19 @@ def test_training_passes_over_postures_that_are_alike_or_weak_and_a_refit_keeps_
         "posture" in g for g in trained.gestures
     )
     assert [posture.label for posture in training.refit(trained, record_takes(1, 2)).profile.postures] == jobs
+
+
+def test_a_posture_that_is_now_made_as_another_used_to_be_keeps_its_job_after_a_refit(postured):
+    kept = [posture.label for posture in postured.postures]
+    spare = next(label for label in POSTURES if label not in kept)
+    swapped = {kept[0]: spare, spare: kept[0]}
+    takes = [replace(take, label=swapped.get(take.label, take.label)) for take in record_takes(1, 2, postures=True)]
+    clutch = Hand(training.refit(postured, takes).profile, 1.0, True)
+    held = []
+    for block in np.array_split(next(t for t in record_takes(1, 3, True) if t.label == spare).samples, 100):
+        clutch.push(block)
+        held.append(clutch.held)
+    assert set(held[40:70]) == {1}
 
 
 def test_a_saved_profile_drives_as_it_did(postured, tmp_path):

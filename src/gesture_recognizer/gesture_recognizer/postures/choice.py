@@ -34,11 +34,12 @@ def choose(
 
 
 def _distinctness(posture: HeldPosture, takes: Sequence[Take], rest: Rest) -> float:
-    """Each hold is judged without its own prototype, where there is another."""
+    """Each hold is judged without its own two prototypes, where there is another."""
     model, scores = posture.model, []
     holds = [(take, hold) for take in takes if take.label == posture.label and (hold := fitting.find_hold(take, rest))]
     for number, (take, hold) in enumerate(holds):
-        unseen = replace(model, squeezes=np.delete(model.squeezes, number, axis=0)) if holds[1:] else model
+        others = np.delete(model.squeezes, np.s_[2 * number : 2 * number + 2], axis=0)
+        unseen = replace(model, squeezes=others) if len(others) else model
         _, described = next(fitting.pieces(take, hold, rest, model.release_level))
         scores.append(np.quantile([unseen.likeness(pattern) for pattern in described @ model.whitener], WORST_SHARE))
     weak = np.median([hold.level for _, hold in holds]) < MIN_STRENGTH * rest.level

@@ -92,10 +92,13 @@ def fit(takes: Sequence[Take], weights: Sequence[float], rest: Rest, posture: st
     if blind:
         return SqueezeModel(engage, release, hold_s, _NOTHING, _NOTHING, _NOTHING)
 
-    labels, centres, scatter, total = [], [], 0.0, 0.0
+    # Carried over from an earlier wearing, a posture may land on its neighbour. Shown anew, that rival can go.
+    shown = {t.label for t, weight in zip(takes, weights, strict=True) if weight == 1 and t.label.startswith(POSTURE)}
+    labels, centres, outdated, scatter, total = [], [], [], 0.0, 0.0
     for n, take in enumerate(takes):
         for label, described in pieces(take, held.get(n), rest, release):
             labels.append(label)
+            outdated.append(weights[n] < 1 and label in shown)
             centres.append(described.mean(axis=0))
             residuals = described - centres[-1]
             scatter, total = scatter + weights[n] * residuals.T @ residuals, total + weights[n] * len(residuals)
@@ -105,7 +108,8 @@ def fit(takes: Sequence[Take], weights: Sequence[float], rest: Rest, posture: st
     # Everyday activity has fists in it, round a cup or a handle, and they must not count against the squeeze.
     is_fist = np.array([np.linalg.norm(squeezes - prototype, axis=1).min() < 1 for prototype in prototypes])
     # Gestures, which may pass through any other posture, do not count against those.
-    excused = is_fist & (kinds == EVERYDAY) if posture == SQUEEZE else np.isin(kinds, [take.label for take in gestures])
+    passing = np.isin(kinds, [take.label for take in gestures])
+    excused = is_fist & (kinds == EVERYDAY) if posture == SQUEEZE else passing | np.array(outdated)
     return SqueezeModel(engage, release, hold_s, whitener, squeezes, prototypes[(kinds != posture) & ~excused])
 
 
@@ -131,6 +135,9 @@ def pieces(take: Take, hold: Hold | None, rest: Rest, release_level: float) -> I
         return
     if hold:
         yield take.label, ending(hold.start, hold.opening)
+        if take.label != SQUEEZE:  # Bending the wrist takes other muscles than keeping it bent.
+            bent = min(hold.start + round(PEAK_S * take.rate_hz), hold.opening)
+            yield take.label, ending(hold.start + size // 2, bent)
         if hold.end + size // 2 <= len(samples):
             yield "opening", ending(hold.end, hold.end + length)
     elif take.label == REST:
