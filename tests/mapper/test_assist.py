@@ -56,6 +56,14 @@ def test_it_bends_a_badly_aimed_command_onto_the_way_and_turns_the_wrist_to_matc
     assert math.dist(tool.position, LEFT[:3]) < 0.005 and (tool.turn * TURNED.inv()).magnitude() < 0.05
 
 
+def test_a_wrist_that_is_far_off_has_turned_before_the_fingers_reach_the_object():
+    sideways = Rotation.from_euler("z", 90, degrees=True) * FORWARD
+    tool = Tool(goal := [0.3, 0.4, 0.3, *sideways.as_quat()])
+    while math.dist(tool.position, goal[:3]) > 0.1:
+        tool.make_for(goal, 0.02)
+    assert (tool.turn * sideways.inv()).magnitude() < 0.15
+
+
 def test_it_shows_the_goal_and_the_path_before_it_acts_and_does_nothing_without_a_command():
     tool = Tool(LEFT, RIGHT)
     while not (path := tool.assist.path(tool.here)):

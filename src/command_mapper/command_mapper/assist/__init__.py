@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from command_mapper.assist.belief import Belief
-from command_mapper.assist.goals import Goals
+from command_mapper.assist.goals import STAND_OFF_M, Goals
 from command_mapper.settings import MapperSettings
 from teleop_common.poses import capped, pose_error, pose_from
 from teleop_common.signals import Array
@@ -20,8 +20,8 @@ MOST_BEND = math.radians(30)
 SHOWN, HELPED, SURE = 0.25, 0.4, 0.7
 # The wrist closes its error at this rate, per second, if the operator's speed allows.
 TURN_GAIN = 4.0
-# The tool is slowed so that the wrist has turned by the time it arrives, and so that it would take this long to arrive;
-# but never below this share of the command, so that it can be driven on past.
+# The tool is slowed so that the wrist has turned before the straight way in, and so that it would take this long to
+# arrive; but never below this share of the command, so that it can be driven on past.
 ARRIVAL_S, SLOWEST = 0.4, 0.3
 # A gripper that is closed further than this is taken to carry something.
 CARRYING = 0.15
@@ -69,8 +69,9 @@ class Assist:
         bent = (1 - weight) * linear / speed + weight * ways[best] / lengths[best]
         error = pose_error(pose_from(here), self.goals.poses[best])[3:] * self._turns
         fastest = self._turn_per_m * speed
-        left_s = math.dist(here[:3].tolist(), self.goals.values[best, :3].tolist()) / speed
-        share = min(left_s / ARRIVAL_S, lengths[best] / speed * fastest / max(math.hypot(*error.tolist()), 1e-9))
+        left_m = math.dist(here[:3].tolist(), self.goals.values[best, :3].tolist())
+        turnable = self._turn_per_m * max(left_m - STAND_OFF_M, PATH_STEP_M)
+        share = min(left_m / speed / ARRIVAL_S, turnable / max(math.hypot(*error.tolist()), 1e-9))
         pace = speed * (1 - weight * (1 - min(max(share, SLOWEST), 1.0)))
         turn = trust * capped(TURN_GAIN * error, fastest)
         return np.concatenate([bent * (pace / math.hypot(*bent.tolist())), turn, velocity[6:]])
