@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -24,6 +25,8 @@ GRIPPER_M = 0.08
 OPEN = 0.2
 # A move that has taken this long is blocked, and it goes on with the next.
 GIVE_UP_S = 10.0
+# The gripper stops by itself, so it is worked at full tilt, whatever speed that gives.
+FLAT_OUT = np.array([10.0, 0.0, 0.0])
 UP = np.array([0.0, 0.0, 1.0])
 
 
@@ -49,16 +52,18 @@ class Worker:
         if hands.seen.closure > OPEN:
             yield from self._open()
         # Turning there takes as many changes of job as turning first, and at home a joint's limit may be in the way.
-        sideways = math.hypot(*np.cross(hands.seen.tool[:3, 2], goal[:3, 2]))
-        yield from self._travel(stand_off - sideways**2 * GRIPPER_M * goal[:3, 2], GRIPPER_M)
+        yield from self._travel(partial(self._turning_place, goal), GRIPPER_M)
         yield from self._turn(goal)
         yield from self._move(lambda: self._nearest(goal[:3, 3], goal)[:3, 3], THERE_M)
-        yield from self._work(
-            "finger", lambda: np.array([1.0, 0, 0]), lambda: hands.seen.held or hands.seen.closure > 0.9
-        )
+        yield from self._work("finger", lambda: FLAT_OUT, lambda: hands.seen.held or hands.seen.closure > 0.9)
         if not hands.seen.held:
             yield from self._open()
             yield from self._move(lambda: stand_off, PASSING_M)
+
+    def _turning_place(self, goal: Array) -> Array:
+        """The further back, the more the gripper is seen to be sideways on."""
+        sideways = math.hypot(*np.cross(self._hands.seen.tool[:3, 2], goal[:3, 2]))
+        return goal[:3, 3] - (STAND_OFF_M + sideways**2 * GRIPPER_M) * goal[:3, 2]
 
     def _set_down(self) -> Steps:
         hands, start = self._hands, self._hands.seen.tool
@@ -68,7 +73,9 @@ class Worker:
             return
         if self._roofed(start[:3, 3]):
             yield from self._move(lambda: start[:3, 3] + 0.02 * UP - 0.16 * start[:3, 2], PASSING_M)
-        yield from self._travel(place[:3, 3] + CLEAR_M * UP, CLEAR_M + self._scene.objects[0].size[2] / 2 + 0.03)
+        yield from self._travel(
+            lambda: place[:3, 3] + CLEAR_M * UP, CLEAR_M + self._scene.objects[0].size[2] / 2 + 0.03
+        )
         yield from self._move(lambda: place[:3, 3], THERE_M)
         yield from self._open()
         if len(self._scene.objects) > 1:
@@ -87,9 +94,9 @@ class Worker:
             for low, high in self._boxes()
         )
 
-    def _travel(self, end: Array, below_m: float) -> Steps:
+    def _travel(self, target: Callable[[], Array], below_m: float) -> Steps:
         """Straight, or over the top of whatever is between. It needs this much room below the tool."""
-        start = self._hands.seen.tool[:3, 3]
+        start, end = self._hands.seen.tool[:3, 3], target()
         way = np.linspace(start, end, 30)[3:-3]
         blocked = [
             (number, high[2] + below_m)
@@ -103,7 +110,7 @@ class Worker:
             for edge, (number, _) in ((start, blocked[0]), (end, blocked[-1])):
                 if edge[2] < height:
                     yield from self._move(np.append((edge + way[number])[:2] / 2, height).copy, PASSING_M)
-        yield from self._move(lambda: end, PASSING_M / 1.5)
+        yield from self._move(target, PASSING_M / 1.5)
 
     def _move(self, target: Callable[[], Array], within_m: float) -> Steps:
         def error() -> Array:
@@ -124,7 +131,7 @@ class Worker:
             yield from self._work("wrist", lambda: error() / FULL_AT[1], lambda: math.hypot(*error()) < TURNED_RAD)
 
     def _open(self) -> Steps:
-        yield from self._work("finger", lambda: np.array([-1.0, 0, 0]), lambda: self._hands.seen.closure < OPEN)
+        yield from self._work("finger", lambda: -FLAT_OUT, lambda: self._hands.seen.closure < OPEN)
 
     def _work(self, job: str, shares: Callable[[], Array], done: Callable[[], bool]) -> Steps:
         until_s = math.inf
