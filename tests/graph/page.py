@@ -28,11 +28,11 @@ def chromium():
 class Visitor:
     """Sees the arm through `observer`, and acts only through the page. Like a person, it arms again after a stop."""
 
-    def __init__(self, browser, observer, log):
+    def __init__(self, browser, observer, log, **device):
         self.observer, self.errors = observer, []
         self.need(lambda: "#token" in log())
         self.url = re.search(r"open (http\S+)", log())[1]
-        self.page = browser.new_page(viewport={"width": 1180, "height": 720})
+        self.page = browser.new_page(**({"viewport": {"width": 1180, "height": 720}} | device))
         self.page.on("pageerror", lambda error: self.errors.append(error))
         self.page.goto(self.url)
 

@@ -134,6 +134,42 @@ def test_jogging_stops_whenever_the_hold_is_in_doubt(browser):
         second.page.close()
 
 
+def test_one_finger_on_a_tablet_holds_a_direction_for_long_and_stops_by_sliding_off(browser):
+    with Rig(console="true") as rig:
+        rig.arm()
+        tablet = {"viewport": {"width": 820, "height": 1180}, "has_touch": True, "is_mobile": True}
+        visitor = Visitor(browser, rig.observer, lambda: rig.log, **tablet)
+        page, screen = visitor.page, visitor.page.context.new_cdp_session(visitor.page)
+
+        def touch(phase, selector=None):
+            box = selector and page.locator(selector).bounding_box()
+            points = [{"x": box["x"] + 20, "y": box["y"] + 20}] if box else []
+            screen.send("Input.dispatchTouchEvent", {"type": f"touch{phase}", "touchPoints": points})
+
+        def hold(button):
+            visitor.until(lambda: page.tap("#arm"), lambda: rig.observer.teleop.armed and rig.observer.arm.in_control)
+            touch("Start", button)
+            assert rig.observer.wait(5, lambda: rig.moving)
+
+        visitor.until(lambda: page.tap("[data-name=jog]"), lambda: page.is_visible("#directions"))
+        hold(left := "[data-hold=KeyA]")
+        # Android sends this half a second into any press.
+        menu = "new PointerEvent('contextmenu', { pointerType: 'touch', bubbles: true, cancelable: true })"
+        assert not page.locator(left).evaluate(f"button => button.dispatchEvent({menu})")
+        rig.observer.wait(1.0)
+        assert page.get_attribute(left, "aria-pressed") == "true"
+        touch("Move", "#hint")
+        assert rig.observer.wait(5, lambda: not rig.moving) and page.get_attribute(left, "aria-pressed") == "false"
+        touch("End")
+        hold("[data-hold=KeyD]")
+        touch("Cancel")
+        assert rig.observer.wait(5, lambda: not rig.moving)
+        page.tap("#stop")
+        assert rig.observer.wait(5, lambda: not rig.observer.teleop.armed)
+        assert (page.evaluate("document.documentElement.scrollWidth"), visitor.errors) == (820, [])
+        page.close()
+
+
 @pytest.mark.parametrize("webgl", [True, False])
 def test_the_view_is_solid_where_it_can_be_and_names_what_holds_the_arm_back(browser, tmp_path, webgl):
     (tmp_path / "c.yaml").write_text(

@@ -94,7 +94,9 @@ $("pad").onpointermove = (event) => {
 };
 $("pad").onlostpointercapture = letGo;
 for (const kind of ["pointerup", "pointercancel"]) addEventListener(kind, (event) => release(event.pointerId));
-for (const kind of ["blur", "pagehide", "contextmenu"]) addEventListener(kind, letGo);
+for (const kind of ["blur", "pagehide"]) addEventListener(kind, letGo);
+// A finger that stays down asks for a menu too. Where none opens, none can hide the release.
+addEventListener("contextmenu", (event) => (event.target.closest?.("[data-hold], #pad") ? event.preventDefault() : letGo()));
 document.addEventListener("visibilitychange", letGo);
 link.addEventListener("lost", letGo);
 addEventListener("keyup", (event) => release(event.code));

@@ -33,6 +33,7 @@ export class View {
       event.preventDefault();
       this.orbit(0, 0, 1.1 ** Math.sign(event.deltaY));
     };
+    for (const button of all("[data-further]")) button.onclick = () => this.orbit(0, 0, Number(button.dataset.further));
     for (const button of all("[data-camera]")) {
       button.onclick = () => (this.camera = { ...START, own: button.dataset.camera === "own" });
     }
