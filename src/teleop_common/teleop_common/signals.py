@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 
+MIN_RATE_HZ = 40.0
 MYO_RATE_HZ = 200.0
 MYO_CHANNELS = 8
 GRAVITY = 9.80665

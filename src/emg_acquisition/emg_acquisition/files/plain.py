@@ -15,30 +15,31 @@ _MINUS, _DELIMITER, _NEWLINE, _OTHER = 10, 11, 12, 13
 _SHORT, _LONG = 4, 18
 
 
-def plain_rows(text: str, count: int, delimiter: str, width: int) -> Array | None:
-    """Of `count` whole lines; None unless each has `width` cells that are finite numbers."""
+def plain_rows(text: str, delimiter: str, width: int) -> Array | None:
+    """Of whole lines; None unless each has `width` cells that are finite numbers."""
     first = text[: text.index("\n")]
     if not first.strip():
         return None
     short = "." not in first and all(len(cell) <= _SHORT for cell in first.split(delimiter)[1:])
-    if short and (table := _short_whole_numbers(text, count, delimiter, width)) is not None:
+    if short and (table := _short_whole_numbers(text, delimiter, width)) is not None:
         return table
     lines = text.split("\n")[:-1]
     for kind in (float,) if "." in first + lines[-1] else (np.int64, float):  # Whole numbers take half the time.
         with suppress(ValueError, DeprecationWarning), warnings.catch_warnings():
             warnings.simplefilter("error")  # Old numpy would cut a fraction off, and only warn.
             table = np.loadtxt(lines, kind, None, delimiter.strip(" ") or None, ndmin=2).astype(float, copy=False)
-            return table if table.shape == (count, width) and np.isfinite(table).all() else None
+            return table if table.shape == (len(lines), width) and np.isfinite(table).all() else None
     return None
 
 
-def _short_whole_numbers(text: str, count: int, delimiter: str, width: int) -> Array | None:
+def _short_whole_numbers(text: str, delimiter: str, width: int) -> Array | None:
     """A Myo's, perhaps after a long stamp. Several times as fast as `np.loadtxt`, by looking whole cells up."""
     codes = np.frombuffer((b"\n" * _SHORT + text.encode("ascii", "replace")).translate(_codes(delimiter)), np.uint8)
-    ends = np.flatnonzero((body := codes[_SHORT:]) >= _DELIMITER)
+    ends, count = np.flatnonzero((body := codes[_SHORT:]) >= _DELIMITER), np.count_nonzero(body == _NEWLINE)
     if len(ends) != count * width or codes.max() == _OTHER or (body[ends[width - 1 :: width]] != _NEWLINE).any():
         return None
-    pairs, lengths = (16 * codes[:-1] + codes[1:]).astype(np.uint16), np.diff(ends, prepend=-1) - 1
+    pairs, lengths = (16 * codes[:-1] + codes[1:]).astype(np.uint16), ends.astype(np.int32)
+    lengths[1:] -= lengths[:-1] + 1
     table = _values().take((256 * pairs[:-2] + pairs[2:]).take(ends)).reshape(count, width)
     if _SHORT < (stamp := lengths[0]) <= _LONG and (lengths[::width] == stamp).all():
         digits = sliding_window_view(body, stamp)[ends[::width] - stamp]

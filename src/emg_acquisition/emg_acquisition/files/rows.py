@@ -62,12 +62,13 @@ def read_rows(path: Path, layout: Layout, options: ReadOptions) -> Iterator[Rows
     columns = [*layout.channels, *([] if layout.time is None else [layout.time])]
     count, damaged, whole = 0, 0, columns == list(range(layout.width))
     for text in _batches(path):
-        first, count = max(count, layout.preamble), count + text.count("\n")
-        if not (line_numbers := range(first + 1, count + 1)):
+        *preamble, text = text.split("\n", max(layout.preamble - count, 0))
+        first = count = count + len(preamble)
+        if not text:
             continue
-        if first == layout.preamble:
-            text = "\n".join(text.split("\n")[-len(line_numbers) - 1 :])
-        table = plain_rows(text, len(line_numbers), layout.delimiter, layout.width)
+        table = plain_rows(text, layout.delimiter, layout.width)
+        count += text.count("\n") if table is None else len(table)
+        line_numbers = range(first + 1, count + 1)
         if table is not None:
             values = table if whole else table.take(columns, axis=1)
             if np.abs(values[:, : len(layout.channels)]).max(initial=0) <= MAX_VALUE:

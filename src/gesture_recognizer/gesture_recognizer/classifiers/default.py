@@ -47,11 +47,8 @@ def describe(segment: Segment, baseline: Array) -> Example:
     samples, rate_hz = segment.block.samples - baseline, segment.block.rate_hz
     if len(samples) < WINDOW_TICKS * tick_samples(rate_hz):
         raise InputError(f"{len(samples)} samples are too few to classify; send at least 0.1 s")
-    return Example(
-        frames(samples, segment.onset, rate_hz),
-        _summary(samples, segment.duration_s, rate_hz),
-        background(samples, segment.onset, rate_hz),
-    )
+    holding_up = background(samples, segment.onset, rate_hz)
+    return Example(frames(samples, holding_up, rate_hz), _summary(samples, segment.duration_s, rate_hz), holding_up)
 
 
 def _summary(samples: Array, duration_s: float, rate_hz: float) -> Array:

@@ -40,15 +40,15 @@ def frame_power(samples: Array, rate_hz: float) -> Array:
     return _windows(per_tick(samples**2, tick_samples(rate_hz)))
 
 
-def frames(samples: Array, onset: int, rate_hz: float, power: Array | None = None) -> Array:
+def frames(samples: Array, holding_up: Array, rate_hz: float, power: Array | None = None) -> Array:
     """A row every 50 ms: each channel's log amplitude, then its correlation with the next channel.
 
-    `power` is the samples' `frame_power`, for a caller that has it already.
+    `holding_up` is the samples' `background`, and `power` their `frame_power`, for a caller that has it already.
     """
     tick, power = tick_samples(rate_hz), frame_power(samples, rate_hz) if power is None else power
     product = _windows(per_tick(samples * _next_channel(samples), tick))
     peak = np.sort(power.sum(axis=1))[-3:].sum() / min(len(power), 3) / power.shape[1] + TINY
     floor = FLOOR**2 * peak
-    amplitude = 0.5 * np.log((np.maximum(power - background(samples, onset, rate_hz), 0) + floor) / peak)
+    amplitude = 0.5 * np.log((np.maximum(power - holding_up, 0) + floor) / peak)
     spread = np.sqrt(power + floor)
     return np.hstack([amplitude, CORRELATION_WEIGHT * product / spread / _next_channel(spread)])

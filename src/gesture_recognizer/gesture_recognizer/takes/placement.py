@@ -9,7 +9,7 @@ import numpy as np
 from gesture_recognizer.lesson import Burst, Rest
 from gesture_recognizer.signal import dtw, statistics
 from gesture_recognizer.signal.envelope import WINDOW_TICKS, tick_samples
-from gesture_recognizer.signal.frames import frames
+from gesture_recognizer.signal.frames import background, frames
 from teleop_common.signals import Array
 
 STEP = 0.125  # Electrodes.
@@ -112,4 +112,5 @@ def _best_rotation(rings: Array, target: Array, mirrored: bool) -> Placement:
 
 def _frames(burst: Burst, rest: Rest, placement: Placement) -> Array:
     block = burst.segment.block
-    return frames(placement.moved(block.samples - rest.baseline, block.rate_hz), burst.segment.onset, block.rate_hz)
+    samples = placement.moved(block.samples - rest.baseline, block.rate_hz)
+    return frames(samples, background(samples, burst.segment.onset, block.rate_hz), block.rate_hz)

@@ -15,10 +15,9 @@ from gesture_recognizer.takes.bursts import cued_burst, find_burst, with_tail
 from gesture_recognizer.takes.placement import Placement
 from gesture_recognizer.takes.wearings import gather, is_burst
 from teleop_common.errors import InputError
-from teleop_common.signals import EVERYDAY, POSTURE, SQUEEZE, UNKNOWN, EmgBlock, Take, same_rate
+from teleop_common.signals import EVERYDAY, MIN_RATE_HZ, POSTURE, SQUEEZE, UNKNOWN, EmgBlock, Take, same_rate
 
 MIN_TAKES = 3
-MIN_RATE_HZ = 40.0
 # Against the weakest, shortest and longest gesture's median take. Wider misses less, and lets in more that is none.
 PEAK_FRACTION, SHORTEST, LONGEST = 0.22, 0.4, 2.2
 

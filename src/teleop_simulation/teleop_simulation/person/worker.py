@@ -73,9 +73,8 @@ class Worker:
             return
         if self._roofed(start[:3, 3]):
             yield from self._move(lambda: start[:3, 3] + 0.02 * UP - 0.16 * start[:3, 2], PASSING_M)
-        yield from self._travel(
-            lambda: place[:3, 3] + CLEAR_M * UP, CLEAR_M + self._scene.objects[0].size[2] / 2 + 0.03
-        )
+        below_m = CLEAR_M + self._scene.objects[0].size[2] / 2 + 0.03
+        yield from self._travel(lambda: place[:3, 3] + CLEAR_M * UP, below_m)
         yield from self._move(lambda: place[:3, 3], THERE_M)
         yield from self._open()
         if len(self._scene.objects) > 1:

@@ -6,7 +6,7 @@ import numpy as np
 
 from gesture_recognizer.method import Method, Verdict, verdict
 from gesture_recognizer.signal import dtw
-from gesture_recognizer.signal.frames import frame_power, frames
+from gesture_recognizer.signal.frames import background, frame_power, frames
 from gesture_recognizer.signal.segments import Segment
 from gesture_recognizer.signal.statistics import softmax
 from teleop_common.signals import Array
@@ -26,7 +26,7 @@ def inputs_of(segment: Segment, baseline: Array, rest_level: float) -> Array:
     samples = np.pad(samples, ((0, max(0, round(2 * MARGIN_S * rate_hz) - len(samples))), (0, 0)))
     power = frame_power(samples, rate_hz)
     over_rest = 0.5 * np.log(power / rest_level**2 + 0.3) - 1
-    rows = np.hstack([frames(samples, segment.onset, rate_hz, power), over_rest])
+    rows = np.hstack([frames(samples, background(samples, segment.onset, rate_hz), rate_hz, power), over_rest])
     rows = rows[len(rows) * span.start // len(samples) :]
     return np.hstack([dtw.stretched(rows, STEPS), np.full((STEPS, 1), np.log(segment.duration_s + 0.1))])
 
