@@ -8,7 +8,7 @@ from command_mapper.settings import MapperSettings
 from gesture_recognizer.misfit import Misfit
 from gesture_recognizer.profile import Profile, blank_profile
 from teleop_common.errors import InputError
-from teleop_common.signals import EmgBlock, ImuSample
+from teleop_common.signals import MIN_RATE_HZ, EmgBlock, ImuSample
 from teleop_common.stops import Stop, explain
 from teleop_common.timing import Instant
 
@@ -39,7 +39,8 @@ class Band:
     def take_emg(self, block: EmgBlock, stamp_s: float, live: bool, now: Instant) -> bool:
         """Returns whether it was fit to use, as `take_imu` does."""
         shape = (block.rate_hz, block.samples.shape[1])
-        if not self.gestures and shape != (self._profile.rate_hz, self._profile.channels) and 40 <= shape[0] < 1e6:
+        other_sensor = shape != (self._profile.rate_hz, self._profile.channels) and MIN_RATE_HZ <= shape[0] < 1e6
+        if other_sensor and not self.gestures:
             self.use_profile(blank_profile(*shape))  # Before training, any sensor will do.
         if not self.watch.admit_emg(block, stamp_s, now):
             return False
