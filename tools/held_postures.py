@@ -75,9 +75,13 @@ def judged(tool: Any, person: Mapping[str, Any], session: str, first: int, profi
             spans = spans_in(emg, profile)
             if ends := [end for job, a, end in spans if job == names.index(before) and end >= 3.4 and a <= 3.5]:
                 yield "let go into another posture: released in 0.5 s %", 100 * (max(ends) <= 4)
+            if ends:
+                strays = [job for job, a, _ in spans if a > 3.5 and names[job] not in (before, after)]
+                yield "let go into another posture: a third's job engaged %", 100 * bool(strays)
             if ends and after in names:
-                taken = any(job == names.index(after) and a <= 4.5 for job, a, _ in spans)
-                yield "straight into another job: engaged within 1 s %", 100 * taken
+                taken = [a - 3.5 for job, a, _ in spans if job == names.index(after) and a <= 4.5]
+                yield "straight into another job: engaged within 1 s %", 100 * bool(taken)
+                yield from (("straight into another job: engaged after ms", 1000 * delay_s) for delay_s in taken[:1])
     yield "engagements in a minute of rest", len(spans_in(person[f"{session}/rest"], profile))
 
 

@@ -67,6 +67,23 @@ def test_going_straight_to_another_posture_while_tilted_moves_nothing_until_a_ne
     assert hold(wearer, after, (0.7, 0, 0))[parts[after]][-1, 0] > 0
 
 
+def seconds_until_held(wearer, job):
+    began_s = wearer.now.steady_s
+    while wearer.mapper.band.hand.held != job and wearer.now.steady_s < began_s + 2:
+        hold(wearer, job, seconds=0.02)
+    return wearer.now.steady_s - began_s
+
+
+def test_a_change_of_job_engages_quickly_and_takes_its_neutral_once_the_forearm_is_back(postured):
+    wearer = direct(postured)
+    hold(wearer, 2)
+    hold(wearer, 2, ROLL)
+    assert seconds_until_held(wearer, 0) < 0.25
+    assert not hold(wearer, 0, seconds=0.26)[:, :6].any()
+    forward, back = (hold(wearer, 0, (side * np.radians(10), 0, 0), 1.5)[-20:, 0].mean() for side in (1, -1))
+    assert forward > 0 > back and 0.5 < -forward / back < 2
+
+
 def test_letting_go_of_a_fist_never_works_the_gripper(postured):
     wearer = direct(postured)
     for roll in (-0.55, 0.55) * 5:

@@ -50,7 +50,8 @@ class Clutch:
         by_pattern = min(0.5 + self._likeness / (2 * SURE), 1.0) * (1 - self._evidence / RELEASE_EVIDENCE)
         return max(0.0, min(by_force, by_pattern, 1.0))
 
-    def push(self, samples: Array) -> None:
+    def push(self, samples: Array, wary: bool = True) -> None:
+        """Unless `wary` of a gesture, a clear likeness counts in full, and so engages sooner."""
         self._samples = np.concatenate([self._samples, samples - self._baseline])
         while len(self._samples) >= self._size:
             window, self._samples = self._samples[: self._size], self._samples[self._hop :]
@@ -64,18 +65,18 @@ class Clutch:
             elif self.engaged:
                 self._judge_hold(self._model.pattern(window))
             else:
-                self._judge_onset(self._model.pattern(window))
+                self._judge_onset(self._model.pattern(window), SURE if wary else math.inf)
 
     def _open(self) -> None:
         self.engaged, self.seen_open, self._this_hold = False, True, None
         self._evidence = self._lasted_s = self._strongest = 0.0
 
-    def _judge_onset(self, pattern: Array) -> None:
+    def _judge_onset(self, pattern: Array, most: float) -> None:
         likeness, strong = self._model.likeness(pattern), self.force >= self.engage_level
         self.seen_open |= likeness < 0
         self.relaxed = likeness < 0 and not strong  # Holding the arm out takes some force, but makes no fist.
         counts = strong and self.seen_open
-        self._evidence = max(0.0, self._evidence + min(likeness, SURE) * self._hop_s) if counts else 0.0
+        self._evidence = max(0.0, self._evidence + min(likeness, most) * self._hop_s) if counts else 0.0
         if self._evidence >= ENGAGE_EVIDENCE - 1e-9:
             self.engaged, self._this_hold = True, pattern
             self._evidence, self._lasted_s = 0.0, self._hop_s
