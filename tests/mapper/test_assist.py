@@ -64,6 +64,13 @@ def test_a_wrist_that_is_far_off_has_turned_before_the_fingers_reach_the_object(
     assert (tool.turn * sideways.inv()).magnitude() < 0.15
 
 
+def test_making_straight_for_a_thing_from_the_side_is_lined_up_before_the_fingers_reach_it():
+    tool = Tool(goal := [0.45, -0.35, 0.3, *FORWARD.as_quat()])
+    while math.dist(tool.position, goal[:3]) > 0.06:
+        tool.make_for(goal, 0.02)
+    assert abs(tool.position[1] - goal[1]) < 0.015
+
+
 def test_it_shows_the_goal_and_the_path_before_it_acts_and_does_nothing_without_a_command():
     tool = Tool(LEFT, RIGHT)
     while not (path := tool.assist.path(tool.here)):
@@ -107,6 +114,17 @@ def test_what_is_carried_keeps_its_height_until_it_is_over_the_place():
     tool.closure = 0.5
     tool.make_for([0.7, 0, 0.3], 2)
     assert tool.assist.belief.shares[0] > 0.9 and tool.position[2] == pytest.approx(0.3)
+
+
+def test_making_straight_for_a_place_below_is_helped_too_and_by_no_more_than_45_degrees():
+    tool = Tool(place := [0.45, 0, 0.1, *FORWARD.as_quat()])
+    tool.closure = 0.5
+    tool.make_for(place, 0.6, off_deg=20)
+    assert tool.assist.belief.shares[0] > 0.7
+    command = np.array([0.6, 0.1, -0.79]) * 0.1
+    sent = tool.step([*command, 0, 0, 0, 0])[:3]
+    assert 20 < math.degrees(math.acos(sent @ command / np.linalg.norm(sent) / np.linalg.norm(command))) <= 45.01
+    assert sent[1] < command[1] and sent[2] > command[2]
 
 
 @pytest.mark.parametrize(

@@ -14,8 +14,10 @@ from teleop_common.poses import capped, pose_error, pose_from
 from teleop_common.signals import Array
 from teleop_common.timing import Instant
 
-# A command up to this far off the way is bent onto it. Beyond that the bend lessens, to nothing at twice as far.
-MOST_BEND = math.radians(30)
+# More leads in from further to the side, and leaves less of the speed for a place that is no goal.
+MOST_BEND = math.radians(45)
+# A command that misses its goal by more than this is bent less, and at twice as much not at all.
+MISS = math.radians(30)
 # A goal is shown from the first belief on, is helped towards from the second, and fully from the third.
 SHOWN, HELPED, SURE = 0.25, 0.4, 0.7
 # The wrist closes its error at this rate, per second, if the operator's speed allows.
@@ -26,6 +28,16 @@ ARRIVAL_S, SLOWEST = 0.4, 0.3
 # A gripper that is closed further than this is taken to carry something.
 CARRYING = 0.15
 PATH_STEP_M, PATH_POINTS = 0.02, 60
+
+
+def _bent(direction: Array, way: Array, weight: float) -> Array:
+    """The unit vector that is this share of the angle, or of MOST_BEND, nearer to `way`."""
+    along = float(way.dot(direction))
+    aside = way - along * direction
+    if (width := math.hypot(*aside.tolist())) < 1e-9:
+        return direction
+    bend = weight * min(math.atan2(width, along), MOST_BEND)
+    return math.cos(bend) * direction + math.sin(bend) / width * aside
 
 
 class Assist:
@@ -55,9 +67,8 @@ class Assist:
         if self.goals.problem(now) or not speed:
             self.belief.rest(elapsed_s)
             return velocity
-        ways = self.goals.ways(here[:3], here[7] > CARRYING)
-        lengths = np.linalg.norm(ways, axis=1) + 1e-9
-        cosines = ways.dot(linear) / (lengths * speed)
+        direction, ways = linear / speed, self.goals.ways(here[:3], here[7] > CARRYING)
+        cosines = self.goals.cosines(here[:3], ways, direction)
         self.belief.note(cosines, elapsed_s)
         shares = self.belief.shares
         best = int(shares.argmax())
@@ -65,8 +76,7 @@ class Assist:
         off = math.acos(min(max(cosines[best], -1.0), 1.0))
         if not trust:
             return velocity
-        weight = trust * min(max(2 * MOST_BEND / max(off, 1e-9) - 1, 0.0), 1.0)
-        bent = (1 - weight) * linear / speed + weight * ways[best] / lengths[best]
+        weight = trust * min(max(2 * MISS / max(off, 1e-9) - 1, 0.0), 1.0)
         error = pose_error(pose_from(here), self.goals.poses[best])[3:] * self._turns
         fastest = self._turn_per_m * speed
         left_m = math.dist(here[:3].tolist(), self.goals.values[best, :3].tolist())
@@ -74,7 +84,7 @@ class Assist:
         share = min(left_m / speed / ARRIVAL_S, turnable / max(math.hypot(*error.tolist()), 1e-9))
         pace = speed * (1 - weight * (1 - min(max(share, SLOWEST), 1.0)))
         turn = trust * capped(TURN_GAIN * error, fastest)
-        return np.concatenate([bent * (pace / math.hypot(*bent.tolist())), turn, velocity[6:]])
+        return np.concatenate([pace * _bent(direction, ways[best], weight), turn, velocity[6:]])
 
     def path(self, here: Array) -> list[Array]:
         """To the likeliest goal, if one is likely enough to be shown."""

@@ -29,7 +29,7 @@ class Belief:
         return len(self._evidence)
 
     def note(self, cosines: Array, elapsed_s: float) -> None:
-        """Of the angle between the command and the way to each goal."""
+        """Of the angle by which the command misses each goal."""
         kept = math.exp(-elapsed_s / MEMORY_S)
         steady = SHARPNESS * MEMORY_S * (cosines - math.cos(NEUTRAL))
         self._evidence = np.maximum(steady + kept * (self._evidence - steady), -MOST_AGAINST)

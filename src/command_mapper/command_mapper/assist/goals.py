@@ -14,6 +14,8 @@ FARTHEST_M = 100.0
 STAND_OFF_M = 0.1
 # The way leads into that line through a funnel this many times as long as it is wide.
 FUNNEL = 2.5
+# Between the way in and the straight line. More would tell directions apart more finely than anyone aims.
+_FAN = np.linspace(0, 1, 5)[:, None, None]
 
 
 class Goals:
@@ -53,3 +55,8 @@ class Goals:
         # What is carried is not guarded, so it keeps its height until it is over the place.
         back = np.minimum(FUNNEL * aside, np.maximum(ahead, STAND_OFF_M) if carrying else STAND_OFF_M)
         return offsets - back[:, None] * axes
+
+    def cosines(self, position: Array, ways: Array, direction: Array) -> Array:
+        """Of how far `direction` misses each. People make straight for a goal, or for its way in, or between."""
+        fan = ways + _FAN * (self.values[:, :3] - position - ways)
+        return (fan.dot(direction) / (np.linalg.norm(fan, axis=2) + 1e-9)).max(axis=0)
