@@ -11,6 +11,7 @@ from itertools import product
 import numpy as np
 from joblib import Parallel, delayed
 
+from command_mapper.assist import SURE
 from command_mapper.mapper import Mapper
 from command_mapper.settings import MapperSettings
 from gesture_recognizer.profile import Profile
@@ -87,7 +88,9 @@ def attempt(scene: str, way: str, seed: int) -> Outcome:
         velocity = mapper.step(now).velocity
         loop.step(velocity[:6], velocity[6])
         engaged = mapper.band.hand.held is not None
-        sight = Sight(mapper.modes.mode.value, engaged, heard.posture.tool, heard.gripper or 0.0, held, goals)
+        shares = mapper.assist.belief.shares
+        led_to = mapper.assist.goals.values[shares.argmax(), :3] if shares.max(initial=0.0) > SURE else None
+        sight = Sight(mapper.modes.mode.value, engaged, heard.posture.tool, heard.gripper or 0.0, held, goals, led_to)
         if time_s >= 2:  # The recogniser has heard rest by now, and the mapper has armed.
             hands.look(sight)
             next(work)

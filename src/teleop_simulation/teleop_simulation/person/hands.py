@@ -39,6 +39,8 @@ class Sight:
     held: bool
     # Where the tool would grasp each object that is left, or set the held one down.
     goals: list[Array]
+    # The position to which assist shows that it is leading the tool.
+    led_to: Array | None = None
 
 
 class Hands:

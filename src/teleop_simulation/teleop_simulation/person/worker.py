@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,7 +18,7 @@ FULL_AT = (0.08, 0.27)
 PASSING_M, THERE_M, TURNED_RAD = 0.03, 0.012, 0.1
 # It notices a rotation that is further off than this.
 ASKEW_RAD = math.radians(10)
-# It comes in straight from the first distance to grasp, and from the second to set down.
+# It comes in straight from the first distance to grasp, and carries a thing the second clear of what is in the way.
 STAND_OFF_M, CLEAR_M = 0.1, 0.04
 # How far an empty gripper reaches below or beside the tool, with some room.
 GRIPPER_M = 0.08
@@ -28,6 +29,7 @@ GIVE_UP_S = 10.0
 # The gripper stops by itself, so it is worked at full tilt, whatever speed that gives.
 FLAT_OUT = np.array([10.0, 0.0, 0.0])
 UP = np.array([0.0, 0.0, 1.0])
+Point = Callable[[], Array]
 
 
 class Worker:
@@ -52,8 +54,9 @@ class Worker:
         if hands.seen.closure > OPEN:
             yield from self._open()
         # Turning there takes as many changes of job as turning first, and at home a joint's limit may be in the way.
-        yield from self._travel(partial(self._turning_place, goal), GRIPPER_M)
-        yield from self._turn(goal)
+        turning_place = partial(self._turning_place, goal)
+        yield from self._climb_over(turning_place(), GRIPPER_M)
+        yield from self._line_up(turning_place, goal)
         yield from self._move(lambda: self._nearest(goal[:3, 3], goal)[:3, 3], THERE_M)
         yield from self._work("finger", lambda: FLAT_OUT, lambda: hands.seen.held or hands.seen.closure > 0.9)
         if not hands.seen.held:
@@ -74,7 +77,7 @@ class Worker:
         if self._roofed(start[:3, 3]):
             yield from self._move(lambda: start[:3, 3] + 0.02 * UP - 0.16 * start[:3, 2], PASSING_M)
         below_m = CLEAR_M + self._scene.objects[0].size[2] / 2 + 0.03
-        yield from self._travel(lambda: place[:3, 3] + CLEAR_M * UP, below_m)
+        yield from self._climb_over(place[:3, 3] + CLEAR_M * UP, below_m)
         yield from self._move(lambda: place[:3, 3], THERE_M)
         yield from self._open()
         if len(self._scene.objects) > 1:
@@ -93,10 +96,10 @@ class Worker:
             for low, high in self._boxes()
         )
 
-    def _travel(self, target: Callable[[], Array], below_m: float) -> Steps:
-        """Straight, or over the top of whatever is between. It needs this much room below the tool."""
-        start, end = self._hands.seen.tool[:3, 3], target()
-        way = np.linspace(start, end, 30)[3:-3]
+    def _climb_over(self, end: Array, below_m: float) -> Steps:
+        """Whatever is on the way there, if anything is. It needs this much room below the tool."""
+        start = self._hands.seen.tool[:3, 3]
+        way = np.linspace(start, end, 30)[:-3]
         blocked = [
             (number, high[2] + below_m)
             for number, point in enumerate(way)
@@ -106,10 +109,35 @@ class Worker:
         ]
         if blocked:
             height = max(top for _, top in blocked) + PASSING_M / 2
-            for edge, (number, _) in ((start, blocked[0]), (end, blocked[-1])):
-                if edge[2] < height:
-                    yield from self._move(np.append((edge + way[number])[:2] / 2, height).copy, PASSING_M)
-        yield from self._move(target, PASSING_M / 1.5)
+            edges = ((start, blocked[0][0]), (end, blocked[-1][0]))
+            corners = [np.append((edge + way[n])[:2] / 2, height) for edge, n in edges if edge[2] < height]
+            for corner, onward in pairwise([*corners, end]):
+                yield from self._pass(corner.copy, onward.copy, PASSING_M)
+
+    def _line_up(self, place: Callable[[], Array], goal: Array) -> Steps:
+        """Goes there and turns the wrist, unless it sees that assist is leading the tool to the same goal."""
+
+        def led() -> bool:
+            led_to = self._hands.seen.led_to
+            return led_to is not None and math.dist(led_to, goal[:3, 3]) < PASSING_M
+
+        yield from self._pass(place, lambda: place() if self._askew(goal) else goal[:3, 3], PASSING_M / 1.5, led)
+        if self._askew(goal) and not led():
+            yield from self._turn(goal)
+
+    def _pass(
+        self, point: Point, onward: Point, within_m: float, needless: Callable[[], bool] = lambda: False
+    ) -> Steps:
+        """It slows only as much as the corner asks."""
+
+        def error() -> Array:
+            return point() - self._hands.expected
+
+        def shares() -> Array:
+            way = error()
+            return way * (1 + max(way.dot(onward() - point()), 0.0) / max(way.dot(way), 1e-12)) / FULL_AT[0]
+
+        yield from self._work("arm", shares, lambda: needless() or math.hypot(*error()) < within_m)
 
     def _move(self, target: Callable[[], Array], within_m: float) -> Steps:
         def error() -> Array:
@@ -122,12 +150,14 @@ class Worker:
 
         yield from self._work("arm", lambda: error() / FULL_AT[0], done)
 
+    def _askew(self, goal: Array) -> bool:
+        return math.hypot(*pose_error(self._hands.seen.tool, goal)[3:]) > ASKEW_RAD
+
     def _turn(self, goal: Array) -> Steps:
         def error() -> Array:
             return pose_error(self._hands.seen.tool, goal)[3:]
 
-        if math.hypot(*error()) > ASKEW_RAD:
-            yield from self._work("wrist", lambda: error() / FULL_AT[1], lambda: math.hypot(*error()) < TURNED_RAD)
+        yield from self._work("wrist", lambda: error() / FULL_AT[1], lambda: math.hypot(*error()) < TURNED_RAD)
 
     def _open(self) -> Steps:
         yield from self._work("finger", lambda: -FLAT_OUT, lambda: self._hands.seen.closure < OPEN)
