@@ -109,6 +109,17 @@ def test_a_wrist_that_the_operator_has_turned_is_left_alone_until_the_gripper_is
     assert tool.make_for(LEFT, 0.5)[-1, 3:].any()
 
 
+def test_a_turn_that_meets_a_joints_limit_waits_so_that_the_operator_can_move_on():
+    tool = Tool(LEFT)
+    tool.make_for(LEFT, 0.4)
+    tool.assist.on_limit("workspace", at(tool.time_s))
+    assert tool.make_for(LEFT, 0.1)[:, 3:].any(axis=1).all()
+    tool.assist.on_limit("joint_limit", at(tool.time_s))
+    sent = tool.make_for(LEFT, 0.9)
+    assert not sent[:, 3:].any() and np.linalg.norm(sent, axis=1) == pytest.approx(0.12)
+    assert tool.make_for(LEFT, 0.2)[-1, 3:].any()
+
+
 def test_what_is_carried_keeps_its_height_until_it_is_over_the_place():
     tool = Tool([0.7, 0, 0.15, *FORWARD.as_quat()])
     tool.closure = 0.5

@@ -147,8 +147,9 @@ class MapperNode(TeleopNode):
         if data := self._arm_states.newest():
             with suppress(InputError):  # Damage counts as silence.
                 values = messages.ARM_STATE.unpack(data)
-                reason, here = values[2], values[6:14]
+                reason, limit, here = values[2], values[5], values[6:14]
                 self._mapper.on_arm_state(Reported(reason) if reason else None, now)
+                self._mapper.assist.on_limit(limit, now)
                 if not reason and math.isfinite(sum(here)) and any(here[3:7]):
                     self._mapper.on_tool(np.array(here))
 

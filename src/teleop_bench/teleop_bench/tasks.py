@@ -86,7 +86,7 @@ def attempt(scene: str, way: str, seed: int) -> Outcome:
             values = np.reshape([pose_values(goal) for goal in goals], (-1, 7))
             mapper.assist.take_goals(values, settings.base_frame, time_s, now)
         velocity = mapper.step(now).velocity
-        loop.step(velocity[:6], velocity[6])
+        mapper.assist.on_limit(loop.step(velocity[:6], velocity[6]).limit, now)
         engaged = mapper.band.hand.held is not None
         shares = mapper.assist.belief.shares
         led_to = mapper.assist.goals.values[shares.argmax(), :3] if shares.max(initial=0.0) > SURE else None

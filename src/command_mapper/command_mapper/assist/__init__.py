@@ -25,6 +25,8 @@ TURN_GAIN = 4.0
 # The tool is slowed so that the wrist has turned before the straight way in, and so that it would take this long to
 # arrive; but never below this share of the command, so that it can be driven on past.
 ARRIVAL_S, SLOWEST = 0.4, 0.3
+# These limits slow the whole twist, so a turn that meets one would hold the operator up. It waits this long.
+JOINT_LIMITS, YIELD_S = ("joint_limit", "singularity"), 1.0
 # A gripper that is closed further than this is taken to carry something.
 CARRYING = 0.15
 PATH_STEP_M, PATH_POINTS = 0.02, 60
@@ -48,6 +50,12 @@ class Assist:
         self.on = settings.assist
         # Once the operator has turned the wrist, it is theirs until they next work the gripper.
         self._turns = True
+        self._yielding_until_s = -math.inf
+
+    def on_limit(self, limit: str, now: Instant) -> None:
+        """The name of what the robot says is slowing it."""
+        if limit in JOINT_LIMITS:
+            self._yielding_until_s = now.steady_s + YIELD_S
 
     def take_goals(self, values: Array, frame: str, stamp_s: float, now: Instant) -> None:
         """A belief belongs to a place in the list, and is kept only while no goal has jumped."""
@@ -77,7 +85,8 @@ class Assist:
         if not trust:
             return velocity
         weight = trust * min(max(2 * MISS / max(off, 1e-9) - 1, 0.0), 1.0)
-        error = pose_error(pose_from(here), self.goals.poses[best])[3:] * self._turns
+        turns = self._turns and now.steady_s >= self._yielding_until_s
+        error = pose_error(pose_from(here), self.goals.poses[best])[3:] * turns
         fastest = self._turn_per_m * speed
         left_m = math.dist(here[:3].tolist(), self.goals.values[best, :3].tolist())
         turnable = self._turn_per_m * max(left_m - STAND_OFF_M, PATH_STEP_M)
