@@ -27,7 +27,7 @@ class Cell:
         self.arm.switch([TWIST], [TRAJECTORY], True)
         self.time_s = self.clock_error_s = self.delay_s = self.rate = 0.0
         self.mapper = self.joints = self.watchdog = self.simulated = self.controller = self.live = self.news = True
-        self.armed = self.fault = self.squeezing = False
+        self.armed = self.fault = self.squeezing = self.foreseeing = False
         self.frame, self.names, self.poison = "base_link", self.settings.joint_names, 0.0
         self.run(0.4)
         self.armed = True
@@ -44,6 +44,8 @@ class Cell:
             if self.joints and self.news:
                 names, angles = [self.settings.hand.joint, *self.names], [self.arm.gripper, *self.arm.posture.angles, 0]
                 bridge.robot.on_joints(names[::-1], angles[: len(names)][::-1], now.clock_s, self.simulated, now)
+                if self.foreseeing:
+                    bridge.foresee()
             if self.fault is not None and self.news:
                 bridge.robot.on_fault(self.fault, now)
             if self.watchdog:

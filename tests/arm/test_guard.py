@@ -52,6 +52,22 @@ def test_it_slows_smoothly_to_a_stop_at_the_margin_and_names_both():
     assert cell.output.limit in ("guard: gripper near table", "guard: wrist near table")
 
 
+def test_working_the_geometry_out_between_commands_spares_the_step_and_sends_the_same(monkeypatch):
+    plain = cell_with(table=table(0.15)).run(3, DOWN)
+    cell, in_step = cell_with(table=table(0.15)), []
+    step, gaps, looks = cell.bridge.step, Clearance.gaps, []
+    monkeypatch.setattr(Clearance, "gaps", lambda *given: looks.append(1) or gaps(*given))
+
+    def counted(now):
+        before, output = len(looks), step(now)
+        in_step.append(len(looks) - before)
+        return output
+
+    cell.foreseeing, cell.bridge.step = True, counted
+    assert cell.run(3, DOWN) == pytest.approx(plain, abs=1e-3)
+    assert len(looks) > 20 and sum(in_step) <= 2
+
+
 @pytest.mark.parametrize(("height", "margin"), [(0.37, 0.01), (0.37, 0.1)], ids=["at the margin", "deep inside it"])
 def test_it_slides_along_a_surface_comes_no_nearer_and_can_move_away(height, margin):
     cell = cell_with(table=table(height, margin))

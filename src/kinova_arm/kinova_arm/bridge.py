@@ -161,6 +161,10 @@ class Bridge:
         near = self._move_gripper(elapsed_s, now)
         return Output(twist, self._gripper_goal, limit=limit or near)
 
+    def foresee(self) -> None:
+        """Between steps, after a joint state, so that the next command need not wait for the geometry."""
+        self._limiter.foresee(self.robot.posture, self.robot.gripper or 0.0)
+
     def may_switch(self, now: Instant) -> bool:
         """Must be asked at every step. A motion may be too young or too slow to show, and a switch blocks its zero."""
         return self.robot.still(now) and now.steady_s - self._commanded_at_s >= STILL_S

@@ -68,7 +68,7 @@ class BridgeNode(TeleopNode):
         self.offer("go_home", self._go_home)
         self.offer("reset_fault", self._reset_fault)
         self.offer("hand_back", self._hand_back)
-        self._fill = self.every(FILL_S, self._publish)  # So that silence becomes a stop.
+        self._fill, self._half_way = self.every(FILL_S / 2, self._tick), False
         self.every(1.0, self._diagnose)
 
     def _on_twist(self, data: bytes) -> None:
@@ -87,15 +87,18 @@ class BridgeNode(TeleopNode):
         stamp_s, _, armed, live, _, _, clutch_engaged, *_ = messages.TELEOP_STATE.unpack(data)
         self._bridge.on_teleop_state(armed, live, clutch_engaged, stamp_s, self.now())
 
-    def _hear_robot(self, now: Instant) -> None:
+    def _hear_joints(self, now: Instant) -> bool:
         """Only the newest of each kind of joint state is decoded. Their lengths tell the kinds apart."""
-        robot = self._bridge.robot
-        for data in {len(data): data for data in self._joints.take()}.values():
+        for data in (newest := {len(data): data for data in self._joints.take()}).values():
             with suppress(InputError):  # Damage counts as silence.
                 stamp_s, frame, names, positions, *_ = messages.JOINTS.unpack(data)
-                robot.on_joints(names, positions.tolist(), stamp_s, frame == SIMULATED, now)
+                self._bridge.robot.on_joints(names, positions.tolist(), stamp_s, frame == SIMULATED, now)
+        return bool(newest)
+
+    def _hear_robot(self, now: Instant) -> None:
+        self._hear_joints(now)
         if flags := set(self._faults.take()):
-            robot.on_fault(any(map(_raised, flags)), now)
+            self._bridge.robot.on_fault(any(map(_raised, flags)), now)
         if flags := set(self._heartbeats.take()):
             self._bridge.on_watchdog(any(map(_raised, flags)), now)
 
@@ -138,6 +141,15 @@ class BridgeNode(TeleopNode):
         if future.result() and future.result().success and self._controllers.twist_active:
             self._handing_back = True
 
+    def _tick(self) -> None:
+        """The first after a step comes shortly before the next command is due. By the second, that is late."""
+        if self._half_way:
+            self._publish()  # So that silence becomes a stop.
+        else:
+            self._half_way = True
+            if self._hear_joints(self.now()):
+                self._bridge.foresee()
+
     def _publish(self) -> None:
         self._hear_robot(now := self.now())
         self._step(now)
@@ -154,6 +166,7 @@ class BridgeNode(TeleopNode):
         if bridge.may_switch(now) and self._settings.output == "kortex" and (driving or self._handing_back):
             controllers.switch(to_twist=driving)
         self._fill.reset()
+        self._half_way = False
         self._tell(output, now)
 
     def _tell(self, output: Output, now: Instant) -> None:

@@ -59,6 +59,12 @@ class Limiter:
     def halt(self) -> None:
         self._last = np.zeros(6)
 
+    def foresee(self, posture: Posture, closure: float) -> None:
+        """Works out ahead what `apply` will need of this posture, if the motion goes on."""
+        if any(self._last.tolist()):
+            posture.dexterity()
+            self._guard.foresee(self._last, posture, closure)
+
     def apply(self, wanted: Array, posture: Posture, closure: float, elapsed_s: float) -> tuple[Array, str]:
         """The twist to send, and the name of the limit that cut it short, if one did."""
         settings, asked, last = self._settings, wanted.tolist(), self._last.tolist()

@@ -79,12 +79,16 @@ class Guard:
                 self._outlook, self._least_m = _Outlook(gaps, *self._elbow.observe(posture)), float(gaps.sizes.min())
         return self._outlook
 
-    def allow(self, twist: Array, posture: Posture, closure: float, walls: Walls) -> tuple[Array, str]:
-        """With the limit's name, if it was changed. A slide keeps to the workspace's `walls`."""
+    def foresee(self, twist: Array, posture: Posture, closure: float) -> _Outlook | None:
+        """What the twist must be checked against, if anything. Asked again of the same posture, it is quick."""
         drift_m, look = self._drift_m(posture, closure), self._outlook
         if drift_m < STALE_SHARE * self._least_m and (not look or look.slack(twist).min() > drift_m / APPROACH_S):
-            return twist, ""
-        look = self._look(posture, closure)
+            return None
+        return self._look(posture, closure)
+
+    def allow(self, twist: Array, posture: Posture, closure: float, walls: Walls) -> tuple[Array, str]:
+        """With the limit's name, if it was changed. A slide keeps to the workspace's `walls`."""
+        look = self.foresee(twist, posture, closure)
         if not look or (slack := look.slack(twist)).min() >= 0:
             return twist, ""
         return _slowed(_slid(_turned(twist, look), look, walls), look), self._name(look, int(slack.argmin()))
