@@ -84,6 +84,14 @@ def test_a_change_of_job_engages_quickly_and_takes_its_neutral_once_the_forearm_
     assert forward > 0 > back and 0.5 < -forward / back < 2
 
 
+def test_a_tilt_that_begins_the_moment_that_another_job_engages_counts_in_full(postured):
+    wearer = direct(postured)
+    hold(wearer, 0)
+    seconds_until_held(wearer, 2)
+    hold(wearer, 2, seconds=0.02)  # The neutral is the next orientation.
+    assert hold(wearer, 2, ROLL)[-1, 6] > 0.8
+
+
 def test_letting_go_of_a_fist_never_works_the_gripper(postured):
     wearer = direct(postured)
     for roll in (-0.55, 0.55) * 5:

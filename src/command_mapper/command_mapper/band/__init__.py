@@ -59,8 +59,8 @@ class Band:
         if not self.watch.admit_imu(sample, stamp_s, now):
             return False
         self._orientation = sample.orientation
-        if (job := self.hand.steering) is not None:
-            self.neutral.note_engaged(sample.orientation, self._direction or 1, now.steady_s, job)
+        if self.hand.held is not None:
+            self.neutral.note_engaged(sample.orientation, self._direction or 1, now.steady_s, self.hand.held)
         else:
             self.neutral.note_open(sample.orientation, self.hand.relaxed, now.steady_s)
         return True

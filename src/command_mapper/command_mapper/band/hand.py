@@ -7,8 +7,6 @@ from teleop_common.signals import Array
 # A posture that comes this soon after another is a change of job, and no gesture. Longer serves a slower hand,
 # and lets more of what follows a hold engage.
 HANDOVER_S = 0.4
-# The forearm may then still be on its way back, so its neutral is taken this much later: within anyone's reaction time.
-SETTLE_S = 0.15
 
 
 class Hand:
@@ -18,14 +16,8 @@ class Hand:
         self._clutches = [self.fist, *others]
         # 0 for the fist, and then the profile's postures in order.
         self.held: int | None = None
-        self._rate_hz, self._last = profile.rate_hz, 0
-        # What is left of each of those times.
-        self._handover_s = self._settle_s = 0.0
-
-    @property
-    def steering(self) -> int | None:
-        """What is held, once the tilt counts."""
-        return None if self._settle_s > 0 else self.held
+        # The last that was held, and what is left of the time to hand over from it.
+        self._rate_hz, self._last, self._handover_s = profile.rate_hz, 0, 0.0
 
     @property
     def relaxed(self) -> bool:
@@ -38,13 +30,10 @@ class Hand:
 
     def push(self, samples: Array) -> None:
         """If it looks like two at once, it holds neither."""
-        elapsed_s, changing = len(samples) / self._rate_hz, self._handover_s > 0
-        self._handover_s, self._settle_s = self._handover_s - elapsed_s, self._settle_s - elapsed_s
+        self._handover_s -= len(samples) / self._rate_hz
         for number, clutch in enumerate(self._clutches):
-            clutch.push(samples, wary=not changing or number == self._last)
+            clutch.push(samples, wary=self._handover_s <= 0 or number == self._last)
         engaged = [number for number, clutch in enumerate(self._clutches) if clutch.engaged]
         self.held = engaged[0] if len(engaged) == 1 else None
         if self.held is not None:
-            if changing and self.held != self._last:
-                self._settle_s = SETTLE_S
             self._last, self._handover_s = self.held, HANDOVER_S

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Sequence
+from operator import mul
 
 from command_mapper.band.tilt import Tilt
 
@@ -10,6 +11,9 @@ LEAD_S = 0.2
 # A hold's neutral is remembered until the clutch has been open for this long in all. Longer covers
 # a slower recovery from a dropped hold; shorter lets the operator take up a new posture sooner.
 MEMORY_S = 5.0
+# Another job may engage with the forearm still on its way back. For this long, its neutral follows it back.
+# Longer leaves less of a gap between the two neutrals, and forgets more of the postures on the way.
+SETTLE_S = 0.2
 
 
 class Neutral:
@@ -20,7 +24,7 @@ class Neutral:
     """
 
     def __init__(self) -> None:
-        self._last_s = self._open_s = 0.0
+        self._last_s = self._open_s = self._settled_s = 0.0
         # Orientations with their times, which count only while the clutch is open.
         self._relaxing: deque[tuple[float, Sequence[float]]] = deque()
         self._rested: list[tuple[float, Sequence[float]]] = []
@@ -50,9 +54,11 @@ class Neutral:
     def note_engaged(self, orientation: Sequence[float], direction: int, time_s: float, job: int = 0) -> None:
         """Another `job` starts afresh, but for the hold just before: the forearm may yet come back from that."""
         self._last_s = time_s
+        if self.tilt and time_s < self._settled_s and self._coming_back(orientation):
+            self._earlier, self.tilt = self._earlier[:-1], None
         if self.tilt is None:
             if job != self._job:
-                self._job, self._earlier = job, self._earlier[-1:]
+                self._job, self._earlier, self._settled_s = job, self._earlier[-1:], time_s + SETTLE_S
             self._earlier = [entry for entry in self._earlier + self._rested if self._open_s - entry[0] < MEMORY_S]
             offsets = [[0.0, 0.0, 0.0]]
             for _, posture in self._earlier:
@@ -63,6 +69,13 @@ class Neutral:
             self._relaxing.clear()
             self._rested, self.tilt = [], Tilt(orientation, direction)
         self.tilt.update(orientation)
+
+    def _coming_back(self, orientation: Sequence[float]) -> bool:
+        """Whether this is nearer to the neutral before than this hold's own is."""
+        if len(self._earlier) < 2:
+            return False
+        (_, before), (_, own) = self._earlier[0], self._earlier[-1]
+        return abs(sum(map(mul, orientation, before))) > abs(sum(map(mul, own, before)))
 
     @property
     def angles(self) -> list[float]:
