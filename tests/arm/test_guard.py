@@ -176,6 +176,17 @@ def test_each_gap_changes_with_the_joints_as_foreseen(shape):
     assert later.sizes - now.sizes == pytest.approx(nudge @ now.by_joint + 1e-5 * now.by_closing, abs=2e-9)
 
 
+def test_no_gap_changes_by_more_than_the_balls_drift_allows_for():
+    body, chance = Body(ARMS["gen3_7dof"], GRIPPERS["robotiq_2f_140"]), np.random.default_rng(0)
+    clearance, shares = Clearance(body, obstacles_from({"table": table(0.15)})), []
+    for _ in range(300):
+        angles, turn = chance.uniform(-2, 2, 7), chance.normal(0, 0.05, 7) * (chance.random(7) < 0.4)
+        places = [(body.chain.posture(each), chance.random()) for each in (angles, angles + turn)]
+        change = np.abs(np.subtract(*(clearance.gaps(*place, 9).sizes for place in places))).max()
+        shares.append(change / clearance.most_change(*(clearance.place(*place)[0] for place in places)))
+    assert 0.9 < max(shares) <= 1 + 1e-9
+
+
 def test_hostile_commands_touch_nothing_and_would_without_the_guard():
     assert [seed for seed in range(18) if trial(seed).contact] == []
     assert sum(trial(seed, guarded=False).contact for seed in range(6)) >= 3

@@ -5,6 +5,7 @@ import subprocess
 import time
 
 import numpy as np
+import psutil
 import pytest
 from controller_manager_msgs.srv import ListControllers
 from diagnostic_msgs.msg import DiagnosticArray
@@ -152,6 +153,24 @@ def test_servo_gets_si_in_the_base_frame_from_live_signals_only(domain, live):
             assert observer.wait(30, lambda: observer.arm and observer.arm.stop_reason == "replay_refused")
             observer.wait(1)
             assert all(message.twist == TwistStamped().twist for message in sent)
+
+
+def test_a_few_joint_states_wake_the_bridge_and_a_flood_does_not(domain):
+    with Observer(domain) as observer, Starter(plan("teleop", {"side": "robot"}), {}) as starter:
+        joints = observer.node.create_publisher(JointState, "joint_states", messages.STREAM)
+        bridge = psutil.Process(starter.processes["kinova_bridge"].pid)
+        assert observer.wait(30, lambda: observer.arm and joints.get_subscription_count())
+
+        def wakings(rate_hz):
+            """In the last of three seconds."""
+            for _ in range(3):
+                before, until_s = bridge.num_ctx_switches().voluntary, time.monotonic() + 1
+                while time.monotonic() < until_s:
+                    joints.publish(JointState(name=["other"], position=[0.0]))
+                    time.sleep(1 / rate_hz)
+            return bridge.num_ctx_switches().voluntary - before
+
+        assert wakings(50) > wakings(1000) + 15
 
 
 def test_the_simulator_will_not_run_beside_another_robot(domain, tmp_path):

@@ -1,7 +1,9 @@
 """Shin's modes, which are also the direct scheme's jobs, and the velocity that a tilt means in each."""
 
 import math
+from collections.abc import Sequence
 from enum import Enum
+from operator import mul
 
 import numpy as np
 
@@ -30,9 +32,9 @@ class Modes:
         self._settings = s = settings
         self._bindings = {label: name for name, label in settings.bindings.items() if label}
         self._routes = {
-            Mode.ARM: (np.s_[0:3], np.array([_row(a) for a in (s.arm_x, s.arm_y, s.arm_z)]), s.linear_speed),
-            Mode.WRIST: (np.s_[3:6], np.array([_row(a) for a in (s.wrist_x, s.wrist_y, s.wrist_z)]), s.angular_speed),
-            Mode.FINGER: (np.s_[6:7], np.array([_row(s.finger_close)]), s.gripper_speed),
+            Mode.ARM: (slice(0, 3), [_row(a) for a in (s.arm_x, s.arm_y, s.arm_z)], s.linear_speed),
+            Mode.WRIST: (slice(3, 6), [_row(a) for a in (s.wrist_x, s.wrist_y, s.wrist_z)], s.angular_speed),
+            Mode.FINGER: (slice(6, 7), [_row(s.finger_close)], s.gripper_speed),
         }
         self.mode = Mode.ARM
         self.slow = False
@@ -69,14 +71,15 @@ class Modes:
         """Linear (m/s), angular (rad/s), then gripper (strokes/s)."""
         dead, full = math.radians(self._settings.dead_zone_deg), math.radians(self._settings.full_tilt_deg)
         deflection = [math.copysign(min(max((abs(a) - dead) / (full - dead), 0.0), 1.0), a) for a in angles]
-        direction = self._routes[self.mode][1].dot(deflection)
+        direction = [sum(map(mul, row, deflection)) for row in self._routes[self.mode][1]]
         # One factor for all axes, so that the direction is kept.
-        gain = FINE + (self._settings.direct_speedup - FINE) * min(math.hypot(*direction.tolist()), 1.0)
+        gain = FINE + (self._settings.direct_speedup - FINE) * min(math.hypot(*direction), 1.0)
         return self.along(direction) * gain if curved else self.along(direction)
 
-    def along(self, direction: Array) -> Array:
+    def along(self, direction: Sequence[float]) -> Array:
         """The velocity for shares of full speed on this mode's axes."""
         part, route, speed = self._routes[self.mode]
-        routed, velocity = direction[: len(route)], np.zeros(7)
-        velocity[part] = routed * (speed * self.speed_scale / max(1.0, math.hypot(*routed.tolist())))
-        return velocity
+        routed, velocity = direction[: len(route)], [0.0] * 7
+        scale = speed * self.speed_scale / max(1.0, math.hypot(*routed))
+        velocity[part] = [share * scale for share in routed]
+        return np.array(velocity)

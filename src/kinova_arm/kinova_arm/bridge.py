@@ -142,7 +142,7 @@ class Bridge:
             self.stop(hiccup)
         problem = self._check(now)
         stop = self._latched if self._latched is Stop.SHUTDOWN else problem or self._latched
-        if stop or not self.armed or self._clutch_engaged or self._wanted.any():
+        if stop or not self.armed or self._clutch_engaged or any(self._wanted.tolist()):
             self.going_home = False
         if stop or not (self.armed and self.in_control):
             self._limiter.halt()
@@ -154,9 +154,10 @@ class Bridge:
             return Output(np.zeros(6))
         wanted = self._towards_home() if self.going_home else self._wanted
         twist, limit = self._limiter.apply(wanted, self.robot.posture, self.robot.gripper or 0.0, elapsed_s)
-        self._blocked_s = self._blocked_s + elapsed_s if limit and math.hypot(*twist) < 1e-3 else 0.0
+        speed = math.hypot(*twist.tolist())
+        self._blocked_s = self._blocked_s + elapsed_s if limit and speed < 1e-3 else 0.0
         self.going_home &= self._blocked_s < HOME_BLOCKED_S
-        if twist.any():
+        if speed:
             self._commanded_at_s = now.steady_s
         near = self._move_gripper(elapsed_s, now)
         return Output(twist, self._gripper_goal, limit=limit or near)

@@ -32,6 +32,8 @@ from teleop_common.timing import FILL_S, Instant, hold_after_s
 RESET_S = 10.0
 # A state that has not changed is sent again after this: at every other command, or at each tick without one.
 STATE_S = 0.025
+# In a second, as in twist mode. Each is then worked on as it comes; of more, only the newest at each step.
+FEW_JOINT_STATES = 60
 
 
 @lru_cache
@@ -59,7 +61,9 @@ class BridgeNode(TeleopNode):
         self.hear(TeleopState, "teleop_state", self._on_teleop_state, messages.READ_LATEST)
         self.create_subscription(GripperRate, "cmd_gripper", self._on_gripper, messages.READ_LATEST)
         self.hear(String, "scene_obstacles", self._on_scene, messages.EVENTS)
-        self._joints = self.inbox(JointState, "joint_states", messages.READ_STREAM)
+        self._joints = self.hear(JointState, "joint_states", self._on_joints, messages.READ_STREAM)
+        self._joint_states = 0
+        self.wake_for(self._joints, False)
         self._faults = self.inbox(FaultFlag, "fault_controller/internal_fault", messages.READ_STREAM)
         self._heartbeats = self.inbox(Bool, "watchdog_holding", messages.READ_STREAM)
         self.on_death_of("mapper", lambda: self._halt(Stop.MAPPER_SILENT))
@@ -68,7 +72,7 @@ class BridgeNode(TeleopNode):
         self.offer("go_home", self._go_home)
         self.offer("reset_fault", self._reset_fault)
         self.offer("hand_back", self._hand_back)
-        self._fill, self._half_way = self.every(FILL_S / 2, self._tick), False
+        self._fill = self.every(FILL_S, self._publish)  # So that silence becomes a stop.
         self.every(1.0, self._diagnose)
 
     def _on_twist(self, data: bytes) -> None:
@@ -87,16 +91,20 @@ class BridgeNode(TeleopNode):
         stamp_s, _, armed, live, _, _, clutch_engaged, *_ = messages.TELEOP_STATE.unpack(data)
         self._bridge.on_teleop_state(armed, live, clutch_engaged, stamp_s, self.now())
 
-    def _hear_joints(self, now: Instant) -> bool:
-        """Only the newest of each kind of joint state is decoded. Their lengths tell the kinds apart."""
-        for data in (newest := {len(data): data for data in self._joints.take()}).values():
+    def _on_joints(self, data: bytes) -> None:
+        self._hear_joints([data, *self._joints.take()], self.now())
+        self._bridge.foresee()
+
+    def _hear_joints(self, states: list[bytes], now: Instant) -> None:
+        """Only the newest of each kind is decoded. Their lengths tell the kinds apart."""
+        self._joint_states += len(states)
+        for data in {len(data): data for data in states}.values():
             with suppress(InputError):  # Damage counts as silence.
                 stamp_s, frame, names, positions, *_ = messages.JOINTS.unpack(data)
                 self._bridge.robot.on_joints(names, positions.tolist(), stamp_s, frame == SIMULATED, now)
-        return bool(newest)
 
     def _hear_robot(self, now: Instant) -> None:
-        self._hear_joints(now)
+        self._hear_joints(self._joints.take(), now)
         if flags := set(self._faults.take()):
             self._bridge.robot.on_fault(any(map(_raised, flags)), now)
         if flags := set(self._heartbeats.take()):
@@ -141,15 +149,6 @@ class BridgeNode(TeleopNode):
         if future.result() and future.result().success and self._controllers.twist_active:
             self._handing_back = True
 
-    def _tick(self) -> None:
-        """The first after a step comes shortly before the next command is due. By the second, that is late."""
-        if self._half_way:
-            self._publish()  # So that silence becomes a stop.
-        else:
-            self._half_way = True
-            if self._hear_joints(self.now()):
-                self._bridge.foresee()
-
     def _publish(self) -> None:
         self._hear_robot(now := self.now())
         self._step(now)
@@ -166,7 +165,6 @@ class BridgeNode(TeleopNode):
         if bridge.may_switch(now) and self._settings.output == "kortex" and (driving or self._handing_back):
             controllers.switch(to_twist=driving)
         self._fill.reset()
-        self._half_way = False
         self._tell(output, now)
 
     def _tell(self, output: Output, now: Instant) -> None:
@@ -185,6 +183,8 @@ class BridgeNode(TeleopNode):
             self._limited_s = now.steady_s
 
     def _diagnose(self) -> None:
+        self.wake_for(self._joints, self._joint_states <= FEW_JOINT_STATES)
+        self._joint_states = 0
         self._gripper.discover(self._controllers.types)
         if self._resetting and (self._resetting[0].done() or self.now().steady_s > self._resetting[1]):
             future, self._resetting = self._resetting[0], None

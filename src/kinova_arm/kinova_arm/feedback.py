@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from operator import sub
 
 import numpy as np
 
@@ -73,7 +74,7 @@ class RobotFeedback:
 
     def still(self, now: Instant) -> bool:
         """Must be asked at every step."""
-        turns = (self._angles - self._rest_angles).tolist()
+        turns = map(sub, self._angles.tolist(), self._rest_angles.tolist())
         moved = any(abs(math.remainder(turn, math.tau)) > STILL_RAD for turn in turns)
         if moved or math.isinf(self._moved_at_s) or self.stale(now):
             self._rest_angles, self._moved_at_s = self._angles, now.steady_s

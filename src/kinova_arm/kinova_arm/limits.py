@@ -84,7 +84,7 @@ class Limiter:
             limit = "workspace"
         twist, near = self._guard.allow(np.array(inside + angular), posture, closure, walls)
         scale, cause = self._joint_space_scale(twist, posture)
-        self._last = twist * scale
+        self._last = twist if scale == 1 else twist * scale
         return self._last, cause or near or limit
 
     def _joint_space_scale(self, twist: Array, posture: Posture) -> tuple[float, str]:

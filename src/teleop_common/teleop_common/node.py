@@ -52,7 +52,7 @@ _LONG_SPIN_S = 0.4
 
 
 class Inbox:
-    """A topic that is looked at when wanted and wakes nobody. A driver may send a thousand messages a second."""
+    """A topic that is looked at when wanted and need wake nobody. A driver may send a thousand messages a second."""
 
     def __init__(self, subscription: Any) -> None:
         self.subscription = subscription
@@ -80,7 +80,7 @@ class TeleopNode(Node):
     lingers = True
 
     def __init__(self, name: str) -> None:
-        self._polled: list[Any] = []
+        self._polled: set[Any] = set()
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
         self.finished = False
         # For `run` to raise. Raised in a callback, the executor would print it as a crash.
@@ -97,10 +97,10 @@ class TeleopNode(Node):
         return (subscription for subscription in super().subscriptions if subscription not in self._polled)
 
     def inbox(self, kind: Any, topic: str, quality: QoSProfile = messages.READ_LATEST) -> Inbox:
-        self._polled.append(self.create_subscription(kind, topic, lambda _: None, quality))
-        return Inbox(self._polled[-1])
+        self.wake_for(inbox := self.hear(kind, topic, lambda _: None, quality), False)
+        return inbox
 
-    def hear(self, kind: Any, topic: str, callback: Callable[[bytes], None], quality: QoSProfile) -> None:
+    def hear(self, kind: Any, topic: str, callback: Callable[[bytes], None], quality: QoSProfile) -> Inbox:
         """Subscribe to a message's bytes. If `callback` finds them damaged, that counts as silence."""
 
         def heard(data: bytes) -> None:
@@ -109,7 +109,14 @@ class TeleopNode(Node):
             except InputError as error:
                 self.get_logger().error(f"{topic}: {error}", throttle_duration_sec=5.0)
 
-        self.create_subscription(kind, topic, heard, quality, raw=True)
+        return Inbox(self.create_subscription(kind, topic, heard, quality, raw=True))
+
+    def wake_for(self, inbox: Inbox, wakes: bool) -> None:
+        """Whether its callback is called. It can be looked at either way."""
+        if wakes == (inbox.subscription in self._polled):
+            self._polled ^= {inbox.subscription}
+            if self.executor:
+                self.executor.wake()  # Only then does it look at `subscriptions` again.
 
     def read_settings(self, kind: type[S]) -> S:
         """Check the parameters given to this node, and declare all of `kind` as read-only."""

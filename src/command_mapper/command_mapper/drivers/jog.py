@@ -41,4 +41,4 @@ class JogDriver:
         released = self.released(now)
         if self._interrupted:
             return still(Stop.JOG_INTERRUPTED)
-        return still(Stop.JOG_RELEASED) if released else Command(self._modes.along(self._direction))
+        return still(Stop.JOG_RELEASED) if released else Command(self._modes.along(self._direction.tolist()))

@@ -4,7 +4,7 @@ The twist that is sent is the nearest to the one wanted that closes no gap too f
 """
 
 import math
-from operator import sub
+from functools import lru_cache
 
 import numpy as np
 from scipy.optimize import nnls
@@ -28,9 +28,9 @@ SLIP = 0.05
 SWING = 0.4
 # A way out that is foreseen but not sure may always be tried this slowly, in m/s or rad/s, and so be measured.
 CRAWL = 0.01
-# Measuring takes time. An old look serves while nothing can have moved by this share of the least gap and there is
-# room for that much more, or in any case by UNMOVED_M. A radian moves a part by REACH_M at most, a stroke by FINGER_M.
-STALE_SHARE, UNMOVED_M, REACH_M, FINGER_M = 0.4, 0.001, 1.15, 0.07
+# Measuring takes time. An old look serves while no gap can have changed by this share of the least, and there is
+# room for that much more, or in any case by UNMOVED_M.
+STALE_SHARE, UNMOVED_M = 0.4, 0.0003
 # The least and the most speed along each axis.
 Walls = list[tuple[float, float]]
 _WALLS = np.hstack([np.eye(3), -np.eye(3)])
@@ -62,19 +62,21 @@ class Guard:
     def __init__(self, clearance: Clearance) -> None:
         self._clearance, self._elbow = clearance, Elbow(clearance.joints)
         self._outlook: _Outlook | None = None
-        # The joints and the gripper when that was made, and the least gap then.
-        self._seen: list[float] = [math.inf] * (clearance.joints + 1)
+        # The balls' centres when that was made, and the least gap then.
+        self._seen: Array | None = None
         self._least_m = 0.0
+        self._drift_m = lru_cache(1)(self._drift)
 
-    def _drift_m(self, posture: Posture, closure: float) -> float:
-        """No part has moved further than this since the last look."""
-        changes = list(map(abs, map(sub, [closure, *posture.angles.tolist()], self._seen)))
-        return FINGER_M * changes[0] + REACH_M * sum(changes[1:])
+    def _drift(self, posture: Posture, closure: float) -> float:
+        """No gap has changed by more than this since the last look."""
+        centres = self._clearance.place(posture, closure)[0]
+        return math.inf if self._seen is None else self._clearance.most_change(centres, self._seen)
 
     def _look(self, posture: Posture, closure: float) -> _Outlook | None:
         """None if nothing is near."""
         if self._drift_m(posture, closure) > UNMOVED_M:
-            self._seen, self._outlook, self._least_m = [closure, *posture.angles.tolist()], None, SIGHT_M
+            self._seen, self._outlook, self._least_m = self._clearance.place(posture, closure)[0], None, SIGHT_M
+            self._drift_m.cache_clear()
             if gaps := self._clearance.gaps(posture, closure, SIGHT_M):
                 self._outlook, self._least_m = _Outlook(gaps, *self._elbow.observe(posture)), float(gaps.sizes.min())
         return self._outlook

@@ -6,6 +6,7 @@ Long axes come last in the arrays, where numpy is several times quicker with the
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -65,6 +66,8 @@ class Clearance:
         self._touching = np.where(apart, radii[outer:, None] + radii[:inner], -np.inf)
         # The base stands on something, and cannot be moved off it.
         self._obstacles = _Obstacles(obstacles, np.where(self._links > 0, radii, -np.inf)) if obstacles else None
+        # Commands come oftener than joint states, so the last answer is usually wanted again.
+        self.place = lru_cache(1)(self._place)
 
     def names(self, gaps: Gaps, entry: int) -> tuple[str, str]:
         return self._names[gaps.balls[entry]], self._names[gaps.others[entry]]
@@ -74,14 +77,19 @@ class Clearance:
         opened, slides = (posture.frames[:, :3].take(self._links, axis=0) @ self._local).T
         return opened + closure * slides, slides
 
+    def most_change(self, centres: Array, before: Array) -> float:
+        """Of any gap, between two placings of the balls."""
+        squares = np.square(centres - before).sum(axis=0).tolist()
+        return math.sqrt(max(squares)) + math.sqrt(max(squares[: self._inner]))
+
     def to_obstacles(self, posture: Posture, closure: float) -> list[float]:
         """The least gap to each."""
-        centres = self._place(posture, closure)[0]
+        centres = self.place(posture, closure)[0]
         return self._obstacles.measure(centres)[0].min(axis=1).tolist() if self._obstacles else []
 
     def gaps(self, posture: Posture, closure: float, within: float) -> Gaps | None:
         """Those of less than `within`, if there are any."""
-        (centres, slides), found = self._place(posture, closure), []
+        (centres, slides), found = self.place(posture, closure), []
         own = cdist(centres.T[self._first_outer :], centres.T[: self._inner]) - self._touching
         if len(near := np.flatnonzero(own < within)):
             balls, others = np.divmod(near + self._first_outer * self._inner, self._inner)
