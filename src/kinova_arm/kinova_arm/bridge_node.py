@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import deque
 from contextlib import suppress
 from functools import lru_cache
 from typing import Any
@@ -32,7 +33,7 @@ from teleop_common.timing import FILL_S, Instant, hold_after_s
 RESET_S = 10.0
 # A state that has not changed is sent again after this: at every other command, or at each tick without one.
 STATE_S = 0.025
-# In a second, as in twist mode. Each is then worked on as it comes; of more, only the newest at each step.
+# Of fewer in a second, as in twist mode, each is worked on as it comes. Of more, only the newest at each step.
 FEW_JOINT_STATES = 60
 
 
@@ -62,8 +63,7 @@ class BridgeNode(TeleopNode):
         self.create_subscription(GripperRate, "cmd_gripper", self._on_gripper, messages.READ_LATEST)
         self.hear(String, "scene_obstacles", self._on_scene, messages.EVENTS)
         self._joints = self.hear(JointState, "joint_states", self._on_joints, messages.READ_STREAM)
-        self._joint_states = 0
-        self.wake_for(self._joints, False)
+        self._joints_heard_s = deque([-math.inf], maxlen=FEW_JOINT_STATES)
         self._faults = self.inbox(FaultFlag, "fault_controller/internal_fault", messages.READ_STREAM)
         self._heartbeats = self.inbox(Bool, "watchdog_holding", messages.READ_STREAM)
         self.on_death_of("mapper", lambda: self._halt(Stop.MAPPER_SILENT))
@@ -97,7 +97,9 @@ class BridgeNode(TeleopNode):
 
     def _hear_joints(self, states: list[bytes], now: Instant) -> None:
         """Only the newest of each kind is decoded. Their lengths tell the kinds apart."""
-        self._joint_states += len(states)
+        if states:
+            self._joints_heard_s += [now.steady_s] * len(states)
+            self.wake_for(self._joints, now.steady_s - self._joints_heard_s[0] > 1.0)
         for data in {len(data): data for data in states}.values():
             with suppress(InputError):  # Damage counts as silence.
                 stamp_s, frame, names, positions, *_ = messages.JOINTS.unpack(data)
@@ -183,8 +185,6 @@ class BridgeNode(TeleopNode):
             self._limited_s = now.steady_s
 
     def _diagnose(self) -> None:
-        self.wake_for(self._joints, self._joint_states <= FEW_JOINT_STATES)
-        self._joint_states = 0
         self._gripper.discover(self._controllers.types)
         if self._resetting and (self._resetting[0].done() or self.now().steady_s > self._resetting[1]):
             future, self._resetting = self._resetting[0], None
