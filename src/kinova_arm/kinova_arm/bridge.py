@@ -55,7 +55,7 @@ class Bridge:
         self._latched: Stop | None = Stop.MAPPER_SILENT
         self._wanted: Array = np.zeros(6)
         self._gripper_rate = 0.0
-        self._gripper_goal: float | None = None
+        self._gripper_goal = math.nan
         self._blocked_s, self._commanded_at_s = 0.0, -math.inf
         self._live = self._clutch_engaged = self._invalid = False
         self._controller_usable = self.in_control = settings.output == "servo"
@@ -146,7 +146,7 @@ class Bridge:
             self.going_home = False
         if stop or not (self.armed and self.in_control):
             self._limiter.halt()
-            self._wanted, self._gripper_rate, self._gripper_goal = np.zeros(6), 0.0, None
+            self._wanted, self._gripper_rate = np.zeros(6), 0.0
             return Output(np.zeros(6), stop=stop)
         paused = self._twists.paused(now) or self._watchdog.paused(now) or self._states.stale(now)
         if paused or self.robot.stale(now) or elapsed_s > self._hold_s:
@@ -159,8 +159,8 @@ class Bridge:
         self.going_home &= self._blocked_s < HOME_BLOCKED_S
         if speed:
             self._commanded_at_s = now.steady_s
-        near = self._move_gripper(elapsed_s, now)
-        return Output(twist, self._gripper_goal, limit=limit or near)
+        gripper_goal, near = self._move_gripper(elapsed_s, now)
+        return Output(twist, gripper_goal, limit=limit or near)
 
     def foresee(self) -> None:
         """Between steps, after a joint state, so that the next command need not wait for the geometry."""
@@ -176,14 +176,17 @@ class Bridge:
         speeds = zip(parts, HOME_SPEEDS, strict=True)
         return self.going_home * np.concatenate([capped(HOME_GAIN * part, speed) for part, speed in speeds])
 
-    def _move_gripper(self, elapsed_s: float, now: Instant) -> str:
-        """Sets its goal. Returns the name of the limit that holds it back, if one does."""
-        position, last, self._gripper_goal = self.robot.gripper, self._gripper_goal, None
-        if position is None or not self._gripper_rate or self._rates.stale(now):
-            return ""
-        goal = (position if last is None else last) + self._gripper_rate * elapsed_s
+    def _move_gripper(self, elapsed_s: float, now: Instant) -> tuple[float | None, str]:
+        """Its new goal, if it has one, and the name of the limit that holds it back, if one does."""
+        position, last, rate = self.robot.gripper, self._gripper_goal, self._gripper_rate
+        if position is None or not rate or self._rates.stale(now):
+            return None, ""
         # Twice the lead, since the fingers are seen late and may go that much further.
-        ahead = min(max(position + math.copysign(2 * GRIPPER_LEAD, self._gripper_rate), 0.0), 1.0)
-        if not (near := self._guard.gripper_limit(ahead - position, self.robot.posture, position)):
-            self._gripper_goal = min(max(goal, position - GRIPPER_LEAD, 0.0), position + GRIPPER_LEAD, 1.0)
-        return near
+        ahead = min(max(position + math.copysign(2 * GRIPPER_LEAD, rate), 0.0), 1.0)
+        if near := self._guard.gripper_limit(ahead - position, self.robot.posture, position):
+            return None, near
+        # The last goal's lead is the grip's force, so go on from it, unless something else has moved the fingers.
+        leads = 0 < math.copysign(1, rate) * (last - position) < 2 * GRIPPER_LEAD
+        goal = (last if leads else position) + rate * elapsed_s
+        self._gripper_goal = min(max(goal, position - GRIPPER_LEAD, 0.0), position + GRIPPER_LEAD, 1.0)
+        return self._gripper_goal, ""
