@@ -163,15 +163,12 @@ def test_closing_again_after_a_break_never_loosens_the_grip():
     cell = Cell(scene="go_and_pickup")
     while np.linalg.norm(gap := cell.arm.goals[0][:3, 3] - cell.position) > 0.003:
         cell.run(0.1, (*(2 * gap * (1 if abs(gap[1:]).max() < 0.005 else np.array([0, 1, 1]))), 0, 0, 0))
-    for cell.rate, seconds, held in (
-        (0.5, 3, True),
-        (0, 0.1, True),
-        (0.2, 0.02, True),
-        (0, 1, True),
-        (-0.5, 0.3, False),
-    ):
+    for cell.rate, seconds in ((0.5, 3), (0, 0.1), (0.2, 0.02), (0, 1)):
         cell.run(seconds)
-        assert cell.arm.task.held(0) == held
+        assert cell.arm.task.held(0)
+    cell.rate = -0.5
+    cell.run(0.3)
+    assert not cell.arm.task.held(0)
 
 
 @pytest.mark.parametrize("robot", ARMS)

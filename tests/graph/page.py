@@ -80,13 +80,18 @@ class Visitor:
         self.until(lambda: self.page.keyboard.press(key) or self.observer.wait(2.0, condition), condition)
         self.page.wait_for_timeout(200)
 
+    @property
+    def must_let_go(self):
+        """After any other pause, the arm goes on by itself."""
+        return not self.observer.teleop.armed or self.observer.teleop.stop_reason in ("jog_interrupted", "jog_released")
+
     def hold(self, key, done, release=True):
         deadline = time.monotonic() + 90
         while time.monotonic() < deadline:
             self.arm()
             self.page.keyboard.down(key)
             self.observer.wait(0.2, done)
-            self.observer.wait(6, lambda: done() or self.observer.teleop.stop_reason not in ("", "clutch_open"))
+            self.observer.wait(6, lambda: done() or self.must_let_go)
             if done() and not release:
                 return
             self.page.keyboard.up(key)

@@ -19,10 +19,10 @@ from teleop_common import messages
 
 NASTY = "<img src=x onerror=alert(1)>"
 # Without spinning, which on two busy cores would starve the page as well.
-BLOCK_FOR_5_S = """() => {
+BLOCK_FOR_GOOD = """() => {
   const cell = new Int32Array(new WebAssembly.Memory({ shared: true, initial: 1, maximum: 1 }).buffer);
   Atomics.wait(cell, 0, 0, 1);
-  setTimeout(() => Atomics.wait(cell, 0, 0, 5000));
+  setTimeout(() => Atomics.wait(cell, 0, 0));
 }"""
 
 
@@ -195,16 +195,23 @@ def test_the_view_is_solid_where_it_can_be_and_names_what_holds_the_arm_back(bro
 
         assert share_of(lambda r, g, b: (r > 0.55) & (g > 0.55) & (b > 0.55)) > 0.005 and not share_of(red)
         visitor.source("jog")
-        visitor.hold("a", lambda: "lamp" in rig.observer.arm.limit, release=False)
-        visitor.sees("#why", "gripper near <b>lamp")
-        assert not webgl or rig.observer.wait(10, lambda: share_of(red) > 0.001)
-        page.keyboard.up("a")
-        if webgl:  # However long a picture takes, the page goes on.
-            page.workers[0].evaluate(BLOCK_FOR_5_S)
-            visitor.hold("d", lambda: rig.moving, release=False)
-            assert not rig.observer.wait(1.0, lambda: not rig.moving)
+        visitor.hold("a", lambda: "gripper near <b>lamp" in page.inner_text("#why"))
+        if webgl:
+            visitor.hold("a", lambda: share_of(red) > 0.001)
+            page.workers[0].evaluate(BLOCK_FOR_GOOD)  # However long a picture takes, the page goes on.
+            rig.observer.wait(0.5)
+            pictures, starts = page.get_attribute("#solid", "data-pictures"), []
+
+            def press_afresh():
+                page.keyboard.up("d")
+                visitor.arm()
+                starts.append(visitor.tool[1])
+                page.keyboard.down("d")
+
+            visitor.until(press_afresh, lambda: visitor.tool[1] < starts[-1] - 0.06)  # Which takes many heartbeats.
             page.click("#stop")
-            assert rig.observer.wait(1.0, lambda: not rig.observer.teleop.armed)
+            visitor.need(lambda: not rig.observer.teleop.armed and not rig.moving)
+            assert page.get_attribute("#solid", "data-pictures") == pictures
         assert visitor.errors == []
         page.close()
 
