@@ -125,6 +125,15 @@ def test_nothing_piles_up_for_a_browser_that_does_not_draw(served):
     assert served[2](conversation) <= guards.MAX_UNDRAWN
 
 
+def test_a_frame_that_cannot_be_made_ends_the_connection_so_that_the_page_makes_another(served):
+    async def conversation(session):
+        async with session.ws_connect("/socket") as line:
+            return (await line.receive()).data
+
+    served[0].frame = lambda _: 1 / 0
+    assert served[2](conversation) == aiohttp.WSCloseCode.INTERNAL_ERROR
+
+
 def test_a_port_that_is_taken_and_a_wildcard_address_are_refused():
     with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(InputError, match="already in use"):
         Server(Desk(), "127.0.0.1", taken.getsockname()[1])

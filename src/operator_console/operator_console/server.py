@@ -9,6 +9,7 @@ import secrets
 import socket
 import threading
 import time
+import traceback
 from collections.abc import Awaitable, Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -188,12 +189,16 @@ class Server:
 
     async def _send_frames(self, client: Client, line: web.WebSocketResponse) -> None:
         due_s = time.monotonic()
-        while not line.closed:
-            if client.undrawn < MAX_UNDRAWN:
-                client.undrawn += 1
-                await _send(line, self._desk.frame(client))
-            due_s = max(due_s + FRAME_S, time.monotonic())
-            await asyncio.sleep(due_s - time.monotonic())
+        try:
+            while not line.closed:
+                if client.undrawn < MAX_UNDRAWN:
+                    client.undrawn += 1
+                    await _send(line, self._desk.frame(client))
+                due_s = max(due_s + FRAME_S, time.monotonic())
+                await asyncio.sleep(due_s - time.monotonic())
+        except Exception:
+            traceback.print_exc()
+            await line.close(code=WSCloseCode.INTERNAL_ERROR)  # So that the page connects again.
 
 
 async def _send(line: web.WebSocketResponse, message: dict[str, Any]) -> None:

@@ -42,8 +42,8 @@ class Figure:
     links: Array
     fingers: Array
     tool: Array
-    # To each obstacle's margin.
-    gaps: list[float]
+    # Each obstacle, with the gap to its margin. The scene may have changed by the time that this is drawn.
+    gaps: list[tuple[Shown, float]]
 
 
 class Stage:
@@ -64,15 +64,14 @@ class Stage:
             np.vstack([posture.frames[:, :3, 3], fingers[2]]),
             fingers if length else fingers[2:3],
             posture.tool,
-            self._clearance.to_obstacles(posture, closure),
+            list(zip(self._obstacles, self._clearance.to_obstacles(posture, closure), strict=True)),
         )
 
     def solids(self, figure: Figure | None, world: Any) -> list[Shown]:
         """The obstacles, and the things of the simulator's `world`, whose fixtures are mostly obstacles too."""
         things = [_shown(thing) for thing in world.things] if world else []
         fixtures, shown = [thing for thing in things if thing.role == "fixture"], []
-        gaps = figure.gaps if figure else [NEAR_M] * len(self._obstacles)
-        for obstacle, gap in zip(self._obstacles, gaps, strict=True):
+        for obstacle, gap in figure.gaps if figure else [(obstacle, NEAR_M) for obstacle in self._obstacles]:
             same = [each for each in fixtures if obstacle.name in (each.name, f"scene_{each.name}")]
             same = [each for each in same if np.abs(each.pose - obstacle.pose).max() < 1e-6]
             things = [thing for thing in things if thing not in same]
