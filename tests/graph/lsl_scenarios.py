@@ -58,10 +58,11 @@ kinds = [("Left", "EMG", "a"), ("Right", "EMG", "b"), ("MNE-LSL-Player", "eeg", 
 infos = [pylsl.StreamInfo(name, kind, 3, 100, source_id=source) for name, kind, source in kinds]
 infos[0].set_channel_labels(["biceps", "Trigger", "triceps"])
 outlets = list(map(pylsl.StreamOutlet, infos))
+start_s = pylsl.local_clock()
 for n in range(3000):
+    time.sleep(max(0, start_s + n / 100 - pylsl.local_clock()))
     for outlet in outlets:
-        outlet.push_sample([n, 7, float("nan") if n % 20 == 0 else -n])
-    time.sleep(0.01)
+        outlet.push_sample([n, 7, float("nan") if n % 20 == 0 else -n], start_s + n / 100)
 """
 
 

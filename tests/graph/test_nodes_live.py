@@ -162,15 +162,15 @@ def test_a_few_joint_states_wake_the_bridge_and_a_flood_does_not(domain):
         assert observer.wait(30, lambda: observer.arm and joints.get_subscription_count())
 
         def wakings(rate_hz):
-            """In the last of two seconds."""
-            for _ in range(2):
-                before, until_s = bridge.num_ctx_switches().voluntary, time.monotonic() + 1
-                while time.monotonic() < until_s:
-                    joints.publish(JointState(name=["other"], position=[0.0]))
-                    time.sleep(1 / rate_hz)
+            """In one second."""
+            before, until_s = bridge.num_ctx_switches().voluntary, time.monotonic() + 1
+            while time.monotonic() < until_s:
+                joints.publish(JointState(name=["other"], position=[0.0]))
+                time.sleep(1 / rate_hz)
             return bridge.num_ctx_switches().voluntary - before
 
-        assert wakings(40) > wakings(1000) + 15 < wakings(40)
+        flood, few = ([wakings(rate_hz) for _ in range(4)] for rate_hz in (1000, 50))
+        assert max(few) > np.median(flood) + 20
 
 
 def test_the_simulator_will_not_run_beside_another_robot(domain, tmp_path):

@@ -35,7 +35,8 @@ def test_a_correction_is_one_press_and_is_saved_only_once_the_arm_stands_still(t
         rig.drive()
         rig.myo.forearm.wanted_tilt = np.array([0, 0, 0.2])
         rig.starter.processes["classifier"].send_signal(signal.SIGCONT)
-        assert not observer.wait(4, lambda: list(tmp_path.glob("profiles/*"))) and rig.moving
+        assert not observer.wait(4, lambda: list(tmp_path.glob("profiles/*")))
+        rig.need("motion", lambda: rig.moving, 1)
         rig.relax()
         rig.need("the new profile", lambda: drives[-1].profile.endswith("profile-corrected.profile"))
         assert observer.teleop.armed and load_profile(drives[-1].profile).wearings[-1][-1].label == "everyday"

@@ -23,14 +23,12 @@ from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode, run
 from teleop_common.realtime import ordinary_priority
 from teleop_common.signals import EVERYDAY, UNKNOWN, Origin
-from teleop_common.stops import Reported, Stop, explain
+from teleop_common.stops import Reported, Stop, explain, is_pause
 from teleop_common.telling import Teller
 from teleop_common.timing import FILL_S, Instant
 
 # A change of state goes out at once. Otherwise it goes with every other twist, which saves processor time.
 STATE_S = 0.03
-# Any radio pauses now and then, so the terminal has these only once they have disarmed.
-_PAUSES = {stop.word for stop in (Stop.ARMBAND_SILENT, Stop.EMG_SILENT, Stop.IMU_SILENT, Stop.BRIDGE_SILENT)}
 
 
 class MapperNode(TeleopNode):
@@ -194,7 +192,7 @@ class MapperNode(TeleopNode):
             line = f"{'armed' if mapper.armed else 'disarmed'}, {modes.mode.value} mode, "
             line += f"{'full' if modes.speed_scale == 1 else 'half'} speed"
             self._said = f"{line} | {explain(reason) or ('clutch engaged' if engaged else 'moving')}"
-            if new_mode or not mapper.armed or reason not in _PAUSES:
+            if new_mode or not is_pause(reason, mapper.armed):  # Any radio pauses now and then.
                 self._teller.say(self._said, reason, news=new_mode)
 
     def wind_down(self) -> None:

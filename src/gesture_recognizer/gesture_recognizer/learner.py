@@ -16,6 +16,7 @@ from teleop_common import messages
 from teleop_common.errors import InputError
 from teleop_common.node import Inbox, TeleopNode
 from teleop_common.signals import Take
+from teleop_common.stops import is_pause
 
 POLL_S = 0.1
 
@@ -49,7 +50,8 @@ class Learner:
     def _still(self) -> bool:
         """By word that has come since the last look. There may be no bridge, but there is a mapper."""
         teleop, arm = (data and inbox.decode(data) for inbox in self._inboxes for data in [inbox.newest()])
-        return bool(teleop and teleop.stop_reason and not (arm and arm.going_home))
+        stopped = teleop and teleop.stop_reason and not is_pause(teleop.stop_reason, teleop.armed)
+        return bool(stopped and not (arm and arm.going_home))
 
     def _poll(self) -> None:
         if not self._still():

@@ -68,3 +68,9 @@ def explain(word: str) -> str:
     """The name of a reason with its meaning, where it is one of ours."""
     stop = Stop.__members__.get(word.upper())
     return f"{word}: {stop.value}" if stop else word
+
+
+def is_pause(word: str, armed: bool) -> bool:
+    """Whether this is a silence that has not yet disarmed, after which the arm may go on by itself."""
+    silences = (Stop.ARMBAND_SILENT, Stop.EMG_SILENT, Stop.IMU_SILENT, Stop.BRIDGE_SILENT)
+    return armed and any(word == stop.word for stop in silences)
