@@ -32,6 +32,7 @@ class Trial:
     drive: Array
     # Then whether the object is held, and its lift. Only the simulator tells.
     scene: Array
+    # An event's own times count from the bag's first EMG sample.
     gestures: list[tuple[float, Event]]
     # Then success, drops and collisions, from a simulator that has scenes; and the scene's name.
     world: Array = field(default_factory=lambda: np.zeros(0))
@@ -56,7 +57,7 @@ def is_trial(path: Path) -> bool:
 
 
 def read_trial(path: Path) -> Trial:
-    from emg_acquisition.files.bag_storage import BagStorage
+    from emg_acquisition.files.bag_storage import OUR_EMG, BagStorage
 
     storage = BagStorage(path)
     [prefix, *others] = [topic.rpartition("/")[0] for topic, kind in storage.types.items() if kind == _STATE]
@@ -77,6 +78,11 @@ def read_trial(path: Path) -> Trial:
     def xyz(vector: Any) -> list[float]:
         return [vector.x, vector.y, vector.z]
 
+    def event(m: Any) -> Event:
+        return Event(m.start_s - missed_s, m.end_s - missed_s, m.decided_s - missed_s, m.label, m.confidence)
+
+    first = next((m for _, m in messages("emg")), None) if storage.types.get(f"{prefix}/emg") == OUR_EMG else None
+    missed_s = first.first_index / first.rate_hz if first and first.rate_hz > 0 else 0.0
     steering = rows("steering", lambda m: [m.scheme == "direct", m.assist], needed=False)
     return Trial(
         path,
@@ -85,7 +91,7 @@ def read_trial(path: Path) -> Trial:
         rows("cmd_twist", lambda m: [*xyz(m.twist.linear), *xyz(m.twist.angular)]),
         rows("drive_state", lambda m: [m.source == "jog", m.phase in ("waiting", "moving")], needed=False),
         rows("scene", lambda m: [m.held, m.lift], needed=False),
-        [(t, Event(m.start_s, m.end_s, m.decided_s, m.label, m.confidence)) for t, m in messages("gestures")],
+        [(time_s, event(m)) for time_s, m in messages("gestures")],
         rows("world", lambda m: [m.success, m.drops, m.collisions], needed=False),
         next((m.name for _, m in messages("world")), None),
         steering if len(steering) else np.zeros((1, 3)),

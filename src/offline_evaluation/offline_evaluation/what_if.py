@@ -93,12 +93,6 @@ def changes(trial: Trial, recording: Recording, profile: Profile, settings: Mapp
         (_rerun(trial, recording, profile, events, replace(settings, band_direction=way)) for way in ways),
         key=lambda run: float(np.abs(run[:, 3:] - held_at(trial.twist, recording.start_s + run[:, 0])).sum()),
     )
-    # Their own times count from when the armband node started. The one that was recorded soonest tells when that was.
-    shift = min((time_s - recording.start_s - event.decided for time_s, event in trial.gestures), default=0.0)
-    recorded = [
-        replace(e, start=e.start + shift, end=e.end + shift, decided=e.decided + shift) for _, e in trial.gestures
-    ]
-
     times_s, instead = rows[:, 0], rows[:, 1:]
     clock_s = recording.start_s + times_s
     was = np.hstack([held_at(trial.state, clock_s)[:, 1:], held_at(trial.twist, clock_s)])
@@ -115,7 +109,7 @@ def changes(trial: Trial, recording: Recording, profile: Profile, settings: Mapp
             worst = start + (np.abs(was[start:end, 2:] - instead[start:end, 2:]) / full).sum(axis=1).argmax()
             span = {"start": float(times_s[start]), "end": float(times_s[end - 1])}
             commands.append(span | {"recorded": _described(was[worst]), "instead": _described(instead[worst])})
-    return {"events": _changed_events(recorded, events), "commands": commands}
+    return {"events": _changed_events([event for _, event in trial.gestures], events), "commands": commands}
 
 
 def change_table(trial: Trial, found: dict[str, Any]) -> Table:

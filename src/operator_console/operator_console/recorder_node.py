@@ -9,6 +9,7 @@ from typing import Any
 from ament_index_python.packages import get_package_share_directory
 from geometry_msgs.msg import TwistStamped
 from gesture_msgs import msg
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.serialization import serialize_message
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from sensor_msgs.msg import Imu, JointState
@@ -20,22 +21,23 @@ from teleop_common.folders import made, require_new_bag, unused
 from teleop_common.node import TeleopNode, run
 
 FLUSH_S = 1.0
-# Best effort for what control reads, so that a stalled disk cannot hold a publisher up. The driver's
-# own command topic is left out: playing it back would move a real arm with nothing in between.
+# Best effort, so that a stalled disk cannot hold a publisher up, and deep enough for a stall of seconds.
+_BACKLOG = QoSProfile(depth=400, reliability=ReliabilityPolicy.BEST_EFFORT)
+# The driver's own command topic is left out: playing it back would move a real arm with nothing in between.
 TOPICS = {
-    "imu": (Imu, messages.READ_STREAM),
+    "imu": (Imu, _BACKLOG),
     "gestures": (msg.Gesture, messages.KEPT_EVENTS),
-    "jog": (msg.Jog, messages.READ_STREAM),
-    "cmd_twist": (TwistStamped, messages.READ_STREAM),
-    "cmd_gripper": (msg.GripperRate, messages.READ_STREAM),
-    "teleop_state": (msg.TeleopState, messages.READ_STREAM),
+    "jog": (msg.Jog, _BACKLOG),
+    "cmd_twist": (TwistStamped, _BACKLOG),
+    "cmd_gripper": (msg.GripperRate, _BACKLOG),
+    "teleop_state": (msg.TeleopState, _BACKLOG),
     "drive_state": (msg.DriveState, messages.KEPT_LATEST),
     "steering": (msg.Steering, messages.KEPT_LATEST),
-    "assistance": (msg.Assistance, messages.READ_STREAM),
-    "arm_state": (msg.ArmState, messages.READ_STREAM),
-    "joint_states": (JointState, messages.READ_STREAM),
-    "world": (msg.World, messages.READ_STREAM),
-    "scene": (msg.Scene, messages.READ_STREAM),
+    "assistance": (msg.Assistance, _BACKLOG),
+    "arm_state": (msg.ArmState, _BACKLOG),
+    "joint_states": (JointState, _BACKLOG),
+    "world": (msg.World, _BACKLOG),
+    "scene": (msg.Scene, _BACKLOG),
 }
 
 
@@ -60,7 +62,7 @@ class Recorder(TeleopNode):
         self._file = open(self._path, "xb")  # noqa: SIM115
         self._writer: BagWriter | None = BagWriter(self._file, _types())
         self._problem = ""
-        self.create_subscription(msg.Emg, "emg", self._on_emg, messages.READ_STREAM)
+        self.create_subscription(msg.Emg, "emg", self._on_emg, _BACKLOG)
         for topic, (kind, quality) in TOPICS.items():
             self.create_subscription(kind, topic, partial(self._write, topic, kind), quality, raw=True)
         self.every(FLUSH_S, self._flush)

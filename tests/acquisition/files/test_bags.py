@@ -15,13 +15,13 @@ from teleop_common.signals import GRAVITY, EmgBlock
 from teleop_simulation.person.forearm import Forearm
 
 
-def our_bag(path, blocks, storage=StoragePlugin.MCAP):
+def our_bag(path, blocks, storage=StoragePlugin.MCAP, from_ns=0):
     types, name = get_typestore(Stores.ROS2_JAZZY), "gesture_msgs/msg/Emg"
     types.register(get_types_from_msg((ROOT / "src/gesture_msgs/msg/Emg.msg").read_text(), name))
     with Writer(path, version=9, storage_plugin=storage) as writer:
         connection = writer.add_connection("/emg", name, typestore=types)
         for block in blocks:
-            writer.write(connection, block.end_index * 5_000_000, serialize_message(to_emg(block)))
+            writer.write(connection, max(from_ns, block.end_index * 5_000_000), serialize_message(to_emg(block)))
     return path
 
 
@@ -36,6 +36,12 @@ def test_a_bag_of_our_own_topic_replays_sample_for_sample(tmp_path, storage):
         now_s += 0.033
     assert np.array_equal(np.vstack([block.samples for _, block in played]), samples)
     assert played[-1][0] == pytest.approx(10 + 699 / 200)
+
+
+def test_a_bag_starts_when_its_first_sample_was_taken_though_the_recorder_began_with_a_backlog(tmp_path):
+    blocks = [EmgBlock(n, np.ones((4, 8)), 200.0) for n in range(2000, 4000, 4)]
+    recording = open_recording(our_bag(tmp_path / "bag", blocks, from_ns=11 * 10**9), ReadOptions())
+    assert recording.start_s == pytest.approx(10.0, abs=0.006)
 
 
 def test_missing_samples_in_a_bag_are_reported(tmp_path):

@@ -31,12 +31,14 @@ def open_bag(path: Path, options: ReadOptions) -> Recording:
     start_s, first = head[0]
     if types[topic] == OUR_EMG:
         rate_hz, channels, first_index = first.rate_hz, first.channels, first.first_index
-        start_s -= (len(first.samples) / max(channels, 1) - 1) / rate_hz if rate_hz > 0 else 0
     else:
         rate_hz = options.rate_hz or measured_rate(np.array([time_s for time_s, _ in head]), path)
         channels, first_index = len(_foreign_sample(first, path, topic)), None
     if not (0 < channels <= MAX_CHANNELS and 0 < rate_hz < 1e6):
         raise InputError(f"{path}: {topic} claims {channels} channels at {rate_hz:g} Hz; up to {MAX_CHANNELS} are read")
+    if first_index is not None:  # No one message can tell, since a recorder may begin with a backlog.
+        lasts = np.array([m.first_index - first_index + len(m.samples) / channels - 1 for _, m in head])
+        start_s = float(np.median([time_s for time_s, _ in head] - lasts / rate_hz))
     imu = _beside(topic, [name for name, kind in types.items() if kind == IMU])
     label = _beside(topic, [name for name, kind in types.items() if kind == LABEL and name.endswith("/label")])
     bag = _Bag(storage, options, topic, imu, label, start_s, rate_hz, channels, first_index)
