@@ -139,3 +139,15 @@ def test_a_port_that_is_taken_and_a_wildcard_address_are_refused():
         Server(Desk(), "127.0.0.1", taken.getsockname()[1])
     with pytest.raises(InputError, match="the one address"):
         Server(Desk(), "0.0.0.0", 0)
+
+
+def test_frames_with_a_number_that_is_not_finite_are_skipped_and_the_page_gets_the_next(served):
+    desk, _, talk = served
+    times = iter([float("nan")] * 2 * guards.MAX_UNDRAWN)
+    desk.frame = lambda _: {"time": next(times, 7)}
+
+    async def conversation(session):
+        async with session.ws_connect("/socket") as line:
+            return await line.receive_json()
+
+    assert talk(conversation) == {"time": 7}

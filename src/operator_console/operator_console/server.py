@@ -158,7 +158,7 @@ class Server:
                     if waiting := self._heed(client, received.data):
                         spawn(self._reply(line, waiting))
                 except InputError as refusal:
-                    spawn(_send(line, {"reply": str(refusal), "ok": False}))
+                    spawn(_answer(line, str(refusal), ok=False))
         finally:
             del self.clients[client]
             self._desk.left(client)
@@ -183,17 +183,17 @@ class Server:
 
     async def _reply(self, line: web.WebSocketResponse, waiting: Callable[[], str]) -> None:
         try:
-            await _send(line, {"reply": await asyncio.to_thread(waiting), "ok": True})
+            await _answer(line, await asyncio.to_thread(waiting), ok=True)
         except InputError as refusal:
-            await _send(line, {"reply": str(refusal), "ok": False})
+            await _answer(line, str(refusal), ok=False)
 
     async def _send_frames(self, client: Client, line: web.WebSocketResponse) -> None:
         due_s = time.monotonic()
         try:
             while not line.closed:
-                if client.undrawn < MAX_UNDRAWN:
+                if client.undrawn < MAX_UNDRAWN and (text := _encoded(self._desk.frame(client))):
                     client.undrawn += 1
-                    await _send(line, self._desk.frame(client))
+                    await _send(line, text)
                 due_s = max(due_s + FRAME_S, time.monotonic())
                 await asyncio.sleep(due_s - time.monotonic())
         except Exception:
@@ -201,6 +201,17 @@ class Server:
             await line.close(code=WSCloseCode.INTERNAL_ERROR)  # So that the page connects again.
 
 
-async def _send(line: web.WebSocketResponse, message: dict[str, Any]) -> None:
-    with suppress(ConnectionError, ValueError):  # The page has gone, or a number was not finite.
-        await line.send_str(json.dumps(message, allow_nan=False, separators=(",", ":")))
+def _encoded(frame: dict[str, Any]) -> str:
+    """Empty if a number is not finite, which JSON cannot say."""
+    with suppress(ValueError):
+        return json.dumps(frame, allow_nan=False, separators=(",", ":"))
+    return ""
+
+
+async def _answer(line: web.WebSocketResponse, reply: str, ok: bool) -> None:
+    await _send(line, json.dumps({"reply": reply, "ok": ok}))
+
+
+async def _send(line: web.WebSocketResponse, text: str) -> None:
+    with suppress(ConnectionError):  # The page has gone.
+        await line.send_str(text)
