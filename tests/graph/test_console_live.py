@@ -109,7 +109,8 @@ def test_jogging_stops_whenever_the_hold_is_in_doubt(browser):
             visitor.page.keyboard.up("d")
             visitor.hold("a" if visitor.fresh() and visitor.tool[1] < 0 else "d", lambda: rig.moving, release=False)
             event()
-            assert rig.observer.wait(5, lambda: not rig.moving)
+            assert rig.observer.wait(5, lambda: visitor.must_let_go and not rig.moving)  # Not a mere pause.
+            rig.observer.wait(0.15)  # The driver's topic may be heard later than the mapper's.
             assert not rig.observer.wait(0.6, lambda: rig.moving)
 
         first = jogging()
@@ -172,9 +173,8 @@ def test_one_finger_on_a_tablet_holds_a_direction_for_long_and_stops_by_sliding_
 
 @pytest.mark.parametrize("webgl", [True, False])
 def test_the_view_is_solid_where_it_can_be_and_names_what_holds_the_arm_back(browser, tmp_path, webgl):
-    (tmp_path / "c.yaml").write_text(
-        "/**: {ros__parameters: {obstacles: {<b>lamp: {shape: sphere, at: [0.58, 0.2, 0.43], radius: 0.05}}}}"
-    )
+    flat = "{shape: box, at: [0.58, 0.2, 0.43], size: [0.2, 0.05, 0.2]}"  # The arm would slide round a ball.
+    (tmp_path / "c.yaml").write_text("/**: {ros__parameters: {obstacles: {<b>lamp: " + flat + "}}}")
     with Rig(console="true", config=str(tmp_path / "c.yaml")) as rig:
         visitor = Visitor(browser, rig.observer, lambda: rig.log)
         page = visitor.page
@@ -210,7 +210,7 @@ def test_the_view_is_solid_where_it_can_be_and_names_what_holds_the_arm_back(bro
 
             visitor.until(press_afresh, lambda: visitor.tool[1] < starts[-1] - 0.06)  # Which takes many heartbeats.
             page.click("#stop")
-            visitor.need(lambda: not rig.observer.teleop.armed and not rig.moving)
+            visitor.need(lambda: not rig.observer.teleop.armed and not rig.moving, limit_s=1)
             assert page.get_attribute("#solid", "data-pictures") == pictures
         assert visitor.errors == []
         page.close()
