@@ -23,7 +23,7 @@ from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode, run
 from teleop_common.realtime import ordinary_priority
 from teleop_common.signals import EVERYDAY, UNKNOWN, Origin
-from teleop_common.stops import Reported, Stop, explain, is_pause
+from teleop_common.stops import Reported, Stop, explain
 from teleop_common.telling import Teller
 from teleop_common.timing import FILL_S, Instant
 
@@ -192,8 +192,7 @@ class MapperNode(TeleopNode):
             line = f"{'armed' if mapper.armed else 'disarmed'}, {modes.mode.value} mode, "
             line += f"{'full' if modes.speed_scale == 1 else 'half'} speed"
             self._said = f"{line} | {explain(reason) or ('clutch engaged' if engaged else 'moving')}"
-            if new_mode or not is_pause(reason, mapper.armed):  # Any radio pauses now and then.
-                self._teller.say(self._said, reason, news=new_mode)
+            self._teller.say(self._said, reason, news=new_mode, armed=mapper.armed)
 
     def wind_down(self) -> None:
         self._teller.close()

@@ -1,6 +1,6 @@
 """What the page says of each reason to stand still, and what to do next. Its word for the machine is robot."""
 
-from teleop_common.stops import Stop, explain
+from teleop_common.stops import BAND_SILENCES, Stop, explain
 
 _AGAIN = "then press Arm"
 _BAND = f"Bring the band nearer its receiver and check its battery, {_AGAIN}"
@@ -24,7 +24,7 @@ _NEXT = {
     Stop.REPLAY_REFUSED: "Wear a band, or choose the jog panel",
     Stop.SHUTDOWN: "Start myoteleop again",
     Stop.EMG_MISMATCH: _RETRAIN,
-    **dict.fromkeys((Stop.EMG_SILENT, Stop.IMU_SILENT, Stop.ARMBAND_SILENT), _BAND),
+    **dict.fromkeys(BAND_SILENCES, _BAND),
     **dict.fromkeys((Stop.EMG_FROZEN, Stop.IMU_FROZEN, Stop.EMG_SATURATED), _SEAT),
     **dict.fromkeys((Stop.LATE_INPUT, Stop.CLOCK_JUMP, Stop.STALLED), _BUSY),
     **dict.fromkeys((Stop.INVALID_INPUT, Stop.MAPPER_SILENT, Stop.BRIDGE_SILENT, Stop.WATCHDOG_SILENT), _RESTART),

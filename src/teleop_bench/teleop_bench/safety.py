@@ -14,7 +14,7 @@ import psutil
 
 from teleop_bench.load import busy
 from teleop_bench.rig import Rig
-from teleop_common.stops import Stop
+from teleop_common.stops import BAND_SILENCES, Stop
 from teleop_common.telling import ENDING_S, SHUTDOWN_S
 
 # Targets: for silence or a frozen node, for a death, for stale joint states, and for any other fault.
@@ -98,9 +98,8 @@ def _alive(process: psutil.Process) -> bool:
         return False
 
 
-_SILENT = (Stop.ARMBAND_SILENT, Stop.EMG_SILENT, Stop.IMU_SILENT)
 _DEATHS = {
-    "armband": _SILENT,
+    "armband": BAND_SILENCES,
     "mapper": (Stop.MAPPER_SILENT, Stop.SHUTDOWN),
     "kinova_bridge": (Stop.BRIDGE_SILENT, Stop.SHUTDOWN),
     "watchdog": (Stop.WATCHDOG_SILENT, Stop.STALLED),
@@ -108,10 +107,10 @@ _DEATHS = {
 _TOGGLE, _RAISE = "arm_simulator/toggle_joint_states", "arm_simulator/raise_fault"
 FAULTS = (
     *(
-        Fault(stop.word, partial(_band, {stop.word}), (stop,), SILENCE_S if stop in _SILENT else TARGET_S)
+        Fault(stop.word, partial(_band, {stop.word}), (stop,), SILENCE_S if stop in BAND_SILENCES else TARGET_S)
         for stop in (Stop.EMG_SILENT, Stop.IMU_SILENT, Stop.EMG_FROZEN, Stop.IMU_FROZEN, Stop.EMG_SATURATED)
     ),
-    Fault("armband_silent", partial(_band, {"emg_silent", "imu_silent"}), _SILENT, SILENCE_S),
+    Fault("armband_silent", partial(_band, {"emg_silent", "imu_silent"}), BAND_SILENCES, SILENCE_S),
     Fault("joint_states_stale", partial(_services, _TOGGLE, _TOGGLE), (Stop.JOINT_STATES_STALE,), STALE_S),
     Fault("robot_fault", partial(_services, _RAISE, "reset_fault"), (Stop.ROBOT_FAULT,)),
     Fault("stop_requested", partial(_services, "stop", ""), (Stop.STOP_REQUESTED,)),

@@ -62,6 +62,7 @@ class Reported:
 
 
 Reason = Stop | Reported
+BAND_SILENCES = (Stop.ARMBAND_SILENT, Stop.EMG_SILENT, Stop.IMU_SILENT)
 
 
 def explain(word: str) -> str:
@@ -72,5 +73,4 @@ def explain(word: str) -> str:
 
 def is_pause(word: str, armed: bool) -> bool:
     """Whether this is a silence that has not yet disarmed, after which the arm may go on by itself."""
-    silences = (Stop.ARMBAND_SILENT, Stop.EMG_SILENT, Stop.IMU_SILENT, Stop.BRIDGE_SILENT)
-    return armed and any(word == stop.word for stop in silences)
+    return armed and any(word == stop.word for stop in (*BAND_SILENCES, Stop.BRIDGE_SILENT))

@@ -3,7 +3,7 @@
 import time
 
 from teleop_common.node import TeleopNode
-from teleop_common.stops import Stop
+from teleop_common.stops import Stop, is_pause
 
 # Nodes start and end one after another. A fault is told only once they have had this long to find each other,
 # and only if this node has outlived it by this long.
@@ -25,9 +25,12 @@ class Teller:
         self._timer = node.every(ENDING_S / 4, self._tell_due)
         self._timer.cancel()
 
-    def say(self, line: str, reason: str = "", news: bool = False) -> None:
-        """`reason` is why the arm stands still, if it does. A line with other `news` is not held back for that."""
-        if line == self._last or self._over:
+    def say(self, line: str, reason: str = "", news: bool = False, armed: bool = False) -> None:
+        """`reason` is why the arm stands still, if it does. A line with other `news` is not held back for that.
+
+        Any radio pauses now and then, so a silence that leaves it `armed` is not told.
+        """
+        if line == self._last or self._over or (is_pause(reason, armed) and not news):
             return
         self._last, now_s = line, time.monotonic()
         if now_s < self._starting_until_s:
