@@ -45,6 +45,8 @@ class Outcome:
     named: bool
     # With the fault mended and the squeeze still held, it neither moved nor could be armed.
     stayed: bool
+    # The processor time that a virtual machine's host withheld while the stop was watched. No priority helps there.
+    stolen_s: float
 
 
 @contextmanager
@@ -140,9 +142,11 @@ def inject(rig: Rig, fault: Fault, watch_s: float = WATCH_S) -> Outcome:
         observer.wait(random.uniform(0.1, 0.5))
         if rig.moving:
             break
+    stolen_before_s = psutil.cpu_times().steal
     said, speed, began_s = len(rig.log), rig.sent[-1].speed, time.monotonic()
     with fault.during(rig):
         observer.wait(watch_s)
+        stolen_s = psutil.cpu_times().steal - stolen_before_s
         named = observer.wait(TOLD_S, lambda: any(reason.word in rig.log[said:] for reason in fault.reasons))
         after = [sent for sent in rig.sent if sent.time_s > began_s]
         mended_s, observer.teleop = time.monotonic(), None
@@ -162,7 +166,8 @@ def inject(rig: Rig, fault: Fault, watch_s: float = WATCH_S) -> Outcome:
     times_s = [began_s, *(sent.time_s for sent in after[: lasting + 1])]
     speeds = [speed, *(sent.speed for sent in after)]
     travel_m = sum((b - a) * v for (a, b), v in zip(pairwise(times_s), speeds, strict=False))
-    return Outcome(times_s[-1] - began_s if lasting < len(after) else float("inf"), travel_m, named, stayed)
+    time_to_zero_s = times_s[-1] - began_s if lasting < len(after) else float("inf")
+    return Outcome(time_to_zero_s, travel_m, named, stayed, stolen_s)
 
 
 def run(trials: int) -> bool:
@@ -185,4 +190,6 @@ def _measure(rig: Rig, fault: Fault, trials: int) -> bool:
     met = worst_s <= fault.target_s and named == stayed == trials
     figures = f"{fault.target_s * 1000:10.0f}{worst_s * 1000:10.0f}{worst_m * 1000:10.1f}{named:7}{stayed:8}"
     print(f"{fault.name:24}{figures}{'' if met else '  MISSED'}", flush=True)
+    for late in (o for o in outcomes if o.time_to_zero_s > fault.target_s):
+        print(f"  one trial took {late.time_to_zero_s * 1000:.0f} ms; a host withheld {late.stolen_s * 1000:.0f} ms")
     return met
