@@ -241,8 +241,9 @@ class Workspace:
         if not self.sourced:
             # With no paths compiled in, the same libraries can go into a wheel.
             command += ["-GNinja", "-DCMAKE_SKIP_RPATH=ON"]
+            command += [f"-DCMAKE_PROJECT_INCLUDE={ROOT / 'tools' / 'together.cmake'}"]
         if stale:
-            what = ", ".join(stale) if len(stale) < 4 else f"{len(stale)} packages, which takes about a minute"
+            what = ", ".join(stale) if len(stale) < 4 else f"{len(stale)} packages, which takes a minute or two"
             self.call(f"building {what}", [command], self.environment({}))
 
     def installed_paths(self) -> dict[str, list[str]]:
