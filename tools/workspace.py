@@ -29,7 +29,7 @@ UNDO = "MYOTELEOP_OUTER_ENVIRONMENT"
 RUN_SCRIPT = "MYOTELEOP_RUN_SCRIPT"
 # The requirements that wait until something other than the demo is run.
 LATER = ("check.in", "bands.in")
-MAX_JOBS = 4
+JOBS = min(os.cpu_count() or 1, 4)
 CONSOLE = ROOT / "src" / "operator_console"
 # npm writes this last.
 INSTALLED_SCRIPTS = "node_modules/.package-lock.json"
@@ -206,7 +206,7 @@ class Workspace:
         # This one is replaced, which must not happen while another pip is looking.
         if first := [line for line in lines if package_name(line) == "setuptools"]:
             self.call("updating setuptools", [[*pip, "--no-deps", *first]], self.outer)
-        rest, jobs = [line for line in lines if line not in first], min(os.cpu_count() or 1, MAX_JOBS) + 1
+        rest, jobs = [line for line in lines if line not in first], JOBS + 1
         self.call(doing, [[*pip, "--no-deps", *rest[n::jobs]] for n in range(jobs)], self.outer)
 
     def install_scripts(self) -> None:
@@ -236,7 +236,7 @@ class Workspace:
         command = [self.python, "-m", "colcon", "--log-base", self.home / "log", "build", "--symlink-install"]
         command += ["--build-base", self.home / "build", "--install-base", self.install]
         command += ["--paths", *packages, "--metas", ROOT / "colcon.meta", "--packages-select", *stale]
-        command += ["--parallel-workers", str(min(os.cpu_count() or 1, MAX_JOBS) + 1)]
+        command += ["--parallel-workers", str(JOBS + 1)]
         command += ["--cmake-args", f"-DPython3_EXECUTABLE={self.python}", "-DBUILD_TESTING=OFF"]
         if not self.sourced:
             # With no paths compiled in, the same libraries can go into a wheel.
@@ -244,7 +244,8 @@ class Workspace:
             command += [f"-DCMAKE_PROJECT_INCLUDE={ROOT / 'tools' / 'together.cmake'}"]
         if stale:
             what = ", ".join(stale) if len(stale) < 4 else f"{len(stale)} packages, which takes a minute or two"
-            self.call(f"building {what}", [command], self.environment({}))
+            # Without MAKEFLAGS colcon limits the load, and the last package builds on one core.
+            self.call(f"building {what}", [command], {"MAKEFLAGS": f"-j{JOBS}"} | self.environment({}))
 
     def installed_paths(self) -> dict[str, list[str]]:
         """What colcon's set-up script adds to each search path. Kept, since sourcing it is slow."""
