@@ -11,7 +11,7 @@ from rclpy.serialization import deserialize_message, serialize_message
 from teleop_common import messages
 from teleop_common.errors import InputError
 from teleop_common.signals import EmgBlock, Origin
-from teleop_common.wire import pack_numbers
+from teleop_common.wire import Wire, pack_numbers
 
 WIRES = [messages.EMG, messages.IMU, messages.TWIST, messages.TELEOP_STATE, messages.ARM_STATE, messages.JOINTS]
 each_wire = pytest.mark.parametrize("wire", WIRES, ids=lambda wire: wire.kind.__name__)
@@ -45,6 +45,32 @@ def test_both_ways_agree_with_rclpy_whatever_the_lengths(wire):
         values = [seconds + nanoseconds * 1e-9, *rest]
         assert deserialize_message(wire.pack(*values), wire.kind) == message
         np.testing.assert_equal(wire.unpack(serialize_message(message)), values)
+
+
+def test_a_message_as_long_as_the_last_is_not_taken_to_have_its_names_or_lengths():
+    one, two = np.ones(1), np.arange(2.0)
+    sent = [(("a", "b"), two, one), (("b", "a"), two, one), (("b", "a"), one, two)]
+    packed = [messages.JOINTS.pack(1.0, "", *values, one) for values in sent]
+    assert len(packed[0]) == len(packed[1]) == len(packed[2])
+    for values, data in zip(sent, packed, strict=True):
+        np.testing.assert_equal(messages.JOINTS.unpack(data)[2:5], values)
+
+
+@each_wire
+def test_what_came_before_never_changes_how_a_damaged_message_is_read(wire):
+    def outcome(reader, data):
+        try:
+            return reader.unpack(data)
+        except InputError:
+            return "refused"
+
+    seconds, _, *rest = scramble(wire.kind(), random.Random(2))
+    sound = wire.pack(seconds, *rest)
+    for at in range(4, len(sound)):
+        for flipped in (1, 4, 0x80):
+            damaged = sound[:at] + bytes([sound[at] ^ flipped]) + sound[at + 1 :]
+            wire.unpack(sound)
+            np.testing.assert_equal(outcome(wire, damaged), outcome(Wire(wire.kind), damaged))
 
 
 def test_a_block_of_emg_comes_through_with_all_its_channels():

@@ -8,6 +8,7 @@ import struct
 from collections.abc import Iterator, Sequence
 from functools import lru_cache, reduce
 from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ _COUNTED = (_TEXT, _TEXTS, *_ARRAYS)
 _CODES = {"boolean": "?", "uint8": "B", "uint16": "H", "int32": "i", "uint32": "I", "uint64": "Q", "double": "d"}
 _CODES["double[9]"] = 9 * "d"
 _COUNT = struct.Struct("<I")
+_FORMS_KEPT = 100
 
 
 def _leaves(message: Any) -> Iterator[str]:
@@ -44,28 +46,72 @@ def _appended(body: bytes, part: str, value: Any) -> bytes:
     body += bytes(-len(body) % 4)
     if part == _TEXT:
         return body + _COUNT.pack(len(data := value.encode() + b"\0")) + data
-    body += _COUNT.pack(count := np.size(value))
     if part == _TEXTS:
-        return reduce(lambda body, text: _appended(body, _TEXT, text), value, body)
-    kind = _ARRAYS[part]
+        return reduce(lambda body, text: _appended(body, _TEXT, text), value, body + _COUNT.pack(len(value)))
+    kind, body = _ARRAYS[part], body + _COUNT.pack(count := value.size)
     return body + bytes(-len(body) % kind.itemsize * bool(count)) + value.astype(kind).tobytes()
 
 
-def _counted(body: bytes, at: int, part: str) -> tuple[Any, int]:
-    """Such a value, and where it ends."""
-    at += -at % 4 + _COUNT.size
-    [count] = _COUNT.unpack_from(body, at - _COUNT.size)
+def _count_at(body: bytes, at: int) -> tuple[int, int]:
+    """The next count, and where it ends."""
+    at += -at % 4
+    return _COUNT.unpack_from(body, at)[0], at + _COUNT.size
+
+
+def _texts_at(body: bytes, at: int, part: str) -> tuple[Any, int]:
+    """The next text or sequence of texts, and where it ends."""
+    count, at = _count_at(body, at)
     if part == _TEXT:
         return body[at : at + count - 1].decode(), at + count
-    if part == _TEXTS:
-        texts = []
-        for _ in range(count):
-            text, at = _counted(body, at, _TEXT)
-            texts.append(text)
-        return texts, at
-    kind = _ARRAYS[part]
-    at += -at % kind.itemsize * bool(count)
-    return np.frombuffer(body, kind, count, at), at + count * kind.itemsize
+    texts = []
+    for _ in range(count):
+        text, at = _texts_at(body, at, _TEXT)
+        texts.append(text)
+    return tuple(texts), at
+
+
+class _Form:
+    """Where the values lie in any message with this one's texts and lengths, as a topic's next one usually has."""
+
+    def __init__(self, parts: Sequence[str], body: bytes) -> None:
+        layout, marks, at, slot = "<", [], 0, 0
+        # By their places among the values.
+        self._texts: list[tuple[int, Any]] = []
+        self._arrays: list[tuple[int, np.dtype[Any]]] = []
+        for part in parts:
+            start = at
+            if part in _ARRAYS:
+                kind, (count, at) = _ARRAYS[part], _count_at(body, at)
+                marks.append(slice(at - _COUNT.size, at))
+                self._arrays.append((slot, kind))
+                at += -at % kind.itemsize * bool(count)
+                layout += f"{at - start}x{count * kind.itemsize}s"
+                at += count * kind.itemsize
+            elif part in _COUNTED:
+                texts, at = _texts_at(body, at, part)
+                marks.append(slice(start + -start % 4, at))
+                self._texts.append((slot, texts))
+                layout += f"{at - start}x0s"
+            else:
+                layout += (run := _run(part, at % 8)).format[1:]
+                at += run.size
+            slot += 1 if part in _COUNTED else len(part)
+        if at > len(body):
+            raise ValueError("it is cut short")
+        self._layout, self._marks_of = struct.Struct(layout), itemgetter(*marks)
+        self._marks = self._marks_of(body)
+
+    def fits(self, body: bytes) -> bool:
+        """Asked of a message of the same size."""
+        return self._marks_of(body) == self._marks
+
+    def read(self, body: bytes) -> list[Any]:
+        values = list(self._layout.unpack_from(body))
+        for slot, texts in self._texts:
+            values[slot] = texts
+        for slot, kind in self._arrays:
+            values[slot] = np.frombuffer(values[slot], kind)
+        return values
 
 
 def pack_numbers(values: Sequence[float]) -> bytes:
@@ -79,6 +125,7 @@ class Wire:
     def __init__(self, kind: Any) -> None:
         self.kind = kind
         self._parts: list[str] = []
+        self._forms: dict[int, _Form] = {}
         for counted, run in groupby(_leaves(kind()), _COUNTED.__contains__):
             leaves = list(run)
             self._parts += leaves if counted else ["".join(_CODES[leaf] for leaf in leaves)]
@@ -97,22 +144,16 @@ class Wire:
 
     def unpack(self, data: bytes) -> list[Any]:
         """Raises InputError for bytes that are no such message."""
-        values: list[Any] = []
         try:
             if data[:2] != _HEAD[:2]:
                 data = serialize_message(deserialize_message(data, self.kind))
-            at, body = 0, data[len(_HEAD) :]
-            for part in self._parts:
-                if part in _COUNTED:
-                    value, at = _counted(body, at, part)
-                    values.append(value)
-                else:
-                    run = _run(part, at % 8)
-                    values += run.unpack_from(body, at)
-                    at += run.size
-            if at > len(body):
-                raise ValueError("it is cut short")
+            size = len(body := data[len(_HEAD) :])
+            if not ((form := self._forms.get(size)) and form.fits(body)):
+                if len(self._forms) > _FORMS_KEPT:
+                    self._forms.clear()
+                form = self._forms[size] = _Form(self._parts, body)
         except (struct.error, ValueError, RuntimeError) as error:
             raise InputError(f"a {self.kind.__name__} message is damaged: {error}") from None
+        values = form.read(body)
         values[:2] = [values[0] + values[1] * 1e-9]
         return values
