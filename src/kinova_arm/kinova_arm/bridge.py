@@ -167,7 +167,7 @@ class Bridge:
         self._limiter.foresee(self.robot.posture, self.robot.gripper or 0.0)
 
     def may_switch(self, now: Instant) -> bool:
-        """Must be asked at every step. A motion may be too young or too slow to show, and a switch blocks its zero."""
+        """A motion may be too young or too slow to show, and a switch blocks its zero."""
         return self.robot.still(now) and now.steady_s - self._commanded_at_s >= STILL_S
 
     def _towards_home(self) -> Array:

@@ -164,7 +164,7 @@ class BridgeNode(TeleopNode):
             self._gripper.move_to(output.gripper_goal, now.steady_s)
         driving = bridge.armed and not output.stop
         self._handing_back &= not driving
-        if bridge.may_switch(now) and self._settings.output == "kortex" and (driving or self._handing_back):
+        if self._settings.output == "kortex" and (driving or self._handing_back) and bridge.may_switch(now):
             controllers.switch(to_twist=driving)
         self._fill.reset()
         self._tell(output, now)

@@ -9,7 +9,6 @@ import numpy as np
 from kinova_arm.kinematics import Chain, Posture
 from kinova_arm.models import GRIPPER_CLOSED
 from kinova_arm.settings import BridgeSettings
-from teleop_common.signals import Array
 from teleop_common.stops import Stop
 from teleop_common.timing import Freshness, Instant
 
@@ -25,7 +24,7 @@ class RobotFeedback:
         self._one_joint_more = f"{settings.joint_prefix}joint_{len(self._names) + 1}"
         self._joints = Freshness(settings.timeout_s)
         self._faults = Freshness(FAULT_TIMEOUT_S, grace_s=0.0)
-        self._angles: Array = np.zeros(len(self._names))
+        self._angles = [0.0] * len(self._names)
         self._posture: Posture | None = None
         self._rest_angles, self._moved_at_s = self._angles, math.inf
         self._flaw: Stop | None = None
@@ -44,12 +43,21 @@ class RobotFeedback:
             self.gripper = min(max(opening / GRIPPER_CLOSED, 0.0), 1.0)
         if self._names[0] not in joints:
             return  # Another robot's, or a gripper's own.
-        if self._one_joint_more in joints or not all(name in joints for name in self._names):
+        angles = [joints[name] for name in self._names if name in joints]
+        if self._one_joint_more in joints or len(angles) < len(self._names):
             self._flaw = Stop.WRONG_ROBOT
-        elif not all(math.isfinite(joints[name]) for name in self._names):
+        elif not all(map(math.isfinite, angles)):
             self._flaw = Stop.INVALID_INPUT
-        elif self._joints.admit(stamp_s, now):
-            self._angles, self._posture, self._flaw = np.array([joints[name] for name in self._names]), None, None
+        else:
+            self._take(angles, stamp_s, now)
+
+    def _take(self, angles: list[float], stamp_s: float, now: Instant) -> None:
+        unseen = self.stale(now)
+        if self._joints.admit(stamp_s, now):
+            self._angles, self._posture, self._flaw = angles, None, None
+            turns = map(sub, angles, self._rest_angles)
+            if unseen or any(abs(math.remainder(turn, math.tau)) > STILL_RAD for turn in turns):
+                self._rest_angles, self._moved_at_s = angles, now.steady_s
 
     def on_fault(self, faulted: bool, now: Instant) -> None:
         self._faults.touch(now)
@@ -66,19 +74,14 @@ class RobotFeedback:
 
     @property
     def posture(self) -> Posture:
-        self._posture = self._posture or self._chain.posture(self._angles)
+        self._posture = self._posture or self._chain.posture(np.array(self._angles))
         return self._posture
 
     def stale(self, now: Instant) -> bool:
         return self._joints.stale(now)
 
     def still(self, now: Instant) -> bool:
-        """Must be asked at every step."""
-        turns = map(sub, self._angles.tolist(), self._rest_angles.tolist())
-        moved = any(abs(math.remainder(turn, math.tau)) > STILL_RAD for turn in turns)
-        if moved or math.isinf(self._moved_at_s) or self.stale(now):
-            self._rest_angles, self._moved_at_s = self._angles, now.steady_s
-        return now.steady_s - self._moved_at_s >= STILL_S
+        return not self.stale(now) and now.steady_s - self._moved_at_s >= STILL_S
 
     def problem(self, now: Instant) -> Stop | None:
         if self._flaw or self._faulted:

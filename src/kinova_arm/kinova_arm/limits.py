@@ -52,8 +52,12 @@ class Limiter:
         self._settings, self._chain, self._guard, model = settings, chain, guard, settings.model
         self._linear = min(settings.max_linear_speed, model.max_linear_speed)
         self._angular = min(settings.max_angular_speed, model.max_angular_speed)
+        self._joint_speed = model.max_joint_speed
         self._low, self._high = settings.box
-        self._reach = [joint.limit - settings.joint_margin for joint in model.joints]
+        # Of each joint that has a limit, by its place.
+        self._reaches = {
+            n: joint.limit - settings.joint_margin for n, joint in enumerate(model.joints) if joint.limit < math.inf
+        }
         self._last: Array = np.zeros(6)
 
     def halt(self) -> None:
@@ -90,19 +94,14 @@ class Limiter:
     def _joint_space_scale(self, twist: Array, posture: Posture) -> tuple[float, str]:
         """One factor for the whole twist, so that slowing never changes its direction."""
         rates = posture.joint_rates(twist)
-        fastest = max(map(abs, rates.tolist()))
+        fastest = max(map(abs, each := rates.tolist()))
         if fastest < 1e-9:
             return 1.0, ""
-        soonest_s = min(
-            max(reach - math.copysign(1, rate) * math.remainder(angle, math.tau), 0.0) / abs(rate)
-            for reach, angle, rate in zip(self._reach, posture.angles.tolist(), rates.tolist(), strict=True)
-            if abs(rate) > 1e-3 * fastest
-        )
-        scales = [
-            (1.0, ""),
-            (self._settings.model.max_joint_speed / fastest, "joint_speed"),
-            (soonest_s / APPROACH_S, "joint_limit"),
-        ]
+        scales, angles = [(1.0, ""), (self._joint_speed / fastest, "joint_speed")], posture.angles.tolist()
+        for n, reach in self._reaches.items():
+            if abs(rate := each[n]) > 1e-3 * fastest:
+                room = reach - math.copysign(1, rate) * math.remainder(angles[n], math.tau)
+                scales.append((max(room, 0.0) / abs(rate) / APPROACH_S, "joint_limit"))
         dexterity = posture.dexterity()
         if dexterity > FAR_FROM_SINGULAR:
             return min(scales)
