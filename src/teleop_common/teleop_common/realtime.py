@@ -10,8 +10,9 @@ from dataclasses import dataclass
 
 from teleop_common.parameters import Settings, parameter
 
-# The nearer to the arm, the higher. ros2_control's own loop has 50, and the simulator stands for that.
-PRIORITIES = {"mapper": 41, "armband": 42, "kinova_bridge": 43, "watchdog": 44, "arm_simulator": 45}
+# Below the 50 of ros2_control's loop. Equals do not push each other off a core in mid-step, which costs processor
+# time. Only the watchdog may, so that no busy node can silence it.
+PRIORITIES = {"armband": 43, "mapper": 43, "kinova_bridge": 43, "arm_simulator": 43, "watchdog": 44}
 FIX = (
     'run `echo "$USER - rtprio 50" | sudo tee /etc/security/limits.d/myoteleop.conf` and log in again; '
     "in Docker, pass --ulimit rtprio=50"
