@@ -6,7 +6,6 @@ from helpers import at
 from kinova_arm.bridge import GRIPPER_LEAD, Bridge
 from kinova_arm.limits import MIN_DEXTERITY
 from kinova_arm.models import ARMS
-from kinova_arm.watchdog_node import tick_for
 from teleop_common.errors import InputError
 from teleop_common.poses import pose_error
 from teleop_common.stops import Stop
@@ -150,6 +149,14 @@ def test_controllers_are_not_switched_until_even_an_unseen_motion_has_had_its_ze
     assert allowed[19] and not any(allowed[20:33]) and allowed[-1]
 
 
+def test_an_arm_that_was_out_of_sight_must_be_seen_still_again_before_a_switch():
+    cell, allowed = Cell(), []
+    for cell.joints, seconds in [(True, 0.3), (False, 0.2), (True, 0.1), (True, 0.2)]:
+        cell.run(seconds)
+        allowed.append(cell.bridge.may_switch(at(cell.time_s)))
+    assert allowed == [True, False, False, True]
+
+
 def test_the_gripper_goes_little_further_once_commands_stop():
     cell = Cell()
     cell.rate = 2.0
@@ -193,12 +200,6 @@ def test_go_home_is_cancelled_and_refused_by_a_squeeze_or_any_stop(name, value):
     assert not cell.run(0.5).any()
     with pytest.raises(InputError):
         cell.bridge.go_home(at(cell.time_s))
-
-
-@pytest.mark.parametrize("hold_s", [0.05, 0.062, 0.075, 0.11, 0.13, 0.2, 1.0])
-def test_the_watchdog_ticks_just_after_any_hold_and_no_oftener_than_commands_come(hold_s):
-    tick_s = tick_for(hold_s)
-    assert tick_s > 0.02 and tick_s - hold_s % tick_s < 0.006
 
 
 @pytest.mark.parametrize("name", ["mapper", "watchdog"])

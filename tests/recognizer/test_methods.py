@@ -64,6 +64,18 @@ def test_chunk_size_never_changes_the_events_and_none_uses_the_future(segmenter)
     assert list(recognize([EmgBlock(0, samples[:until], 200.0)], profile)) == whole[:3]
 
 
+@pytest.mark.parametrize("segmenter", SEGMENTERS)
+def test_no_segment_comes_while_the_segmenter_says_that_none_can(segmenter):
+    finder, samples = trained("shin", segmenter).segmenter(), stream_for(segmenter)
+    not_before, found = 0, 0
+    for index in range(len(samples)):
+        not_before = max(not_before, index + round(200 * finder.undecided_for_s))
+        if finder.push(EmgBlock(index, samples[index : index + 1], 200.0)):
+            found += 1
+            assert index + 1 == not_before
+    assert found >= len(SCRIPT)
+
+
 def test_the_trigger_buzzes_after_a_fist_and_ignores_a_gesture_without_one():
     profile = trained("default", "trigger")
     segmenter = profile.segmenter()

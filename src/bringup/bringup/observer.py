@@ -16,6 +16,7 @@ from std_srvs.srv import Trigger
 from bringup.transport import DISCOVERY_S, RANGE, transport
 from teleop_common import messages
 from teleop_common.node import SPIN_S, Executor
+from teleop_common.processes import closing_deadline
 
 SERVICES = ("arm", "disarm", "calibrate_direction", "stop", "go_home", "reset_fault", "hand_back")
 
@@ -49,8 +50,9 @@ class Observer:
 
     def __exit__(self, *_: object) -> None:
         self._executor.shutdown()
-        self.node.destroy_node()
-        self._context.try_shutdown()
+        with closing_deadline():
+            self.node.destroy_node()
+            self._context.try_shutdown()
 
     def listen(self, kind: Any, topic: str, callback: Callable[[Any], None]) -> None:
         # rclpy inspects its callbacks, which fails for built-in ones such as list.append.

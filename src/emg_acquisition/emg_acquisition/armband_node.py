@@ -1,5 +1,6 @@
 """The `armband` node: raw EMG and forearm motion from a band, a recording or the synthetic forearm."""
 
+import math
 import threading
 from contextlib import suppress
 from dataclasses import asdict
@@ -26,7 +27,7 @@ FRAME = "armband"
 # Time for the last gesture to be classified and shown before a finished replay ends.
 DRAIN_S = 1.0
 # Longer saves processor time, and delays the buzz for a change of state.
-LIVE_TICK_S = 0.1
+STATE_S = 0.1
 
 
 class Armband(TeleopNode):
@@ -46,8 +47,9 @@ class Armband(TeleopNode):
         self._counted_from_s = self._since_s = self.now().steady_s
         self._states: Inbox | None = None
         self._last_state: Any = None
+        self._looked_s = -math.inf
         self._last_problem = ""
-        # A real band's thread publishes each IMU sample as it arrives. The timer covers the rest.
+        # A real band's own threads publish, as its samples arrive.
         self._publishing = threading.Lock()
         with self._publishing:
             self._source = open_source(self._settings, self._publish)
@@ -60,7 +62,8 @@ class Armband(TeleopNode):
             self.create_subscription(Empty, "buzz", lambda _: self._source.buzz(Buzz.SHORT), messages.EVENTS)
         elif self.get_parameter("use_sim_time").value:
             self._clock_out = self.create_publisher(Clock, "/clock", messages.LATEST)
-        self.every(LIVE_TICK_S if self._source.origin is Origin.LIVE else TICK_S, self._tick)
+        if not self._source.wakes:
+            self.every(TICK_S, self._publish)
         self.every(1.0, self._diagnose)
 
     def _relay_imu(self, topic: str) -> None:
@@ -73,13 +76,6 @@ class Armband(TeleopNode):
         if self.resolve_topic_name(topic) != self._imu.topic_name:  # Or the mapper hears it already.
             self.hear(Imu, topic, heard, messages.READ_STREAM)
 
-    def _tick(self) -> None:
-        self._publish()
-        if self._states and (data := self._states.newest()):
-            with suppress(InputError):
-                _, _, armed, _, mode, speed, *_, reason = messages.TELEOP_STATE.unpack(data)
-                self._on_state((armed, mode, speed), reason)
-
     def _publish(self) -> None:
         with self._publishing:
             self._publish_due()
@@ -90,11 +86,15 @@ class Armband(TeleopNode):
             now = Instant(now.steady_s, self._source.recorded_at(now.steady_s))
             self._clock_out.publish(Clock(clock=messages.to_stamp(now.clock_s)))
         if self._source.finished:
-            self.finished = now.steady_s - self._since_s > DRAIN_S
+            if now.steady_s - self._since_s > DRAIN_S:
+                self.finish()
         elif not (self._closed or self._awaited):
             self._since_s = now.steady_s
             for taken_s, signal in self._source.read(now.steady_s):
                 self._send(signal, max(0.0, now.clock_s - (now.steady_s - taken_s)))
+            if self._states and now.steady_s - self._looked_s >= STATE_S:
+                self._looked_s = now.steady_s
+                self._look_at_state(self._states)
 
     def _send(self, signal: EmgBlock | ImuSample, stamp_s: float) -> None:
         if isinstance(signal, EmgBlock):
@@ -116,6 +116,12 @@ class Armband(TeleopNode):
         except InputError as error:
             self.get_logger().warning(str(error))
 
+    def _look_at_state(self, states: Inbox) -> None:
+        if data := states.newest():
+            with suppress(InputError):
+                _, _, armed, _, mode, speed, *_, reason = messages.TELEOP_STATE.unpack(data)
+                self._on_state((armed, mode, speed), reason)
+
     def _on_state(self, state: tuple[bool, str, float], reason: str) -> None:
         last, self._last_state = self._last_state or state, state
         if last[0] and not state[0] and reason != Stop.DISARMED.word:
@@ -124,6 +130,7 @@ class Armband(TeleopNode):
             self._source.buzz(Buzz.SHORT)
 
     def _diagnose(self) -> None:
+        self._publish()  # A band that has fallen silent may still be able to buzz.
         now_s = self.now().steady_s
         rates = {name: f"{count / max(now_s - self._counted_from_s, 1e-3):.1f}" for name, count in self._counts.items()}
         self._counts, self._counted_from_s = dict.fromkeys(self._counts, 0), now_s

@@ -1,7 +1,7 @@
 """The `segmenter` node: catches bursts in the EMG, has them classified, and publishes gestures."""
 
 from collections import deque
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode, run
 from teleop_common.signals import UNKNOWN, EmgBlock
 
-# Longer saves processor time, and delays a gesture by half as much on average.
+# The least time between looks at the EMG. Longer saves processor time, and delays a gesture by half as much on average.
 POLL_S = 0.05
 
 
@@ -40,7 +40,7 @@ class Segmenter(TeleopNode):
         self._gestures = self.create_publisher(Gesture, "gestures", messages.KEPT_EVENTS)
         self._classify = self.create_client(ClassifyGesture, "classify_gesture")
         self._emg = self.inbox(Emg, "emg", messages.STREAM)
-        self.every(POLL_S, self._poll)
+        self._next_poll, self._polled_s = self.every(POLL_S, self._poll), self.now().steady_s
         self.every(1.0, self._diagnose)
 
     def _load(self, path: str = "") -> str:
@@ -55,9 +55,8 @@ class Segmenter(TeleopNode):
 
     def _poll(self) -> None:
         blocks: list[tuple[EmgBlock, float]] = []
-        for data in self._emg.take():
-            if not self._profile.gestures:
-                continue
+        arrived = self._emg.take()
+        for data in arrived if self._profile.gestures else ():
             try:
                 block, newest_s, _ = messages.unpack_emg(data)
                 self._profile.check_fits("the EMG topic", block.rate_hz, block.samples.shape[1])
@@ -65,11 +64,19 @@ class Segmenter(TeleopNode):
                 self.get_logger().error(str(error), throttle_duration_sec=5.0)
                 continue
             if blocks and (last := blocks[-1][0]).end_index == block.first_index:  # One long block costs less.
-                block = replace(blocks.pop()[0], samples=np.concatenate([last.samples, block.samples]))
+                block = EmgBlock(last.first_index, np.concatenate([last.samples, block.samples]), last.rate_hz)
+                blocks.pop()
             blocks.append((block, newest_s))
         for block, newest_s in blocks:
             self._on_emg(block, newest_s)
         self._advance()
+        self._sleep(sum(len(block.samples) / block.rate_hz for block, _ in blocks))
+
+    def _sleep(self, heard_s: float) -> None:
+        """Until a gesture could be complete. A replay may get there faster than life."""
+        last_s, self._polled_s = self._polled_s, self.now().steady_s
+        pace = max(1.0, heard_s / max(self._polled_s - last_s, POLL_S))
+        self.put_off(self._next_poll, max(POLL_S, 0.0 if self._queue else self._segmenter.undecided_for_s / pace))
 
     def _on_emg(self, block: EmgBlock, newest_s: float) -> None:
         cues = self._segmenter.cues

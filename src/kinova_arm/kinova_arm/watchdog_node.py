@@ -4,11 +4,11 @@ kortex_driver repeats its last twist for ever, so something must outlive the bri
 the driver's computer.
 """
 
-import math
 import os
 from contextlib import suppress
 
 from gesture_msgs.msg import ArmState
+from rclpy.serialization import serialize_message
 from std_msgs.msg import Bool
 
 from kinova_arm.output import TwistOutput
@@ -19,16 +19,11 @@ from teleop_common.stops import Stop, explain
 from teleop_common.telling import Teller
 from teleop_common.timing import Freshness, hold_after_s
 
-HEARTBEAT_TICKS = 2
-# The least time between ticks. Each message of the bridge puts the next one off.
-QUIET_S = 0.025
-# By this much a whole number of ticks outlasts the silence that holds the arm.
+# Between zeros, while it sends them.
+REPEAT_S = 0.025
+# By this much its wait for the bridge outlasts the silence that holds the arm.
 OVERRUN_S = 0.005
-
-
-def tick_for(hold_s: float) -> float:
-    noticed_s = hold_s + OVERRUN_S
-    return noticed_s / max(1, math.floor(noticed_s / QUIET_S))
+_HEARTBEATS = {holding: serialize_message(Bool(data=holding)) for holding in (False, True)}
 
 
 class Watchdog(TeleopNode):
@@ -38,11 +33,12 @@ class Watchdog(TeleopNode):
         self._bridge = Freshness(settings.timeout_s)
         self._output = TwistOutput(self, settings)
         self._heartbeat = self.create_publisher(Bool, "watchdog_holding", messages.LATEST)
-        self._holding, self._closing, self._ticks = True, False, 0
+        self._holding, self._closing = True, False
         self._teller = Teller(self)
         # Only the arrival matters, so the message is not even decoded.
         self.create_subscription(ArmState, "arm_state", self._on_bridge, messages.READ_LATEST, raw=True)
-        self._fill = self.every(tick_for(hold_after_s(settings.timeout_s)), self._tick)
+        self._patience_s = hold_after_s(settings.timeout_s) + OVERRUN_S
+        self._next_tick = self.every(REPEAT_S, self._tick)
         self._death = Freshness(settings.timeout_s)
         self.on_death_of("kinova_bridge", self._on_death)
 
@@ -52,18 +48,16 @@ class Watchdog(TeleopNode):
 
     def _on_bridge(self, _: bytes) -> None:
         self._bridge.touch(self.now())
-        self._fill.reset()
         self._tick()
 
     def _tick(self) -> None:
         now = self.now()
         silent = not self._death.stale(now) or self._bridge.problem(now, Stop.BRIDGE_SILENT) is not None
         holding = silent or self._closing
-        if holding or self._bridge.paused(now):  # Only holding is told to the bridge, and disarms.
+        if zeroing := holding or self._bridge.paused(now):  # Only holding is told to the bridge, and disarms.
             self._output.send_zero()
-        self._ticks += 1
-        if holding != self._holding or self._ticks % HEARTBEAT_TICKS == 0:
-            self._heartbeat.publish(Bool(data=holding))
+        self._heartbeat.publish(_HEARTBEATS[holding])
+        self.put_off(self._next_tick, REPEAT_S if zeroing else self._patience_s - self._bridge.age_s(now))
         if silent and not self._holding:
             self._teller.say(f"holding the arm still | {explain(Stop.BRIDGE_SILENT.word)}", Stop.BRIDGE_SILENT.word)
         elif self._holding and not holding:

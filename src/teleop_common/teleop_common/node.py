@@ -9,7 +9,6 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
 
@@ -29,7 +28,7 @@ from std_srvs.srv import Trigger
 from teleop_common import lifeline, messages, realtime
 from teleop_common.errors import InputError
 from teleop_common.parameters import Settings
-from teleop_common.processes import LAUNCHER_PID
+from teleop_common.processes import LAUNCHER_PID, closing_deadline
 from teleop_common.stops import Stop
 from teleop_common.timing import Instant
 
@@ -47,8 +46,10 @@ _STEADY = Clock(clock_type=ClockType.STEADY_TIME)
 _LINGER_S = 0.1
 # Always spin with a timeout: without one, the events executor of rclpy 7.1 never returns.
 SPIN_S = 0.08
-# Each return costs a look through all the node's topics and services. A signal ends the spin sooner.
-_LONG_SPIN_S = 0.4
+# Each return costs a look through all the node's topics and services. Any cause to end cuts the spin short.
+_LONG_SPIN_S = 4.0
+# Where the system cannot tell of the launcher's death.
+_LAUNCHER_POLL_S = 0.1
 
 
 class Inbox:
@@ -82,7 +83,8 @@ class TeleopNode(Node):
     def __init__(self, name: str) -> None:
         self._polled: set[Any] = set()
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
-        self.finished = False
+        # Completed by `finish`, which makes the executor return at once.
+        self.ending = Future()
         # For `run` to raise. Raised in a callback, the executor would print it as a crash.
         self.failure: InputError | SystemExit | None = None
         self._diagnostics: Any = None
@@ -135,6 +137,10 @@ class TeleopNode(Node):
         """Of another node in this namespace, if it runs on this computer."""
         self._watched.append((f"{self.get_namespace().rstrip('/')}/{node}", callback))
 
+    def finish(self) -> None:
+        """Have `run` wind this node down. Any thread may call it."""
+        self.ending.set_result(None)
+
     def let_go_of_lifeline(self) -> None:
         """Count as dead from now on."""
         if self._lifeline:
@@ -160,8 +166,14 @@ class TeleopNode(Node):
                     callback()
             except (InputError, SystemExit) as failure:
                 self.failure = failure
+                self.finish()
 
         return self.create_timer(period_s, tick, clock=_STEADY)
+
+    def put_off(self, timer: Any, wait_s: float) -> None:
+        """Gives one of `every`'s timers a new period, from now."""
+        timer.timer_period_ns = round(wait_s * 1e9)
+        timer.reset()
 
     def offer(self, name: str, action: Callable[[], str]) -> None:
         """A Trigger service. `action` returns its reply, or raises InputError to refuse."""
@@ -211,34 +223,39 @@ def _is_ours(name: str) -> bool:
     return name not in ("use_sim_time", "start_type_description_service") and not name.startswith("qos_overrides.")
 
 
-def _hear_signals(launcher: int) -> tuple[list[int], Any]:
-    """The signals that ask the node to end, and a future that completes with the first, or with the
-    death of the launcher.
+def _orphaned(launcher: int) -> bool:
+    return bool(launcher) and os.getppid() != launcher
 
-    Python runs a handler only once the executor returns, so a thread waits for the signal too and
-    completes the future, which makes the executor return at once.
+
+def _hear_signals(launcher: int) -> Any:
+    """A future that completes with the first signal that asks the node to end, or with the death of the launcher.
+
+    Python runs a handler only once the executor returns, so a thread waits for the signal instead.
     """
-    signals: list[int] = []
     signalled = Future()
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), lambda number, _: signals.append(number))
     reader, writer = socket.socketpair()
     writer.setblocking(False)
     signal.set_wakeup_fd(writer.detach(), warn_on_full_buffer=False)
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), lambda *_: None)
 
-    awaited = [reader.fileno()]
-    with suppress(AttributeError, OSError):  # Without it, `run` notices a little later.
-        awaited += [os.pidfd_open(launcher)] if launcher else []
+    awaited: list[Any] = [reader]
+    poll_s = None
+    if launcher:
+        try:
+            awaited.append(os.pidfd_open(launcher))
+        except (AttributeError, OSError):
+            poll_s = _LAUNCHER_POLL_S
 
     def listen() -> None:
-        ready = select.select(awaited, [], [])[0]
-        signals.append(reader.recv(1)[0] if reader.fileno() in ready else signal.SIGTERM)
+        while not (_orphaned(launcher) or select.select(awaited, [], [], poll_s)[0]):
+            pass
         signalled.set_result(None)
         threading.Event().wait()  # Keeps the socket open for later signals.
 
     threading.Thread(target=listen, daemon=True).start()
-    return signals, signalled
+    return signalled
 
 
 def run(make: Callable[[], TeleopNode], patience_s: float = 2.0) -> None:
@@ -253,7 +270,7 @@ def run(make: Callable[[], TeleopNode], patience_s: float = 2.0) -> None:
 
 def _run(make: Callable[[], TeleopNode], patience_s: float) -> None:
     launcher = int(os.environ.get(LAUNCHER_PID, 0))
-    signals, signalled = _hear_signals(launcher)
+    signalled = _hear_signals(launcher)
     # rclpy's own handlers would close the context before the last zero twist is sent.
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     executor = Executor()
@@ -262,14 +279,15 @@ def _run(make: Callable[[], TeleopNode], patience_s: float) -> None:
         executor.add_node(node)
         gc.freeze()  # A full collection of everything imported would pause control for tens of milliseconds.
         node.begin(executor)
+        signalled.add_done_callback(lambda _: node.finish())
         try:
-            while not (signals or node.finished or (launcher and os.getppid() != launcher)):
-                executor.spin_until_future_complete(signalled, _LONG_SPIN_S)
-                if node.failure:
-                    raise node.failure
+            while not node.ending.done():
+                executor.spin_until_future_complete(node.ending, _LONG_SPIN_S)
+            if node.failure:
+                raise node.failure
         finally:
             node.wind_down()
-        if launcher and os.getppid() != launcher:
+        if _orphaned(launcher):
             node.get_logger().warning(f"{Stop.SHUTDOWN.word}: its launcher has died")
         began = time.monotonic()
         while node.lingers and (
@@ -278,8 +296,10 @@ def _run(make: Callable[[], TeleopNode], patience_s: float) -> None:
             executor.spin_once(SPIN_S)
         realtime.set_priority(0)
         executor.shutdown()
-        node.destroy_node()
+        with closing_deadline():
+            node.destroy_node()
     finally:
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, signal.SIG_IGN)  # ros2 launch may signal twice, the second time during exit.
-        rclpy.try_shutdown()
+        with closing_deadline():
+            rclpy.try_shutdown()

@@ -7,12 +7,28 @@ from contextlib import contextmanager
 
 # A node that finds this set ends as soon as that process is no longer its parent.
 LAUNCHER_PID = "MYOTELEOP_LAUNCHER_PID"
+CLOSING_S = 4.0
 
 
 def node_environment() -> dict[str, str]:
     """Variables that a launcher adds for each node it starts."""
     # The matrices are tiny, so BLAS threads would only spin.
     return {LAUNCHER_PID: str(os.getpid()), "OPENBLAS_NUM_THREADS": "1"}
+
+
+@contextmanager
+def closing_deadline() -> Iterator[None]:
+    """The system ends this process if it overstays. Fast DDS, closed just as another program comes or goes, can
+    spin for ever, and no Python runs meanwhile.
+    """
+    if not hasattr(signal, "setitimer"):
+        yield
+        return
+    before = signal.setitimer(signal.ITIMER_REAL, CLOSING_S)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, *before)
 
 
 @contextmanager

@@ -97,6 +97,10 @@ class CusumSegmenter(Segmenter):
                     yield now - before, (length, PAUSE)
         self._state = active, total, change, peak, peak_at, quiet
 
+    def _soonest(self) -> int:
+        active, *_, quiet = self._state
+        return PAUSE - quiet if active and quiet < PAUSE else PAUSE
+
     def _onset(self, peak_at: int, earliest: int, threshold: float) -> int:
         """Walk back from the peak, across pauses shorter than LINK, to where the burst began."""
         start = peak_at

@@ -64,6 +64,15 @@ class Segmenter:
         """Each burst, with the number of these ticks that it took to find. Override this, or the two above."""
         return ((n, found) for n, value in enumerate(self._measure(ticks), 1) if (found := self._step(value)))
 
+    def _soonest(self) -> int:
+        """The fewest ticks in which it could find a burst, whatever they hold."""
+        return 1
+
+    @property
+    def undecided_for_s(self) -> float:
+        """Less signal than this cannot bring a segment, so it need not be pushed piece by piece."""
+        return (self._soonest() * self._tick - self._unread) / self._rate_hz
+
     def push(self, block: EmgBlock) -> list[Segment]:
         """Segments that end within this block, with the baseline still in their samples."""
         if self._next_index is not None and not 0 <= block.first_index - self._next_index <= MAX_GAP_S * self._rate_hz:

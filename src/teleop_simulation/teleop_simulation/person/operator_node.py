@@ -54,12 +54,12 @@ class OperatorNode(TeleopNode):
     def _give_way(self) -> str:
         self._intent.publish(ForearmIntent())
         self.get_logger().info("a visitor has taken over")
-        self.finished = True
+        self.finish()
         return "the forearm is yours"
 
     def _act(self) -> None:
         time_s = self.now().steady_s - self._began_s
-        if self.finished:
+        if self.ending.done():
             return
         if time_s > self._give_up_s:
             self.get_logger().error(f"gave up after {time_s:.0f} s without lifting the object")
@@ -70,7 +70,7 @@ class OperatorNode(TeleopNode):
         intent = self._operator.act(view_of(time_s, *map(self._seen.get, kinds)))
         if intent is None:
             self.get_logger().info(f"lifted the object by {scene.lift:.2f} m, in {time_s:.0f} s")
-            self.finished = True
+            self.finish()
             return
         message = ForearmIntent(squeeze=intent.squeeze, gesture=intent.gesture)
         messages.fill(message.tilt, intent.tilt)

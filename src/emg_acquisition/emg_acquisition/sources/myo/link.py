@@ -65,7 +65,7 @@ class Link(Protocol):
 
 
 class MyoSource(Source):
-    origin = Origin.LIVE
+    origin, wakes = Origin.LIVE, True
 
     def __init__(self, link: Link, address: str = "", wake: Callable[[], None] = lambda: None) -> None:
         self._link = link

@@ -44,7 +44,7 @@ def decode_emg(packet: bytes) -> Array | None:
     """Two samples, or None for a packet of the wrong size."""
     if len(packet) != 2 * MYO_CHANNELS:
         return None
-    return np.frombuffer(packet, np.int8).astype(float).reshape(2, MYO_CHANNELS)
+    return np.ndarray((2, MYO_CHANNELS), np.int8, packet).astype(float)
 
 
 def decode_imu(packet: bytes) -> ImuSample | None:
