@@ -32,7 +32,7 @@ def test_each_method_is_loaded_without_a_restart_and_recognises_live(tmp_path, t
         for path in sorted(SAMPLES.glob("format-1-*.profile")):
             assert load(path) == [True] * 3
             observer.wait(0.8)
-            assert recognised("flexion") or recognised("flexion"), path
+            assert recognised("flexion"), path
 
         assert load(tmp_path / "trigger") == [True] * 3
         observer.wait(0.5)
