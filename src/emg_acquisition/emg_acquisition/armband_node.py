@@ -62,7 +62,7 @@ class Armband(TeleopNode):
             self.create_subscription(Empty, "buzz", lambda _: self._source.buzz(Buzz.SHORT), messages.EVENTS)
         elif self.get_parameter("use_sim_time").value:
             self._clock_out = self.create_publisher(Clock, "/clock", messages.LATEST)
-        if not self._source.wakes:
+        if self._settings.polled:
             self.every(TICK_S, self._publish)
         self.every(1.0, self._diagnose)
 

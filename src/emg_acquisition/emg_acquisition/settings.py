@@ -60,6 +60,11 @@ class ArmbandSettings(PrioritySettings):
         """Whether the rate and channels are known before it has connected."""
         return self.source in ("auto", "bluetooth", "dongle", "sdk", "synthetic")
 
+    @property
+    def polled(self) -> bool:
+        """Whether the source must be asked for news, since `open_source` gives it no `wake`."""
+        return self.source == "replay" or self.source in _ADDED.names
+
     def require_libraries(self) -> None:
         for package in _LIBRARIES.get(self.source, ()):
             require(package, f"the source {self.source}")

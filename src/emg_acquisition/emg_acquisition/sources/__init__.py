@@ -31,8 +31,6 @@ class Health:
 class Source:
     origin = Origin.UNKNOWN
     finished = False
-    # Whether it has a thread that tells the node of news. Otherwise it is read 50 times a second.
-    wakes = False
 
     def read(self, now_s: float) -> list[Reading]:
         """Whatever is new. Never waits."""

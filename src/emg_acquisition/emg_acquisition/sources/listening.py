@@ -19,7 +19,7 @@ KEPT = 400
 
 
 class ListeningSource(Source):
-    origin, wakes = Origin.LIVE, True
+    origin = Origin.LIVE
 
     def __init__(self, link: str, wake: Callable[[], None]) -> None:
         self.link, self._wake = link, wake

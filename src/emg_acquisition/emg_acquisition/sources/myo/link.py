@@ -65,7 +65,7 @@ class Link(Protocol):
 
 
 class MyoSource(Source):
-    origin, wakes = Origin.LIVE, True
+    origin = Origin.LIVE
 
     def __init__(self, link: Link, address: str = "", wake: Callable[[], None] = lambda: None) -> None:
         self._link = link
