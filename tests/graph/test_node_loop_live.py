@@ -24,16 +24,28 @@ from teleop_common.processes import LAUNCHER_PID
 
 SLEEPER = """
 import ctypes, os, sys
+if "plain" in sys.argv:
+    sys.modules["rclpy.experimental"] = None
+from std_msgs.msg import Bool
 from teleop_common import node
 from teleop_common.errors import InputError
 
 class Sleeper(node.TeleopNode):
+    looks = 0
+
     def begin(self, executor):
-        self.timer = self.every(0.1, self.act)
+        self.timer = self.every(0.5, self.act)
+        self.unread = self.inbox(Bool, "unread")
+        self.create_publisher(Bool, "unread", 1).publish(Bool())
+
+    @property
+    def subscriptions(self):
+        self.looks += 1
+        return super().subscriptions
 
     def act(self):
         self.timer.cancel()
-        print(os.getpid(), flush=True)
+        print(os.getpid(), self.looks, len(self.unread.take()), flush=True)
         if "finish" in sys.argv:
             self.finish()
         if "fail" in sys.argv:
@@ -64,10 +76,12 @@ def started(*command):
             process.kill()
 
 
+@pytest.mark.parametrize("executor", ["events", "plain"])
 @pytest.mark.parametrize(("cause", "status"), [("finish", 0), ("fail", 2), ("signal", 0)])
-def test_a_sleeping_node_winds_down_for_any_cause(domain, cause, status):
-    with started(sys.executable, "-c", SLEEPER, cause) as node:
-        node.stdout.readline()
+def test_a_node_sleeps_beside_an_unread_message_and_winds_down_for_any_cause(domain, executor, cause, status):
+    with started(sys.executable, "-c", SLEEPER, executor, cause) as node:
+        _, looks, unread = map(int, node.stdout.readline().split())
+        assert unread == 1 and looks < 30
         if cause == "signal":
             node.send_signal(signal.SIGINT)
         assert (node.wait(START_S), node.stdout.read()) == (status, "wound down\n")
@@ -82,7 +96,7 @@ def test_a_node_ends_even_if_dds_never_closes(domain):
 @pytest.mark.parametrize("kernel", ["new-kernel", "old-kernel"])
 def test_a_sleeping_node_winds_down_when_its_launcher_dies(domain, kernel):
     with started("sh", "-c", f'{LAUNCHER_PID}=$$ "$@" & wait', "sh", sys.executable, "-c", SLEEPER, kernel) as launcher:
-        node = psutil.Process(int(launcher.stdout.readline()))
+        node = psutil.Process(int(launcher.stdout.readline().split()[0]))
         launcher.kill()
         if left := survivors([node]):
             node.kill()

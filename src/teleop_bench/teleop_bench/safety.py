@@ -137,11 +137,10 @@ def inject(rig: Rig, fault: Fault, watch_s: float = WATCH_S) -> Outcome:
         rig.launch()
     for service in (_TOGGLE, _RAISE):  # Connecting to the simulator is no part of the time to stop.
         observer.client(service)
-    while True:
+    rig.drive()
+    observer.wait(random.uniform(0.1, 0.5))
+    if not rig.moving:  # Only a fault during motion is a trial.
         rig.drive()
-        observer.wait(random.uniform(0.1, 0.5))
-        if rig.moving:
-            break
     stolen_before_s = psutil.cpu_times().steal
     said, speed, began_s = len(rig.log), rig.sent[-1].speed, time.monotonic()
     with fault.during(rig):

@@ -98,6 +98,12 @@ class TeleopNode(Node):
         """Those that the executor serves."""
         return (subscription for subscription in super().subscriptions if subscription not in self._polled)
 
+    @property
+    def waitables(self) -> Iterator[Any]:
+        """Fast DDS ends a wait for an inbox's events whenever it holds a message, so the plain executor would spin."""
+        hidden = [] if EventsExecutor else [handler for polled in self._polled for handler in polled.event_handlers]
+        return (waitable for waitable in super().waitables if waitable not in hidden)
+
     def inbox(self, kind: Any, topic: str, quality: QoSProfile = messages.READ_LATEST) -> Inbox:
         self.wake_for(inbox := self.hear(kind, topic, lambda _: None, quality), False)
         return inbox
@@ -258,6 +264,15 @@ def _hear_signals(launcher: int) -> Any:
     return signalled
 
 
+def _spin(executor: Any, until: Any) -> None:
+    until.add_done_callback(lambda _: executor.create_task(lambda: None))  # Something for `spin_once` to return from.
+    while not until.done():
+        if EventsExecutor:
+            executor.spin_until_future_complete(until, _LONG_SPIN_S)
+        else:  # This one would leave a callback on the future for every message.
+            executor.spin_once(_LONG_SPIN_S)
+
+
 def run(make: Callable[[], TeleopNode], patience_s: float = 2.0) -> None:
     """Spin a node until it finishes, a signal arrives or its launcher dies; then let it wind down."""
     try:
@@ -281,8 +296,7 @@ def _run(make: Callable[[], TeleopNode], patience_s: float) -> None:
         node.begin(executor)
         signalled.add_done_callback(lambda _: node.finish())
         try:
-            while not node.ending.done():
-                executor.spin_until_future_complete(node.ending, _LONG_SPIN_S)
+            _spin(executor, node.ending)
             if node.failure:
                 raise node.failure
         finally:
