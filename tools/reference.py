@@ -13,7 +13,15 @@ from teleop_common.parameters import Parameter
 
 ROOT = Path(__file__).resolve().parents[1]
 HELPERS = {
-    "mapper": ["command_mapper.routines.services", "command_mapper.assist.topics", "command_mapper.showing"],
+    "mapper": [
+        "command_mapper.routines.services",
+        "command_mapper.assist.topics",
+        "command_mapper.showing",
+        "command_mapper.robot_topics",
+    ],
+    "kinova_bridge": ["teleop_common.alarm"],
+    "watchdog": ["teleop_common.alarm"],
+    "arm_simulator": ["teleop_simulation.arm.manager"],
     "classifier": ["gesture_recognizer.learner"],
 }
 OURS = "gesture_msgs"
@@ -26,9 +34,11 @@ Names are relative, so a namespace moves them all. Units are SI. Types without a
 `gesture_msgs`', and their fields are [at the end](#messages). [Architecture](architecture.md#the-drivers-side)
 has what passes to and from the robot's driver.
 
-A launch argument with a parameter's name sets it in every node that has it, over the parameter
-file. `myoteleop` takes the same arguments as flags. Parameters are read once, at start-up; a
-misspelt name or a value out of range ends the run with status 2."""
+Any parameter's name is also a launch argument. It sets that parameter in every node that has it, over
+the parameter file. A name that is neither ours nor Kinova's is refused; where another launch file
+includes ours, it is only warned of. `myoteleop` takes the arguments in the first three tables as flags.
+The output of `ros2 param dump` can be used as a parameter file. Parameters are read once, at
+start-up; a misspelt name or a value out of range ends the run with status 2."""
 
 
 def table(title: str, specs: Mapping[str, Parameter]) -> Iterator[str]:
@@ -43,7 +53,8 @@ def source_of(node: str) -> str:
     package = ROOT / "src" / NODES[node].package
     module = re.findall(rf'"{node} = ([\w.]+):main"', (package / "setup.py").read_text())[0]
     files = [module, *HELPERS.get(node, [])]
-    return "".join((package / f"{name.replace('.', '/')}.py").read_text(encoding="utf-8") for name in files)
+    paths = (ROOT / "src" / name.partition(".")[0] / f"{name.replace('.', '/')}.py" for name in files)
+    return "".join(path.read_text(encoding="utf-8") for path in paths)
 
 
 def interfaces() -> Iterator[str]:
@@ -55,8 +66,8 @@ def interfaces() -> Iterator[str]:
             for home, names in re.findall(r"from (\w+)\.[ms]\w+ import (.*)", source)
             for name in names.split(", ")
         }
-        offered = re.findall(r'\.offer(_named)?\("(.+?)"', source)
-        columns = [re.findall(rf'\.create_{what}\((\w+), "(.+?)"', source) for what in ("publisher", "service")]
+        offered = re.findall(r'\.offer(_named|_slow)?\("(.+?)"', source)
+        columns = [re.findall(rf'\.create_{what}\(\s*(\w+), "([^_].*?)"', source) for what in ("publisher", "service")]
         cells = [[(f"{homes[kind]}/{kind}", name) for kind, name in column] for column in columns]
         cells[1] += [("Named" if named else "std_srvs/Trigger", name) for named, name in offered]
         shown = ("<br>".join(f"`{name}` {kind.removeprefix(f'{OURS}/')}" for kind, name in cell) for cell in cells)

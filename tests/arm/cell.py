@@ -27,9 +27,10 @@ class Cell:
         self.arm.switch([TWIST], [TRAJECTORY], True)
         self.time_s = self.clock_error_s = self.delay_s = self.rate = 0.0
         self.mapper = self.joints = self.watchdog = self.simulated = self.controller = self.live = self.news = True
-        self.armed = self.fault = self.squeezing = self.foreseeing = False
+        self.armed = self.fault = self.foreseeing = False
         self.frame, self.names, self.poison = "base_link", self.settings.joint_names, 0.0
-        self.run(0.4)
+        self.refusal = ""
+        self.run(0.5)
         self.armed = True
 
     @property
@@ -45,18 +46,23 @@ class Cell:
                 names, angles = [self.settings.hand.joint, *self.names], [self.arm.gripper, *self.arm.posture.angles, 0]
                 bridge.robot.on_joints(names[::-1], angles[: len(names)][::-1], now.clock_s, self.simulated, now)
                 if self.foreseeing:
-                    bridge.foresee()
+                    bridge.foresee(now)
             if self.fault is not None and self.news:
                 bridge.robot.on_fault(self.fault, now)
             if self.watchdog:
                 bridge.on_watchdog(False, now)
-            bridge.on_controller(True, self.controller)
+            if not self.arm.switching:
+                if bridge.controllers.switching:
+                    bridge.controllers.on_switched(not self.refusal)
+                bridge.controllers.on_listing(self.arm.listing if self.controller else {}, now.steady_s)
             if self.mapper:
                 stamp_s = now.clock_s - self.delay_s
                 bridge.on_twist(np.array(twist, dtype=float) + self.poison, self.frame, stamp_s, now)
                 bridge.on_gripper_rate(self.rate, stamp_s, now)
-                bridge.on_teleop_state(self.armed, self.live, self.squeezing, stamp_s, now)
+                bridge.on_teleop_state(self.armed, self.live, stamp_s, now)
             self.output = bridge.step(now)
+            if switch := self.output.switch:
+                self.refusal = self.arm.switch(switch.activate, switch.deactivate, True)
             self.arm.command(to_driver(self.output.twist, bridge.robot.posture.tool))
             if self.output.gripper_goal is not None:
                 self.arm.gripper_goal = 0.8 * self.output.gripper_goal

@@ -2,13 +2,12 @@ import numpy as np
 import pytest
 
 from arm.cell import Cell
-from helpers import at
 from kinova_arm.bridge import GRIPPER_LEAD, Bridge
 from kinova_arm.limits import MIN_DEXTERITY
 from kinova_arm.models import ARMS
-from teleop_common.errors import InputError
 from teleop_common.poses import pose_error
 from teleop_common.stops import Stop
+from teleop_simulation.arm.driver import TRAJECTORY
 
 WIDE = {f"{axis}_{end}": limit for axis in "xyz" for end, limit in (("min", -2), ("max", 2))}
 LEFT = (0, 0.05, 0, 0, 0, 0)
@@ -142,19 +141,24 @@ def test_a_replay_moves_a_real_arm_only_when_allowed(simulated, allowed, moves):
 
 
 def test_controllers_are_not_switched_until_even_an_unseen_motion_has_had_its_zero():
-    cell, allowed = Cell(), []
-    for twist in [(0,) * 6] * 20 + [(0, 1e-4, 0, 0, 0, 0)] * 5 + [(0,) * 6] * 15:
-        cell.run(0.02, twist)
-        allowed.append(cell.bridge.may_switch(at(cell.time_s)))
-    assert allowed[19] and not any(allowed[20:33]) and allowed[-1]
+    cell = Cell()
+    assert cell.run(0.1, (0, 1e-4, 0, 0, 0, 0)).any()
+    cell.armed = False
+    cell.run(0.02)
+    cell.bridge.hand_back()
+    switched = [cell.run(0.02).any() or cell.output.switch is not None for _ in range(12)]
+    assert 8 <= switched.index(True) <= 9
 
 
 def test_an_arm_that_was_out_of_sight_must_be_seen_still_again_before_a_switch():
-    cell, allowed = Cell(), []
-    for cell.joints, seconds in [(True, 0.3), (False, 0.2), (True, 0.1), (True, 0.2)]:
+    cell, switched = Cell(call_s=0), []
+    cell.armed, cell.joints = False, False
+    cell.run(0.16)
+    cell.bridge.hand_back()
+    for cell.joints, seconds in [(False, 0.02), (True, 0.1), (True, 0.2)]:
         cell.run(seconds)
-        allowed.append(cell.bridge.may_switch(at(cell.time_s)))
-    assert allowed == [True, False, False, True]
+        switched.append(TRAJECTORY in cell.arm.active)
+    assert switched == [False, False, True]
 
 
 def test_the_gripper_goes_little_further_once_commands_stop():
@@ -176,30 +180,6 @@ def test_closing_again_after_a_break_never_loosens_the_grip():
     cell.rate = -0.5
     cell.run(0.3)
     assert not cell.arm.task.held(0)
-
-
-@pytest.mark.parametrize("robot", ARMS)
-def test_go_home_returns_the_tool(robot):
-    cell = Cell(robot)
-    home = cell.arm.posture.tool
-    cell.run(2, (0.02, -0.05, -0.05, 0.1, 0, 0.1))
-    cell.bridge.go_home(at(cell.time_s))
-    cell.run(8)
-    assert pose_error(cell.arm.posture.tool, home) == pytest.approx(0, abs=0.011)
-    assert not cell.bridge.going_home
-
-
-@pytest.mark.parametrize(("name", "value"), [("squeezing", True), ("armed", False), ("fault", True)])
-def test_go_home_is_cancelled_and_refused_by_a_squeeze_or_any_stop(name, value):
-    cell = Cell()
-    cell.run(3, LEFT)
-    cell.bridge.go_home(at(cell.time_s))
-    assert cell.run(0.3).any()
-    setattr(cell, name, value)
-    cell.news = True  # So that a fault is reported at once.
-    assert not cell.run(0.5).any()
-    with pytest.raises(InputError):
-        cell.bridge.go_home(at(cell.time_s))
 
 
 @pytest.mark.parametrize("name", ["mapper", "watchdog"])

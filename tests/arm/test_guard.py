@@ -1,6 +1,7 @@
 """The guard, in the bridge, against the simulated arm's own contacts."""
 
 import json
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from kinova_arm.guard.clearance import Clearance
 from kinova_arm.models import ARMS, GRIPPERS
 from kinova_arm.solids import obstacles_from
 from teleop_bench.collisions import NoGuard, trial
+from teleop_common.errors import InputError
 from teleop_common.stops import Stop
 from teleop_simulation.arm.driver import Firmware
 
@@ -150,20 +152,6 @@ def test_the_gripper_does_not_open_into_a_margin_and_a_closed_one_fits_where_an_
     assert (cell.output.limit, gap(cell) > 0, cell.arm.gripper > 0.2) == ("guard: gripper near post", True, True)
 
 
-def test_going_home_passes_through_the_guard_and_gives_up():
-    cell = Cell(**WIDE)
-    cell.run(3, (0, -0.12, 0, 0, 0, 0))
-    wall = {"wall": {"shape": "box", "at": [0.7, -0.12, 0.4], "size": [0.4, 0.02, 0.8]}}
-    guarded = cell_with(**wall)
-    cell.settings, cell.bridge, cell.armed = guarded.settings, type(cell.bridge)(guarded.settings), False
-    cell.run(0.4)
-    cell.armed = True
-    cell.run(0.1)
-    cell.bridge.go_home(at(cell.time_s))
-    cell.run(10)
-    assert (cell.bridge.going_home, gap(cell) > 0, cell.position[1] < -0.15) == (False, True, True)
-
-
 @pytest.mark.parametrize("shape", ["plane", "box", "cylinder", "sphere"])
 def test_each_gap_changes_with_the_joints_as_foreseen(shape):
     sizes = {"plane": {"normal": [-1, 0.2, 1]}, "box": {"size": [0.3, 0.2, 0.1], "turn_deg": [10, 20, 30]}}
@@ -197,9 +185,24 @@ def test_a_new_scene_changes_the_obstacles_only_beside_the_simulator(simulated):
     cell = Cell(obstacles="wall: {shape: plane, at: [0, 0.15, 0], normal: [0, -1, 0]}")
     cell.simulated, cell.armed = simulated, False
     cell.run(0.2)
-    cell.bridge.on_scene([])
+    cell.bridge.on_scene("", at(cell.time_s))
     cell.armed = True
     cell.run(3, (0, 0.1, 0, 0, 0, 0))
     assert ("wall" in cell.output.limit) != simulated
     cell.simulated = False
     assert (cell.run(0.2).any(), cell.output.stop) == (False, Stop.WRONG_ROBOT if simulated else None)
+
+
+def test_obstacles_that_the_guard_cannot_take_stop_the_arm_until_it_gets_some_that_it_can():
+    cell, ball = Cell(), {"shape": "sphere", "at": [3, 0, 0], "radius": 0.1}
+    for count, moves in ((101, False), (100, True)):
+        with pytest.raises(InputError, match="101 entries") if not moves else nullcontext():
+            cell.bridge.on_scene(json.dumps({f"ball{n}": ball for n in range(count)}), at(cell.time_s))
+        cell.armed, before = False, cell.position
+        cell.run(0.5)
+        cell.armed = True
+        cell.run(1, (0, 0.1, 0, 0, 0, 0))
+        assert (cell.position[1] - before[1] > 1e-4, cell.output.stop) == (
+            moves,
+            None if moves else Stop.OBSTACLES_REFUSED,
+        )

@@ -58,3 +58,16 @@ def test_a_pose_gives_scipys_quaternion_even_at_half_a_turn():
         values = pose_values(pose_from([1, 2, 3, *turn.as_quat()]))
         assert values[:3].tolist() == [1, 2, 3] and values[6] >= 0
         assert abs(values[3:] @ turn.as_quat()) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("gripper", ["robotiq_2f_85", "robotiq_2f_140"])
+def test_a_pure_turn_through_servo_leaves_the_tool_point_where_it_is(gripper):
+    """Servo applies a twist at the flange."""
+    model = ARMS["gen3_7dof"]
+    to_tool, to_flange = (Chain(model, GRIPPERS[name]) for name in (gripper, "none"))
+    angles, pitch = np.array(model.home, dtype=float), np.array([0, 0, 0, 0, 0.4, 0])
+    start = to_tool.posture(angles).tool
+    for _ in range(1000):
+        twist = to_servo(pitch, to_tool.posture(angles).tool, GRIPPERS[gripper].length)
+        angles = angles + 0.001 * to_flange.posture(angles).joint_rates(twist)
+    assert pose_error(start, to_tool.posture(angles).tool) == pytest.approx(pitch, abs=1e-3)

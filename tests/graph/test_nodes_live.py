@@ -147,7 +147,8 @@ def test_servo_gets_si_in_the_base_frame_from_live_signals_only(domain, live):
 
         node.create_timer(0.02, publish)
         if live:
-            assert observer.wait(30, lambda: sent and sent[-1].twist == twist.twist)
+            assert observer.wait(30, lambda: sent and sent[-1].twist.linear.x == pytest.approx(0.05, abs=1e-4))
+            assert observer.wait(30, lambda: sent[-1].twist.angular == twist.twist.angular)
             assert sent[-1].header.frame_id == "base_link"
         else:
             assert observer.wait(30, lambda: observer.arm and observer.arm.stop_reason == "replay_refused")

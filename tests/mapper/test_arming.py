@@ -4,11 +4,12 @@ from command_mapper.arming import Arming, State
 from teleop_common.stops import Stop
 
 EVENTS = (Arming.arm, Arming.disarm, lambda arming: arming.trip(Stop.STALLED), Arming.close)
+EVENTS += (lambda arming: arming.stop(Stop.STOP_REQUESTED),)
 TRANSITIONS = {
-    "STARTING": "ARMED DISARMED STARTING CLOSED",
-    "DISARMED": "ARMED DISARMED DISARMED CLOSED",
-    "ARMED": "ARMED DISARMED DISARMED CLOSED",
-    "CLOSED": "CLOSED CLOSED CLOSED CLOSED",
+    "STARTING": "ARMED DISARMED STARTING CLOSED DISARMED",
+    "DISARMED": "ARMED DISARMED DISARMED CLOSED DISARMED",
+    "ARMED": "ARMED DISARMED DISARMED CLOSED DISARMED",
+    "CLOSED": "CLOSED CLOSED CLOSED CLOSED CLOSED",
 }
 
 

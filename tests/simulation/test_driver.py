@@ -41,13 +41,23 @@ def test_twists_sent_while_inactive_are_discarded():
     assert run(arm, 1) == pytest.approx(0)
 
 
-def test_a_switch_blocks_writes_for_200_ms_and_sends_no_stop(arm):
+@pytest.mark.parametrize("successor", [TWIST, TRAJECTORY])
+def test_a_switch_sends_no_stop_and_the_next_controller_takes_200_ms_to_hold_the_arm(arm, successor):
     arm.command(UP)
     run(arm, 0.1)
-    arm.switch([TRAJECTORY], [TWIST], True)
+    arm.switch([], [TWIST], True)
     assert run(arm, 1)[2] == pytest.approx(0.02, abs=1e-3)
-    arm.switch([TWIST], [TRAJECTORY], True)
+    arm.switch([successor], [], True)
     assert run(arm, 1)[2] == pytest.approx(0.004, abs=5e-4)
+
+
+def test_a_late_spawner_blocks_the_writes_of_a_twist_controller_that_is_already_active():
+    arm = SimulatedArm(SimulatorSettings(spawn_delay_s=1.0))
+    assert TRAJECTORY not in arm.listing and arm.switch([TWIST], [], True) == ""
+    arm.command(UP)
+    run(arm, 1.5)
+    arm.command(np.zeros(6))
+    assert (arm.listing[TRAJECTORY].state, run(arm, 1)[2]) == ("inactive", pytest.approx(0.02, abs=1e-3))
 
 
 def test_both_controllers_at_once_are_refused_and_then_not_even_a_zero_gets_through(arm):

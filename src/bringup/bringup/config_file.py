@@ -6,8 +6,12 @@ from typing import Any
 from bringup.nodes import NODES
 from teleop_common.documents import mapping, read_document
 from teleop_common.errors import InputError, no_such
+from teleop_common.parameters import Parameter
 
 EVERY_NODE = "**"
+SIM_TIME = "use_sim_time"
+# rclpy gives every node these, so `ros2 param dump` writes them. Ours do not heed them.
+_OF_ROS = ("qos_overrides", "start_type_description_service")
 
 
 def read_config(path: Path) -> dict[str, dict[str, Any]]:
@@ -24,8 +28,11 @@ def _checked(document: Any) -> dict[str, dict[str, Any]]:
         for key in mapping(section, node):
             if key != "ros__parameters":
                 raise InputError(f"{node}: parameters go under ros__parameters, not {key!r}")
-        known = {name: NODES[name].settings.parameters() for name in (NODES if node == EVERY_NODE else [node])}
+        meant = NODES if node == EVERY_NODE else [node]
+        known = {name: NODES[name].settings.parameters() | {SIM_TIME: Parameter(False, "")} for name in meant}
         for key, text in mapping(section and section["ros__parameters"], f"{node}'s ros__parameters").items():
+            if key.partition(".")[0] in _OF_ROS:
+                continue
             takers = [name for name in known if key in known[name]]
             if not takers:
                 raise InputError(f"{node}: {no_such('parameter', key, sorted(set().union(*known.values())))}")

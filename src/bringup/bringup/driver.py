@@ -1,6 +1,7 @@
 """Kinova's driver: how it is started, and what is known to keep it from starting."""
 
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -12,6 +13,13 @@ from kinova_arm.settings import RobotSettings
 from teleop_common.errors import InputError
 
 XACRO_S = 30.0
+# What kortex_bringup's launch files declare on Jazzy.
+_ARGUMENTS = """
+    connection_inactivity_timeout_ms controllers_file description_file description_package dof fake_sensor_commands
+    fault_controller gripper gripper_joint_name gripper_max_force gripper_max_velocity launch_rviz password port
+    port_realtime prefix robot_controller robot_hand_controller robot_ip robot_name robot_pos_controller robot_type
+    session_inactivity_timeout_ms use_fake_hardware use_internal_bus_gripper_comm username
+"""
 _FROM_SOURCE = (
     "build ros2_robotiq_gripper's main branch in the driver's workspace, as Kinova's README does with its .repos files"
 )
@@ -59,6 +67,13 @@ def launch_file(name: str) -> Path:
     if not (share := _share("kortex_bringup")):
         raise InputError("robot_ip needs ros2_kortex, built and sourced as Kinova's README says; see docs/hardware.md")
     return share / "launch" / name
+
+
+def argument_names() -> set[str]:
+    """Of Kinova's launch files, with any that the installed version has added."""
+    files = (share / "launch").glob("*.launch.py") if (share := _share("kortex_bringup")) else ()
+    texts = (file.read_text(encoding="utf-8", errors="replace") for file in files)
+    return {*_ARGUMENTS.split(), *re.findall(r"""DeclareLaunchArgument\(\s*(?:name=)?["'](\w+)""", "".join(texts))}
 
 
 def flaw_of_description(robot: RobotSettings) -> tuple[str, str] | None:

@@ -17,18 +17,18 @@ from typing import Any
 import yaml
 
 from bringup import driver
-from bringup.config_file import read_config
+from bringup.config_file import SIM_TIME, read_config
 from bringup.keeper import kept
-from bringup.nodes import NODES
+from bringup.nodes import NODES, PARAMETERS
 from bringup.transport import shipped, transport
 from command_mapper.settings import MapperSettings
 from emg_acquisition.settings import SOURCES, ArmbandSettings
 from gesture_recognizer.profile.file import save_profile
 from gesture_recognizer.training import train
-from kinova_arm.settings import BridgeSettings, OutputSettings, WorkspaceSettings
+from kinova_arm.settings import BridgeSettings, DriverSettings, WorkspaceSettings
 from kinova_arm.solids import as_text
 from operator_console.settings import ViewSettings
-from teleop_common.errors import InputError
+from teleop_common.errors import InputError, no_such
 from teleop_common.folders import require_new_bag
 from teleop_common.parameters import Parameter, name_from
 from teleop_common.signals import MYO_CHANNELS, MYO_RATE_HZ
@@ -142,13 +142,15 @@ def _set_everywhere(parameters: Mapping[str, dict[str, Any]], key: str, setting:
 
 
 def resolve(kind: str, words: Mapping[str, str]) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
-    """Every argument's value, and every node's parameters. `words` has the arguments that were given."""
-    specs = ARGUMENTS[kind]
-    given = {name: specs[name].parsed(name, word) for name, word in words.items() if word != ""}
+    """Every argument's value, and every node's parameters. `words` has arguments and parameters, as typed."""
+    specs, words = ARGUMENTS[kind], {name: word for name, word in words.items() if word != ""}
+    given = {name: specs[name].parsed(name, word) for name, word in words.items() if name in specs}
     value = {name: spec.default for name, spec in specs.items()} | given
     parameters = read_config(Path(value["config"]).expanduser() if value["config"] else shipped("default.yaml"))
+    if True in [values.pop(SIM_TIME, False) for values in parameters.values()]:
+        value[SIM_TIME] = given.get(SIM_TIME, True)
     # Nodes that speak of the same robot or operator must agree, whichever of them the file names.
-    for key in ("profile", "data_dir", *WorkspaceSettings.parameters(), *OutputSettings.parameters()):
+    for key in ("profile", "data_dir", *WorkspaceSettings.parameters(), *DriverSettings.parameters()):
         found = {values[key] for values in parameters.values() if key in values}
         if len(found) > 1:
             raise InputError(f"{value['config']} gives the nodes different values of {key}")
@@ -156,6 +158,12 @@ def resolve(kind: str, words: Mapping[str, str]) -> tuple[dict[str, Any], dict[s
             _set_everywhere(parameters, key, setting)
     for key, setting in given.items():
         _set_everywhere(parameters, key, setting)
+    for key in words.keys() - given.keys():
+        if key not in PARAMETERS:
+            raise no_such("argument", key, sorted({*specs, *PARAMETERS}))
+        for name, values in parameters.items():
+            if spec := NODES[name].settings.parameters().get(key):
+                values[key] = spec.parsed(key, words[key])
     return value, parameters
 
 
@@ -170,6 +178,9 @@ def plan(kind: str, words: Mapping[str, str]) -> Plan:
         value["task"] = "none"
     names, last = _members(kind, value)
     parameters = {name: configured[name] for name in names}
+    for key in sorted(words.keys() - ARGUMENTS[kind].keys()):
+        if words[key] and not any(key in values for values in parameters.values()):
+            logging.getLogger(__name__).warning(f"{key} does nothing here, since no node that starts has it")
     if kind == "replay":
         awaited = ["segmenter", "mapper", "kinova_bridge", *["recorder"] * ("recorder" in names)]
         parameters["armband"] |= {"source": "replay", "wait_for": ",".join(awaited)}

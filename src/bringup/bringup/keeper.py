@@ -23,8 +23,8 @@ from teleop_common.processes import LAUNCHER_PID, interruptions, node_environmen
 POLL_S = 0.05
 # The bridge gives up handing back sooner than this.
 BRIDGE_S = 4.0
-# For the last zero to reach the arm: the watchdog's, if the bridge was killed.
-ZERO_S = 0.4
+# For the watchdog to stop the arm, if the bridge was killed: its zeros, and then its switch of controllers.
+ZERO_S = 0.8
 DRIVER_S = 5.0
 LONGEST_S = BRIDGE_S + ZERO_S + DRIVER_S
 

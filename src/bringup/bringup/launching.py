@@ -2,9 +2,12 @@
 
 import shlex
 import signal
+import sys
 from functools import partial
+from pathlib import Path
 from typing import Any
 
+from ament_index_python.packages import get_package_share_directory
 from launch.actions import (
     DeclareLaunchArgument,
     EmitEvent,
@@ -16,11 +19,12 @@ from launch.actions import (
 )
 from launch.event_handlers import OnShutdown
 from launch.events.process import SignalProcess
-from launch.substitutions import LaunchConfiguration
+from launch.logging import get_logger
 from launch_ros.actions import Node
 
 from bringup import keeper
 from bringup.graph import ARGUMENTS, plan
+from bringup.launch_arguments import launched_directly, sort_arguments
 from launch import LaunchDescription
 from teleop_common.processes import node_environment
 
@@ -34,17 +38,19 @@ def describe(kind: str) -> LaunchDescription:
 
 
 def _start(kind: str, context: Any) -> list[Any]:
-    graph = plan(kind, {name: LaunchConfiguration(name).perform(context) for name in ARGUMENTS[kind]})
+    given = {name: word for name, word in context.launch_configurations.items() if isinstance(word, str)}
+    file = Path(get_package_share_directory("bringup"), "launch", f"{kind}.launch.py")
+    arguments = sort_arguments(kind, given, launched_directly(file, sys.argv))
+    for warning in arguments.warnings:
+        get_logger("myoteleop").warning(warning)
+    graph = plan(kind, arguments.ours)
     actions = [SetEnvironmentVariable(name, value) for name, value in graph.environment.items()]
     # Launch must not lose patience with the keeper while that waits for the bridge.
     patient = {"sigterm_timeout": str(keeper.LONGEST_S + 1)}
     shared = {"additional_env": node_environment(), "output": "screen"}
     processes = []
     if graph.driver:
-        # Any argument that is not ours is meant for Kinova's file.
-        given = context.launch_configurations.items()
-        more = {name: value for name, value in given if name not in ARGUMENTS[kind] and isinstance(value, str)}
-        command = graph.driver_command(more)
+        command = graph.driver_command(arguments.others)
         processes.append(
             ExecuteProcess(
                 cmd=command, name="driver", on_exit=partial(_exited, "the driver", True), **patient, **shared

@@ -41,3 +41,8 @@ NODES = {
     "recorder": NodeKind("operator_console", RecorderSettings),
     "synthetic_operator": NodeKind("teleop_simulation", OperatorSettings),
 }
+PARAMETERS = frozenset(name for kind in NODES.values() for name in kind.settings.parameters())
+
+
+def nodes_with(parameter: str) -> list[NodeKind]:
+    return [kind for kind in NODES.values() if parameter in kind.settings.parameters()]

@@ -32,5 +32,10 @@ class Arming:
         if self.state is State.ARMED:
             self.state, self.reason = State.DISARMED, reason
 
+    def stop(self, reason: Reason) -> None:
+        """On a stop that somebody must look into. Unlike the faults of starting up, it also ends STARTING."""
+        if self.state in (State.STARTING, State.ARMED):
+            self.state, self.reason = State.DISARMED, reason
+
     def close(self) -> None:
         self.state, self.reason = State.CLOSED, Stop.SHUTDOWN

@@ -8,6 +8,7 @@ from command_mapper.band import Band
 from command_mapper.drivers import Command, Driver, still
 from command_mapper.drivers.classic import ClassicDriver
 from command_mapper.drivers.direct import DirectDriver
+from command_mapper.drivers.home import HomeDriver
 from command_mapper.drivers.jog import JogDriver
 from command_mapper.drivers.routine import RoutineDriver
 from command_mapper.gestures import Ignored
@@ -22,8 +23,11 @@ from gesture_recognizer.profile import Profile
 from gesture_recognizer.recognizer import Event
 from teleop_common.errors import InputError, no_such
 from teleop_common.signals import UNKNOWN, Array, EmgBlock, ImuSample
-from teleop_common.stops import Reason, Reported, Stop, explain
+from teleop_common.stops import ALARM_LASTS_S, Reason, Reported, Stop, explain
 from teleop_common.timing import ClockWatch, Freshness, Instant
+
+# A motion that a page began ends once there has been no sign of that page for this long.
+PAGE_SILENT_S = 1.0
 
 
 class Mapper:
@@ -37,11 +41,18 @@ class Mapper:
             kind(self.band, self.modes, settings.smoothing_s) for kind in (ClassicDriver, DirectDriver)
         )
         self.driver: Driver = self._armband
+        # It drives in the place of `driver` until it is done.
+        self.homing: HomeDriver | None = None
+        # Signs of the page that began going home or a routine, if one did.
+        self._page: Freshness | None = None
+        # How often it has been disarmed, or a routine cancelled.
+        self.interruptions = 0
         self.assist, self._corrections = Assist(settings), Corrections(self.modes)
         self.teaching: Teaching | None = None
         self._veto, self._wake = Veto(settings), WakeSequence(settings.wake_gestures, settings.wake_gap_s)
         self._clock, self._bridge = ClockWatch(settings.timeout_s), Freshness(settings.timeout_s)
         self._bridge_stop: Reported | None = None
+        self._alarm = Freshness(ALARM_LASTS_S)
         # The tool and gripper as a waypoint, once the robot has told.
         self.here: Array | None = None
         self._last = still(Stop.DISARMED)
@@ -74,14 +85,21 @@ class Mapper:
         elif self._settings.needs_bridge and self._bridge.stale(now):
             self._last = still(Stop.BRIDGE_SILENT)
         else:
-            self._last = self.driver.drive(now, elapsed_s, self._last)
-        if routine := self.routine:
+            self._last = (self.homing or self.driver).drive(now, elapsed_s, self._last)
+        if self.homing or self.routine:
             self._check(now)  # It may just have failed.
-            if routine.done == len(routine.steps):
-                self._end_routine()
+            self._end_if_done()
         elif self.assist.on and self.here is not None:
             return replace(self._last, velocity=self.assist.apply(self._last.velocity, self.here, now, elapsed_s))
         return self._last
+
+    def _end_if_done(self) -> None:
+        if self.homing and self.homing.done:
+            self.homing = None
+        if self.routine and self.routine.done == len(self.routine.steps):
+            self.driver = self._armband
+        if not (self.homing or self.routine):
+            self._page = None
 
     def arm(self, now: Instant) -> None:
         if refusal := self._refusal(now):
@@ -96,21 +114,33 @@ class Mapper:
 
     def disarm(self) -> None:
         self._arming.disarm()
-        self._end_routine()
+        self._interrupt()
 
     def close(self) -> None:
         self._arming.close()
-        self._end_routine()
+        self._interrupt()
 
     def _trip(self, reason: Reason) -> None:
+        if self.armed:
+            self._interrupt()
         self._arming.trip(reason)
-        self._end_routine()
+
+    def _interrupt(self) -> None:
+        """Ends every motion that needs no hold."""
+        self.homing = self._page = None
+        self.interruptions += 1
+        if self.routine:
+            self.driver = self._armband
 
     def _check(self, now: Instant) -> None:
         if self.armed and (problem := self._problem(now)):
             self._trip(problem)
 
     def _problem(self, now: Instant) -> Reason | None:
+        if not self._alarm.stale(now):
+            return Stop.RUNAWAY
+        if self._page and self._page.stale(now):
+            return Stop.PAGE_GONE
         own = self.driver.problem(now)
         if own and own is not Stop.NEEDS_DIRECTION:  # Calibrating can wait until there is a robot to drive.
             return own
@@ -152,8 +182,30 @@ class Mapper:
         if stop:
             self._trip(stop)
 
+    def on_stop(self, reason: Reason) -> None:
+        """One that was requested of the robot, or that its own motion caused."""
+        self._arming.stop(reason)
+        self._interrupt()
+
+    def on_runaway(self, now: Instant) -> None:
+        self._alarm.touch(now)
+        self.on_stop(Stop.RUNAWAY)
+
+    def on_page(self, present: bool, now: Instant) -> None:
+        """Word of the page that began going home or a routine. From the first word on, the motion depends on it."""
+        self._check(now)
+        if not (self.homing or self.routine):
+            return
+        if present:
+            self._page = Freshness(PAGE_SILENT_S)
+            self._page.touch(now)
+        else:
+            self._trip(Stop.PAGE_GONE)
+
     def on_tool(self, here: Array) -> None:
         self.here = here
+        if self.homing:
+            self.homing.here = here
         if self.teaching:
             self.teaching.recorder.note(here)
         elif self.routine:
@@ -233,12 +285,24 @@ class Mapper:
             raise InputError("disarm before calibrating")
         return self.band.calibrate(now)
 
-    def _start_of_routine(self) -> Array:
-        if self.routine or self.teaching:
-            raise InputError(f"a routine is being {'run' if self.routine else 'taught'}; finish or cancel it first")
+    def _tool(self) -> Array:
         if self.here is None:
             raise InputError("the robot has not said where its tool is")
         return self.here
+
+    def go_home(self, home: Array, now: Instant) -> None:
+        self._check(now)
+        band = None if self.jogging else self.band
+        if not self.armed:
+            raise InputError(explain((self._problem(now) or Stop.DISARMED).word))
+        if band.hand.held is not None if band else not self.jog.released(now):
+            raise InputError(explain(Stop.NEEDS_RELEASE.word))
+        self.homing = HomeDriver(home, self._tool(), self.driver, band, self.modes)
+
+    def _start_of_routine(self) -> Array:
+        if self.routine or self.teaching:
+            raise InputError(f"a routine is being {'run' if self.routine else 'taught'}; finish or cancel it first")
+        return self._tool()
 
     def teach_routine(self) -> None:
         self.teaching = Teaching(self._start_of_routine())
@@ -249,14 +313,10 @@ class Mapper:
         here = self._start_of_routine()
         if routine.frame != self._settings.base_frame:
             raise InputError(f"{name} was taught in the frame {routine.frame}, not {self._settings.base_frame}")
-        self.driver = RoutineDriver(name, routine, here, self.band, self.modes)
+        self.driver, self.homing = RoutineDriver(name, routine, here, self.band, self.modes), None
 
     def cancel_routine(self) -> None:
         """Disarms if one was running, so that a squeeze held meanwhile does not take over."""
-        self.teaching = None
+        self.teaching, self.interruptions = None, self.interruptions + 1
         if self.routine:
             self.disarm()
-
-    def _end_routine(self) -> None:
-        if self.routine:
-            self.driver = self._armband

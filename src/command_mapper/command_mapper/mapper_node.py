@@ -1,18 +1,17 @@
 """The `mapper` node: EMG, forearm motion and gestures in; a base-frame twist and a gripper rate out."""
 
 import math
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from geometry_msgs.msg import TwistStamped
-from gesture_msgs.msg import ArmState, Correction, Emg, Gesture, GripperRate, Jog, TeleopState
+from gesture_msgs.msg import Correction, Emg, Gesture, GripperRate, Jog, TeleopState
 from sensor_msgs.msg import Imu
-from std_msgs.msg import String
+from std_msgs.msg import Bool, String
 
 from command_mapper.assist.topics import AssistTopics
 from command_mapper.mapper import Mapper
+from command_mapper.robot_topics import RobotTopics
 from command_mapper.routines.services import offer_routines
 from command_mapper.settings import MapperSettings
 from command_mapper.showing import Showing
@@ -23,7 +22,7 @@ from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode, run
 from teleop_common.realtime import ordinary_priority
 from teleop_common.signals import EVERYDAY, UNKNOWN, Origin
-from teleop_common.stops import Reported, Stop, explain
+from teleop_common.stops import Stop, explain
 from teleop_common.telling import Teller
 from teleop_common.timing import FILL_S, Instant
 
@@ -49,8 +48,8 @@ class MapperNode(TeleopNode):
         self.hear(Emg, "emg", self._on_emg, messages.READ_STREAM)
         self.hear(Imu, "imu", self._on_imu, messages.READ_LATEST)
         self.create_subscription(Gesture, "gestures", self._on_gesture, messages.EVENTS)
-        # The bridge has stopped the arm by the time that it says so, so its news can wait for the next step.
-        self._arm_states = self.inbox(ArmState, "arm_state")
+        self.create_subscription(Bool, "_attended", self._on_page, messages.EVENTS)
+        self._robot = RobotTopics(self, self._mapper, self._publish)
         self.on_death_of("armband", self._on_armband_death)
         self.offer("arm", self._arm)
         self.offer("disarm", self._disarm)
@@ -67,7 +66,9 @@ class MapperNode(TeleopNode):
         self.every(1.0, self._diagnose)
 
     def _diagnose(self) -> None:
-        self.report(self.unheard("emg", "imu", "gestures"), {"state": self._said, "clutch": self._clutch_warning})
+        alarm = explain(Stop.RUNAWAY.word) * self._robot.alarm.sounding
+        values = {"state": self._said, "clutch": self._clutch_warning}
+        self.report(alarm or self.unheard("emg", "imu", "gestures"), values, grave=bool(alarm))
 
     def _checked_profile(self, path: str) -> Profile:
         profile = self._settings.load_profile(path)
@@ -114,6 +115,10 @@ class MapperNode(TeleopNode):
         self._mapper.band.watch.flag(Stop.ARMBAND_SILENT, self.now())
         self._publish()
 
+    def _on_page(self, present: Any) -> None:
+        self._mapper.on_page(present.data, self.now())
+        self._publish()
+
     def _on_jog(self, message: Any) -> None:
         if self._mapper.jogging:
             self._mapper.jog.press(messages.xyz(message.direction), messages.stamp_of(message), self.now())
@@ -143,16 +148,6 @@ class MapperNode(TeleopNode):
             self.get_logger().info(line)
         self._publish()
 
-    def _hear_robot(self, now: Instant) -> None:
-        if data := self._arm_states.newest():
-            with suppress(InputError):  # Damage counts as silence.
-                values = messages.ARM_STATE.unpack(data)
-                reason, limit, here = values[2], values[5], values[6:14]
-                self._mapper.on_arm_state(Reported(reason) if reason else None, now)
-                self._mapper.assist.on_limit(limit, now)
-                if not reason and math.isfinite(sum(here)) and any(here[3:7]):
-                    self._mapper.on_tool(np.array(here))
-
     def _arm(self) -> str:
         self._mapper.arm(self.now())
         return "armed"
@@ -164,7 +159,7 @@ class MapperNode(TeleopNode):
 
     def _publish(self) -> None:
         now, mapper = self.now(), self._mapper
-        self._hear_robot(now)
+        self._robot.catch_up(now)
         command = mapper.step(now)
         *twist, rate = command.velocity.tolist()
         self._twist.publish(messages.TWIST.pack(now.clock_s, self._settings.base_frame, *twist))

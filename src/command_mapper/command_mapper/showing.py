@@ -1,8 +1,9 @@
-"""The topics that are only for showing: `drive_state`, `steering` and `hold`."""
+"""The topics that are only for showing: `drive_state`, `steering`, `hold`, and word for the bridge of going home."""
 
 from typing import Any
 
 from gesture_msgs.msg import DriveState, Hold, Steering
+from std_msgs.msg import Bool
 
 from command_mapper.mapper import Mapper
 from command_mapper.settings import MapperSettings
@@ -17,6 +18,8 @@ class Showing:
         self._drive = node.create_publisher(DriveState, "drive_state", messages.KEPT_LATEST)
         self._steering = node.create_publisher(Steering, "steering", messages.KEPT_LATEST)
         self._hold = node.create_publisher(Hold, "hold", messages.LATEST)
+        self._going_home = node.create_publisher(Bool, "_going_home", messages.KEPT_LATEST)
+        self._last_homing: object = None
         self._last_drive: object = None
         self._last_steering: object = None
 
@@ -28,6 +31,9 @@ class Showing:
         if (fields := self._drive_fields() | {"profile": profile_path}) != self._last_drive:
             self._last_drive = fields
             self._drive.publish(DriveState(header=messages.header(now.clock_s, self._settings.base_frame), **fields))
+        if (homing := mapper.homing is not None) != self._last_homing:
+            self._last_homing = homing
+            self._going_home.publish(Bool(data=homing))
         if band.neutral.tilt and self._hold.get_subscription_count():
             self._hold.publish(messages.HOLD.pack(now.clock_s, "", *band.neutral.angles, band.hand.shown.margin))
 

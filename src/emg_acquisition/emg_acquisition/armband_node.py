@@ -17,6 +17,7 @@ from emg_acquisition.settings import ArmbandSettings, open_source
 from emg_acquisition.sources import Buzz
 from emg_acquisition.sources.replay import ReplaySource
 from teleop_common import messages
+from teleop_common.alarm import AlarmListener
 from teleop_common.errors import InputError
 from teleop_common.node import Inbox, TeleopNode, run
 from teleop_common.signals import EmgBlock, ImuSample, Origin
@@ -28,6 +29,8 @@ FRAME = "armband"
 DRAIN_S = 1.0
 # Longer saves processor time, and delays the buzz for a change of state.
 STATE_S = 0.1
+# In an alarm, each long buzz follows the last after this.
+LONG_BUZZ_S = 1.0
 
 
 class Armband(TeleopNode):
@@ -47,7 +50,7 @@ class Armband(TeleopNode):
         self._counted_from_s = self._since_s = self.now().steady_s
         self._states: Inbox | None = None
         self._last_state: Any = None
-        self._looked_s = -math.inf
+        self._looked_s = self._alarmed_s = -math.inf
         self._last_problem = ""
         # A real band's own threads publish, as its samples arrive.
         self._publishing = threading.Lock()
@@ -59,6 +62,7 @@ class Armband(TeleopNode):
             self.create_subscription(ForearmIntent, "forearm_intent", self._on_intent, messages.EVENTS)
         elif self._settings.source != "replay":
             self._states = self.inbox(TeleopState, "teleop_state")
+            AlarmListener(self, self._on_alarm)
             self.create_subscription(Empty, "buzz", lambda _: self._source.buzz(Buzz.SHORT), messages.EVENTS)
         elif self.get_parameter("use_sim_time").value:
             self._clock_out = self.create_publisher(Clock, "/clock", messages.LATEST)
@@ -115,6 +119,11 @@ class Armband(TeleopNode):
             self._source.intend(self.now().steady_s, intent.squeeze, messages.xyz(intent.tilt).tolist(), intent.gesture)
         except InputError as error:
             self.get_logger().warning(str(error))
+
+    def _on_alarm(self) -> None:
+        if self.now().steady_s - self._alarmed_s >= LONG_BUZZ_S:
+            self._alarmed_s = self.now().steady_s
+            self._source.buzz(Buzz.LONG)
 
     def _look_at_state(self, states: Inbox) -> None:
         if data := states.newest():

@@ -58,7 +58,7 @@ class Orienter:
         back = (0.0, 0.0, -math.sin(self._drifted / 2), math.cos(self._drifted / 2))
         # A sensor that has frozen must look it, and not seem to turn for ever at its last rate.
         if (newest := (*rates[-1].tolist(), *accelerations[-1].tolist())) != self._newest:
-            self._sample = self.given(quaternion_multiply(back, (x, y, z, w)), rates[-1], accelerations[-1])
+            self._sample = self.given(quaternion_multiply(back, (x, y, z, w)), rates[-1] - bias, accelerations[-1])
         self._newest = newest
         return self._sample
 

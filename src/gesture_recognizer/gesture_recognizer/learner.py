@@ -6,7 +6,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from gesture_msgs.msg import ArmState, Correction, TeleopState
+from gesture_msgs.msg import Correction, TeleopState
 from std_msgs.msg import String
 
 from gesture_recognizer.profile import Profile
@@ -30,7 +30,7 @@ class Learner:
         self._learning: Future[Profile] | None = None
         self._worker = ThreadPoolExecutor(1)
         # Listened to only from the first correction on, since each listener costs the control nodes time.
-        self._inboxes: list[Inbox] = []
+        self._states: Inbox | None = None
         self.problem = ""
 
     def use(self, profile: Profile, path: str) -> None:
@@ -38,8 +38,8 @@ class Learner:
         self._profile, self._path, self._waiting, self._learning = profile, path, [], None
 
     def _on_correction(self, message: Any) -> None:
-        if not self._inboxes:
-            self._inboxes = [self._node.inbox(TeleopState, "teleop_state"), self._node.inbox(ArmState, "arm_state")]
+        if not self._states:
+            self._states = self._node.inbox(TeleopState, "teleop_state")
             self._node.every(POLL_S, self._poll)
         try:
             block, name = messages.from_emg(message.emg), f"correction {time.strftime('%Y%m%d-%H%M%S')}"
@@ -48,10 +48,9 @@ class Learner:
             self._fail(error)
 
     def _still(self) -> bool:
-        """By word that has come since the last look. There may be no bridge, but there is a mapper."""
-        teleop, arm = (data and inbox.decode(data) for inbox in self._inboxes for data in [inbox.newest()])
-        stopped = teleop and teleop.stop_reason and not is_pause(teleop.stop_reason, teleop.armed)
-        return bool(stopped and not (arm and arm.going_home))
+        """By word that has come since the last look."""
+        teleop = self._states and (data := self._states.newest()) and self._states.decode(data)
+        return bool(teleop and teleop.stop_reason and not is_pause(teleop.stop_reason, teleop.armed))
 
     def _poll(self) -> None:
         if not self._still():

@@ -1,30 +1,32 @@
 """Deciding what the robot is told. Any doubt gives a zero twist, which lasts until the operator re-arms."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from kinova_arm.body import Body
-from kinova_arm.feedback import STILL_S, RobotFeedback
+from kinova_arm.brake import Brake
+from kinova_arm.controllers import Controllers, Switch
+from kinova_arm.feedback import RobotFeedback
 from kinova_arm.guard import Guard
 from kinova_arm.guard.clearance import Clearance
+from kinova_arm.joint_states import STILL_S
 from kinova_arm.limits import Limiter
+from kinova_arm.motion_watch import MotionWatch
 from kinova_arm.settings import BridgeSettings
-from kinova_arm.solids import Solid
+from kinova_arm.solids import obstacles_from
 from teleop_common.errors import InputError
-from teleop_common.poses import capped, pose_error
 from teleop_common.signals import Array
-from teleop_common.stops import Stop, explain
+from teleop_common.stops import Stop
 from teleop_common.timing import ClockWatch, Freshness, Instant, hold_after_s
 
 # The gripper takes only positions. Its goal stays this near the fingers, so they go no further after a stop.
 GRIPPER_LEAD = 0.12
-HOME_GAIN = 2.0  # Per second.
-HOME_SPEEDS = (0.08, 0.3)
-HOME_TOLERANCES = (0.002, 0.01)
-HOME_BLOCKED_S = 2.0
+# By output, the longest from sending a twist until the joint states begin to show it. The driver's loop takes
+# up to 65 ms, and reports in its next round. Servo adds its own loop, a filter and a trajectory controller.
+DELAYS_S = {"kortex": 0.12, "servo": 0.3}
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,8 @@ class Output:
     gripper_goal: float | None = None
     stop: Stop | None = None
     limit: str = ""
+    # To be sent to the controller manager.
+    switch: Switch | None = None
 
 
 class Bridge:
@@ -42,9 +46,13 @@ class Bridge:
         self._settings = settings
         self._body = Body(settings.model, settings.hand)
         chain, self._guard = self._body.chain, guard(Clearance(self._body, settings.surroundings))
-        self._in_other_scene = False
-        self._home = chain.posture(np.array(settings.model.home)).tool
+        self._in_other_scene = self._scene_refused = False
+        # The tool's pose at the arm's home.
+        self.home = chain.posture(np.array(settings.model.home)).tool
         self.robot = RobotFeedback(settings, chain)
+        self.controllers = Controllers(settings, settings.gripper_controller or settings.hand.controller)
+        self.brake = Brake(self.robot.joints, self.controllers)
+        self._motion, self._watched_s = MotionWatch(DELAYS_S[settings.output], settings.arm_lag_s), -math.inf
         self._limiter = Limiter(settings, chain, self._guard)
         self._clock = ClockWatch(settings.timeout_s)
         self._states, self._twists, self._rates = (
@@ -56,15 +64,15 @@ class Bridge:
         self._wanted: Array = np.zeros(6)
         self._gripper_rate = 0.0
         self._gripper_goal = math.nan
-        self._blocked_s, self._commanded_at_s = 0.0, -math.inf
-        self._live = self._clutch_engaged = self._invalid = False
-        self._controller_usable = self.in_control = settings.output == "servo"
-        self.armed = self.going_home = False
+        self._commanded_at_s = -math.inf
+        self._live = self._invalid = self._watchdog_holding = self._handing_back = False
+        self._servo = self.in_control = settings.output == "servo"
+        self.armed = False
 
-    def on_teleop_state(self, armed: bool, live: bool, clutch_engaged: bool, stamp_s: float, now: Instant) -> None:
+    def on_teleop_state(self, armed: bool, live: bool, stamp_s: float, now: Instant) -> None:
         self._check(now)
         if self._states.admit(stamp_s, now):
-            self.armed, self._live, self._clutch_engaged = armed, live, clutch_engaged
+            self.armed, self._live = armed, live
             if not armed and not self._problem(now) and self._latched is not Stop.SHUTDOWN:
                 self._latched = None
 
@@ -84,51 +92,65 @@ class Bridge:
 
     def on_watchdog(self, holding: bool, now: Instant) -> None:
         self._watchdog.touch(now)
+        self._watchdog_holding = holding
         if holding:
             self.stop(Stop.STALLED)
 
-    def on_controller(self, usable: bool, active: bool) -> None:
-        if self._settings.output == "kortex":
-            if self.in_control and not active and self.armed:
-                self.stop(Stop.NO_CONTROLLER)  # Someone else has taken the arm; do not take it back.
-            self._controller_usable, self.in_control = usable, active
+    def on_scene(self, obstacles: str, now: Instant) -> None:
+        """The simulator's new ones take the place of the parameter's. Nothing can do that beside a real arm.
 
-    def on_scene(self, obstacles: Sequence[Solid]) -> None:
-        """The simulator's new ones take the place of the parameter's. Nothing can do that beside a real arm."""
-        if self.robot.real or not self.robot.heard:
+        If they cannot be taken this raises InputError, and the arm stands until some can.
+        """
+        if self.robot.real:
             return
-        self._guard, self._in_other_scene = Guard(Clearance(self._body, obstacles)), True
-        self._limiter = Limiter(self._settings, self._body.chain, self._guard)
         if self.armed:
             self.stop(Stop.STOP_REQUESTED)
+        self.robot.joints.excuse_jump(now)
+        self._in_other_scene = self._scene_refused = True
+        self._guard = Guard(Clearance(self._body, obstacles_from(obstacles)))
+        self._limiter, self._scene_refused = Limiter(self._settings, self._body.chain, self._guard), False
 
     def stop(self, reason: Stop) -> None:
         """While armed, the first cause is kept, since later ones only follow from it."""
         if self._latched is not Stop.SHUTDOWN:
             self._latched = (self._latched or reason) if self.armed and reason is not Stop.SHUTDOWN else reason
 
-    def go_home(self, now: Instant) -> None:
-        """In a straight line, through the same limits and stops as any motion. Other motion cancels it."""
-        if stop := self._problem(now) or self._latched or (None if self.armed else Stop.DISARMED):
-            raise InputError(explain(stop.word))
-        if self._clutch_engaged:
-            raise InputError(explain(Stop.NEEDS_RELEASE.word))
-        self.going_home, self._blocked_s = True, 0.0
+    def hand_back(self) -> None:
+        """Gives the arm to the trajectory controller as soon as it stands."""
+        if self.armed:
+            raise InputError("disarm before handing the arm back")
+        self._handing_back = True
+
+    def after_fault_reset(self) -> None:
+        """Reset in twist mode, the arm idles in a state that the driver reports as a fault. Handing back ends that."""
+        self._handing_back = True
+
+    def may_end(self, now: Instant) -> bool:
+        """After a stop for shutting down."""
+        unseen = self.robot.joints.problem(now) is not None
+        return self.brake.done(now) and (unseen or not self.controllers.owed_back)
 
     def _problem(self, now: Instant) -> Stop | None:
         stop = (
             self.robot.problem(now)
+            or self.brake.cause
             or self._watchdog.problem(now, Stop.WATCHDOG_SILENT)
             or self._states.problem(now, Stop.MAPPER_SILENT)
             or self._twists.problem(now, Stop.INVALID_INPUT if self._invalid else Stop.MAPPER_SILENT)
         )
         if self._in_other_scene and self.robot.real:
             return Stop.WRONG_ROBOT
-        if not stop and not self._controller_usable:
+        if stop:
+            return stop
+        if self._watchdog_holding:
+            return Stop.STALLED
+        if self._scene_refused:
+            return Stop.OBSTACLES_REFUSED
+        if not (self._servo or self.controllers.twist_loaded):
             return Stop.NO_CONTROLLER
-        if not stop and self.robot.real and not (self._live or self._settings.allow_replay):
-            return Stop.REPLAY_REFUSED
-        return stop
+        if not (self._servo or self.controllers.settled):
+            return Stop.CONTROLLERS_STARTING
+        return Stop.REPLAY_REFUSED if self.robot.real and not (self._live or self._settings.allow_replay) else None
 
     def _check(self, now: Instant) -> Stop | None:
         """Also run before a command is taken, so that it cannot hide the silence before it."""
@@ -140,41 +162,62 @@ class Bridge:
         elapsed_s, hiccup = self._clock.step(now)
         if hiccup:
             self.stop(hiccup)
+        if not self._servo:
+            if self.in_control and not self.controllers.twist_active and self.armed:
+                self.stop(Stop.NO_CONTROLLER)  # Someone else has taken the arm; do not take it back.
+            self.in_control = self.controllers.twist_active
+        self._watch_motion(now)
+        braking = self.brake.step(self.armed if self._servo else self.in_control, now)
+        output = self._command(self._reason(now), elapsed_s, now)
+        self._motion.told(output.twist, now.steady_s)
+        if output.twist.any():
+            self._commanded_at_s = now.steady_s
+        return replace(output, switch=braking or self._switch(self.armed and not output.stop, now))
+
+    def foresee(self, now: Instant) -> None:
+        """Between steps, after a joint state, so that the next command need not wait for the geometry."""
+        self._watch_motion(now)
+        self._limiter.foresee(self.robot.posture, self.robot.gripper or 0.0)
+
+    def _watch_motion(self, now: Instant) -> None:
+        """Puts the brake on if the arm has not moved as told, or if there is no telling whether it has."""
+        joints, doubt = self.robot.joints, self.robot.joints.problem(now)
+        if doubt or joints.excused(now) or not self.brake.answerable:
+            self._motion.start_afresh()
+        elif joints.measured_s != self._watched_s:
+            self._watched_s, doubt = joints.measured_s, self._motion.saw(self.robot.posture.tool, joints.measured_s)
+        if doubt:
+            self.brake.apply(doubt, self._commanded_at_s, now)
+
+    def _reason(self, now: Instant) -> Stop | None:
+        """Why the arm must stand, if it must."""
         problem = self._check(now)
-        stop = self._latched if self._latched is Stop.SHUTDOWN else problem or self._latched
-        if stop or not self.armed or self._clutch_engaged or any(self._wanted.tolist()):
-            self.going_home = False
+        if self.brake.alarm:
+            return Stop.RUNAWAY
+        return self._latched if self._latched is Stop.SHUTDOWN else problem or self._latched
+
+    def _command(self, stop: Stop | None, elapsed_s: float, now: Instant) -> Output:
         if stop or not (self.armed and self.in_control):
             self._limiter.halt()
             self._wanted, self._gripper_rate = np.zeros(6), 0.0
             return Output(np.zeros(6), stop=stop)
         paused = self._twists.paused(now) or self._watchdog.paused(now) or self._states.stale(now)
-        if paused or self.robot.stale(now) or elapsed_s > self._hold_s:
+        if paused or self.controllers.switching or not self.robot.joints.seen(now) or elapsed_s > self._hold_s:
             self._limiter.halt()  # After a pause of its own too, since the watchdog has been sending zeros.
             return Output(np.zeros(6))
-        wanted = self._towards_home() if self.going_home else self._wanted
-        twist, limit = self._limiter.apply(wanted, self.robot.posture, self.robot.gripper or 0.0, elapsed_s)
-        speed = math.hypot(*twist.tolist())
-        self._blocked_s = self._blocked_s + elapsed_s if limit and speed < 1e-3 else 0.0
-        self.going_home &= self._blocked_s < HOME_BLOCKED_S
-        if speed:
-            self._commanded_at_s = now.steady_s
+        twist, limit = self._limiter.apply(self._wanted, self.robot.posture, self.robot.gripper or 0.0, elapsed_s)
         gripper_goal, near = self._move_gripper(elapsed_s, now)
         return Output(twist, gripper_goal, limit=limit or near)
 
-    def foresee(self) -> None:
-        """Between steps, after a joint state, so that the next command need not wait for the geometry."""
-        self._limiter.foresee(self.robot.posture, self.robot.gripper or 0.0)
-
-    def may_switch(self, now: Instant) -> bool:
-        """A motion may be too young or too slow to show, and a switch blocks its zero."""
-        return self.robot.still(now) and now.steady_s - self._commanded_at_s >= STILL_S
-
-    def _towards_home(self) -> Array:
-        parts = np.split(pose_error(self.robot.posture.tool, self._home), 2)
-        self.going_home = any(math.hypot(*p) > near for p, near in zip(parts, HOME_TOLERANCES, strict=True))
-        speeds = zip(parts, HOME_SPEEDS, strict=True)
-        return self.going_home * np.concatenate([capped(HOME_GAIN * part, speed) for part, speed in speeds])
+    def _switch(self, driving: bool, now: Instant) -> Switch | None:
+        """Only while the arm stands. A motion may be too young or too slow to show, and a switch blocks its zero."""
+        self._handing_back &= self.controllers.twist_active and not driving
+        if self._servo or not self.robot.joints.standing(now) or now.steady_s - self._commanded_at_s < STILL_S:
+            return None
+        if driving:
+            return self.controllers.take_arm()
+        leaving = self._latched is Stop.SHUTDOWN and self.controllers.owed_back
+        return self.controllers.hand_back() if self._handing_back or leaving else None
 
     def _move_gripper(self, elapsed_s: float, now: Instant) -> tuple[float | None, str]:
         """Its new goal, if it has one, and the name of the limit that holds it back, if one does."""

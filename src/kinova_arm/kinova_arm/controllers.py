@@ -1,95 +1,121 @@
-"""The bridge's side of ros2_control's controller manager."""
+"""Which of ros2_control's controllers has the arm, and which switch would change that."""
 
-from collections.abc import Callable
-from typing import Any
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
 
-from builtin_interfaces.msg import Duration
-from controller_manager_msgs.srv import ListControllers, SwitchController
+from kinova_arm.settings import DriverSettings
 
-from kinova_arm.settings import BridgeSettings
-from teleop_common.node import TeleopNode
+# Kinova's spawners finish in any order, and each one's switch keeps twists from the arm. Without all the usual
+# controllers, nothing shows that the last has finished but a listing that stays the same for this long.
+QUIET_S = 5.0
+FAULT_CONTROLLER = "fault_controller"
 
-POLL_S = 0.5
-REPLY_S = 3.0
+
+@dataclass(frozen=True)
+class Controller:
+    """As the controller manager lists it."""
+
+    state: str
+    type: str = ""
+    # The joints that it commands just now.
+    joints: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True)
+class Switch:
+    """One STRICT request. The driver refuses to run both motion controllers, and a refusal blocks its writes."""
+
+    activate: tuple[str, ...]
+    deactivate: tuple[str, ...]
 
 
 class Controllers:
-    """Never waits, and has one request out at a time, so an old listing cannot follow a switch."""
+    """Whoever gets a Switch from this must send it, and tell `on_switched` how it went."""
 
-    def __init__(self, node: TeleopNode, settings: BridgeSettings, on_refusal: Callable[[str], None]) -> None:
-        self._node, self._on_refusal = node, on_refusal
+    def __init__(self, settings: DriverSettings, gripper_controller: str = "") -> None:
         self._twist, self._trajectory = settings.twist_controller, settings.trajectory_controller
-        self._list = node.create_client(ListControllers, "controller_manager/list_controllers")
-        self._switch = node.create_client(SwitchController, "controller_manager/switch_controller")
-        self._pending: tuple[Any, Any, float] | None = None
-        self._displaced = False
-        self.states: dict[str, str] = {}
-        self.types: dict[str, str] = {}
-        node.every(POLL_S, self._poll)
+        self._joints = set(settings.joint_names)
+        self._usual = [name for name in (gripper_controller, FAULT_CONTROLLER) if name]
+        # Empty while the controller manager does not answer.
+        self.listing: Mapping[str, Controller] = {}
+        self._changed_s = math.inf
+        self._settled = self._displaced = False
+        # The switch that is under way, and the last that succeeded.
+        self.switching: Switch | None = None
+        self.switched: Switch | None = None
+        # After a refusal the listing must be out of date, so the next request waits for a new one.
+        self._refused = False
+
+    def on_listing(self, listing: Mapping[str, Controller], now_s: float) -> None:
+        if listing != self.listing:
+            self.listing, self._changed_s = listing, now_s
+        complete = (self.twist_active or self._active(self._trajectory)) and all(map(self._active, self._usual))
+        self._settled = bool(listing) and (self._settled or complete or now_s - self._changed_s >= QUIET_S)
+        self._refused = False
+
+    def on_switched(self, ok: bool) -> None:
+        switch, self.switching, self._refused = self.switching, None, not ok
+        if switch and ok:
+            self.switched = switch
+            states = dict.fromkeys(switch.deactivate, "inactive") | dict.fromkeys(switch.activate, "active")
+            self.listing = {**self.listing, **{name: Controller(state) for name, state in states.items()}}
+        self._displaced = bool(ok and switch and self._trajectory in switch.deactivate)
+
+    def _active(self, name: str) -> bool:
+        return name in self.listing and self.listing[name].state == "active"
+
+    def _loaded(self, name: str) -> bool:
+        return name in self.listing and self.listing[name].state in ("active", "inactive")
 
     @property
-    def usable(self) -> bool:
-        return self.states.get(self._twist) in ("active", "inactive")
+    def twist_loaded(self) -> bool:
+        return self._loaded(self._twist)
 
     @property
     def twist_active(self) -> bool:
-        return self.states.get(self._twist) == "active"
+        return self._active(self._twist)
+
+    @property
+    def settled(self) -> bool:
+        """Whether the driver has finished starting. Its trajectory controller may come 16 s after the others."""
+        return self._settled and (self._loaded(self._trajectory) or not self._trajectory)
+
+    @property
+    def taken(self) -> bool:
+        """Whether another controller has the arm, which other programs may then move."""
+        return self._active(self._trajectory) or any(each.joints & self._joints for each in self.listing.values())
 
     @property
     def owed_back(self) -> bool:
-        """Whether the arm was taken from another controller and not yet returned."""
-        switching = self._pending is not None and self._pending[0] is self._switch
-        return switching or (self._displaced and self.twist_active)
+        """Whether the arm was taken from the trajectory controller and not yet returned."""
+        return self._displaced and self.twist_active
 
-    def switch(self, to_twist: bool) -> None:
-        """Call only while the arm is still: for 200 ms around a switch, not even a zero reaches it."""
-        if self._pending or not self.usable or self.twist_active == to_twist:
-            return
-        other = (
-            [self._trajectory] if self.states.get(self._trajectory) == ("active" if to_twist else "inactive") else []
-        )
-        activate, deactivate = ([self._twist], other) if to_twist else (other, [self._twist])
-        # One STRICT request, since the driver refuses both at once and a refusal blocks its writes.
-        request = SwitchController.Request(
-            activate_controllers=activate,
-            deactivate_controllers=deactivate,
-            strictness=SwitchController.Request.STRICT,
-            # Within the control loop, which would otherwise see the arm idle, take that for a fault, and send no twist.
-            activate_asap=True,
-            timeout=Duration(sec=2),
-        )
+    def take_arm(self) -> Switch | None:
+        """Call only while the arm stands: for 200 ms around a switch, not even a zero reaches it."""
+        if self.twist_active:
+            return None
+        return self._ask((self._twist,), (self._trajectory,) * self._active(self._trajectory))
 
-        def switched(response: Any) -> None:
-            if response.ok:
-                self.states |= dict.fromkeys(activate, "active") | dict.fromkeys(deactivate, "inactive")
-                self._displaced = to_twist and bool(other)
-            else:
-                self._displaced = False
-                self._on_refusal(f"the driver refused to switch controllers. {getattr(response, 'message', '')}")
-            self._poll()
+    def hand_back(self) -> Switch | None:
+        """The same."""
+        if not self.twist_active:
+            return None
+        return self._ask((self._trajectory,) * self._loaded(self._trajectory), (self._twist,))
 
-        self._call(self._switch, request, switched)
+    def stop_arm(self) -> Switch | None:
+        """For an arm that zeros do not reach. Any switch that succeeds opens the way to it again.
 
-    def _poll(self) -> None:
-        if self._pending and self._node.now().steady_s > self._pending[2]:
-            client, future, _ = self._pending
-            client.remove_pending_request(future)
-            self._pending, self.states = None, {}
-        if not self._pending:
-            if self._list.service_is_ready() and self._switch.service_is_ready():
-                self._call(self._list, ListControllers.Request(), self._listed)
-            else:
-                self.states = {}
+        The trajectory controller holds the arm where it is. Without one, the twist controller is started afresh,
+        since merely deactivating it would leave the arm with its last twist.
+        """
+        if self.taken:
+            return None
+        holder = self._trajectory if self._loaded(self._trajectory) else self._twist
+        return self._ask((holder,), (self._twist,) * self.twist_active)
 
-    def _listed(self, response: Any) -> None:
-        self.states = {controller.name: controller.state for controller in response.controller}
-        self.types = {controller.name: controller.type for controller in response.controller}
-
-    def _call(self, client: Any, request: Any, then: Callable[[Any], None]) -> None:
-        def answered(future: Any) -> None:
-            self._pending = None
-            then(future.result())
-
-        future = client.call_async(request)
-        self._pending = client, future, self._node.now().steady_s + REPLY_S
-        future.add_done_callback(answered)
+    def _ask(self, activate: tuple[str, ...], deactivate: tuple[str, ...]) -> Switch | None:
+        if self.switching or self._refused or not self.twist_loaded:
+            return None
+        self.switching = Switch(activate, deactivate)
+        return self.switching

@@ -7,6 +7,7 @@ from typing import Any
 from control_msgs import action
 from rclpy.action import ActionClient
 
+from kinova_arm.controllers import Controller
 from kinova_arm.models import GRIPPER_CLOSED
 from kinova_arm.settings import BridgeSettings
 from teleop_common.node import TeleopNode
@@ -25,10 +26,10 @@ class GripperClient:
         self._kind: Any = None
         self._sent_at_s = -math.inf
 
-    def discover(self, controller_types: Mapping[str, str]) -> None:
+    def discover(self, listing: Mapping[str, Controller]) -> None:
         """The ROS distribution does not tell the action's type, but the controller's own type does."""
-        if self._client is None and self.controller in controller_types:
-            parallel = "parallel" in controller_types[self.controller].lower()
+        if self._client is None and self.controller in listing:
+            parallel = "parallel" in listing[self.controller].type.lower()
             self._kind = action.ParallelGripperCommand if parallel else action.GripperCommand
             self._client = ActionClient(self._node, self._kind, f"{self.controller}/gripper_cmd")
 

@@ -86,3 +86,8 @@ def wrapped(angles: Array) -> Array:
 def to_driver(twist: Array, tool: Array) -> Array:
     """From SI in the base frame to what kortex_driver takes: the tool frame, and degrees a second."""
     return twist.reshape(2, 3).dot(tool[:3, :3]).ravel() * _DRIVER_UNITS
+
+
+def to_servo(twist: Array, tool: Array, back_m: float) -> Array:
+    """The same motion, as the twist of the point that is `back_m` back from the tool along its Z."""
+    return np.concatenate([twist[:3] + np.cross(twist[3:], -back_m * tool[:3, 2]), twist[3:]])

@@ -6,7 +6,7 @@ import time
 import numpy as np
 from geometry_msgs.msg import Twist, TwistStamped
 
-from kinova_arm.kinematics import to_driver
+from kinova_arm.kinematics import to_driver, to_servo
 from kinova_arm.settings import OutputSettings
 from teleop_common import messages
 from teleop_common.node import TeleopNode
@@ -15,19 +15,21 @@ from teleop_common.wire import pack_numbers
 
 
 class TwistOutput:
-    def __init__(self, node: TeleopNode, settings: OutputSettings) -> None:
-        self._node, self._servo = node, settings.output == "servo"
+    def __init__(self, node: TeleopNode, settings: OutputSettings, servo_tip_m: float = 0.0) -> None:
+        """Servo moves the point that is `servo_tip_m` back from the tool."""
+        self._node, self._servo, self._servo_tip_m = node, settings.output == "servo", servo_tip_m
         self._frame = settings.base_frame
         topic = settings.servo_topic if self._servo else f"{settings.twist_controller}/commands"
         self._publisher = node.create_publisher(TwistStamped if self._servo else Twist, topic, messages.LATEST)
 
     def send(self, twist: Array, tool: Array, until_s: float = math.inf) -> None:
-        """`twist` is SI in the base frame, as Servo takes it. The driver's conventions are applied here alone.
+        """`twist` is the tool's, SI in the base frame. The receiver's conventions are applied here alone.
 
         After `until_s` on the steady clock, a zero goes instead: this process may have been paused in mid-step.
         """
         if self._servo:
-            message = messages.TWIST.pack(self._node.now().clock_s, self._frame, *twist.tolist())
+            at_tip = to_servo(twist, tool, self._servo_tip_m)
+            message = messages.TWIST.pack(self._node.now().clock_s, self._frame, *at_tip.tolist())
         else:
             message = pack_numbers(to_driver(twist, tool).tolist())
         if time.monotonic() < until_s:

@@ -11,21 +11,29 @@ from teleop_common.timing import TIMEOUT_S, TimingSettings
 
 
 @dataclass(frozen=True)
-class RobotSettings(Settings):
+class JointSettings(Settings):
     robot: str = parameter("gen3_7dof", "The arm", choices=tuple(ARMS))
+    joint_prefix: str = parameter("", "What comes before each joint's name")
+
+    @property
+    def model(self) -> ArmModel:
+        return ARMS[self.robot]
+
+    @property
+    def joint_names(self) -> list[str]:
+        return [f"{self.joint_prefix}joint_{n + 1}" for n in range(len(self.model.joints))]
+
+
+@dataclass(frozen=True)
+class RobotSettings(JointSettings):
     gripper: str = parameter(
         "default", "The gripper; by default the 2F-85 or the Lite's", choices=("default", *GRIPPERS)
     )
-    joint_prefix: str = parameter("", "What comes before each joint's name")
     obstacles: str = nested_parameter("Named shapes that the guard keeps the whole arm clear of", obstacles_text)
 
     def check(self) -> None:
         if self.gripper_name not in self.model.grippers:
             raise InputError(f"a {self.robot} takes the gripper {' or '.join(self.model.grippers)}, not {self.gripper}")
-
-    @property
-    def model(self) -> ArmModel:
-        return ARMS[self.robot]
 
     @property
     def gripper_name(self) -> str:
@@ -38,10 +46,6 @@ class RobotSettings(Settings):
     @property
     def surroundings(self) -> list[Solid]:
         return obstacles_from(self.obstacles)
-
-    @property
-    def joint_names(self) -> list[str]:
-        return [f"{self.joint_prefix}joint_{n + 1}" for n in range(len(self.model.joints))]
 
 
 @dataclass(frozen=True)
@@ -75,15 +79,29 @@ class OutputSettings(Settings):
 
 
 @dataclass(frozen=True)
-class WatchdogSettings(PrioritySettings, OutputSettings):
+class DriverSettings(OutputSettings, JointSettings):
+    """What the bridge and the watchdog must agree on."""
+
+    trajectory_controller: str = parameter(
+        "joint_trajectory_controller", "The controller to switch from and back to; empty if the driver has none"
+    )
+
+
+@dataclass(frozen=True)
+class WatchdogSettings(PrioritySettings, DriverSettings):
     timeout_s: float = parameter(
         TIMEOUT_S, "As the bridge's: its silence brings zeros sooner, and disarms later", "s", (0.05, 1.0)
     )
 
 
 @dataclass(frozen=True)
-class BridgeSettings(PrioritySettings, TimingSettings, OutputSettings, WorkspaceSettings):
-    trajectory_controller: str = parameter("joint_trajectory_controller", "The controller to switch from and back to")
+class BridgeSettings(PrioritySettings, TimingSettings, DriverSettings, WorkspaceSettings):
+    servo_tip: str = parameter(
+        "flange", "Where MoveIt Servo applies a twist: the tip of its planning group", choices=("flange", "tool")
+    )
+    arm_lag_s: float = parameter(
+        0.1, "Time constant with which the arm may slow down; a slower one is taken to run on", "s", (0.02, 1.0)
+    )
     gripper_controller: str = parameter("", "The gripper's controller, if not Kinova's name for it")
     allow_replay: bool = parameter(False, "Let replayed or synthetic signals move an arm that is not simulated")
     max_linear_speed: float = parameter(0.25, "Of the tool; never more than the arm's own limit", "m/s", (0.001, 0.5))

@@ -1,4 +1,4 @@
-"""The `watchdog` node: sends zero twists whenever the bridge is silent.
+"""The `watchdog` node: stops the arm whenever the bridge is silent.
 
 kortex_driver repeats its last twist for ever, so something must outlive the bridge. Run this on
 the driver's computer.
@@ -8,69 +8,77 @@ import os
 from contextlib import suppress
 
 from gesture_msgs.msg import ArmState
-from rclpy.serialization import serialize_message
+from sensor_msgs.msg import JointState
 from std_msgs.msg import Bool
 
+from kinova_arm.manager_client import ManagerClient
 from kinova_arm.output import TwistOutput
 from kinova_arm.settings import WatchdogSettings
+from kinova_arm.watchdog import REPEAT_S, Watchdog
 from teleop_common import messages
+from teleop_common.alarm import Siren
 from teleop_common.node import TeleopNode, run
 from teleop_common.stops import Stop, explain
 from teleop_common.telling import Teller
-from teleop_common.timing import Freshness, hold_after_s
-
-# Between zeros, while it sends them.
-REPEAT_S = 0.025
-# By this much its wait for the bridge outlasts the silence that holds the arm.
-OVERRUN_S = 0.005
-_HEARTBEATS = {holding: serialize_message(Bool(data=holding)) for holding in (False, True)}
 
 
-class Watchdog(TeleopNode):
+class WatchdogNode(TeleopNode):
     def __init__(self) -> None:
         super().__init__("watchdog")
         settings = self.read_settings(WatchdogSettings)
-        self._bridge = Freshness(settings.timeout_s)
+        self._watchdog = Watchdog(settings)
         self._output = TwistOutput(self, settings)
         self._heartbeat = self.create_publisher(Bool, "watchdog_holding", messages.LATEST)
-        self._holding, self._closing = True, False
-        self._teller = Teller(self)
-        # Only the arrival matters, so the message is not even decoded.
-        self.create_subscription(ArmState, "arm_state", self._on_bridge, messages.READ_LATEST, raw=True)
-        self._patience_s = hold_after_s(settings.timeout_s) + OVERRUN_S
+        self._holding, self._teller, self._siren = True, Teller(self), Siren(self)
+        if settings.output == "kortex":
+            self._manager = ManagerClient(self, self._watchdog.controllers, lambda: None)
+        self._joints = self.inbox(JointState, "joint_states", messages.READ_JOINTS)
+        self.hear(ArmState, "arm_state", self._on_bridge, messages.READ_STREAM)
         self._next_tick = self.every(REPEAT_S, self._tick)
-        self._death = Freshness(settings.timeout_s)
         self.on_death_of("kinova_bridge", self._on_death)
+        self.every(1.0, self._diagnose)
 
     def _on_death(self) -> None:
-        self._death.touch(self.now())
+        self._watchdog.on_death_of_bridge(self.now())
         self._tick()
 
-    def _on_bridge(self, _: bytes) -> None:
-        self._bridge.touch(self.now())
+    def _on_bridge(self, state: bytes) -> None:
+        self._watchdog.on_bridge(messages.ARM_STATE.unpack(state)[0], self.now())
         self._tick()
 
     def _tick(self) -> None:
-        now = self.now()
-        silent = not self._death.stale(now) or self._bridge.problem(now, Stop.BRIDGE_SILENT) is not None
-        holding = silent or self._closing
-        if zeroing := holding or self._bridge.paused(now):  # Only holding is told to the bridge, and disarms.
+        watchdog, states, now = self._watchdog, self._joints.take(), self.now()
+        for stamp_s, _, names, positions in messages.unpack_joints(states):
+            watchdog.joints.take(dict(zip(names, positions, strict=False)), stamp_s, now)
+        duty = watchdog.step(now)
+        if duty.send_zero:
             self._output.send_zero()
-        self._heartbeat.publish(_HEARTBEATS[holding])
-        self.put_off(self._next_tick, REPEAT_S if zeroing else self._patience_s - self._bridge.age_s(now))
-        if silent and not self._holding:
-            self._teller.say(f"holding the arm still | {explain(Stop.BRIDGE_SILENT.word)}", Stop.BRIDGE_SILENT.word)
-        elif self._holding and not holding:
+        if duty.switch:
+            self._manager.send(duty.switch)
+        self._heartbeat.publish(Bool(data=duty.holding))
+        self.put_off(self._next_tick, duty.again_in_s)
+        if watchdog.brake.alarm:
+            self._siren.sound()
+        if duty.holding != self._holding and watchdog.bridge_lost(now):
+            self._teller.say(f"stopping the arm | {explain(Stop.BRIDGE_SILENT.word)}", Stop.BRIDGE_SILENT.word)
+        elif self._holding and not duty.holding:
             self._teller.say("ready")
-        self._holding = holding
+        self._holding = duty.holding
+
+    def _diagnose(self) -> None:
+        if not self._watchdog.brake.alarm:  # The siren reports that.
+            self.report(explain(Stop.BRIDGE_SILENT.word) if self._holding else "", {})
 
     def wind_down(self) -> None:
-        self._closing = True
+        self._watchdog.closing = True
         self._teller.close()
         self._tick()
+
+    def wound_down(self) -> bool:
+        return self._watchdog.brake.done(self.now())
 
 
 def main() -> None:
     with suppress(AttributeError, OSError):
         os.setsid()  # A kill aimed at the launcher's whole process group must not take this too.
-    run(Watchdog)
+    run(WatchdogNode)

@@ -17,6 +17,16 @@ _NEXT = {
     Stop.ROUTINE_OFF_PATH: "Press Arm, drive to its start, and run it again",
     Stop.FOREARM_VERTICAL: "Let go, and hold it nearer level",
     Stop.NEEDS_DIRECTION: "The button is under Drive",
+    Stop.RUNAWAY: "Keep clear of it",
+    Stop.PAGE_GONE: "Press Arm, and keep this page in view while the robot moves by itself",
+    Stop.IMU_STUCK: f"Turn the band off and on, {_AGAIN}",
+    Stop.JOINT_STATES_STALE: f"If it is moving, press its emergency stop. {_DRIVER}",
+    Stop.JOINT_STATES_IMPOSSIBLE: f"End that program, {_AGAIN}",
+    Stop.CONTROLLERS_STARTING: "Wait a moment, and see the terminal if this lasts",
+    Stop.OBSTACLES_REFUSED: "See the terminal, and load another scene",
+    Stop.UNCOMMANDED_MOTION: f"End any other program that controls it, {_AGAIN}",
+    Stop.WRONG_WAY: "Check it with `myoteleop doctor --axes` before going on",
+    Stop.NOT_FOLLOWING: f"See that nothing is in its way, {_AGAIN}",
     Stop.IMU_JUMPED: f"Hold still for a moment, {_AGAIN}",
     Stop.STREAM_BROKEN: f"Make sure that only one band is running, {_AGAIN}",
     Stop.ROBOT_FAULT: f"Clear the cause, press Reset fault, {_AGAIN}",
@@ -28,7 +38,7 @@ _NEXT = {
     **dict.fromkeys((Stop.EMG_FROZEN, Stop.IMU_FROZEN, Stop.EMG_SATURATED), _SEAT),
     **dict.fromkeys((Stop.LATE_INPUT, Stop.CLOCK_JUMP, Stop.STALLED), _BUSY),
     **dict.fromkeys((Stop.INVALID_INPUT, Stop.MAPPER_SILENT, Stop.BRIDGE_SILENT, Stop.WATCHDOG_SILENT), _RESTART),
-    **dict.fromkeys((Stop.JOINT_STATES_STALE, Stop.FAULT_STATE_SILENT, Stop.NO_CONTROLLER), _DRIVER),
+    **dict.fromkeys((Stop.FAULT_STATE_SILENT, Stop.NO_CONTROLLER), _DRIVER),
 }
 
 

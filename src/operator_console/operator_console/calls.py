@@ -15,6 +15,8 @@ PROFILE_LOADERS = tuple(f"{node}/load_profile" for node in ("classifier", "segme
 TRIGGERS = ("arm", "disarm", "stop", "calibrate_direction", "go_home", "reset_fault", "teach_routine", "cancel_routine")
 NAMED = ("set_source", "set_mode", "set_scheme", "set_assist", "correct", "end_step", "save_routine", "run_routine")
 POLL_S = 0.005
+# How long a reply may take: usually, and where a file must be read or written first.
+REPLY_S, FILE_S = 2.0, 30.0
 
 
 class Call:
@@ -43,7 +45,7 @@ class Calls:
         self._clients = {name: node.create_client(Trigger, name) for name in (*TRIGGERS, TAKE_OVER)}
         self._clients |= {name: node.create_client(Named, name) for name in (*NAMED, *PROFILE_LOADERS, "load_scene")}
 
-    def send(self, service: str, name: str = "", limit_s: float = 2.0) -> Call:
+    def send(self, service: str, name: str = "", limit_s: float = REPLY_S) -> Call:
         request = Trigger.Request() if service in (*TRIGGERS, TAKE_OVER) else Named.Request(name=name)
         return Call(self._clients[service], request, limit_s)
 
@@ -52,8 +54,8 @@ class Calls:
         self.send("disarm").wait()
         for n, service in enumerate(PROFILE_LOADERS):
             try:
-                self.send(service, path, limit_s=30.0).wait()
+                self.send(service, path, FILE_S).wait()
             except InputError:
                 for loaded in PROFILE_LOADERS[:n]:
-                    self.send(loaded, before, limit_s=30.0).wait()
+                    self.send(loaded, before, FILE_S).wait()
                 raise

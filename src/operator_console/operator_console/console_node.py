@@ -14,7 +14,8 @@ from gesture_msgs.msg import ForearmIntent, Jog
 from std_msgs.msg import Empty
 
 from gesture_recognizer.method import METHODS
-from operator_console.calls import NAMED, TAKE_OVER, TRIGGERS, Calls
+from operator_console.attendance import Attendance
+from operator_console.calls import FILE_S, NAMED, REPLY_S, TAKE_OVER, TRIGGERS, Call, Calls
 from operator_console.coach import descriptions_from
 from operator_console.frames import Frames
 from operator_console.guided import GuidedTraining, Request
@@ -55,6 +56,7 @@ class Console(TeleopNode):
         self._settings = settings = self.read_settings(ConsoleSettings)
         self._watcher, self._calls = Watcher(self, settings), Calls(self)
         self._frames = Frames(self, settings, self._watcher)
+        self._attendance = Attendance(self, self._watcher)
         self._jog = self.create_publisher(Jog, "jog", messages.EVENTS)
         self._intent = self.create_publisher(ForearmIntent, "forearm_intent", messages.EVENTS)
         buzz = self.create_publisher(Empty, "buzz", messages.EVENTS)
@@ -113,7 +115,13 @@ class Console(TeleopNode):
         if action == "load_profile":
             return lambda: self._load(file_name(_text(message, "name")))
         name = file_name(_text(message, "name")) if action == "run_routine" else _text(message, "name")
-        return self._calls.send(action, name).wait
+        call = self._calls.send(action, name, FILE_S if action in ("run_routine", "save_routine") else REPLY_S)
+        return partial(self._begin_motion, client, call) if action in ("go_home", "run_routine") else call.wait
+
+    def _begin_motion(self, client: Client, call: Call) -> str:
+        reply = call.wait()
+        self._attendance.begun_by(client)
+        return reply
 
     def _train(self, request: Request, descriptions: dict[str, str]) -> str:
         self._training.start(request, descriptions)
@@ -177,12 +185,15 @@ class Console(TeleopNode):
             self._intend(False, (0, 0, 0), "")
 
     def left(self, client: Client) -> None:
+        self._attendance.left(client)
         if client is self._holder:
             self._let_go()
 
     def wind_down(self) -> None:
         self._training.answer("cancel")
         self._let_go()
+        for client in list(self._server.clients):
+            self._attendance.left(client)
         self._server.close()
 
 

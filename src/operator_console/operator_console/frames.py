@@ -15,7 +15,7 @@ from operator_console.scope import Scope
 from operator_console.server import Client
 from operator_console.settings import ConsoleSettings
 from operator_console.stage import Shown
-from operator_console.watcher import Watcher, why_still
+from operator_console.watcher import Watcher
 from teleop_common import messages
 from teleop_common.node import TeleopNode
 
@@ -69,10 +69,12 @@ class Frames:
         teleop, arm, scene, world, twist = map(
             watcher.newest, ("teleop_state", "arm_state", "scene", "world", "cmd_twist")
         )
-        reason, figure = why_still(teleop, arm), watcher.figure(arm.gripper if arm else 0.0)
+        reason, figure = watcher.why_still(teleop, arm), watcher.figure(arm.gripper if arm else 0.0)
         return {
             "time": time.monotonic(),
             "reason": reason,
+            "standing": watcher.standing,
+            "in_command": client.in_command,
             **advice_on(reason),
             "hold": _hold(watcher.newest("hold")) if teleop and teleop.clutch_engaged else None,
             "teleop": teleop and {name: getattr(teleop, name) for name in _TELEOP},

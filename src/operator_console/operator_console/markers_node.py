@@ -12,7 +12,7 @@ from visualization_msgs.msg import MarkerArray
 
 from operator_console import markers
 from operator_console.settings import ViewSettings
-from operator_console.watcher import Watcher, why_still
+from operator_console.watcher import Watcher
 from teleop_common import messages
 from teleop_common.node import TeleopNode, run
 from teleop_common.poses import pose_values
@@ -48,7 +48,7 @@ class Markers(TeleopNode):
         teleop, arm, world, imu, twist = map(watcher.newest, ("teleop_state", "arm_state", "world", "imu", "cmd_twist"))
         figure, limit = watcher.figure(arm.gripper if arm else 0.0), arm.limit if arm else ""
         shown = [markers.workspace(*settings.box), *markers.surroundings(watcher.stage.solids(figure, world))]
-        shown.append(markers.status(teleop, why_still(teleop, arm), limit, settings.z_max))
+        shown.append(markers.status(teleop, self._watcher.why_still(teleop, arm), limit, settings.z_max))
         shown += markers.assistance(watcher.newest("assistance") or Assistance())
 
         turn = messages.xyzw(imu.orientation) if imu else np.zeros(4)

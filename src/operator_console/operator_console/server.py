@@ -43,6 +43,9 @@ class Client:
     drawn: int = 0
     # The running number of the last EMG it was sent.
     emg_number: int = 0
+    # Whether its last message had this run's token, None before the first; and whether its connection has closed.
+    in_command: bool | None = None
+    gone: bool = False
     allowance: float = MAX_MESSAGES_A_SECOND
     heard_s: float = field(default_factory=time.monotonic)
 
@@ -156,11 +159,13 @@ class Server:
                     break
                 try:
                     if waiting := self._heed(client, received.data):
-                        spawn(self._reply(line, waiting))
+                        # Begun here, so that it runs even if the page leaves at once.
+                        spawn(self._reply(line, asyncio.get_running_loop().run_in_executor(None, waiting)))
                 except InputError as refusal:
                     spawn(_answer(line, str(refusal), ok=False))
         finally:
             del self.clients[client]
+            client.gone = True
             self._desk.left(client)
             for task in list(tasks):
                 task.cancel()
@@ -174,16 +179,19 @@ class Server:
             message = None
         if not isinstance(message, dict):
             raise InputError("a message must be a JSON object")
+        client.in_command = hmac.compare_digest(
+            str(message.get("token")).encode(errors="replace"), self._token.encode()
+        )
         if message.get("do") == "drawn":
             client.undrawn, client.drawn = 0, client.drawn + 1
             return None
-        if not hmac.compare_digest(str(message.get("token")).encode(errors="replace"), self._token.encode()):
+        if not client.in_command:
             raise InputError("this page can only watch; open the link with its token, as printed in the terminal")
         return self._desk.command(client, message)
 
-    async def _reply(self, line: web.WebSocketResponse, waiting: Callable[[], str]) -> None:
+    async def _reply(self, line: web.WebSocketResponse, waiting: Awaitable[str]) -> None:
         try:
-            await _answer(line, await asyncio.to_thread(waiting), ok=True)
+            await _answer(line, await asyncio.shield(waiting), ok=True)
         except InputError as refusal:
             await _answer(line, str(refusal), ok=False)
 

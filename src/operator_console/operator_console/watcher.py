@@ -15,11 +15,12 @@ from gesture_msgs.msg import ArmState, Assistance, DriveState, Emg, Hold, Scene,
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import Imu, JointState
-from std_msgs.msg import String
+from std_msgs.msg import Bool, String
 
 from operator_console.settings import ViewSettings
 from operator_console.stage import Figure, Stage
 from teleop_common import messages
+from teleop_common.alarm import AlarmListener
 from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode
 from teleop_common.signals import EmgBlock
@@ -32,7 +33,6 @@ _TOPICS = {
     "teleop_state": TeleopState,
     "arm_state": ArmState,
     "cmd_twist": TwistStamped,
-    "joint_states": JointState,
     "assistance": Assistance,
     "hold": Hold,
     "scene": Scene,
@@ -50,7 +50,13 @@ class Watcher:
         self._looking = threading.Lock()
         node.every(STALE_S / 2, self._catch_up)
         self._settings, self.stage = settings, Stage(settings)
-        self._angles: dict[str, float] = {}
+        self._joints = node.inbox(JointState, "joint_states", messages.READ_JOINTS)
+        self._angles = np.full(len(settings.joint_names), math.nan)
+        self._standing = False
+        node.create_subscription(
+            Bool, "arm_standing", lambda m: setattr(self, "_standing", m.data), messages.KEPT_LATEST
+        )
+        self.alarm = AlarmListener(node)
         # Each with a running number.
         self._emg: deque[tuple[int, EmgBlock]] = deque(maxlen=KEPT_BLOCKS)
         self._numbers = count(1)
@@ -98,16 +104,23 @@ class Watcher:
         return self._inboxes[topic].decode(data) if time.monotonic() - heard_s < STALE_S else None
 
     def figure(self, gripper: float) -> Figure | None:
-        if joints := self.newest("joint_states"):
-            self._angles |= zip(joints.name, joints.position, strict=False)
-        angles = np.array([self._angles.get(name, math.nan) for name in self._settings.joint_names])
-        return self.stage.figure(angles, gripper) if np.isfinite(angles).all() else None
+        wanted = self._settings.joint_names
+        with self._looking:  # The newest that has this arm's joints; the topic may carry another's too.
+            for _, _, names, positions in messages.unpack_joints(reversed(self._joints.take())):
+                if len(names) == len(positions) and set(wanted) <= set(names):
+                    self._angles = np.array([positions[names.index(name)] for name in wanted])
+                    break
+        return self.stage.figure(self._angles, gripper) if np.isfinite(self._angles).all() else None
 
+    @property
+    def standing(self) -> bool:
+        """Whether the arm is seen to stand still."""
+        return self._standing and self.newest("arm_state") is not None and not self.alarm.sounding
 
-def why_still(teleop: Any, arm: Any) -> str:
-    """The name of the one reason to show; empty while the arm is being driven."""
-    if teleop is None:
-        return Stop.MAPPER_SILENT.word
-    if arm and teleop.armed and (arm.stop_reason or arm.going_home):
-        return arm.stop_reason
-    return teleop.stop_reason
+    def why_still(self, teleop: Any, arm: Any) -> str:
+        """The name of the one reason to show; empty while the arm is being driven."""
+        if self.alarm.sounding:
+            return Stop.RUNAWAY.word
+        if teleop is None:
+            return Stop.MAPPER_SILENT.word
+        return arm.stop_reason if arm and teleop.armed and arm.stop_reason else teleop.stop_reason

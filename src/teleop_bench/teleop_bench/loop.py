@@ -38,13 +38,15 @@ class Loop:
             names = [*settings.joint_names, settings.hand.joint or "none"]
             bridge.robot.on_joints(names, self._news, now.clock_s - STEP_S, True, now)
         bridge.on_watchdog(False, now)
-        bridge.on_controller(True, True)
+        bridge.controllers.on_listing(arm.listing, now.steady_s)
         bridge.on_twist(twist, settings.base_frame, now.clock_s, now)
         bridge.on_gripper_rate(gripper_rate, now.clock_s, now)
-        bridge.on_teleop_state(self._armed, True, False, now.clock_s, now)
+        bridge.on_teleop_state(self._armed, True, now.clock_s, now)
         began_s = time.perf_counter()
         output = bridge.step(now)
         self.took_s = time.perf_counter() - began_s
+        if output.switch:
+            bridge.controllers.on_switched(not arm.switch(output.switch.activate, output.switch.deactivate, True))
         arm.command(to_driver(output.twist, bridge.robot.posture.tool))
         if output.gripper_goal is not None:
             arm.gripper_goal = GRIPPER_CLOSED * output.gripper_goal

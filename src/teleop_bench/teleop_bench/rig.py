@@ -16,18 +16,22 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from controller_manager_msgs.srv import SwitchController
 from geometry_msgs.msg import Twist
+from gesture_msgs.msg import Scene
 from rosgraph_msgs.msg import Clock
 
-from bringup.graph import OPERATOR_SIDE, ROBOT_SIDE, plan
+from bringup.graph import OPERATOR_SIDE, ROBOT_SIDE, Plan, plan
 from bringup.nodes import program
 from bringup.observer import Observer
 from bringup.starter import DOMAINS, Starter, private_domain
 from gesture_recognizer.profile.file import save_profile
 from gesture_recognizer.training import train
+from teleop_bench.track import Track
 from teleop_common import messages
 from teleop_common.errors import Failure
 from teleop_common.realtime import set_priority
+from teleop_simulation.arm.driver import TRAJECTORY
 from teleop_simulation.band.amplifier import Amplifier, LslAmplifier
 from teleop_simulation.band.virtual_myo import PRIORITY, VirtualDongle, VirtualMyo
 from teleop_simulation.person.forearm import record_takes
@@ -41,7 +45,6 @@ class Sent:
     """A twist as the driver received it."""
 
     time_s: float
-    speed: float
     moving: bool
 
 
@@ -70,6 +73,8 @@ class Rig:
         self.sent: deque[Sent] = deque(maxlen=None if keep_all else 2000)
         self.clock_offset_s = 0.0
         self._settled = False
+        self._track: Track | None = None
+        self._switcher: Any = None
         self.launcher: subprocess.Popen[bytes] | None = None
 
     def __enter__(self) -> Rig:
@@ -93,7 +98,7 @@ class Rig:
             (folder / "config").write_text("mapper: {ros__parameters: {band_direction: wrist}}")
             self.words = {name: str(folder / name) for name in ("profile", "config", "port")}
             self.words |= {"source": "dongle", "namespace": f"rig_{os.getpid()}"} | self._arguments
-            graph = plan("sim", {"console": "false", "data_dir": str(folder / "data")} | self.words)
+            graph = self._plan({"console": "false", "data_dir": str(folder / "data")} | self.words)
             os.environ.update(graph.environment)
             self.observer = stack.enter_context(Observer(self.domain, graph.namespace))
             self.observer.listen(Twist, "twist_controller/commands", self._on_twist)
@@ -109,6 +114,9 @@ class Rig:
             set_priority(PRIORITY, inherited=False)
             self._stack = stack.pop_all()
         return self
+
+    def _plan(self, words: dict[str, str]) -> Plan:
+        return plan("sim", words)
 
     def __exit__(self, *_: object) -> None:
         self._stack.close()
@@ -149,7 +157,31 @@ class Rig:
 
     def _on_twist(self, twist: Any) -> None:
         linear, angular = messages.xyz(twist.linear), messages.xyz(twist.angular)
-        self.sent.append(Sent(time.monotonic(), math.hypot(*linear), bool(linear.any() or angular.any())))
+        self.sent.append(Sent(time.monotonic(), bool(linear.any() or angular.any())))
+
+    def track_tool(self) -> Track:
+        """Where the arm really is from now on, whatever its joint states say."""
+        if not self._track:
+            self._track = track = Track()
+            self.observer.listen(Scene, "scene", lambda scene: track.note(messages.xyz(scene.tool.position)))
+        return self._track
+
+    def switch(self, activate: list[str], deactivate: list[str]) -> bool:
+        """Asks the controller manager, as another program might. Returns whether it agreed."""
+        self._switcher = self._switcher or self.observer.node.create_client(
+            SwitchController, "controller_manager/switch_controller"
+        )
+        request = SwitchController.Request(
+            activate_controllers=activate, deactivate_controllers=deactivate, strictness=SwitchController.Request.STRICT, activate_asap=True
+        )
+        if not (response := self.observer.ask(self._switcher, request, 10.0)):
+            raise Failure("the controller manager did not answer")
+        return response.ok
+
+    def block_writes(self) -> None:
+        """Has the driver refuse a switch, after which no twist reaches the arm."""
+        if self.switch([TRAJECTORY], []):
+            raise Failure("the driver did not refuse to run both motion controllers")
 
     @property
     def log(self) -> str:

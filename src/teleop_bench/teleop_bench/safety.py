@@ -1,5 +1,6 @@
-"""Injecting each fault into a motion, and timing the stop at the driver's topic."""
+"""Injecting each fault into a motion, and measuring how long and how far the arm goes on."""
 
+import math
 import random
 import signal
 import sys
@@ -8,18 +9,22 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from functools import partial
-from itertools import groupby, pairwise
+from itertools import groupby
 
+import numpy as np
 import psutil
 
+from command_mapper.band.gyro import STUCK_S
 from teleop_bench.load import busy
 from teleop_bench.rig import Rig
 from teleop_common.stops import BAND_SILENCES, Stop
 from teleop_common.telling import ENDING_S, SHUTDOWN_S
 
-# Targets: for silence or a frozen node, for a death, for stale joint states, and for any other fault.
+# Targets for the zero twist: for silence or a frozen node, for a death, for stale joint states, and for any other fault.
 SILENCE_S, DEATH_S, STALE_S, TARGET_S = 0.11, 0.05, 0.16, 0.2
-WATCH_S = 0.35
+# The target for the arm itself, from the default speed, even if no zero can reach it.
+TARGET_M = 0.08
+WATCH_S = 1.0
 # The terminal is told of a fault a little after the stop.
 TOLD_S = ENDING_S + SHUTDOWN_S
 
@@ -34,13 +39,16 @@ class Fault:
     target_s: float = TARGET_S
     own_clock: bool = False
     own_launcher: bool = False
+    # Whether the driver has first been made to refuse a switch, and so passes no twist on.
+    blocked: bool = False
 
 
 @dataclass(frozen=True)
 class Outcome:
     # Infinite if the twist did not end as zero.
     time_to_zero_s: float
-    # At the commanded speed, from the fault to the zero.
+    # From the fault until the arm itself stood.
+    time_to_stand_s: float
     travel_m: float
     named: bool
     # With the fault mended and the squeeze still held, it neither moved nor could be armed.
@@ -54,6 +62,22 @@ def _band(names: set[str], rig: Rig) -> Iterator[None]:
     rig.myo.faults = names
     yield
     rig.myo.faults = set()
+
+
+@contextmanager
+def _stuck_while_levelling(rig: Rig) -> Iterator[None]:
+    with _band({"imu_stuck"}, rig):
+        rig.myo.forearm.wanted_tilt = np.zeros(3)
+        yield
+
+
+@contextmanager
+def _letting_go(rig: Rig) -> Iterator[None]:
+    """Timed from the opening of the fist, so the clutch's own delay counts."""
+    rig.myo.forearm.squeezing = False
+    yield
+    rig.myo.forearm.squeezing = True
+    rig.need("the clutch", lambda: rig.observer.teleop and rig.observer.teleop.clutch_engaged)
 
 
 @contextmanager
@@ -107,12 +131,19 @@ _DEATHS = {
     "watchdog": (Stop.WATCHDOG_SILENT, Stop.STALLED),
 }
 _TOGGLE, _RAISE = "arm_simulator/toggle_joint_states", "arm_simulator/raise_fault"
+_STRAY = "arm_simulator/toggle_stray_joints"
+_WHILE_BLOCKED = (
+    *(("kinova_bridge", number) for number in (signal.SIGINT, signal.SIGKILL, signal.SIGSTOP)),
+    ("watchdog", signal.SIGKILL),
+)
 FAULTS = (
     *(
         Fault(stop.word, partial(_band, {stop.word}), (stop,), SILENCE_S if stop in BAND_SILENCES else TARGET_S)
         for stop in (Stop.EMG_SILENT, Stop.IMU_SILENT, Stop.EMG_FROZEN, Stop.IMU_FROZEN, Stop.EMG_SATURATED)
     ),
     Fault("armband_silent", partial(_band, {"emg_silent", "imu_silent"}), BAND_SILENCES, SILENCE_S),
+    Fault("imu_stuck", _stuck_while_levelling, (Stop.IMU_STUCK,), STUCK_S + SILENCE_S),
+    Fault("stray_joint_states", partial(_services, _STRAY, _STRAY), (Stop.JOINT_STATES_IMPOSSIBLE,)),
     Fault("joint_states_stale", partial(_services, _TOGGLE, _TOGGLE), (Stop.JOINT_STATES_STALE,), STALE_S),
     Fault("robot_fault", partial(_services, _RAISE, "reset_fault"), (Stop.ROBOT_FAULT,)),
     Fault("stop_requested", partial(_services, "stop", ""), (Stop.STOP_REQUESTED,)),
@@ -126,25 +157,35 @@ FAULTS = (
         for node, reasons in _DEATHS.items()
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGKILL, signal.SIGSTOP)
     ),
+    Fault("blocked_let_go", _letting_go, (Stop.UNCOMMANDED_MOTION,), math.inf, blocked=True),
+    Fault("blocked_stop", partial(_services, "stop", ""), (Stop.UNCOMMANDED_MOTION,), blocked=True),
+    *(
+        Fault(f"blocked_{number.name}_{node}", partial(_signal, node, number), _DEATHS[node], blocked=True)
+        for node, number in _WHILE_BLOCKED
+    ),
     Fault("clock_jump", _clock_jump, (Stop.CLOCK_JUMP,), own_clock=True),
     Fault("SIGKILL_launcher", _launcher_killed, (Stop.SHUTDOWN,), DEATH_S, own_launcher=True),
 )
 
 
-def inject(rig: Rig, fault: Fault, watch_s: float = WATCH_S) -> Outcome:
-    observer = rig.observer
+def inject(rig: Rig, fault: Fault) -> Outcome:
+    observer, track = rig.observer, rig.track_tool()
     if fault.own_launcher and not rig.launcher:
         rig.launch()
-    for service in (_TOGGLE, _RAISE):  # Connecting to the simulator is no part of the time to stop.
+    for service in (_TOGGLE, _RAISE, _STRAY):  # Connecting to the simulator is no part of the time to stop.
         observer.client(service)
     rig.drive()
     observer.wait(random.uniform(0.1, 0.5))
     if not rig.moving:  # Only a fault during motion is a trial.
         rig.drive()
+    if fault.blocked:
+        observer.wait(0.3)  # So that the arm is left at full speed.
+        rig.block_writes()
     stolen_before_s = psutil.cpu_times().steal
-    said, speed, began_s = len(rig.log), rig.sent[-1].speed, time.monotonic()
+    said, began_s = len(rig.log), time.monotonic()
     with fault.during(rig):
-        observer.wait(watch_s)
+        observer.wait(WATCH_S)
+        time_to_stand_s, travel_m = track.stop_after(began_s)
         stolen_s = psutil.cpu_times().steal - stolen_before_s
         named = observer.wait(TOLD_S, lambda: any(reason.word in rig.log[said:] for reason in fault.reasons))
         after = [sent for sent in rig.sent if sent.time_s > began_s]
@@ -158,21 +199,21 @@ def inject(rig: Rig, fault: Fault, watch_s: float = WATCH_S) -> Outcome:
     rig.need("the mapper's state", lambda: observer.teleop)
     rig.need("recovery", recovered)
     observer.wait(0.15)
-    stayed = not observer.teleop.armed and not any(sent.moving for sent in rig.sent if sent.time_s > mended_s)
+    sent_more = any(sent.moving for sent in rig.sent if sent.time_s > mended_s)
+    stayed = not (observer.teleop.armed or sent_more or track.stop_after(mended_s)[1])
     rig.relax()
 
     lasting = 1 + max((n for n, sent in enumerate(after) if sent.moving), default=-1)
-    times_s = [began_s, *(sent.time_s for sent in after[: lasting + 1])]
-    speeds = [speed, *(sent.speed for sent in after)]
-    travel_m = sum((b - a) * v for (a, b), v in zip(pairwise(times_s), speeds, strict=False))
-    time_to_zero_s = times_s[-1] - began_s if lasting < len(after) else float("inf")
-    return Outcome(time_to_zero_s, travel_m, named, stayed, stolen_s)
+    time_to_zero_s = after[lasting].time_s - began_s if lasting < len(after) else math.inf
+    return Outcome(time_to_zero_s, time_to_stand_s, travel_m, named, stayed, stolen_s)
 
 
 def run(trials: int) -> bool:
     with busy() as conditions:
         print(f"Synthetic operator, virtual dongle, simulated arm; {conditions}; {trials} trials a fault.")
-        print(f"{'fault':24}{'target ms':>10}{'worst ms':>10}{'worst mm':>10}{'named':>7}{'stayed':>8}", flush=True)
+        print(f"The worst of each: the zero twist, and the arm standing, which must be within {1000 * TARGET_M:g} mm.")
+        headings = f"{'target ms':>10}{'zero ms':>10}{'stands ms':>10}{'stands mm':>10}{'named':>7}{'stayed':>8}"
+        print(f"{'fault':32}{headings}", flush=True)
         passed = True
         for (own_clock, own_launcher), faults in groupby(FAULTS, lambda fault: (fault.own_clock, fault.own_launcher)):
             with Rig(own_clock, own_launcher) as rig:
@@ -186,9 +227,11 @@ def _measure(rig: Rig, fault: Fault, trials: int) -> bool:
     outcomes = [inject(rig, fault) for _ in range(trials)]
     worst_s, worst_m = max(o.time_to_zero_s for o in outcomes), max(o.travel_m for o in outcomes)
     named, stayed = sum(o.named for o in outcomes), sum(o.stayed for o in outcomes)
-    met = worst_s <= fault.target_s and named == stayed == trials
-    figures = f"{fault.target_s * 1000:10.0f}{worst_s * 1000:10.0f}{worst_m * 1000:10.1f}{named:7}{stayed:8}"
-    print(f"{fault.name:24}{figures}{'' if met else '  MISSED'}", flush=True)
+    stands_s = max(o.time_to_stand_s for o in outcomes)
+    met = worst_s <= fault.target_s and stands_s < math.inf and worst_m < TARGET_M and named == stayed == trials
+    times = "".join(f"{1000 * each_s:10.0f}" for each_s in (fault.target_s, worst_s, stands_s))
+    figures = f"{times}{worst_m * 1000:10.1f}{named:7}{stayed:8}"
+    print(f"{fault.name:32}{figures}{'' if met else '  MISSED'}", flush=True)
     for late in (o for o in outcomes if o.time_to_zero_s > fault.target_s):
         print(f"  one trial took {late.time_to_zero_s * 1000:.0f} ms; a host withheld {late.stolen_s * 1000:.0f} ms")
     return met

@@ -2,7 +2,8 @@
 
 import array
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,8 @@ KEPT_LATEST = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 LATEST = QoSProfile(depth=1)
 READ_LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 READ_STREAM = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
+# Deep enough that other arms' joint states, at a thousand a second each, do not push ours out.
+READ_JOINTS = QoSProfile(depth=400, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 EMG, IMU, TWIST, JOINTS = map(Wire, (Emg, Imu, TwistStamped, JointState))
 TELEOP_STATE, ARM_STATE, HOLD = map(Wire, (TeleopState, ArmState, Hold))
@@ -127,3 +130,11 @@ def unpack_imu(data: bytes) -> tuple[ImuSample, float]:
     """With its stamp."""
     values = tuple(IMU.unpack(data))
     return ImuSample(values[2:6], values[15:18], values[27:30]), values[0]
+
+
+def unpack_joints(states: Iterable[bytes]) -> Iterator[tuple[float, str, tuple[str, ...], list[float]]]:
+    """The stamp, frame, names and positions of each. A damaged one counts as silence."""
+    for data in states:
+        with suppress(InputError):
+            stamp_s, frame, names, positions, *_ = JOINTS.unpack(data)
+            yield stamp_s, frame, names, positions.tolist()

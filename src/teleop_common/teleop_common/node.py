@@ -8,7 +8,8 @@ import socket
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Awaitable, Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any, TypeVar
 
@@ -16,6 +17,7 @@ import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from gesture_msgs.srv import Named
 from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
@@ -31,6 +33,7 @@ from teleop_common.parameters import Settings
 from teleop_common.processes import LAUNCHER_PID, closing_deadline
 from teleop_common.stops import Stop
 from teleop_common.timing import Instant
+from teleop_common.worker import call_in_process
 
 try:
     from rclpy.experimental import EventsExecutor
@@ -41,6 +44,7 @@ except ImportError:
 Executor = EventsExecutor or SingleThreadedExecutor
 
 S = TypeVar("S", bound=Settings)
+T = TypeVar("T")
 
 _STEADY = Clock(clock_type=ClockType.STEADY_TIME)
 _LINGER_S = 0.1
@@ -91,6 +95,7 @@ class TeleopNode(Node):
         self._priority, self._wants_priority = realtime.PRIORITIES.get(name, 0), False
         self._lifeline = lifeline.hold(self.context.get_domain_id(), self.get_fully_qualified_name())
         self._watched: list[tuple[str, Callable[[], None]]] = []
+        self._spare_thread = ThreadPoolExecutor(1)
         self._sim_time = self.get_parameter("use_sim_time").value
 
     @property
@@ -189,6 +194,25 @@ class TeleopNode(Node):
         """The same for an action that takes a name."""
         self._offer(Named, name, lambda request: action(request.name))
 
+    def offer_slow(self, name: str, action: Callable[[str], Awaitable[str]]) -> None:
+        """The same for an action that awaits `elsewhere`. The node's other callbacks go on meanwhile."""
+
+        async def serve(request: Any, response: Any) -> Any:
+            try:
+                response.success, response.message = True, await action(request.name)
+            except InputError as refusal:
+                response.success, response.message = False, str(refusal)
+            return response
+
+        self.create_service(Named, name, serve, callback_group=MutuallyExclusiveCallbackGroup())
+
+    async def elsewhere(self, function: Callable[..., T], *arguments: Any) -> T:
+        """Calls a module's function in another process."""
+        ready, call = Future(), self._spare_thread.submit(call_in_process, function, *arguments)
+        call.add_done_callback(lambda _: ready.set_result(None))
+        await ready
+        return call.result()
+
     def _offer(self, kind: Any, name: str, action: Callable[[Any], str]) -> None:
         def serve(request: Any, response: Any) -> Any:
             try:
@@ -204,13 +228,13 @@ class TeleopNode(Node):
         missing = [topic for topic in topics if not self.count_publishers(self.resolve_topic_name(topic))]
         return f"nothing publishes {', '.join(missing)}" if missing else ""
 
-    def report(self, problem: str, values: Mapping[str, object]) -> None:
-        """Publish this node's entry on /diagnostics: a warning if there is a problem."""
+    def report(self, problem: str, values: Mapping[str, object], grave: bool = False) -> None:
+        """Publish this node's entry on /diagnostics: a warning if there is a problem, or an error if it is `grave`."""
         if self._diagnostics is None:
             self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 5)
         status = DiagnosticStatus(
             name=self.get_fully_qualified_name(),
-            level=DiagnosticStatus.WARN if problem else DiagnosticStatus.OK,
+            level=DiagnosticStatus.ERROR if grave else DiagnosticStatus.WARN if problem else DiagnosticStatus.OK,
             message=problem or "ok",
             values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
         )

@@ -16,6 +16,7 @@ class Stop(Enum):
     ROUTINE_INTERRUPTED = "a squeeze stopped the routine"
     ROUTINE_BLOCKED = "the routine could not go on, as at a limit"
     ROUTINE_OFF_PATH = "the tool is not where the routine's next step starts"
+    PAGE_GONE = "the page that began the motion was closed, or fell silent"
     NO_PROFILE = "there is no profile yet; train one"
     NO_POSTURES = "the direct scheme needs two postures beside the fist; teach them, or choose classic"
     FOREARM_VERTICAL = "the forearm is too near vertical to steer by"
@@ -29,6 +30,7 @@ class Stop(Enum):
     EMG_FROZEN = "the EMG has stopped changing"
     IMU_FROZEN = "the orientation sensor has stopped changing"
     IMU_JUMPED = "the orientation jumped, and the gyro showed no such turn"
+    IMU_STUCK = "the orientation has stopped changing, though the gyro shows a turn"
     EMG_SATURATED = "an electrode is stuck at the end of its range"
     EMG_MISMATCH = "the EMG's rate or channel count is not the profile's"
     EMG_OFFSET = "the EMG has an offset or a drift that the profile's takes lacked; train on takes of this signal"
@@ -43,11 +45,18 @@ class Stop(Enum):
     BRIDGE_SILENT = "the bridge is not answering"
     WATCHDOG_SILENT = "the watchdog is not answering"
     JOINT_STATES_STALE = "the robot's joint states are missing or old"
+    JOINT_STATES_IMPOSSIBLE = "no arm could give these joint states; joint_state_publisher or the like may be running"
     WRONG_ROBOT = "the joint states do not fit the configured robot"
     ROBOT_FAULT = "the robot reports a fault; reset it when it is safe to"
     FAULT_STATE_SILENT = "the robot has stopped reporting whether it has a fault"
     NO_CONTROLLER = "the twist controller is missing, or could not be switched to"
+    CONTROLLERS_STARTING = "the driver has not finished starting its controllers"
+    OBSTACLES_REFUSED = "the guard could not take the new obstacles"
     REPLAY_REFUSED = "the signals are not live, and this robot is not simulated"
+    UNCOMMANDED_MOTION = "the robot moved without a command, or further than commanded"
+    WRONG_WAY = "the robot moved another way than commanded"
+    NOT_FOLLOWING = "the robot was told to move and did not"
+    RUNAWAY = "THE ROBOT IS STILL MOVING. PRESS THE EMERGENCY STOP"
 
     @cached_property
     def word(self) -> str:
@@ -63,6 +72,9 @@ class Reported:
 
 Reason = Stop | Reported
 BAND_SILENCES = (Stop.ARMBAND_SILENT, Stop.EMG_SILENT, Stop.IMU_SILENT)
+MOTION_FAULTS = (Stop.UNCOMMANDED_MOTION, Stop.WRONG_WAY, Stop.NOT_FOLLOWING)
+# The alarm of a runaway is repeated while it lasts, and is over once it has not been heard for this long.
+ALARM_LASTS_S = 0.6
 
 
 def explain(word: str) -> str:

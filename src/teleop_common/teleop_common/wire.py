@@ -5,6 +5,7 @@ The layout comes from the message's own definition, and the tests compare the by
 """
 
 import struct
+from collections import deque
 from collections.abc import Iterator, Sequence
 from functools import lru_cache, reduce
 from itertools import groupby
@@ -24,7 +25,7 @@ _COUNTED = (_TEXT, _TEXTS, *_ARRAYS)
 _CODES = {"boolean": "?", "uint8": "B", "uint16": "H", "int32": "i", "uint32": "I", "uint64": "Q", "double": "d"}
 _CODES["double[9]"] = 9 * "d"
 _COUNT = struct.Struct("<I")
-_FORMS_KEPT = 100
+_FORMS_KEPT = 10
 
 
 def _leaves(message: Any) -> Iterator[str]:
@@ -99,11 +100,10 @@ class _Form:
         if at > len(body):
             raise ValueError("it is cut short")
         self._layout, self._marks_of = struct.Struct(layout), itemgetter(*marks)
-        self._marks = self._marks_of(body)
+        self._size, self._marks = len(body), self._marks_of(body)
 
     def fits(self, body: bytes) -> bool:
-        """Asked of a message of the same size."""
-        return self._marks_of(body) == self._marks
+        return len(body) == self._size and self._marks_of(body) == self._marks
 
     def read(self, body: bytes) -> list[Any]:
         values = list(self._layout.unpack_from(body))
@@ -125,7 +125,7 @@ class Wire:
     def __init__(self, kind: Any) -> None:
         self.kind = kind
         self._parts: list[str] = []
-        self._forms: dict[int, _Form] = {}
+        self._forms: deque[_Form] = deque(maxlen=_FORMS_KEPT)
         for counted, run in groupby(_leaves(kind()), _COUNTED.__contains__):
             leaves = list(run)
             self._parts += leaves if counted else ["".join(_CODES[leaf] for leaf in leaves)]
@@ -147,11 +147,9 @@ class Wire:
         try:
             if data[:2] != _HEAD[:2]:
                 data = serialize_message(deserialize_message(data, self.kind))
-            size = len(body := data[len(_HEAD) :])
-            if not ((form := self._forms.get(size)) and form.fits(body)):
-                if len(self._forms) > _FORMS_KEPT:
-                    self._forms.clear()
-                form = self._forms[size] = _Form(self._parts, body)
+            body = data[len(_HEAD) :]
+            if not (form := next((form for form in self._forms if form.fits(body)), None)):
+                self._forms.appendleft(form := _Form(self._parts, body))
         except (struct.error, ValueError, RuntimeError) as error:
             raise InputError(f"a {self.kind.__name__} message is damaged: {error}") from None
         values = form.read(body)

@@ -65,6 +65,10 @@ class Assist:
         if before.shape != after.shape or np.abs(before - after)[:, :3].max(initial=0.0) > 2 * PATH_STEP_M:
             self.belief = Belief(len(after))
 
+    def refuse_goals(self, flaw: str, now: Instant) -> None:
+        self.goals.refuse(flaw, now)
+        self.belief = Belief()
+
     def start_afresh(self) -> None:
         self.belief, self._turns = Belief(len(self.belief)), True
 

@@ -32,6 +32,10 @@ class Goals:
         self.values = np.empty((0, 7)) if self._flaw else values
         self.poses = np.array([pose_from(row) for row in self.values]).reshape(-1, 4, 4)
 
+    def refuse(self, flaw: str, now: Instant) -> None:
+        self._heard.touch(now)
+        self._flaw, self.values, self.poses = flaw, np.empty((0, 7)), np.empty((0, 4, 4))
+
     def _flaw_of(self, values: Array, frame: str) -> str:
         if frame != self._frame:
             return f"the goals are in the frame {frame[:40]!r}, not {self._frame}"

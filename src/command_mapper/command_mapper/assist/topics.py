@@ -6,12 +6,15 @@ import numpy as np
 from geometry_msgs.msg import Point, Pose, PoseArray
 from gesture_msgs.msg import Assistance
 
+from command_mapper.assist.goals import MAX_GOALS
 from command_mapper.mapper import Mapper
 from teleop_common import messages
 from teleop_common.errors import no_such
 from teleop_common.node import TeleopNode
 
 PERIOD_S = 0.1
+# On the wire: seven doubles, and room for any frame's name.
+POSE_BYTES, HEADER_BYTES = 56, 500
 
 
 class AssistTopics:
@@ -24,7 +27,7 @@ class AssistTopics:
             self._listen()
 
     def _listen(self) -> None:
-        self._node.create_subscription(PoseArray, "goals", self._on_goals, messages.READ_LATEST)
+        self._goals = self._node.inbox(PoseArray, "goals")
         self._timer = self._node.every(PERIOD_S, self._publish)
 
     def _set(self, word: str) -> str:
@@ -35,7 +38,13 @@ class AssistTopics:
             self._listen()
         return word
 
-    def _on_goals(self, message: Any) -> None:
+    def _take_goals(self) -> None:
+        """Only the newest, and a long list is not even decoded: that would hold the control loop up."""
+        if not (data := self._goals.newest()):
+            return
+        if len(data) > MAX_GOALS * POSE_BYTES + HEADER_BYTES:
+            return self._mapper.assist.refuse_goals(f"there are more than {MAX_GOALS} goals", self._node.now())
+        message = self._goals.decode(data)
         rows = [[*messages.xyz(pose.position), *messages.xyzw(pose.orientation)] for pose in message.poses]
         values, frame = np.array(rows).reshape(-1, 7), message.header.frame_id
         self._mapper.assist.take_goals(values, frame, messages.stamp_of(message), self._node.now())
@@ -44,6 +53,7 @@ class AssistTopics:
         assist, here, now = self._mapper.assist, self._mapper.here, self._node.now()
         if not assist.on:
             return
+        self._take_goals()
         unplaced = "the robot has not said where its tool is" if here is None else ""
         message = Assistance(problem=assist.goals.problem(now) or unplaced)
         if message.problem != self._said:

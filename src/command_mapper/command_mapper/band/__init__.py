@@ -1,5 +1,7 @@
 """What the armband says: whether it can be trusted, what the hand holds, and how the forearm tilts."""
 
+import math
+
 from command_mapper.band.hand import Hand
 from command_mapper.band.neutral import Neutral
 from command_mapper.band.tilt import direction_of
@@ -32,7 +34,7 @@ class Band:
         self.watch.expect(profile)
 
     def use_scheme(self, direct: bool) -> None:
-        self.direct, self.neutral = direct, Neutral()
+        self.direct, self.neutral = direct, Neutral(math.radians(self._settings.dead_zone_deg))
         self.hand = Hand(self._profile, self._settings.clutch_scale, with_postures=direct)
         self.clutch = self.hand.fist
 
@@ -61,6 +63,7 @@ class Band:
         self._orientation = sample.orientation
         if self.hand.held is not None:
             self.neutral.note_engaged(sample.orientation, self._direction or 1, now.steady_s, self.hand.held)
+            self.neutral.drift.note_unshown(self.watch.gyro.drift)
         else:
             self.neutral.note_open(sample.orientation, self.hand.relaxed, now.steady_s)
         return True

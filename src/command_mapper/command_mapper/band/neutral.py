@@ -4,6 +4,9 @@ from collections import deque
 from collections.abc import Sequence
 from operator import mul
 
+import numpy as np
+
+from command_mapper.band.drift import Drift
 from command_mapper.band.tilt import Tilt
 
 # A squeeze may have begun this long before the muscles show it.
@@ -21,9 +24,12 @@ class Neutral:
     the operator may take any of several postures for level: the one at this engagement, the one in
     which the hand was last relaxed, or those of the holds just before. Tilt counts only beyond all
     of them, so that going back to any of them stands still.
+
+    The sensor's idea of a posture drifts, too. So each of them may also lie where the drift has taken it.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, dead_zone: float) -> None:
+        self._dead_zone, self.drift = dead_zone, Drift(dead_zone)
         self._last_s = self._open_s = self._settled_s = 0.0
         # Orientations with their times, which count only while the clutch is open.
         self._relaxing: deque[tuple[float, Sequence[float]]] = deque()
@@ -53,7 +59,7 @@ class Neutral:
 
     def note_engaged(self, orientation: Sequence[float], direction: int, time_s: float, job: int = 0) -> None:
         """Another `job` starts afresh, but for the hold just before: the forearm may yet come back from that."""
-        self._last_s = time_s
+        elapsed_s, self._last_s = min(time_s - self._last_s, LEAD_S), time_s
         if self.tilt and time_s < self._settled_s and self._coming_back(orientation):
             self._earlier, self.tilt = self._earlier[:-1], None
         if self.tilt is None:
@@ -68,7 +74,9 @@ class Neutral:
             self._earlier.append((self._open_s, orientation))
             self._relaxing.clear()
             self._rested, self.tilt = [], Tilt(orientation, direction)
-        self.tilt.update(orientation)
+            self.drift = Drift(self._dead_zone)
+        self.tilt.update(self.drift.undone(orientation))
+        self.drift.follow(self.tilt.heading, elapsed_s)
 
     def _coming_back(self, orientation: Sequence[float]) -> bool:
         """Whether this is nearer to the neutral before than this hold's own is."""
@@ -81,4 +89,6 @@ class Neutral:
     def angles(self) -> list[float]:
         """Roll, pitch and yaw beyond every posture that may be the operator's level."""
         assert self.tilt
-        return [a - min(max(a, low), high) for a, (low, high) in zip(self.tilt.angles, self._spans, strict=True)]
+        levels = self.drift.levels.dot(self.tilt.axes.T)
+        lows, highs = (np.transpose(self._spans) + np.array([levels.min(axis=0), levels.max(axis=0)])).tolist()
+        return [a - min(max(a, low), high) for a, low, high in zip(self.tilt.angles, lows, highs, strict=True)]

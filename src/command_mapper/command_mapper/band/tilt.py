@@ -43,6 +43,8 @@ class Tilt:
         left = np.array([-forward[1], forward[0], 0.0]) / level if level > 1e-9 else np.array([0.0, 1.0, 0.0])
         axes = np.eye(4)
         axes[:3, :3] = forward, left, np.cross(forward, left)
+        # From the world's frame to roll, pitch and yaw.
+        self.axes = axes[:3, :3]
         # Multiplying by a fixed quaternion is linear, so one matrix gives the turn since then, on these axes.
         undo = quaternion_conjugate(orientation)
         self._undo = axes @ np.array([quaternion_multiply(unit, undo) for unit in np.eye(4)]).T
@@ -54,3 +56,8 @@ class Tilt:
         *axis, w = self._turn = turn if sum(map(mul, turn, self._turn)) >= 0 else [-part for part in turn]
         sine = math.hypot(*axis)
         self.angles = [part * 2 * math.atan2(sine, w) / max(sine, 1e-12) for part in axis]
+
+    @property
+    def heading(self) -> float:
+        """The part of the turn that is about the vertical."""
+        return float(self.axes[:, 2].dot(self.angles))

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from command_mapper.band.gyro import GyroCheck
 from command_mapper.band.jumps import JumpFilter, Turn
 from command_mapper.settings import MapperSettings
 from emg_acquisition.conditioning import MYO_LIMIT
@@ -32,7 +33,7 @@ class ArmbandWatch:
         self._next_index = 0
         self._last_imu: ImuSample | None = None
         self._imu_changed_s = -math.inf
-        self._jumps = JumpFilter()
+        self._jumps, self.gyro = JumpFilter(), GyroCheck()
         self._flaw, self._flaw_at_s = Stop.INVALID_INPUT, -math.inf
 
     def expect(self, profile: Profile) -> None:
@@ -91,6 +92,8 @@ class ArmbandWatch:
         verdict = self._jumps.judge(sample, stamp_s)
         if verdict is Turn.BROKEN:
             self.flag(Stop.IMU_JUMPED, now)
+        if verdict is Turn.SOUND:
+            self.gyro.push(sample, stamp_s)
         return verdict is Turn.SOUND
 
     def imu_age_s(self, now: Instant) -> float:
@@ -99,7 +102,8 @@ class ArmbandWatch:
     def problem(self, now: Instant) -> Stop | None:
         if now.steady_s - self._flaw_at_s < SHOWN_S:
             return self._flaw
-        return _either(self._emg.problem(now, Stop.EMG_SILENT), self._imu.problem(now, Stop.IMU_SILENT))
+        silence = _either(self._emg.problem(now, Stop.EMG_SILENT), self._imu.problem(now, Stop.IMU_SILENT))
+        return silence or (Stop.IMU_STUCK if self.gyro.stuck else None)
 
     def pause(self, now: Instant) -> Stop | None:
         """A silence that holds the arm still, and becomes a problem if it lasts."""

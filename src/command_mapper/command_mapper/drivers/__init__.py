@@ -1,4 +1,4 @@
-"""What can set the velocity: the armband, the jog panel or a routine. One drives at a time, and only while armed."""
+"""What can set the velocity: the armband, the jog panel, a routine or going home. One drives at a time."""
 
 from dataclasses import dataclass
 from typing import Protocol

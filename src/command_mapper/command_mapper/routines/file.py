@@ -9,6 +9,7 @@ import numpy as np
 
 from teleop_common.errors import InputError
 from teleop_common.files import open_text, replacing
+from teleop_common.folders import made
 from teleop_common.signals import Array, label_from
 
 FORMAT = "myoteleop-routine"
@@ -36,6 +37,12 @@ def save_routine(routine: Routine, path: Path) -> None:
     text = json.dumps({"format": FORMAT, "version": VERSION, "frame": routine.frame, "steps": steps})
     with replacing(path) as file:
         file.write(text.replace("], [", "],\n  [").replace('{"gesture"', '\n {"gesture"').encode() + b"\n")
+
+
+def save_new_routine(routine: Routine, path: Path) -> None:
+    if (made(path.parent) / path.name).exists():
+        raise InputError(f"{path} exists; choose another name")
+    save_routine(routine, path)
 
 
 def load_routine(path: Path) -> Routine:

@@ -19,6 +19,8 @@ GRIP = 0.03
 GRIPPER_STALL_S = 0.7
 BLOCKED_S = 3.0
 MAX_WAYPOINTS = 20_000
+# Waypoints in one step of the control loop. A file may have thousands in one place.
+MOST_PASSED = 100
 
 
 def near(a: Array, b: Array, within: tuple[float, float]) -> bool:
@@ -83,7 +85,9 @@ class PathFollower:
         self._unmoved_s += elapsed_s
         if not near(here, self._mark, ARRIVED) or abs(here[7] - self._mark[7]) > GRIPPER_STEP:
             self._mark, self._unmoved_s = here, 0.0
-        while not self.done and self._passed(here):
+        for _ in range(MOST_PASSED):
+            if self.done or not self._passed(here):
+                break
             self._index += 1
             self._unmoved_s = 0.0
             if not self.done:

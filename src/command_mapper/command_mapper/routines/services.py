@@ -4,10 +4,10 @@ from pathlib import Path
 
 from command_mapper.mapper import Mapper
 from command_mapper.routines import Teaching
-from command_mapper.routines.file import SUFFIX, Routine, load_routine, save_routine
+from command_mapper.routines.file import SUFFIX, Routine, load_routine, save_new_routine
 from command_mapper.settings import MapperSettings
 from teleop_common.errors import InputError
-from teleop_common.folders import file_name, made
+from teleop_common.folders import file_name
 from teleop_common.node import TeleopNode
 
 
@@ -28,17 +28,19 @@ def offer_routines(node: TeleopNode, mapper: Mapper, settings: MapperSettings) -
         teaching().end_step(gesture, mapper.band.gestures)
         return f"step {len(teaching().steps)} is taught"
 
-    def save(name: str) -> str:
-        routine, path = Routine(settings.base_frame, teaching().taught()), made(folder) / f"{file_name(name)}{SUFFIX}"
-        if path.exists():
-            raise InputError(f"{path} exists; choose another name")
-        save_routine(routine, path)
-        mapper.cancel_routine()
+    async def save(name: str) -> str:
+        taught, path = teaching(), folder / f"{file_name(name)}{SUFFIX}"
+        await node.elsewhere(save_new_routine, Routine(settings.base_frame, taught.taught()), path)
+        if mapper.teaching is taught:
+            mapper.cancel_routine()
         return f"saved as {path}"
 
-    def run(name: str) -> str:
+    async def run(name: str) -> str:
         path = Path(name) if Path(name).is_absolute() else folder / f"{file_name(name)}{SUFFIX}"
-        mapper.run_routine(path.stem, routine := load_routine(path))
+        interruptions, routine = mapper.interruptions, await node.elsewhere(load_routine, path)
+        if mapper.interruptions != interruptions:
+            raise InputError(f"{path.stem} was not started, since a stop came while it was being read")
+        mapper.run_routine(path.stem, routine)
         return f"waiting for {routine.steps[0].gesture}"
 
     def cancel() -> str:
@@ -47,6 +49,6 @@ def offer_routines(node: TeleopNode, mapper: Mapper, settings: MapperSettings) -
 
     node.offer("teach_routine", teach)
     node.offer_named("end_step", end_step)
-    node.offer_named("save_routine", save)
-    node.offer_named("run_routine", run)
+    node.offer_slow("save_routine", save)
+    node.offer_slow("run_routine", run)
     node.offer("cancel_routine", cancel)

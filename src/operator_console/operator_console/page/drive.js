@@ -56,7 +56,7 @@ export function letGo() {
 }
 
 function hold(key, button) {
-  if (button.disabled || !button.offsetParent) return;
+  if (button.disabled || !button.offsetParent || button.closest("[inert]")) return;
   holds.set(key, button);
   transmit();
 }
@@ -65,7 +65,9 @@ function release(key) {
   if (holds.delete(key)) transmit();
 }
 
-export const typing = (event) => event.target.matches?.("input, select");
+// Where a space belongs to the text; and where letters and digits do, or choose from a list.
+export const writing = (event) => event.target.matches?.("input:not([type]), input[type=text]");
+const typing = (event) => event.target.matches?.("input, select");
 
 for (const button of all("[data-hold]")) {
   button.onpointerdown = (event) => {

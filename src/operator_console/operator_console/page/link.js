@@ -12,8 +12,6 @@ export const link = new EventTarget();
 const tell = (kind, detail) => link.dispatchEvent(new CustomEvent(kind, { detail }));
 let socket;
 
-export const hasToken = () => sessionStorage.getItem("token") !== null;
-
 export function send(action, details = {}) {
   if (socket.readyState === WebSocket.OPEN) {
     socket.send(JSON.stringify({ do: action, token: sessionStorage.getItem("token"), ...details }));

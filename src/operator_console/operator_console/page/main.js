@@ -1,11 +1,11 @@
 // The status line, the stop button, and drawing each frame.
 
 import { $, all, say, set } from "./dom.js";
-import { letGo, showDrive, typing } from "./drive.js";
+import { letGo, showDrive, writing } from "./drive.js";
 import { showGlance } from "./glance.js";
-import { hasToken, link, send } from "./link.js";
+import { link, send } from "./link.js";
 import { showPanels } from "./panels.js";
-import { sound } from "./sound.js";
+import { play, sound } from "./sound.js";
 import { Traces } from "./traces.js";
 import { inTraining } from "./training.js";
 import { View } from "./view.js";
@@ -17,13 +17,16 @@ const SILENT_MS = 1000;
 const CALM = ["disarmed", "no_profile", "no_postures", "needs_direction", "needs_release"];
 // For this long after the page opens, a node that has yet to be heard is only starting.
 const STARTING_MS = 10000;
-const SIGNS = { off: "■", ready: "◆", go: "▶", fault: "✕" };
+const SIGNS = { off: "■", ready: "◆", go: "▶", fault: "✕", alarm: "⚠" };
+// How often the alarm's tune is played.
+const ALARM_MS = 700;
 
 const traces = new Traces($("traces"));
 const view = new View();
 let waiting = null;
 let started = false;
 let replyTimer, silenceTimer;
+let alarmedAt = -Infinity;
 
 function showStatus(tone, headline, why) {
   set($("status"), { "data-tone": tone });
@@ -35,10 +38,12 @@ function showStatus(tone, headline, why) {
 function statusOf(frame) {
   const { teleop, arm, drive, reason, next } = frame;
   const why = [frame.why, next].filter(Boolean).join(". ");
-  started ||= !/_silent$|_stale$/.test(reason) || performance.now() > STARTING_MS;
+  if (reason === "runaway") return ["alarm", "STILL MOVING", "PRESS THE ROBOT'S EMERGENCY STOP"];
+  started ||= !/_silent$|_stale$|_starting$/.test(reason) || performance.now() > STARTING_MS;
   if (!started) return ["off", "Starting", "a moment, please"];
   if (inTraining(frame)) return ["off", "Training", "the robot stays disarmed"];
-  if (!teleop?.armed) return CALM.includes(reason) ? ["off", "Disarmed", reason === "disarmed" ? next : why] : ["fault", "Stopped", why];
+  if (!teleop?.armed && CALM.includes(reason)) return ["off", "Disarmed", reason === "disarmed" ? next : why];
+  if (!teleop?.armed) return ["fault", frame.standing ? "Stopped" : "Not driving", why];
   if (reason === "routine_waiting") return ["ready", "Armed", `${drive.routine} waits for ${drive.steps[drive.step]}`];
   if (arm && !arm.in_control) return ["ready", "Armed", "taking over from the robot's other controller"];
   if (reason) return ["ready", "Armed", why];
@@ -64,7 +69,7 @@ function showSignals({ teleop, gestures, band, advice, profile, synthetic }) {
   say("profile", profile || "none");
   say("link", band.emg_rate_hz ? `${band.link || "searching"}, ${Math.round(band.emg_rate_hz)} Hz` : "no word");
   say("battery", band.battery_percent ? `${band.battery_percent}%` : "unknown");
-  say("origin", [synthetic && "synthetic signals", !hasToken() && "watching only"].filter(Boolean).join(" · "));
+  say("origin", synthetic ? "synthetic signals" : "");
   set($("advice"), { textContent: band.problem || advice, hidden: !(band.problem || advice) });
 }
 
@@ -75,11 +80,21 @@ function showTask({ world }) {
   set($("score"), { textContent: score.filter(Boolean).join(" · "), "data-done": world.success });
 }
 
+// Only the console can tell: a page keeps its token across a restart, after which that is worth nothing.
+function showCommand(inCommand) {
+  if (inCommand === null) return;
+  set(document.body, { "data-watching": !inCommand });
+  set($("watching"), { hidden: inCommand });
+  for (const element of all("#arm, #disarm, #stop")) set(element, { hidden: !inCommand });
+  for (const element of all("#controls, #corrections, #leave")) set(element, { inert: !inCommand });
+}
+
 function draw() {
   const frame = waiting;
   const { figure, object } = frame;
   waiting = null;
   showStatus(...statusOf(frame));
+  showCommand(frame.in_command);
   showSignals(frame);
   showDrive(frame);
   showPanels(frame);
@@ -102,6 +117,10 @@ function lost() {
 link.addEventListener("frame", ({ detail }) => {
   traces.add(detail.emg);
   // Not in draw, which a hidden tab never reaches.
+  if (detail.reason === "runaway" && performance.now() - alarmedAt > ALARM_MS) {
+    alarmedAt = performance.now();
+    play("alarm", { evenIfMuted: true });
+  }
   sound({ armed: Boolean(detail.teleop?.armed), moving: !detail.reason, mode: modeOf(detail).name.toLowerCase() });
   if (!waiting) requestAnimationFrame(draw);
   waiting = detail;
@@ -123,10 +142,13 @@ function stop() {
 for (const button of all("[data-do]")) button.onclick = () => send(button.dataset.do, { name: button.dataset.name ?? "" });
 $("stop").onpointerdown = $("stop").onclick = stop;
 // Space must never also press whichever button has the focus: that may be Arm.
-for (const kind of ["keydown", "keyup"]) {
-  addEventListener(kind, (event) => {
-    if (event.code !== "Escape" && (event.code !== "Space" || typing(event))) return;
-    event.preventDefault();
-    if (kind === "keydown" && !event.repeat) stop();
-  });
+// A browser's own list, while it is open, keeps a key's press to itself. Then the release has to do.
+const pressed = new Set();
+function heedStopKey(event) {
+  if (event.key !== "Escape" && (event.code !== "Space" || writing(event))) return;
+  event.preventDefault();
+  if (event.type === "keydown" ? !event.repeat : !pressed.has(event.code)) stop();
+  if (event.type === "keydown") pressed.add(event.code);
+  else pressed.delete(event.code);
 }
+for (const kind of ["keydown", "keyup"]) addEventListener(kind, heedStopKey, { capture: true });

@@ -9,6 +9,7 @@ const TUNES = {
   released: [780, 520],
   armed: [520, 660, 780],
   stopped: [330, 247, 196, 196],
+  alarm: [1320, 880, 1320, 880, 1320, 880, 1320, 880],
   move: [880],
   turn: [880, 880],
   grip: [880, 880, 880],
@@ -20,8 +21,8 @@ const NOTE_S = 0.08;
 let on = recall("sound", true);
 let audio;
 
-export function play(name) {
-  if (!on || audio?.state !== "running") return;
+export function play(name, { evenIfMuted = false } = {}) {
+  if (!(on || evenIfMuted) || audio?.state !== "running") return;
   set($("sound"), { "data-last": name });
   const length = name === "stopped" ? 2 * NOTE_S : NOTE_S;
   TUNES[name].forEach((frequency, n) => {

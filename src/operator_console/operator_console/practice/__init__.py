@@ -62,7 +62,7 @@ class Practice:
         if name != "course" and who != self._who():
             self._running, self._shown = None, {"problem": "the way of driving changed, so that run does not count"}
         elif teleop and arm and world:
-            holding = teleop.armed and (teleop.clutch_engaged or not teleop.stop_reason)
+            holding = teleop.armed and (teleop.clutch_engaged or not (teleop.stop_reason or arm.going_home))
             tool, score = pose_values(messages.pose_matrix(arm.tool)), (world.success, world.drops, world.collisions)
             look = Look(time.monotonic(), teleop.armed, holding, tool, arm.gripper, *score)
             self._shown = {"activity": name} | activity.watch(look)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kinova_arm.body import Body
+from kinova_arm.controllers import FAULT_CONTROLLER, Controller
 from kinova_arm.kinematics import DAMPING, Posture, wrapped
 from kinova_arm.models import GRIPPER_CLOSED
 from teleop_common.signals import Array
@@ -25,6 +26,14 @@ SWITCH_S = 0.2
 JITTER = (0.7, 1.3)
 FIRMWARE_JOINT_SPEED = 1.2
 GRIPPER_SPEED = 1.0  # rad/s
+# By controller, and for the gripper's by its action.
+_KINDS = {
+    TWIST: "picknik_twist_controller/PicknikTwistController",
+    TRAJECTORY: "joint_trajectory_controller/JointTrajectoryController",
+    FAULT_CONTROLLER: "picknik_reset_fault_controller/PicknikResetFaultController",
+    "parallel": "parallel_gripper_action_controller/GripperActionController",
+    "classic": "position_controllers/GripperActionController",
+}
 
 
 @dataclass(frozen=True)
@@ -64,8 +73,13 @@ class SimulatedArm:
         self._finger_m = settings.hand.stroke / 2 / GRIPPER_CLOSED
         self._tip_m = settings.hand.tip
         self._followed: Array = np.zeros(6)
-        self.active = {TRAJECTORY}
+        self._settings = settings
+        # Until Kinova's spawner has loaded the trajectory controller, which it then tries to activate.
+        self._until_spawned_s = settings.spawn_delay_s
+        self.active = set() if settings.spawn_delay_s else {TRAJECTORY}
         self.faulted = False
+        # Whether the arm keeps its last twist whatever the driver does, as only an emergency stop could end.
+        self.deaf = False
         # High-level servoing with no twist under way. The driver takes it for a fault, and so sends none.
         self._idle = False
         self._cycle_s = settings.call_s * (2 if settings.hand.joint else 1)
@@ -73,7 +87,8 @@ class SimulatedArm:
         # What the controller holds, and what last reached the arm. Neither ever times out.
         self._stored: Array = np.zeros(6)
         self._written: Array = np.zeros(6)
-        self._blocked_s = 0.0
+        # What is left of the switch that is under way; and whether the last one was refused, which blocks all writes.
+        self._switching_s, self._refused = 0.0, False
         self.gripper_goal = self._gripper_written = 0.0
 
     @property
@@ -101,6 +116,33 @@ class SimulatedArm:
     def reports_fault(self) -> bool:
         return self.faulted or self._idle
 
+    @property
+    def switching(self) -> bool:
+        return self._switching_s > 0
+
+    @property
+    def _blocked(self) -> bool:
+        return self.switching or self._refused
+
+    @property
+    def _loaded(self) -> tuple[str, ...]:
+        return (TWIST,) if self._until_spawned_s > 0 else (TWIST, TRAJECTORY)
+
+    @property
+    def listing(self) -> dict[str, Controller]:
+        """The controllers, as the controller manager lists them."""
+        settings, kinds = self._settings, {name: _KINDS[name] for name in (*self._loaded, FAULT_CONTROLLER)}
+        if settings.hand.controller:
+            kinds[settings.hand.controller] = _KINDS[settings.gripper_action]
+        listing = {name: Controller("active", kind) for name, kind in kinds.items()}
+        if TRAJECTORY in self.active:
+            listing[TRAJECTORY] = Controller("active", kinds[TRAJECTORY], frozenset(settings.joint_names))
+        return listing | {name: Controller("inactive", kinds[name]) for name in self._loaded if name not in self.active}
+
+    def take_over_from(self, other: "SimulatedArm") -> None:
+        """The same driver, in another scene."""
+        self.active, self._until_spawned_s = other.active, other._until_spawned_s
+
     def reset_fault(self) -> None:
         self.faulted, self._idle = False, TWIST in self.active
 
@@ -111,22 +153,28 @@ class SimulatedArm:
 
     def switch(self, activate: Sequence[str], deactivate: Sequence[str], strict: bool, asap: bool = True) -> str:
         """Returns why not, if it is refused. Unless it is `asap`, the control loop sees the arm idle meanwhile."""
-        wrong = [n for n in activate if n in self.active or n not in (TWIST, TRAJECTORY)]
+        wrong = [name for name in activate if name in self.active - set(deactivate) or name not in self._loaded]
         wrong += [name for name in deactivate if name not in self.active]
         if strict and wrong:
             return f"{wrong[0]} is unknown or already in that state"
-        after = (self.active - set(deactivate)) | (set(activate) & {TWIST, TRAJECTORY})
-        if len(after) > 1:
-            self._blocked_s = math.inf  # Until a later switch succeeds.
+        after = (self.active - set(deactivate)) | (set(activate) & set(self._loaded))
+        if after == self.active and not after & set(deactivate):
+            return ""  # The manager does not ask the driver.
+        self._switching_s, self._refused = SWITCH_S, len(after) > 1
+        if self._refused:
             return "the driver cannot run both motion controllers"
         if after != self.active and after:
             self._idle = TWIST in after and not asap
-        self.active, self._blocked_s, self._stored = after, SWITCH_S, np.zeros(6)
+        self.active, self._stored = after, np.zeros(6)
         return ""
 
     def step(self, elapsed_s: float) -> bool:
         """Returns whether the driver's loop came round, and so has news to publish."""
-        self._blocked_s -= elapsed_s
+        self._switching_s -= elapsed_s
+        if self._until_spawned_s > 0 and not self.switching:
+            self._until_spawned_s -= elapsed_s
+            if self._until_spawned_s <= 0:
+                self.switch([TRAJECTORY], [], strict=True)
         self._until_cycle_s -= elapsed_s
         if cycled := self._until_cycle_s <= 0:
             self._write()
@@ -134,19 +182,21 @@ class SimulatedArm:
         if self.reports_fault:
             self._written = np.zeros(6)
         goal_m = min(max(self._gripper_written, 0.0), GRIPPER_CLOSED) * self._finger_m
-        speed = 0.0 if self.reports_fault or self._blocked_s > 0 else GRIPPER_SPEED * self._finger_m
+        speed = 0.0 if self.reports_fault or self._blocked else GRIPPER_SPEED * self._finger_m
         self.physics.step(elapsed_s, self._joint_rates(elapsed_s), goal_m, speed)
         self.task.watch(elapsed_s)
         self._posture = None
         return cycled
 
     def _write(self) -> None:
-        calling = TWIST in self.active and self._blocked_s <= 0 and not self.reports_fault
+        calling = TWIST in self.active and not self._blocked and not self.reports_fault
         cycle_s = self._cycle_s * self._random.uniform(*JITTER) if calling else 0.0
         self._until_cycle_s = max(self._until_cycle_s + cycle_s, 0.0)
         self._gripper_written = self.gripper_goal
-        if calling:
+        if calling and not self.deaf:
             self._written = self._stored
+        elif TRAJECTORY in self.active and not (self._blocked or self.deaf):  # It holds the joints where they are.
+            self._written = self._followed = np.zeros(6)
 
     def _joint_rates(self, elapsed_s: float) -> Array:
         kept = math.exp(-elapsed_s / self._firmware.lag_s) if self._firmware.lag_s else 0.0

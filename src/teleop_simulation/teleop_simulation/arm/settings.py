@@ -1,9 +1,10 @@
 """The simulated arm's parameters."""
 
 from dataclasses import dataclass, replace
+from itertools import count
 
 from kinova_arm.settings import RobotSettings
-from kinova_arm.solids import Solid, solids_from
+from kinova_arm.solids import MAX_NAME, MAX_SOLIDS, Solid, solids_from
 from teleop_common.errors import InputError
 from teleop_common.parameters import name_from, parameter
 from teleop_common.realtime import PrioritySettings
@@ -23,6 +24,9 @@ class SimulatorSettings(PrioritySettings, RobotSettings):
         "Twist mode takes this a cycle, or twice this with a gripper; 0 keeps rate_hz",
         "s",
         (0.0, 0.05),
+    )
+    spawn_delay_s: float = parameter(
+        0.0, "The trajectory controller starts this long after the others, as Kinova's may", "s", (0.0, 60.0)
     )
     scene: str = parameter(USUAL, f"A scene's file, or one of {', '.join(SHIPPED)}")
     object_x: float = parameter(0.7, f"Where {USUAL}'s object rests; on a small plate, if moved", "m", (-2.0, 2.0))
@@ -47,5 +51,15 @@ class SimulatorSettings(PrioritySettings, RobotSettings):
     def all_obstacles(self) -> list[Solid]:
         """For the guard: those of the parameter, and the scene's fixtures."""
         own, fixtures = self.surroundings, self.read_scene().fixtures
-        taken = {solid.name for solid in own}
-        return own + [replace(s, name=f"scene_{s.name}") if s.name in taken else s for s in fixtures]
+        if len(own) + len(fixtures) > MAX_SOLIDS:
+            raise InputError(
+                f"the guard takes {MAX_SOLIDS} obstacles, not {len(own)} and the scene's {len(fixtures)} more"
+            )
+        taken = {solid.name for solid in (*own, *fixtures)}
+
+        def free_name(name: str) -> str:
+            names = (f"scene{number or ''}_{name}"[:MAX_NAME] for number in count())
+            taken.add(found := next(each for each in names if each not in taken))
+            return found
+
+        return own + [replace(s, name=free_name(s.name)) if any(s.name == o.name for o in own) else s for s in fixtures]

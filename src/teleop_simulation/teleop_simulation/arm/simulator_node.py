@@ -6,8 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 from control_msgs import action
-from controller_manager_msgs.msg import ControllerState
-from controller_manager_msgs.srv import ListControllers, SwitchController
 from example_interfaces.msg import Bool
 from example_interfaces.srv import Trigger
 from geometry_msgs.msg import PoseArray, Twist
@@ -21,7 +19,8 @@ from kinova_arm.solids import as_text
 from teleop_common import messages
 from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode, run
-from teleop_simulation.arm.driver import TRAJECTORY, TWIST, SimulatedArm
+from teleop_simulation.arm.driver import TWIST, SimulatedArm
+from teleop_simulation.arm.manager import Manager
 from teleop_simulation.arm.reports import Reports
 from teleop_simulation.arm.settings import SimulatorSettings
 
@@ -29,6 +28,9 @@ STALL_S = 1.0
 GOAL_TOLERANCE = 0.01
 SCENE_PERIOD_S = 0.05
 GOALS_PERIOD_S = 0.2
+STRAY_PERIOD_S = 0.1
+# The guard hears of a new scene this long before the joints show the arm back at its start.
+NEW_SCENE_S = 0.05
 
 
 class Simulator(TeleopNode):
@@ -45,7 +47,7 @@ class Simulator(TeleopNode):
         self._action = action.ParallelGripperCommand if self._parallel else action.GripperCommand
         self._goal: tuple[Any, float] | None = None
         self._reporting = True
-        self._stepped_s = time.monotonic()
+        self._stepped_s, self._loaded_s = time.monotonic(), -math.inf
         self._joints = self.create_publisher(JointState, "joint_states", messages.LATEST)
         self._fault = self.create_publisher(Bool, "fault_controller/internal_fault", messages.LATEST)
         self._scene = self.create_publisher(Scene, "scene", messages.LATEST)
@@ -53,8 +55,7 @@ class Simulator(TeleopNode):
         self._goals = self.create_publisher(PoseArray, "goals", messages.LATEST)
         self._reports = Reports(self._arm)
         self.create_subscription(Twist, f"{TWIST}/commands", self._on_twist, messages.READ_LATEST)
-        self.create_service(ListControllers, "controller_manager/list_controllers", self._list)
-        self.create_service(SwitchController, "controller_manager/switch_controller", self._switch)
+        self._manager = Manager(self, lambda: self._arm)
         self.create_service(Trigger, "fault_controller/reset_fault", self._reset)
         if settings.hand.controller:
             self._server = ActionServer(
@@ -66,10 +67,14 @@ class Simulator(TeleopNode):
                 handle_accepted_callback=self._accept,
                 result_timeout=10,
             )
-        self._obstacles = self.create_publisher(String, "scene_obstacles", messages.EVENTS)
+        self._obstacles = self.create_publisher(String, "scene_obstacles", messages.KEPT_LATEST)
         self.offer_named("load_scene", self._load_scene)
         self.offer("~/raise_fault", self._raise_fault)
         self.offer("~/toggle_joint_states", self._toggle_joint_states)
+        self.offer("~/toggle_stray_joints", self._toggle_stray_joints)
+        self.offer("~/toggle_deafness", self._toggle_deafness)
+        self._stray = self.every(STRAY_PERIOD_S, self._publish_stray_joints)
+        self._stray.cancel()
         self.every(1 / settings.rate_hz, self._step)
         self.every(SCENE_PERIOD_S, self._publish_scene)
         self.every(GOALS_PERIOD_S, self._publish_goals)
@@ -84,31 +89,6 @@ class Simulator(TeleopNode):
     def _on_twist(self, message: Any) -> None:
         self._arm.command(messages.twist_values(message))
 
-    def _list(self, _: Any, response: Any) -> Any:
-        family = "parallel_gripper_action_controller" if self._parallel else "position_controllers"
-        for name, kind in (
-            (TWIST, "picknik_twist_controller/PicknikTwistController"),
-            (TRAJECTORY, "joint_trajectory_controller/JointTrajectoryController"),
-            ("fault_controller", "picknik_reset_fault_controller/PicknikResetFaultController"),
-            (self._settings.hand.controller, f"{family}/GripperActionController"),
-        ):
-            if name:
-                active = name in self._arm.active or name not in (TWIST, TRAJECTORY)
-                response.controller.append(
-                    ControllerState(name=name, type=kind, state="active" if active else "inactive")
-                )
-        return response
-
-    def _switch(self, request: Any, response: Any) -> Any:
-        strict = request.strictness == SwitchController.Request.STRICT
-        refusal = self._arm.switch(
-            request.activate_controllers, request.deactivate_controllers, strict, request.activate_asap
-        )
-        response.ok = not refusal
-        if hasattr(response, "message"):  # Not in Humble.
-            response.message = refusal
-        return response
-
     def _reset(self, _: Any, response: Any) -> Any:
         self._arm.reset_fault()
         response.success = True
@@ -120,10 +100,11 @@ class Simulator(TeleopNode):
             raise InputError("the arm is moving; stop it before changing the scene")
         unmoved = {axis: self._settings.spec(axis).default for axis in ("object_x", "object_y", "object_z")}
         settings = replace(self._settings, scene=name, **unmoved) if name else self._settings
-        arm = SimulatedArm(settings)
-        arm.active = self._arm.active
+        obstacles, arm = as_text(settings.all_obstacles()), SimulatedArm(settings)
+        arm.take_over_from(self._arm)
         self._settings, self._arm, self._reports = settings, arm, Reports(arm)
-        self._obstacles.publish(String(data=as_text(settings.all_obstacles())))
+        self._obstacles.publish(String(data=obstacles))
+        self._loaded_s = time.monotonic()
         return arm.scene.name
 
     def _raise_fault(self) -> str:
@@ -133,6 +114,20 @@ class Simulator(TeleopNode):
     def _toggle_joint_states(self) -> str:
         self._reporting = not self._reporting
         return "reporting" if self._reporting else "silent"
+
+    def _toggle_stray_joints(self) -> str:
+        starting = self._stray.is_canceled()
+        (self._stray.reset if starting else self._stray.cancel)()
+        return "publishing stray joint states" if starting else "only the arm's own"
+
+    def _publish_stray_joints(self) -> None:
+        """As a joint_state_publisher that somebody has left running."""
+        names, header = self._settings.joint_names, messages.header(self.now().clock_s, SIMULATED)
+        self._joints.publish(JointState(header=header, name=names, position=[0.0] * len(names)))
+
+    def _toggle_deafness(self) -> str:
+        self._arm.deaf = not self._arm.deaf
+        return "deaf to the driver" if self._arm.deaf else "following the driver"
 
     def _positions(self, goal: Any) -> list[float]:
         return list(goal.command.position) if self._parallel else [goal.command.position]
@@ -166,13 +161,14 @@ class Simulator(TeleopNode):
         now_s, arm, settings = time.monotonic(), self._arm, self._settings
         cycled = arm.step(min(now_s - self._stepped_s, 0.1))
         self._stepped_s = now_s
+        self._manager.step()
         if not cycled:
             return
         if self._goal and (abs(arm.gripper_goal - arm.gripper) < GOAL_TOLERANCE or now_s > self._goal[1]):
             handle, self._goal = self._goal[0], None
             handle.execute()
         self._fault.publish(Bool(data=arm.reports_fault))
-        if self._reporting:
+        if self._reporting and now_s - self._loaded_s > NEW_SCENE_S:
             joints = list(zip(settings.joint_names, arm.angles.tolist(), arm.physics.rates.tolist(), strict=True))
             if settings.hand.joint:
                 joints.append((settings.joint_prefix + settings.hand.joint, arm.gripper, 0.0))

@@ -32,8 +32,8 @@ _EMG_HANDLES, _IMU_HANDLE, _BATTERY_HANDLE, _COMMAND_HANDLE = (0x2B, 0x2E, 0x31,
 
 
 class VirtualMyo:
-    """Faults: emg_silent, imu_silent, emg_frozen, imu_frozen, emg_saturated, lossy, short_packets, bursts,
-    no_battery. Like a real band, it now and then sends an old IMU sample again.
+    """Faults: emg_silent, imu_silent, emg_frozen, imu_frozen, imu_stuck, emg_saturated, lossy, short_packets,
+    bursts, no_battery. Like a real band, it now and then sends an old IMU sample again.
     """
 
     period_s = PERIOD_S
@@ -84,6 +84,8 @@ class VirtualMyo:
         motion = [v / GRAVITY * 2048 for v in imu.acceleration] + [math.degrees(v) * 16 for v in imu.angular_velocity]
         self._recent_imu.append(struct.pack("<10h", *map(round, (w, x, y, z, *motion))))
         packet = self._recent_imu[-1 if self._periods % REPEAT_EVERY else 0]
+        if "imu_stuck" in self.faults:  # The orientation, while the gyro and the accelerometer go on.
+            packet = self._last["imu"][:8] + packet[8:]
         return self._sent("imu", _IMU_HANDLE, packet) if self._imu_on else []
 
     def _sent(self, stream: str, handle: int, packet: bytes) -> list[tuple[int, bytes]]:

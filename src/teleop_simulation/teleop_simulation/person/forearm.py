@@ -74,6 +74,7 @@ class Forearm:
         self.squeezing, self.posture = False, SQUEEZE
         self.wanted_tilt: Array = np.zeros(3)
         self.tremor: Array = np.zeros(3)
+        self._last_tremor = self.tremor
         self._grip: Array = np.zeros(MYO_CHANNELS)
         self._held = SQUEEZE
         self._tilt: Array = np.zeros(3)
@@ -143,6 +144,7 @@ class Forearm:
         orientation = quaternion_from_euler(roll, pitch, math.remainder(yaw, math.tau))
         to_band = quaternion_matrix(orientation)[:3, :3].T
         axes = np.column_stack([[1, 0, 0], [0, math.cos(roll), -math.sin(roll)], to_band[:, 2]])
+        change, self._last_tremor = change + self.tremor - self._last_tremor, self.tremor
         rate = axes @ change / max(elapsed_s, 1e-3) + self._random.normal(0, 0.01, 3)
         acceleration = GRAVITY * to_band[:, 2] + self._random.normal(0, 0.05, 3)
         return ImuSample(*(tuple(map(float, part)) for part in (orientation, rate, acceleration)))

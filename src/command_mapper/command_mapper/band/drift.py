@@ -1,0 +1,47 @@
+"""How far the sensor's idea of level may have drifted during one hold."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from tf_transformations import quaternion_multiply
+
+from command_mapper.band.gyro import MOST_BIAS
+from teleop_common.signals import Array
+
+
+class Drift:
+    """Turns are rotation vectors in the world's frame.
+
+    What the gyro does not show is drift. But gravity holds only roll and pitch, so the gyro's own bias turns the
+    heading in both signals alike. Level therefore also follows a heading that creeps away from it.
+    """
+
+    def __init__(self, dead_zone: float) -> None:
+        # A heading further off than this is near enough to steering to be meant.
+        self._reach = dead_zone / 2
+        self._unshown: Array = np.zeros(3)
+        self._crept = 0.0
+
+    @property
+    def _heading(self) -> float:
+        return float(self._unshown[2]) + self._crept
+
+    def note_unshown(self, turn: Array) -> None:
+        self._unshown = self._unshown + turn
+
+    def follow(self, heading: float, elapsed_s: float) -> None:
+        """`heading` is that of the orientation that `undone` gave."""
+        if abs(heading) < self._reach:
+            self._crept += min(max(heading, -MOST_BIAS * elapsed_s), MOST_BIAS * elapsed_s)
+
+    def undone(self, orientation: Sequence[float]) -> Sequence[float]:
+        """With the heading's drift taken out, so that roll and pitch keep to the forearm's own axes."""
+        half = self._heading / 2
+        return quaternion_multiply((0.0, 0.0, -math.sin(half), math.cos(half)), orientation).tolist()
+
+    @property
+    def levels(self) -> Array:
+        """A row for each turn of that orientation at which the forearm may be level, whichever signal is wrong."""
+        x, y, _ = self._unshown.tolist()
+        return np.array([[x, y, 0.0], [0.0, 0.0, 0.0], [0.0, 0.0, -self._crept], [0.0, 0.0, -self._heading]])

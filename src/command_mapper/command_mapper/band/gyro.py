@@ -1,0 +1,51 @@
+"""Where the band's orientation and its gyro slowly disagree. A sudden disagreement is a jump, in jumps.py."""
+
+import math
+
+import numpy as np
+from tf_transformations import quaternion_matrix
+
+from teleop_common.poses import capped, pose_error
+from teleop_common.signals import Array, ImuSample
+
+# The orientation is stuck once it has kept within the first angle for this long, while the gyro has shown the
+# second. In real recordings the gyro never showed more than half of that.
+UNMOVED, STUCK_S, TURNED = math.radians(0.5), 0.2, math.radians(4)
+# A gyro at rest may read this much, in rad/s.
+MOST_BIAS = math.radians(2)
+# In a quicker turn, or across a longer gap, the doubt about the samples' times is worth more than any drift.
+SLOW, LONGEST_GAP_S = math.radians(45), 0.05
+
+
+class GyroCheck:
+    """Turns are rotation vectors in the world's frame."""
+
+    def __init__(self) -> None:
+        self._last: tuple[Array, float] | None = None
+        # Since the orientation last moved: its own turn, the gyro's, and the time.
+        self._moved: Array = np.zeros(3)
+        self._shown: Array = np.zeros(3)
+        self._unmoved_s = 0.0
+        # It stays so until the orientation moves again.
+        self.stuck = False
+        # The turn of the last sample that the gyro did not show.
+        self.drift: Array = np.zeros(3)
+
+    def push(self, sample: ImuSample, stamp_s: float) -> None:
+        rotation = quaternion_matrix(sample.orientation)
+        (before, before_s), self._last = self._last or (rotation, stamp_s), (rotation, stamp_s)
+        elapsed_s, rate = stamp_s - before_s, math.hypot(*sample.angular_velocity)
+        turn = pose_error(before, rotation)[3:]
+        # A source without a gyro sends zeros, and has nothing to contradict it.
+        comparable = 0 < rate < math.inf and 0 <= elapsed_s <= LONGEST_GAP_S
+        shown = rotation[:3, :3].dot(sample.angular_velocity) * elapsed_s if comparable else turn
+        self.drift = turn - shown if rate < SLOW else np.zeros(3)
+        self._judge_stuck(turn, shown, elapsed_s * comparable)
+
+    def _judge_stuck(self, turn: Array, shown: Array, elapsed_s: float) -> None:
+        self._moved, self._shown, self._unmoved_s = self._moved + turn, self._shown + shown, self._unmoved_s + elapsed_s
+        self._shown -= capped(self._shown, MOST_BIAS * elapsed_s)
+        if math.hypot(*self._moved.tolist()) > UNMOVED:
+            self._moved, self._shown, self._unmoved_s, self.stuck = np.zeros(3), np.zeros(3), 0.0, False
+        elif self._unmoved_s >= STUCK_S and math.hypot(*self._shown.tolist()) > TURNED:
+            self.stuck = True

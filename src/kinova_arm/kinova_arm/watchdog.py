@@ -1,0 +1,61 @@
+"""What the watchdog decides: when to send zeros in the bridge's place, and when those are not enough."""
+
+import math
+from dataclasses import dataclass
+
+from kinova_arm.brake import Brake
+from kinova_arm.controllers import Controllers, Switch
+from kinova_arm.joint_states import JointStates
+from kinova_arm.settings import WatchdogSettings
+from teleop_common.stops import Stop
+from teleop_common.timing import Freshness, Instant, hold_after_s
+
+# Between zeros, while it sends them.
+REPEAT_S = 0.025
+# By this much its wait for the bridge outlasts the silence that holds the arm.
+OVERRUN_S = 0.005
+# The bridge runs on this computer, so a state of its own is never this old.
+REPLAYED_S = 1.0
+
+
+@dataclass(frozen=True)
+class Duty:
+    """What to do now, and how soon to be asked again."""
+
+    send_zero: bool
+    # Told to the bridge, which it disarms. Zeros during a short pause of the bridge do not.
+    holding: bool
+    switch: Switch | None
+    again_in_s: float
+
+
+class Watchdog:
+    def __init__(self, settings: WatchdogSettings) -> None:
+        self.joints, self.controllers = JointStates(settings, settings.timeout_s), Controllers(settings)
+        self.brake = Brake(self.joints, self.controllers)
+        self._servo, self._patience_s = settings.output == "servo", hold_after_s(settings.timeout_s) + OVERRUN_S
+        self._bridge, self._death = Freshness(settings.timeout_s), Freshness(settings.timeout_s)
+        self._zeros_since_s = math.inf
+        self.closing = False
+
+    def on_bridge(self, stamp_s: float, now: Instant) -> None:
+        """A state that a bag plays back is no sign of life. One with no stamp at all is."""
+        if not stamp_s or abs(now.clock_s - stamp_s) < REPLAYED_S:
+            self._bridge.touch(now)
+
+    def on_death_of_bridge(self, now: Instant) -> None:
+        self._death.touch(now)
+
+    def bridge_lost(self, now: Instant) -> bool:
+        return not self._death.stale(now) or self._bridge.problem(now, Stop.BRIDGE_SILENT) is not None
+
+    def step(self, now: Instant) -> Duty:
+        """It does not know what the arm was told, so it brakes any arm that a lost bridge has left moving."""
+        lost = self.bridge_lost(now)
+        holding = lost or self.closing or self.brake.cause is not None
+        send_zero = holding or self._bridge.paused(now)
+        self._zeros_since_s = min(self._zeros_since_s, now.steady_s) if send_zero else math.inf
+        if lost and not self.joints.standing(now):
+            self.brake.apply(Stop.BRIDGE_SILENT, self._zeros_since_s, now)
+        switch = self.brake.step(not lost if self._servo else self.controllers.twist_active, now)
+        return Duty(send_zero, holding, switch, REPEAT_S if send_zero else self._patience_s - self._bridge.age_s(now))
