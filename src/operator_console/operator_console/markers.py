@@ -1,5 +1,8 @@
 """The markers that rviz shows. The arm is drawn from its kinematics, so no description package is needed."""
 
+import math
+import textwrap
+import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import combinations, product
 from typing import Any
@@ -10,28 +13,40 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
 from operator_console.stage import Figure, Shown
+from operator_console.watcher import why_still
 from teleop_common import messages
 from teleop_common.signals import Array
 from teleop_common.stops import explain
 
 FOREARM_FRAME = "armband"
 TOOL_FRAME = "teleop_tool"
-# The forearm floats beside the robot's base.
-FOREARM_AT = (-0.25, -0.45, 0.35)
+FLOOR_FRAME = "teleop_floor"
+# Both are placed for the layout's cameras: the forearm clear of the arm, and the text above it.
+FOREARM_AT = (-0.4, -0.35, 0.4)
+STATUS_AT = (0.3, 0.0, 1.22)
+STATUS_HEIGHT_M, STATUS_COLUMNS = 0.065, 46
+ALARM_HEIGHT_M = 0.11
+ALARM = "THE ARM IS STILL MOVING.\nPress the emergency stop."
+_RUNAWAY = "runaway"
+_MODES = {"arm": "Move", "wrist": "Turn", "finger": "Grip"}
 # An arrow shows where this long at the commanded velocity would lead.
 ARROW_S = 2.0
 GREY, BLUE, GREEN, AMBER, RED = (0.8, 0.82, 0.85), (0.3, 0.6, 1.0), (0.2, 0.8, 0.5), (1.0, 0.7, 0.2), (1.0, 0.3, 0.3)
+DIM = (0.2, 0.38, 0.62)
 Colour = tuple[float, float, float]
 PLANE_M = 3.0
 _KINDS = {"cylinder": Marker.CYLINDER, "sphere": Marker.SPHERE}
-# For each role: the colour, the colour when lit, and the opacity.
+# For each role: the colour, the colour when lit, and the opacity. rviz lights from the camera alone, so a
+# table top gets half of its colour.
 _LOOKS = {
-    "obstacle": ((0.45, 0.5, 0.6), RED, 0.5),
-    "fixture": ((0.35, 0.4, 0.48), RED, 1.0),
-    "object": (AMBER, GREEN, 1.0),
-    "goal": (GREEN, GREEN, 0.2),
+    "obstacle": ((0.45, 0.5, 0.6), AMBER, 0.4),
+    "fixture": ((0.55, 0.62, 0.74), (0.85, 0.72, 0.48), 1.0),
+    "object": ((1.0, 0.5, 0.1), GREEN, 1.0),
+    "goal": (GREEN, GREEN, 0.3),
     "pad": (BLUE, BLUE, 1.0),
 }
+# The rods enclose the links, so they would hide a description's meshes.
+OVER_MESHES = 0.3
 
 
 def _marker(
@@ -50,29 +65,69 @@ def _arrow(name: str, start: Array, along: Array, colour: Colour) -> Any:
     return marker
 
 
-def solid(shown: Shown, name: str, number: int) -> Any:
-    """A plane is a thin slab just under its face."""
+def _text(name: str, words: str, height: float, colour: Colour, at: Sequence[float]) -> Any:
+    """rviz takes `scale.x` for twice the width of a space, which is otherwise 0.6 m at any height.
+
+    It draws a glyph for each byte, so anything but ASCII would come out as gaps.
+    """
+    marker = _marker(name, Marker.TEXT_VIEW_FACING, (0.55 * height, 0, height), colour)
+    letters = (c for c in unicodedata.normalize("NFKD", words) if not unicodedata.combining(c))
+    marker.text = "".join(c if " " <= c <= "~" or c == "\n" else "?" for c in letters)
+    messages.fill(marker.pose.position, at)
+    return marker
+
+
+def solid(shown: Shown, name: str, number: int, alarming: bool = False) -> Any:
+    """A plane is a thin slab, and faint, since it fills the view and may stand before the arm."""
     plain, lit, opacity = _LOOKS.get(shown.role, _LOOKS["fixture"])
-    red, green, blue = (a + shown.lit * (b - a) for a, b in zip(plain, lit, strict=True))
+    red, green, blue = RED if alarming else (a + shown.lit * (b - a) for a, b in zip(plain, lit, strict=True))
     size = (PLANE_M, PLANE_M, 0.002) if shown.shape == "plane" else shown.size.tolist()
     marker = _marker(name, _KINDS.get(shown.shape, Marker.CUBE), size, (red, green, blue), number=number)
-    marker.color.a = opacity
+    marker.color.a = 0.15 if shown.shape == "plane" and not alarming else opacity
     messages.fill(marker.pose.position, shown.pose[:3])
     messages.fill(marker.pose.orientation, shown.pose[3:])
     return marker
 
 
-def surroundings(solids: Sequence[Shown]) -> list[Any]:
-    return [solid(s, "object" if s.role in ("object", "goal") else "obstacles", n) for n, s in enumerate(solids)]
+def surroundings(solids: Sequence[Shown], limit: str) -> list[Any]:
+    """As in the console, an obstacle turns amber as the arm nears it, and red while the guard holds the arm back."""
+    return [
+        solid(s, "object", n)
+        if s.role in ("object", "goal")
+        else solid(s, "obstacles", n, alarming=limit.endswith(f" near {s.name}"))
+        for n, s in enumerate(solids)
+    ]
 
 
-def arm(figure: Figure, limit: str) -> list[Any]:
-    """Each rod is two balls and an arrow's shaft. The part that the guard holds back is red."""
-    markers = [solid(pad, "arm", 0) for pad in figure.pads]
+def floor_height(solids: Sequence[Shown]) -> float:
+    """Where the grid goes: just over the highest level plane, or with none, through the base."""
+    level = [s.pose[2] for s in solids if s.shape == "plane" and math.hypot(*s.pose[3:5]) < 1e-3]
+    return float(max(level, default=0.0)) + 0.003
+
+
+def _rod(ends: Array, radius: float, colour: Colour) -> list[Any]:
+    """Two balls and a cylinder. rviz draws a list of spheres as flat discs, which cut into the cylinder."""
+    x, y, z = (ends[1] - ends[0]).tolist()
+    length = math.hypot(x, y, z)
+    parts = [(Marker.SPHERE, end, 2 * radius) for end in ends]
+    markers = []
+    for kind, at, height in [*parts, (Marker.CYLINDER, ends.mean(axis=0), max(length, 1e-4))]:
+        markers.append(_marker("arm", kind, (2 * radius, 2 * radius, height), colour))
+        messages.fill(markers[-1].pose.position, at)
+    # Half a turn about the bisector takes the cylinder's Z onto the rod, or onto its reverse, which looks the same.
+    bisector = np.array([x, y, z + math.copysign(length or 1.0, z), 0.0])
+    messages.fill(markers[-1].pose.orientation, bisector / np.linalg.norm(bisector))
+    return markers
+
+
+def arm(figure: Figure, limit: str, alarming: bool = False, over_meshes: bool = False) -> list[Any]:
+    """The part that the guard holds back is red, and so is all of an arm that will not stop."""
+    markers = [solid(pad, "arm", 0, alarming) for pad in figure.pads]
     for part, ends, radius in figure.rods:
-        colour = RED if limit.startswith(f"guard: {part} ") else GREY
-        markers.append(_marker("arm", Marker.SPHERE_LIST, (2 * radius,) * 3, colour, ends))
-        markers.append(_marker("arm", Marker.ARROW, (2 * radius, 2 * radius, 1e-4), colour, ends))
+        red = alarming or limit.startswith(f"guard: {part} ") or limit.endswith(f" near {part}")
+        for marker in _rod(ends, radius, RED if red else GREY):
+            marker.color.a = OVER_MESHES if over_meshes and not red else 1.0
+            markers.append(marker)
     for number, marker in enumerate(markers):
         marker.id = number
     return markers
@@ -81,7 +136,7 @@ def arm(figure: Figure, limit: str) -> list[Any]:
 def workspace(low: Sequence[float], high: Sequence[float]) -> Any:
     corners = list(product(*zip(low, high, strict=True)))
     edges = [pair for pair in combinations(corners, 2) if sum(a != b for a, b in zip(*pair, strict=True)) == 1]
-    return _marker("workspace", Marker.LINE_LIST, (0.003, 0, 0), BLUE, [corner for edge in edges for corner in edge])
+    return _marker("workspace", Marker.LINE_LIST, (0.003, 0, 0), DIM, [corner for edge in edges for corner in edge])
 
 
 def path(points: Sequence[Array]) -> Any:
@@ -97,9 +152,12 @@ def velocity(tool: Array, twist: Any) -> list[Any]:
 
 
 def assistance(message: Any) -> list[Any]:
-    """The goals, the likelier the greener, and the way that the tool would be led."""
-    goals = _marker("assist", Marker.SPHERE_LIST, (0.02,) * 3, GREY, (messages.xyz(g.position) for g in message.goals))
-    goals.colors = [ColorRGBA(r=0.8 * (1 - b), g=0.8, b=0.8 - 0.3 * b, a=1.0) for b in message.beliefs]
+    """The goals, the likelier the greener, and the way that the tool would be led.
+
+    A goal lies inside the thing to be grasped, so it is drawn as a halo wider than that.
+    """
+    goals = _marker("assist", Marker.SPHERE_LIST, (0.08,) * 3, GREY, (messages.xyz(g.position) for g in message.goals))
+    goals.colors = [ColorRGBA(r=0.8 * (1 - b), g=0.8, b=0.8 - 0.3 * b, a=0.2 + 0.4 * b) for b in message.beliefs]
     way = _marker("assist", Marker.LINE_STRIP, (0.006, 0, 0), GREEN, map(messages.xyz, message.path), 1)
     for marker in (goals, way):
         marker.action = Marker.ADD if marker.points else Marker.DELETE
@@ -116,14 +174,32 @@ def forearm(levels: Array, engaged: bool) -> list[Any]:
         _marker("muscles", Marker.LINE_LIST, (0.012, 0, 0), GREEN if engaged else BLUE, ends.reshape(-1, 3)),
     ]
     for marker in markers:
-        marker.header.frame_id = FOREARM_FRAME
-    return markers
+        # Unless it is locked, a marker that overtakes the transform of the same stamp is an error, and is hidden.
+        marker.header.frame_id, marker.frame_locked = FOREARM_FRAME, True
+    label = _text("forearm", "armband", 0.045, GREY, np.subtract(FOREARM_AT, (0, 0, 0.27)).tolist())
+    label.id = 1
+    return [*markers, label]
 
 
-def status(teleop: Any, reason: str, limit: str, height: float) -> Any:
-    armed = teleop is not None and teleop.armed
-    marker = _marker("status", Marker.TEXT_VIEW_FACING, (0, 0, 0.05), RED if not armed else AMBER if reason else GREEN)
-    mode = f"{teleop.mode} mode, {'full' if teleop.speed_scale == 1 else 'half'} speed\n" if teleop else ""
-    marker.text = f"{mode}{explain(reason) or limit or 'driving'}"
-    marker.pose.position.z = height + 0.12
-    return marker
+def runs_away(teleop: Any, arm: Any) -> bool:
+    """Either state may be None, and neither can overrule the other."""
+    return any(state is not None and state.stop_reason == _RUNAWAY for state in (teleop, arm))
+
+
+def status(teleop: Any, arm: Any) -> Any:
+    """Green while the arm is driven, amber while it is armed and waits, and otherwise red."""
+    if runs_away(teleop, arm):
+        return _text("status", ALARM, ALARM_HEIGHT_M, RED, STATUS_AT)
+    reason, armed = why_still(teleop, arm), teleop is not None and teleop.armed
+    lines = []
+    if teleop is not None:
+        mode, speed = _MODES.get(teleop.mode, teleop.mode), "full" if teleop.speed_scale == 1 else "half"
+        lines.append(f"{'Armed' if armed else 'DISARMED'}, {mode} mode, {speed} speed")
+    if reason or not armed:
+        lines.append(explain(reason))
+    else:
+        doing = "going home" if arm and arm.going_home else "driving"
+        lines.append(f"{doing}, limited by {arm.limit}" if arm and arm.limit else doing)
+    wrapped = [part for line in lines for part in textwrap.wrap(line, STATUS_COLUMNS, max_lines=3)]
+    colour = RED if not armed else AMBER if reason else GREEN
+    return _text("status", "\n".join(wrapped), STATUS_HEIGHT_M, colour, STATUS_AT)

@@ -23,6 +23,8 @@ PERIOD_S = 1 / 15
 LIFETIME_S = 1
 PATH_STEP_M = 0.01
 PATH_POINTS = 300
+# Further than the tool can go in a period. A new scene puts it elsewhere, and a line to there would be false.
+PATH_JUMP_M = 0.1
 LEVEL_BLOCKS = 5
 
 
@@ -47,21 +49,26 @@ class Markers(TeleopNode):
         watcher, settings, stamp = self._watcher, self._settings, self.get_clock().now().to_msg()
         teleop, arm, world, imu, twist = map(watcher.newest, ("teleop_state", "arm_state", "world", "imu", "cmd_twist"))
         figure, limit = watcher.figure(arm.gripper if arm else 0.0), arm.limit if arm else ""
-        shown = [markers.workspace(*settings.box), *markers.surroundings(watcher.stage.solids(figure, world))]
-        shown.append(markers.status(teleop, self._watcher.why_still(teleop, arm), limit, settings.z_max))
+        solids = watcher.stage.solids(figure, world)
+        shown = [markers.workspace(*settings.box), *markers.surroundings(solids, limit), markers.status(teleop, arm)]
         shown += markers.assistance(watcher.newest("assistance") or Assistance())
 
         turn = messages.xyzw(imu.orientation) if imu else np.zeros(4)
         turn = turn / size if 0.5 < (size := np.linalg.norm(turn)) < 2 else np.array([0, 0, 0, 1])
         frames = [self._frame(markers.FOREARM_FRAME, [*markers.FOREARM_AT, *turn], stamp)]
+        frames.append(self._frame(markers.FLOOR_FRAME, [0, 0, markers.floor_height(solids), 0, 0, 0, 1], stamp))
         recent = [block.samples for _, block in watcher.emg_after(0)[-LEVEL_BLOCKS:]]
         if imu and teleop and teleop.engage_level > 0 and len({samples.shape[1] for samples in recent}) == 1:
             shown += markers.forearm(np.vstack(recent).std(axis=0) / teleop.engage_level, teleop.clutch_engaged)
 
         if figure:
+            if self._path and math.dist(self._path[-1], figure.tool[:3, 3]) > PATH_JUMP_M:
+                self._path.clear()
             if not self._path or math.dist(self._path[-1], figure.tool[:3, 3]) > PATH_STEP_M:
                 self._path.append(figure.tool[:3, 3])
-            shown += [*markers.arm(figure, limit), markers.path([*self._path, figure.tool[:3, 3]])]
+            described = self.count_publishers("robot_description") > 0
+            shown += markers.arm(figure, limit, markers.runs_away(teleop, arm), over_meshes=described)
+            shown.append(markers.path([*self._path, figure.tool[:3, 3]]))
             shown += markers.velocity(figure.tool, twist.twist) if twist else []
             frames.append(self._frame(markers.TOOL_FRAME, pose_values(figure.tool), stamp))
         for marker in shown:
