@@ -64,8 +64,11 @@ def text_size(marker):
 
 
 def every_status():
-    states = [(mapper(word, armed=False), None) for word in (*(stop.word for stop in Stop), "runaway")]
-    states += [(None, None), (mapper(), ArmState(limit="guard: upper arm near " + "a_long_name_" * 30))]
+    states = [(mapper(word, armed=False), None, word) for word in (*(stop.word for stop in Stop), "runaway")]
+    states += [
+        (None, None, "mapper_silent"),
+        (mapper(), ArmState(limit="guard: upper arm near " + "a_long_name_" * 30), ""),
+    ]
     return [markers.status(*state) for state in states]
 
 
@@ -94,7 +97,7 @@ def test_each_view_shows_the_base_the_workspaces_middle_and_the_forearm_clear_of
 
 @pytest.mark.parametrize("stop", [stop for stop in Stop if stop.word != "runaway"], ids=lambda stop: stop.word)
 def test_a_stop_is_shown_whole_with_its_name(stop):
-    status = markers.status(mapper(stop.word, armed=False), ArmState())
+    status = markers.status(mapper(stop.word, armed=False), ArmState(), stop.word)
     assert " ".join(status.text.split()) == f"DISARMED, Turn mode, half speed {explain(stop.word)}"
     assert colour(status) == markers.RED
 
@@ -104,34 +107,35 @@ def test_a_stop_is_shown_whole_with_its_name(stop):
     [
         (mapper(), ArmState(), "driving", markers.GREEN),
         (mapper(), ArmState(limit="workspace"), "driving, limited by workspace", markers.GREEN),
-        (mapper("clutch_open"), ArmState(going_home=True), "going home", markers.GREEN),
+        (mapper(), ArmState(going_home=True), "going home", markers.GREEN),
         (mapper("clutch_open"), ArmState(), explain("clutch_open"), markers.AMBER),
         (mapper(), ArmState(stop_reason="another_robots_reason"), "another_robots_reason", markers.AMBER),
     ],
 )
 def test_an_armed_arm_says_what_it_does(teleop, arm, words, shade):
-    status = markers.status(teleop, arm)
+    status = markers.status(teleop, arm, arm.stop_reason or teleop.stop_reason)
     assert (status.text, colour(status)) == (f"Armed, Turn mode, half speed\n{words}", shade)
 
 
 @pytest.mark.parametrize(
-    ("teleop", "arm"),
+    ("teleop", "arm", "reason"),
     [
-        (mapper("runaway", armed=False), None),
-        (mapper("runaway"), ArmState(stop_reason="robot_fault")),
-        (mapper("stop_requested", armed=False), ArmState(stop_reason="runaway")),
-        (mapper(), ArmState(stop_reason="runaway", going_home=True)),
-        (None, ArmState(stop_reason="runaway")),
+        (mapper("runaway", armed=False), None, "runaway"),
+        (mapper("runaway"), ArmState(stop_reason="robot_fault"), "robot_fault"),
+        (mapper("stop_requested", armed=False), ArmState(stop_reason="runaway"), "stop_requested"),
+        (mapper(), ArmState(stop_reason="runaway", going_home=True), "runaway"),
+        (None, ArmState(stop_reason="runaway"), "mapper_silent"),
+        (None, None, "runaway"),
     ],
 )
-def test_a_runaway_in_either_state_replaces_all_other_words(teleop, arm):
-    status = markers.status(teleop, arm)
+def test_a_runaway_in_either_state_replaces_all_other_words(teleop, arm, reason):
+    status = markers.status(teleop, arm, reason)
     assert (" ".join(status.text.split()), colour(status)) == (ALARM, markers.RED)
-    assert status.scale.z > 1.5 * markers.status(None, None).scale.z
+    assert status.scale.z > 1.5 * markers.status(None, None, "mapper_silent").scale.z
 
 
 def test_an_obstacles_name_is_spelt_in_letters_that_rviz_has():
-    status = markers.status(mapper(), ArmState(limit="guard: wrist near Tür_棚"))
+    status = markers.status(mapper(), ArmState(limit="guard: wrist near Tür_棚"), "")
     assert status.text.endswith("near Tur_?")
 
 

@@ -13,7 +13,6 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
 from operator_console.stage import Figure, Shown
-from operator_console.watcher import why_still
 from teleop_common import messages
 from teleop_common.signals import Array
 from teleop_common.stops import explain
@@ -181,16 +180,16 @@ def forearm(levels: Array, engaged: bool) -> list[Any]:
     return [*markers, label]
 
 
-def runs_away(teleop: Any, arm: Any) -> bool:
-    """Either state may be None, and neither can overrule the other."""
-    return any(state is not None and state.stop_reason == _RUNAWAY for state in (teleop, arm))
+def runs_away(teleop: Any, arm: Any, reason: str) -> bool:
+    """Whichever reason was chosen for showing, a runaway in either state counts. Either may be None."""
+    return _RUNAWAY in (reason, *(state.stop_reason for state in (teleop, arm) if state is not None))
 
 
-def status(teleop: Any, arm: Any) -> Any:
+def status(teleop: Any, arm: Any, reason: str) -> Any:
     """Green while the arm is driven, amber while it is armed and waits, and otherwise red."""
-    if runs_away(teleop, arm):
+    if runs_away(teleop, arm, reason):
         return _text("status", ALARM, ALARM_HEIGHT_M, RED, STATUS_AT)
-    reason, armed = why_still(teleop, arm), teleop is not None and teleop.armed
+    armed = teleop is not None and teleop.armed
     lines = []
     if teleop is not None:
         mode, speed = _MODES.get(teleop.mode, teleop.mode), "full" if teleop.speed_scale == 1 else "half"

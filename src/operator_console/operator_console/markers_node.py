@@ -12,7 +12,7 @@ from visualization_msgs.msg import MarkerArray
 
 from operator_console import markers
 from operator_console.settings import ViewSettings
-from operator_console.watcher import Watcher
+from operator_console.watcher import Watcher, why_still
 from teleop_common import messages
 from teleop_common.node import TeleopNode, run
 from teleop_common.poses import pose_values
@@ -49,8 +49,10 @@ class Markers(TeleopNode):
         watcher, settings, stamp = self._watcher, self._settings, self.get_clock().now().to_msg()
         teleop, arm, world, imu, twist = map(watcher.newest, ("teleop_state", "arm_state", "world", "imu", "cmd_twist"))
         figure, limit = watcher.figure(arm.gripper if arm else 0.0), arm.limit if arm else ""
+        reason = why_still(teleop, arm)
         solids = watcher.stage.solids(figure, world)
-        shown = [markers.workspace(*settings.box), *markers.surroundings(solids, limit), markers.status(teleop, arm)]
+        shown = [markers.workspace(*settings.box), *markers.surroundings(solids, limit)]
+        shown.append(markers.status(teleop, arm, reason))
         shown += markers.assistance(watcher.newest("assistance") or Assistance())
 
         turn = messages.xyzw(imu.orientation) if imu else np.zeros(4)
@@ -67,7 +69,7 @@ class Markers(TeleopNode):
             if not self._path or math.dist(self._path[-1], figure.tool[:3, 3]) > PATH_STEP_M:
                 self._path.append(figure.tool[:3, 3])
             described = self.count_publishers("robot_description") > 0
-            shown += markers.arm(figure, limit, markers.runs_away(teleop, arm), over_meshes=described)
+            shown += markers.arm(figure, limit, markers.runs_away(teleop, arm, reason), over_meshes=described)
             shown.append(markers.path([*self._path, figure.tool[:3, 3]]))
             shown += markers.velocity(figure.tool, twist.twist) if twist else []
             frames.append(self._frame(markers.TOOL_FRAME, pose_values(figure.tool), stamp))
