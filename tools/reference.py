@@ -66,7 +66,7 @@ def interfaces() -> Iterator[str]:
             for home, names in re.findall(r"from (\w+)\.[ms]\w+ import (.*)", source)
             for name in names.split(", ")
         }
-        offered = re.findall(r'\.offer(_named|_slow)?\("(.+?)"', source)
+        offered = re.findall(r'\.offer(_named)?\("(.+?)"', source)
         columns = [re.findall(rf'\.create_{what}\(\s*(\w+), "([^_].*?)"', source) for what in ("publisher", "service")]
         cells = [[(f"{homes[kind]}/{kind}", name) for kind, name in column] for column in columns]
         cells[1] += [("Named" if named else "std_srvs/Trigger", name) for named, name in offered]

@@ -3,7 +3,7 @@ import pytest
 import tf_transformations as tf
 from scipy.spatial.transform import Rotation
 
-from kinova_arm.kinematics import Chain, to_driver
+from kinova_arm.kinematics import Chain, to_driver, to_servo
 from kinova_arm.models import ARMS, GRIPPERS
 from teleop_common.poses import pose_error, pose_from, pose_values
 

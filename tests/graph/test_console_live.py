@@ -125,7 +125,8 @@ def test_jogging_stops_whenever_the_hold_is_in_doubt(browser):
 
         watcher = browser.new_page()
         watcher.goto(first.url.partition("#")[0])
-        watcher.click("#disarm")
+        watcher.locator("#watching", has_text="Watching only").wait_for()
+        watcher.keyboard.press("Escape")
         watcher.locator("#reply", has_text="can only watch").wait_for()
         watcher.close()
 

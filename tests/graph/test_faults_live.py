@@ -13,7 +13,10 @@ ORDINARY = [fault for fault in FAULTS if not (fault.own_clock or fault.own_launc
 
 def named_after_stopping(rig, fault):
     outcome = inject(rig, fault)
-    assert math.isfinite(outcome.time_to_zero_s + outcome.time_to_stand_s) and outcome.stayed, (outcome, rig.log[-2000:])
+    assert math.isfinite(outcome.time_to_zero_s + outcome.time_to_stand_s) and outcome.stayed, (
+        outcome,
+        rig.log[-2000:],
+    )
     return outcome.named  # A pause may stop the arm first, under its own name.
 
 

@@ -38,6 +38,33 @@ def test_a_bad_argument_starts_nothing(domain):
     assert done.returncode and "no robot 'gen4'" in done.stdout and "process started" not in done.stdout
 
 
+def test_a_misspelt_argument_starts_nothing(domain):
+    done = launch("teleop.launch.py", "confg:=slow.yaml", "max_linear_speed:=0.05")
+    assert done.returncode and "did you mean 'config'" in done.stdout and "process started" not in done.stdout
+
+
+def test_a_parent_file_may_have_arguments_of_its_own_and_a_dump_is_a_parameter_file(domain, tmp_path):
+    (parent := tmp_path / "teleop.launch.xml").write_text(
+        '<launch><arg name="camera" default="left"/>'
+        '<include file="$(find-pkg-share bringup)/launch/teleop.launch.py"><arg name="side" value="robot"/></include>'
+        "</launch>"
+    )
+    dump = [*ROS2_LAUNCH[:-2], "param", "dump", "--no-daemon", "--spin-time", "3", "/kinova_bridge"]
+    for words in (
+        [parent, "max_linear_speed:=0.05"],
+        ["bringup", "teleop.launch.py", f"config:={tmp_path}/dump", "side:=robot"],
+    ):
+        with (
+            Observer(domain) as observer,
+            subprocess.Popen([*ROS2_LAUNCH[:-1], *words], stdout=subprocess.PIPE, text=True) as run,
+        ):
+            observer.wait(60, lambda: observer.arm or run.poll() is not None)
+            (tmp_path / "dump").write_text(subprocess.run(dump, capture_output=True, text=True, timeout=60).stdout)
+            run.send_signal(signal.SIGINT)
+            assert ("no launch argument 'camera'" in run.communicate()[0]) == (words[0] == parent)
+        assert "max_linear_speed: 0.05" in (tmp_path / "dump").read_text()
+
+
 def install_driver(tmp_path, monkeypatch, actions):
     """A stand-in for Kinova's launch file."""
     (index := tmp_path / "share/ament_index/resource_index/packages").mkdir(parents=True)

@@ -15,7 +15,7 @@ from visualization_msgs.msg import Marker
 from operator_console.stage import Figure, Shown
 from teleop_common import messages
 from teleop_common.signals import Array
-from teleop_common.stops import explain
+from teleop_common.stops import Stop, explain
 
 FOREARM_FRAME = "armband"
 TOOL_FRAME = "teleop_tool"
@@ -26,7 +26,6 @@ STATUS_AT = (0.3, 0.0, 1.22)
 STATUS_HEIGHT_M, STATUS_COLUMNS = 0.065, 46
 ALARM_HEIGHT_M = 0.11
 ALARM = "THE ARM IS STILL MOVING.\nPress the emergency stop."
-_RUNAWAY = "runaway"
 _MODES = {"arm": "Move", "wrist": "Turn", "finger": "Grip"}
 # An arrow shows where this long at the commanded velocity would lead.
 ARROW_S = 2.0
@@ -182,7 +181,7 @@ def forearm(levels: Array, engaged: bool) -> list[Any]:
 
 def runs_away(teleop: Any, arm: Any, reason: str) -> bool:
     """Whichever reason was chosen for showing, a runaway in either state counts. Either may be None."""
-    return _RUNAWAY in (reason, *(state.stop_reason for state in (teleop, arm) if state is not None))
+    return Stop.RUNAWAY.word in (reason, *(state.stop_reason for state in (teleop, arm) if state is not None))
 
 
 def status(teleop: Any, arm: Any, reason: str) -> Any:

@@ -12,7 +12,7 @@ from visualization_msgs.msg import MarkerArray
 
 from operator_console import markers
 from operator_console.settings import ViewSettings
-from operator_console.watcher import Watcher, why_still
+from operator_console.watcher import Watcher
 from teleop_common import messages
 from teleop_common.node import TeleopNode, run
 from teleop_common.poses import pose_values
@@ -49,7 +49,7 @@ class Markers(TeleopNode):
         watcher, settings, stamp = self._watcher, self._settings, self.get_clock().now().to_msg()
         teleop, arm, world, imu, twist = map(watcher.newest, ("teleop_state", "arm_state", "world", "imu", "cmd_twist"))
         figure, limit = watcher.figure(arm.gripper if arm else 0.0), arm.limit if arm else ""
-        reason = why_still(teleop, arm)
+        reason = watcher.why_still(teleop, arm)
         solids = watcher.stage.solids(figure, world)
         shown = [markers.workspace(*settings.box), *markers.surroundings(solids, limit)]
         shown.append(markers.status(teleop, arm, reason))

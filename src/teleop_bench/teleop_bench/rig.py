@@ -172,7 +172,10 @@ class Rig:
             SwitchController, "controller_manager/switch_controller"
         )
         request = SwitchController.Request(
-            activate_controllers=activate, deactivate_controllers=deactivate, strictness=SwitchController.Request.STRICT, activate_asap=True
+            activate_controllers=activate,
+            deactivate_controllers=deactivate,
+            strictness=SwitchController.Request.STRICT,
+            activate_asap=True,
         )
         if not (response := self.observer.ask(self._switcher, request, 10.0)):
             raise Failure("the controller manager did not answer")

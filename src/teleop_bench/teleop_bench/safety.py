@@ -20,7 +20,7 @@ from teleop_bench.rig import Rig
 from teleop_common.stops import BAND_SILENCES, Stop
 from teleop_common.telling import ENDING_S, SHUTDOWN_S
 
-# Targets for the zero twist: for silence or a frozen node, for a death, for stale joint states, and for any other fault.
+# Targets for the zero: for silence or a frozen node, for a death, for stale joint states, and for any other fault.
 SILENCE_S, DEATH_S, STALE_S, TARGET_S = 0.11, 0.05, 0.16, 0.2
 # The target for the arm itself, from the default speed, even if no zero can reach it.
 TARGET_M = 0.08

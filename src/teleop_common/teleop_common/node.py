@@ -8,8 +8,7 @@ import socket
 import sys
 import threading
 import time
-from collections.abc import Awaitable, Callable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any, TypeVar
 
@@ -17,7 +16,6 @@ import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from gesture_msgs.srv import Named
 from rcl_interfaces.msg import ParameterDescriptor
-from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
@@ -31,9 +29,9 @@ from teleop_common import lifeline, messages, realtime
 from teleop_common.errors import InputError
 from teleop_common.parameters import Settings
 from teleop_common.processes import LAUNCHER_PID, closing_deadline
+from teleop_common.sideline import Sideline
 from teleop_common.stops import Stop
 from teleop_common.timing import Instant
-from teleop_common.worker import call_in_process
 
 try:
     from rclpy.experimental import EventsExecutor
@@ -44,7 +42,6 @@ except ImportError:
 Executor = EventsExecutor or SingleThreadedExecutor
 
 S = TypeVar("S", bound=Settings)
-T = TypeVar("T")
 
 _STEADY = Clock(clock_type=ClockType.STEADY_TIME)
 _LINGER_S = 0.1
@@ -95,7 +92,7 @@ class TeleopNode(Node):
         self._priority, self._wants_priority = realtime.PRIORITIES.get(name, 0), False
         self._lifeline = lifeline.hold(self.context.get_domain_id(), self.get_fully_qualified_name())
         self._watched: list[tuple[str, Callable[[], None]]] = []
-        self._spare_thread = ThreadPoolExecutor(1)
+        self._sidelines: list[Sideline] = []
         self._sim_time = self.get_parameter("use_sim_time").value
 
     @property
@@ -161,6 +158,8 @@ class TeleopNode(Node):
         """Called once, when starting up is done and spinning begins."""
         for name, callback in self._watched:
             lifeline.watch(self.context.get_domain_id(), name, partial(executor.create_task, callback))
+        for sideline in self._sidelines:
+            sideline.start()
         if self._wants_priority and not realtime.set_priority(self._priority):
             self.get_logger().info("real-time priority is not allowed, so load may delay a stop; see `doctor`")
 
@@ -190,30 +189,19 @@ class TeleopNode(Node):
         """A Trigger service. `action` returns its reply, or raises InputError to refuse."""
         self._offer(Trigger, name, lambda _: action())
 
-    def offer_named(self, name: str, action: Callable[[str], str]) -> None:
-        """The same for an action that takes a name."""
-        self._offer(Named, name, lambda request: action(request.name))
+    def offer_named(self, name: str, action: Callable[[str], str], on: Sideline | None = None) -> None:
+        """The same for an action that takes a name. A slow one belongs `on` a sideline."""
+        self._offer(Named, name, lambda request: action(request.name), on)
 
-    def offer_slow(self, name: str, action: Callable[[str], Awaitable[str]]) -> None:
-        """The same for an action that awaits `elsewhere`. The node's other callbacks go on meanwhile."""
+    def sideline(self, name: str) -> Sideline:
+        self._sidelines.append(made := Sideline(self, name))
+        return made
 
-        async def serve(request: Any, response: Any) -> Any:
-            try:
-                response.success, response.message = True, await action(request.name)
-            except InputError as refusal:
-                response.success, response.message = False, str(refusal)
-            return response
+    def close_sidelines(self) -> None:
+        for sideline in self._sidelines:
+            sideline.close()
 
-        self.create_service(Named, name, serve, callback_group=MutuallyExclusiveCallbackGroup())
-
-    async def elsewhere(self, function: Callable[..., T], *arguments: Any) -> T:
-        """Calls a module's function in another process."""
-        ready, call = Future(), self._spare_thread.submit(call_in_process, function, *arguments)
-        call.add_done_callback(lambda _: ready.set_result(None))
-        await ready
-        return call.result()
-
-    def _offer(self, kind: Any, name: str, action: Callable[[Any], str]) -> None:
+    def _offer(self, kind: Any, name: str, action: Callable[[Any], str], on: Sideline | None = None) -> None:
         def serve(request: Any, response: Any) -> Any:
             try:
                 response.success, response.message = True, action(request)
@@ -221,7 +209,7 @@ class TeleopNode(Node):
                 response.success, response.message = False, str(refusal)
             return response
 
-        self.create_service(kind, name, serve)
+        (on or self).create_service(kind, name, serve)
 
     def unheard(self, *topics: str) -> str:
         """A problem to report if one of these has no publisher yet."""
@@ -333,6 +321,7 @@ def _run(make: Callable[[], TeleopNode], patience_s: float) -> None:
         ):
             executor.spin_once(SPIN_S)
         realtime.set_priority(0)
+        node.close_sidelines()
         executor.shutdown()
         with closing_deadline():
             node.destroy_node()

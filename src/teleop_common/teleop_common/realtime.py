@@ -47,10 +47,19 @@ def priority_allowed() -> bool:
         return pool.submit(set_priority, max(PRIORITIES.values()), True).result()
 
 
+def _priority_of_this_thread() -> int:
+    return os.sched_getparam(0).sched_priority if hasattr(os, "sched_getparam") else 0
+
+
+def keep_priority_from_children() -> None:
+    """Programs that this thread starts from now on have ordinary priority."""
+    set_priority(_priority_of_this_thread(), this_thread_only=True, inherited=False)
+
+
 @contextmanager
 def ordinary_priority() -> Iterator[None]:
     """For long work in a thread that may have real-time priority."""
-    before = os.sched_getparam(0).sched_priority if hasattr(os, "sched_getparam") else 0
+    before = _priority_of_this_thread()
     set_priority(0, this_thread_only=True)
     try:
         yield

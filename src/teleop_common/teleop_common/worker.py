@@ -7,14 +7,14 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from teleop_common.errors import InputError
-from teleop_common.realtime import set_priority
+from teleop_common.realtime import keep_priority_from_children
 
 T = TypeVar("T")
 
 
 def call_in_process(function: Callable[..., T], *arguments: Any) -> T:
-    """Waits for it, so call this from a spare thread, whose priority becomes ordinary. Passes an InputError on."""
-    set_priority(0, this_thread_only=True)
+    """Waits for it, so call this from a sideline. The process has ordinary priority. An InputError is passed on."""
+    keep_priority_from_children()
     task = pickle.dumps((function, arguments))
     done = subprocess.run([sys.executable, "-m", __name__], input=task, stdout=subprocess.PIPE, start_new_session=True)
     if done.returncode:

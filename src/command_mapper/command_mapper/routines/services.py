@@ -9,11 +9,14 @@ from command_mapper.settings import MapperSettings
 from teleop_common.errors import InputError
 from teleop_common.folders import file_name
 from teleop_common.node import TeleopNode
+from teleop_common.worker import call_in_process
 
 
 def offer_routines(node: TeleopNode, mapper: Mapper, settings: MapperSettings) -> None:
     """A name stands for a file in the folder of routines. One can also be run by its absolute path."""
     folder = settings.folder("routines")
+    # A file may take a second to read or write, which the control loop cannot wait for.
+    files = node.sideline(f"_{node.get_name()}_files")
 
     def teaching() -> Teaching:
         if not mapper.teaching:
@@ -28,19 +31,25 @@ def offer_routines(node: TeleopNode, mapper: Mapper, settings: MapperSettings) -
         teaching().end_step(gesture, mapper.band.gestures)
         return f"step {len(teaching().steps)} is taught"
 
-    async def save(name: str) -> str:
-        taught, path = teaching(), folder / f"{file_name(name)}{SUFFIX}"
-        await node.elsewhere(save_new_routine, Routine(settings.base_frame, taught.taught()), path)
-        if mapper.teaching is taught:
-            mapper.cancel_routine()
+    def save(name: str) -> str:
+        path, taught = folder / f"{file_name(name)}{SUFFIX}", files.in_main(teaching)
+        call_in_process(save_new_routine, Routine(settings.base_frame, files.in_main(taught.taught)), path)
+        files.in_main(end_teaching, taught)
         return f"saved as {path}"
 
-    async def run(name: str) -> str:
+    def end_teaching(saved: Teaching) -> None:
+        if mapper.teaching is saved:
+            mapper.cancel_routine()
+
+    def run(name: str) -> str:
         path = Path(name) if Path(name).is_absolute() else folder / f"{file_name(name)}{SUFFIX}"
-        interruptions, routine = mapper.interruptions, await node.elsewhere(load_routine, path)
+        interruptions, routine = mapper.interruptions, call_in_process(load_routine, path)
+        return files.in_main(start, path.stem, routine, interruptions)
+
+    def start(name: str, routine: Routine, interruptions: int) -> str:
         if mapper.interruptions != interruptions:
-            raise InputError(f"{path.stem} was not started, since a stop came while it was being read")
-        mapper.run_routine(path.stem, routine)
+            raise InputError(f"{name} was not started, since a stop came while it was being read")
+        mapper.run_routine(name, routine)
         return f"waiting for {routine.steps[0].gesture}"
 
     def cancel() -> str:
@@ -49,6 +58,6 @@ def offer_routines(node: TeleopNode, mapper: Mapper, settings: MapperSettings) -
 
     node.offer("teach_routine", teach)
     node.offer_named("end_step", end_step)
-    node.offer_slow("save_routine", save)
-    node.offer_slow("run_routine", run)
+    node.offer_named("save_routine", save, on=files)
+    node.offer_named("run_routine", run, on=files)
     node.offer("cancel_routine", cancel)

@@ -55,7 +55,7 @@ class Simulator(TeleopNode):
         self._goals = self.create_publisher(PoseArray, "goals", messages.LATEST)
         self._reports = Reports(self._arm)
         self.create_subscription(Twist, f"{TWIST}/commands", self._on_twist, messages.READ_LATEST)
-        self._manager = Manager(self, lambda: self._arm)
+        Manager(self, lambda: self._arm)
         self.create_service(Trigger, "fault_controller/reset_fault", self._reset)
         if settings.hand.controller:
             self._server = ActionServer(
@@ -161,7 +161,6 @@ class Simulator(TeleopNode):
         now_s, arm, settings = time.monotonic(), self._arm, self._settings
         cycled = arm.step(min(now_s - self._stepped_s, 0.1))
         self._stepped_s = now_s
-        self._manager.step()
         if not cycled:
             return
         if self._goal and (abs(arm.gripper_goal - arm.gripper) < GOAL_TOLERANCE or now_s > self._goal[1]):

@@ -1,0 +1,60 @@
+"""Services that take long to answer, on a thread of their own, so that a node's other callbacks go on meanwhile."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from rclpy.executors import ExternalShutdownException, SingleThreadedExecutor
+from rclpy.node import Node
+
+T = TypeVar("T")
+_CLOSE_S = 0.5
+
+
+class Sideline:
+    """It serves one request at a time. An executor takes whole nodes, so this has a small node of its own."""
+
+    def __init__(self, main: Any, name: str) -> None:
+        self._main, self._closed = main, False
+        self._node = Node(
+            name,
+            namespace=main.get_namespace(),
+            use_global_arguments=False,
+            enable_rosout=False,
+            start_parameter_services=False,
+        )
+        self._executor = SingleThreadedExecutor()
+        self._executor.add_node(self._node)
+        self._thread = threading.Thread(target=self._spin, daemon=True)
+
+    def create_service(self, kind: Any, name: str, callback: Callable[[Any, Any], Any]) -> None:
+        self._node.create_service(kind, self._main.resolve_service_name(name), callback)
+
+    def in_main(self, function: Callable[..., T], *arguments: Any) -> T:
+        """For a service's callback: has the main node's thread call this, and waits for it."""
+        outcome: Future[T] = Future()
+
+        def call() -> None:
+            try:
+                outcome.set_result(function(*arguments))
+            except Exception as error:
+                outcome.set_exception(error)
+
+        self._main.executor.create_task(call)
+        return outcome.result()
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def _spin(self) -> None:
+        with suppress(ExternalShutdownException):
+            while not self._closed:
+                self._executor.spin_once()
+
+    def close(self) -> None:
+        """A request that is still being served gets no answer."""
+        self._closed = True
+        self._executor.wake()
+        self._thread.join(_CLOSE_S)

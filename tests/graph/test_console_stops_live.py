@@ -1,0 +1,144 @@
+"""The page's ways to stop, and what it says when it cannot."""
+
+import signal
+
+import pytest
+
+from graph.page import Visitor, chromium
+from teleop_bench.rig import Rig
+
+FOCUSABLE = ":is(a[href], button, input, select, [tabindex]):not(:disabled):visible"
+COUNT_STOPS = """
+  window.stops = 0;
+  const send = WebSocket.prototype.send;
+  WebSocket.prototype.send = function (text) {
+    if (JSON.parse(text).do === "stop") window.stops += 1;
+    return send.call(this, text);
+  };
+"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="module")
+def rig():
+    with Rig(console="true") as rig:
+        rig.arm()
+        yield rig
+
+
+@pytest.fixture
+def visitor(browser, rig):
+    visitor = Visitor(browser, rig.observer, lambda: rig.log[rig.log.rfind("console: open") :])
+    yield visitor
+    assert visitor.errors == []
+    visitor.page.close()
+
+
+def test_escape_stops_from_every_control_and_space_from_all_but_text(visitor):
+    page, tried = visitor.page, set()
+    page.evaluate(COUNT_STOPS)
+    visitor.arm()
+
+    def stops(key):
+        before = page.evaluate("stops")
+        page.keyboard.press(key)
+        return page.evaluate("stops") - before
+
+    for tab in ("train", "practice", "routines", "drive"):
+        page.click(f"[data-tab={tab}]")
+        if tab == "train":
+            page.fill("#gestures", "snap, flexion, wave")  # So that there is a field for a description.
+        if tab == "routines":
+            page.click("#teach")
+            page.wait_for_selector("#end-step")
+        for control in page.locator(FOCUSABLE).element_handles():
+            kind = control.evaluate("control => control.type || control.tagName")
+            control.focus()
+            assert (stops("Escape"), stops("Space")) == (1, int(kind != "text")), control.evaluate("c => c.outerHTML")
+            tried.add(kind)
+    assert tried == {"A", "submit", "text", "number", "select-one"}
+    assert not visitor.fresh().armed
+    page.click("[data-do=cancel_routine]")
+
+    page.click("[data-tab=train]")
+    for key in ("Escape", "Space"):
+        visitor.arm()
+        page.click("#method")
+        assert page.evaluate("method.matches(':open')")
+        page.keyboard.press(key)
+        visitor.need(lambda: not visitor.observer.teleop.armed, 5)
+        page.mouse.click(5, 300)
+
+
+def on_its_way_home(visitor):
+    visitor.source("jog")
+    visitor.hold("a", lambda: visitor.tool[1] > 0.3)
+    visitor.until(
+        lambda: visitor.arm() or visitor.page.click("[data-do=go_home]"), lambda: visitor.observer.arm.going_home
+    )
+    visitor.sees("#headline", "Going home")
+
+
+def ends_short_of_home(rig):
+    rig.need("the stop", lambda: rig.observer.teleop.stop_reason == "page_gone", 5)
+    rig.observer.wait(0.5)
+    return not rig.moving and rig.observer.arm.tool.position.y > 0.05
+
+
+def test_going_home_lasts_while_its_page_is_there(visitor):
+    on_its_way_home(visitor)
+    visitor.need(lambda: not visitor.observer.arm.going_home)
+    assert abs(visitor.tool[1]) < 0.005
+    assert not visitor.observer.wait(1.5, lambda: not visitor.observer.teleop.armed)
+
+
+def test_going_home_ends_when_its_page_is_closed(rig, visitor):
+    on_its_way_home(visitor)
+    visitor.page.close()
+    assert ends_short_of_home(rig)
+
+
+def test_going_home_ends_when_its_page_freezes(rig, visitor):
+    on_its_way_home(visitor)
+    visitor.page.evaluate("const end = Date.now() + 1500; while (Date.now() < end);")
+    assert ends_short_of_home(rig)
+
+
+def test_the_page_says_stopped_only_of_an_arm_that_stands(rig, visitor):
+    observer, page = rig.observer, visitor.page
+    visitor.source("jog")
+    visitor.hold("d", lambda: rig.moving, release=False)
+    observer.wait(0.2)
+    assert observer.call("arm_simulator/toggle_deafness")[0]
+    page.evaluate("""
+      window.said = new Set();
+      new MutationObserver(() => said.add(headline.textContent)).observe(headline, { childList: true });
+    """)
+    page.keyboard.up("d")
+    page.keyboard.press("Escape")
+    visitor.sees("#why", "EMERGENCY STOP")
+    page.wait_for_selector("#sound[data-last=alarm]")
+    assert "Stopped" not in page.evaluate("[...said]") and visitor.barriers() == []
+    assert observer.call("arm_simulator/raise_fault")[0] and observer.call("arm_simulator/toggle_deafness")[0]
+    visitor.sees("#headline", "Stopped")
+    assert observer.call("reset_fault")[0]
+
+
+def test_across_a_restart_a_motion_ends_and_the_old_page_plainly_only_watches(rig, visitor):
+    page = visitor.page
+    on_its_way_home(visitor)
+    assert page.is_visible("#stop") and not page.is_visible("#watching")
+    rig.starter.processes["console"].send_signal(signal.SIGKILL)
+    assert ends_short_of_home(rig)
+    rig.starter.start("console")
+    visitor.sees("#watching", "cannot stop the robot")
+    assert not any(page.is_visible(button) for button in ("#stop", "#arm", "#disarm"))
+    assert page.evaluate("controls.inert") and visitor.barriers() == []
+    page.goto(rig.log.rpartition("console: open ")[2].split()[0])
+    page.wait_for_selector("#stop")
+    assert not page.is_visible("#watching")
