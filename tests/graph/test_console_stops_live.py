@@ -15,6 +15,7 @@ COUNT_STOPS = """
     if (JSON.parse(text).do === "stop") window.stops += 1;
     return send.call(this, text);
   };
+  undefined;
 """
 
 

@@ -24,9 +24,9 @@ from teleop_common.timing import ClockWatch, Freshness, Instant, hold_after_s
 
 # The gripper takes only positions. Its goal stays this near the fingers, so they go no further after a stop.
 GRIPPER_LEAD = 0.12
-# By output, the longest from sending a twist until the joint states begin to show it. The driver's loop takes
-# up to 65 ms, and reports in its next round. Servo adds its own loop, a filter and a trajectory controller.
-DELAYS_S = {"kortex": 0.12, "servo": 0.3}
+# By output, the longest from sending a twist until the joint states begin to show it. The driver's loop takes up
+# to 65 ms, and its report 25 more. Servo adds its own loop, a filter and a trajectory controller.
+DELAYS_S = {"kortex": 0.09, "servo": 0.3}
 
 
 @dataclass(frozen=True, eq=False)

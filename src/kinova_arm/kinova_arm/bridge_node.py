@@ -104,7 +104,10 @@ class BridgeNode(TeleopNode):
 
     def _on_joints(self, data: bytes) -> None:
         self._hear_joints([data, *self._joints.take()], now := self.now())
+        braking = self._bridge.brake.cause
         self._bridge.foresee(now)
+        if self._bridge.brake.cause and not braking:
+            self._step(now)
 
     def _hear_joints(self, states: list[bytes], now: Instant) -> None:
         """Every one is judged, since a stray publisher's may be one among hundreds."""
