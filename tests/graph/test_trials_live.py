@@ -11,12 +11,14 @@ import yaml
 from gesture_msgs.msg import Emg, TeleopState
 from mcap.reader import make_reader
 from rclpy.serialization import deserialize_message
+from rosbags.interfaces import QosDurability
 from rosbags.rosbag2 import Reader
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import Marker, MarkerArray
 
 import myoteleop as library
 from bringup.observer import Observer
+from emg_acquisition.files.bag_storage import BagStorage
 from helpers import ROOT, SCRIPT, myoteleop
 from teleop_bench.rig import Rig
 from teleop_common import messages
@@ -32,6 +34,9 @@ def test_the_demo_lifts_the_object_and_its_bag_is_standard_and_can_be_measured(d
     with Reader(bag) as reader:
         assert {"/emg", "/imu", "/gestures", "/arm_state"} <= set(reader.topics)
         assert not [topic for topic in reader.topics if "controller" in topic]
+        offers = {connection.topic: connection.ext.offered_qos_profiles[0] for connection in reader.connections}
+        latched = {topic: qos.depth for topic, qos in offers.items() if qos.durability == QosDurability.TRANSIENT_LOCAL}
+        assert latched == {"/gestures": 50, "/drive_state": 1, "/steering": 1}
     with open(next(bag.glob("*.mcap")), "rb") as file:
         _, _, first = next(make_reader(file, validate_crcs=True).iter_messages(["/emg"]))
     assert deserialize_message(first.data, Emg).origin == Emg.ORIGIN_REPLAY
@@ -100,6 +105,8 @@ def test_rviz_gets_every_topic_frame_and_marker_of_its_layout_and_a_killed_recor
     recording, stamps = library.read(tmp_path / "b", skip_damaged=True), []
     length_s = sum(len(block.samples) for block in recording.blocks()) / 200
     assert length_s > 2
+    states = [state for _, state in BagStorage(tmp_path / "b").messages("/teleop_state")]
+    assert any(state.armed for state in states) and not any(state.live for state in states)
     command = ["myoteleop", "replay", tmp_path / "b", "--profile", profile_path, "--use-sim-time", "--skip-damaged"]
     with Observer(domain) as observer, subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as replay:
         observer.listen(TeleopState, "teleop_state", lambda m: m.clutch_engaged and stamps.append(messages.stamp_of(m)))

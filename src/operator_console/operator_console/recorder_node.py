@@ -9,7 +9,7 @@ from typing import Any
 from ament_index_python.packages import get_package_share_directory
 from geometry_msgs.msg import TwistStamped
 from gesture_msgs import msg
-from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import serialize_message
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from sensor_msgs.msg import Imu, JointState
@@ -30,7 +30,6 @@ TOPICS = {
     "jog": (msg.Jog, _BACKLOG),
     "cmd_twist": (TwistStamped, _BACKLOG),
     "cmd_gripper": (msg.GripperRate, _BACKLOG),
-    "teleop_state": (msg.TeleopState, _BACKLOG),
     "drive_state": (msg.DriveState, messages.KEPT_LATEST),
     "steering": (msg.Steering, messages.KEPT_LATEST),
     "assistance": (msg.Assistance, _BACKLOG),
@@ -38,6 +37,11 @@ TOPICS = {
     "joint_states": (JointState, _BACKLOG),
     "world": (msg.World, _BACKLOG),
     "scene": (msg.Scene, _BACKLOG),
+}
+LATCHED = {
+    f"/{topic}": quality.depth
+    for topic, (_, quality) in TOPICS.items()
+    if quality.durability == DurabilityPolicy.TRANSIENT_LOCAL
 }
 
 
@@ -60,9 +64,10 @@ class Recorder(TeleopNode):
         require_new_bag(folder)
         self._path = made(folder) / f"{folder.name}_0.mcap"
         self._file = open(self._path, "xb")  # noqa: SIM115
-        self._writer: BagWriter | None = BagWriter(self._file, _types())
+        self._writer: BagWriter | None = BagWriter(self._file, _types(), LATCHED)
         self._problem = ""
         self.create_subscription(msg.Emg, "emg", self._on_emg, _BACKLOG)
+        self.create_subscription(msg.TeleopState, "teleop_state", self._on_state, _BACKLOG)
         for topic, (kind, quality) in TOPICS.items():
             self.create_subscription(kind, topic, partial(self._write, topic, kind), quality, raw=True)
         self.every(FLUSH_S, self._flush)
@@ -72,6 +77,11 @@ class Recorder(TeleopNode):
         """Marked as a replay, so that playing the bag cannot pass for a person."""
         message.origin = msg.Emg.ORIGIN_REPLAY
         self._write("emg", msg.Emg, serialize_message(message))
+
+    def _on_state(self, message: Any) -> None:
+        """Marked as not live, so that the bridge of a real arm refuses the bag's commands whatever their stamps."""
+        message.live = False
+        self._write("teleop_state", msg.TeleopState, serialize_message(message))
 
     def _write(self, topic: str, kind: Any, data: bytes) -> None:
         # On simulated time the clock is zero until it is first heard.

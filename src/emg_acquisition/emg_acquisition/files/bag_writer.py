@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -10,11 +11,35 @@ from mcap.writer import CompressionType, Writer
 
 from teleop_common.files import replacing
 
+# A label holds until the next, so a late subscriber needs the last one.
+_LATCHED_LABEL = {"/label": 1}
+_STREAM_DEPTH = 200
+
+
+def _offer(latched: int) -> str:
+    """The QoS that `ros2 bag play` publishes with. Policies are given by number, since Humble knows no names."""
+    keep_last = reliable = transient_local = automatic = 1
+    volatile = 2
+    unlimited = {"sec": 9223372036, "nsec": 854775807}
+    profile = {
+        "history": keep_last,
+        "depth": latched or _STREAM_DEPTH,
+        "reliability": reliable,
+        "durability": transient_local if latched else volatile,
+        **{name: dict(unlimited) for name in ("deadline", "lifespan", "liveliness_lease_duration")},
+        "liveliness": automatic,
+        "avoid_ros_namespace_conventions": False,
+    }
+    return yaml.safe_dump([profile], sort_keys=False)
+
 
 class BagWriter:
-    def __init__(self, file: BinaryIO, types: Any) -> None:
-        """`types` is a rosbags type store that knows every type to be written."""
-        self._types = types
+    def __init__(self, file: BinaryIO, types: Any, latched: Mapping[str, int] = _LATCHED_LABEL) -> None:
+        """`types` is a rosbags type store that knows every type to be written.
+
+        `latched` has the transient-local topics, each with the number of messages that a late subscriber gets.
+        """
+        self._types, self._latched = types, latched
         self._writer = Writer(file, compression=CompressionType.ZSTD)
         self._writer.start(profile="ros2", library="myoteleop")
         self._channels: dict[str, tuple[int, str]] = {}
@@ -26,10 +51,8 @@ class BagWriter:
             # Without constants: they are not on the wire, and rosbags writes an empty one that nothing can parse.
             definition = re.sub(r"(?m)^\S+ \w+=.*\n", "", self._types.generate_msgdef(kind, ros_version=2)[0])
             schema = self._writer.register_schema(kind, "ros2msg", definition.encode())
-            self._channels[topic] = (
-                self._writer.register_channel(topic, "cdr", schema, {"offered_qos_profiles": ""}),
-                kind,
-            )
+            offered = {"offered_qos_profiles": _offer(self._latched.get(topic, 0))}
+            self._channels[topic] = self._writer.register_channel(topic, "cdr", schema, offered), kind
         self._writer.add_message(self._channels[topic][0], time_ns, bytes(data), time_ns, self._counts[topic])
         self._counts[topic] += 1
         first_ns, last_ns = self._span_ns or (time_ns, time_ns)
@@ -56,7 +79,7 @@ class BagWriter:
                     "name": topic,
                     "type": kind,
                     "serialization_format": "cdr",
-                    "offered_qos_profiles": "",
+                    "offered_qos_profiles": _offer(self._latched.get(topic, 0)),
                 },
                 "message_count": self._counts[topic],
             }
