@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -55,18 +55,28 @@ class BagStorage:
             with _explained(path), AnyReader([path], default_typestore=known_types()) as reader:
                 self.types = {c.topic: c.msgtype for c in reader.connections if c.msgcount}
         except InputError:
-            count = 0
-            for topic, _, _ in salvage.records(path):
-                self._salvaged[topic.name], count = topic, count + 1
-            if not count:
+            # rosbags also refuses a whole bag over one topic that it cannot describe, such as an action's feedback.
+            self._scan()
+            if not self.types and path.is_dir() and not (path / "metadata.yaml").exists():
+                raise InputError(f"cannot read the bag {path}: its recorder ended before it saved a message") from None
+            if not self.types:
                 raise
-            warn(f"{path} was cut short or is damaged; reading the {count} messages before that point")
-            self.types = {name: topic.kind for name, topic in self._salvaged.items()}
+
+    def _scan(self) -> None:
+        damaged: list[Path] = []
+        count = 0
+        for topic, _, _ in salvage.records(self.path, damaged.append):
+            self._salvaged[topic.name], count = topic, count + 1
+        if count and damaged:
+            warn(f"{self.path} was cut short or is damaged; reading the {count} messages that are left")
+        self.types = {name: topic.kind for name, topic in self._salvaged.items()}
 
     def messages(self, topic: str) -> Iterator[tuple[float, Any]]:
         """With the time each was recorded at, in seconds."""
         kind = self.types[topic]
         with _explained(self.path), self._raw(topic) as (types, ros1, records):
+            if not ros1:
+                records = ((time_ns, salvage.unpacked(data)) for time_ns, data in records)
             if kind not in types.fielddefs:
                 head = list(islice(records, 50))
                 types, kind = self._guessed(topic, [data for _, data in head])
@@ -81,12 +91,18 @@ class BagStorage:
             types = get_typestore(Stores.EMPTY) if found.definition else known_types()
             if found.definition:
                 types.register(get_types_from_msg(found.definition, found.kind))
-            yield types, found.ros1, ((t, data) for its, t, data in salvage.records(self.path) if its.name == topic)
+            yield types, found.ros1, self._scanned(topic)
             return
         with AnyReader([self.path], default_typestore=known_types()) as reader:
             connections = [connection for connection in reader.connections if connection.topic == topic]
             types = reader.typestore if connections[0].msgtype in reader.typestore.fielddefs else known_types()
-            yield types, not reader.is2, ((time_ns, data) for _, time_ns, data in reader.messages(connections))
+            records = ((time_ns, data) for _, time_ns, data in reader.messages(connections))
+            # rosbags finds none where the QoS in metadata.yaml was edited, as people do to change the playback.
+            first = next(records, None)
+            yield types, not reader.is2, chain([first], records) if first else self._scanned(topic)
+
+    def _scanned(self, topic: str) -> Iterator[tuple[int, Any]]:
+        return ((time_ns, data) for its, time_ns, data in salvage.records(self.path) if its.name == topic)
 
     def _guessed(self, topic: str, head: list[Any]) -> tuple[Any, str]:
         """The layout that every message fills exactly, with numbers of a size that EMG could have."""

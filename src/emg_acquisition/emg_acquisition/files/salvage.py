@@ -1,18 +1,27 @@
-"""Reading a bag from its start for as far as it goes, when a crash has left it without its index."""
+"""Reading a bag from its start for as far as it goes, without the index and the metadata that a crash loses."""
 
 import bz2
 import io
+import shutil
 import sqlite3
 import struct
-from collections.abc import Iterator
+import tempfile
+from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
+
+import yaml
+import zstandard
 
 from teleop_common.files import as_counted
 
 MAX_RECORD_BYTES = 256 << 20
+_PIECE_BYTES = 1 << 16
+_ZSTD_MARK = b"\x28\xb5\x2f\xfd"
 
 
 @dataclass(frozen=True)
@@ -28,19 +37,57 @@ class Topic:
 Record = tuple[Topic, int, bytes]
 
 
-def records(path: Path) -> Iterator[Record]:
-    """Ends quietly at the first damage."""
-    files = [file for file in path.iterdir() if file.suffix in (".mcap", ".db3")] if path.is_dir() else [path]
-    for file in sorted(files, key=lambda file: as_counted(file.name)):
-        with suppress(Exception):
-            yield from {".mcap": _mcap, ".db3": _sqlite}.get(file.suffix.lower(), _ros1)(file)
+def records(path: Path, on_damage: Callable[[Path], None] = lambda _: None) -> Iterator[Record]:
+    """Each file is read up to its first damage. `on_damage` is given those that are not whole."""
+    files = _parts(path) if path.is_dir() else [path]
+    if path.is_dir() and not _all_listed(path, files):
+        on_damage(path)
+    for file in files:
+        try:
+            yield from _read(file)
+        except Exception:  # Each storage and decompressor raises its own kinds.
+            on_damage(file)
+
+
+def unpacked(data: bytes) -> bytes:
+    """A message in CDR. Only a folder's metadata says that messages are compressed, but CDR never begins so."""
+    if data[:4] != _ZSTD_MARK:
+        return data
+    with zstandard.ZstdDecompressor().stream_reader(data) as reader:
+        pieces = iter(partial(reader.read, _PIECE_BYTES), b"")
+        return b"".join(islice(pieces, MAX_RECORD_BYTES // _PIECE_BYTES))
+
+
+def _parts(folder: Path) -> list[Path]:
+    """A part is removed once it has been compressed. If both are there, the compressed one may be unfinished."""
+    names = {file.name.removesuffix(".zstd") for file in folder.iterdir()}
+    plain = [folder / name for name in sorted(names, key=as_counted) if name.endswith((".mcap", ".db3"))]
+    return [file if file.exists() else file.with_name(f"{file.name}.zstd") for file in plain]
+
+
+def _all_listed(folder: Path, files: list[Path]) -> bool:
+    """Whether these are the files that the metadata names, which a recorder writes last."""
+    with suppress(OSError, ValueError, LookupError, TypeError, RecursionError, yaml.YAMLError):
+        information = yaml.safe_load((folder / "metadata.yaml").read_bytes())["rosbag2_bagfile_information"]
+        return {Path(name).name for name in information["relative_file_paths"]} == {file.name for file in files}
+    return False
+
+
+def _read(path: Path) -> Iterator[Record]:
+    if path.suffix.lower() != ".zstd":
+        yield from {".mcap": _mcap, ".db3": _sqlite}.get(path.suffix.lower(), _ros1)(path)
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        with zstandard.open(path) as packed, open(plain := Path(folder, path.stem), "wb") as file:
+            shutil.copyfileobj(packed, file)
+        yield from _read(plain)
 
 
 def _mcap(path: Path) -> Iterator[Record]:
     from mcap import records as kinds
     from mcap.stream_reader import StreamReader
 
-    schemas, topics = {}, {}
+    schemas, topics = {0: ("", "")}, {}  # A channel may have no schema.
     with open(path, "rb") as file:
         for record in StreamReader(file, validate_crcs=True, record_size_limit=MAX_RECORD_BYTES).records:
             if isinstance(record, kinds.Schema):
@@ -83,6 +130,7 @@ def _ros1(path: Path) -> Iterator[Record]:
     with open(path, "rb") as file:
         if file.readline(20) == b"#ROSBAG V2.0\n":
             yield from _ros1_records(file, path.stat().st_size, {})
+    raise EOFError  # It has no mark at its end, and one that is whole is read by its index instead.
 
 
 def _ros1_records(file: BinaryIO, end: int, topics: dict[bytes, Topic]) -> Iterator[Record]:
