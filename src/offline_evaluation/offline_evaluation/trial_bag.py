@@ -9,12 +9,15 @@ import numpy as np
 
 from command_mapper.modes import Mode
 from emg_acquisition.files.reader import is_bag
+from emg_acquisition.files.recording import warn
 from gesture_recognizer.recognizer import Event
 from teleop_common.errors import InputError
 from teleop_common.signals import Array
 
 MODES = tuple(mode.value for mode in Mode)
 _STATE = "gesture_msgs/msg/TeleopState"
+# The bridge reports at 20 Hz or more. A longer silence could hide a whole stop or move.
+_GAP_S = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +47,10 @@ class Trial:
 def held_at(rows: Array, times_s: Array) -> Array:
     """The newest row at each time, without its own time; the first row before there is one."""
     return rows[np.maximum(np.searchsorted(rows[:, 0], times_s, "right") - 1, 0), 1:]
+
+
+def _stamp_s(message: Any) -> float:
+    return float(message.header.stamp.sec + message.header.stamp.nanosec * 1e-9)
 
 
 def is_trial(path: Path) -> bool:
@@ -83,15 +90,26 @@ def read_trial(path: Path) -> Trial:
 
     first = next((m for _, m in messages("emg")), None) if storage.types.get(f"{prefix}/emg") == OUR_EMG else None
     missed_s = first.first_index / first.rate_hz if first and first.rate_hz > 0 else 0.0
+    # A recorder that starts during a run is handed the latched gestures from before its time.
+    began_s = _stamp_s(first) if first else -np.inf
+    arm = rows(
+        "arm_state", lambda m: [*xyz(m.tool.position), *xyz(m.tool.orientation), m.tool.orientation.w, m.gripper]
+    )
+    state = rows("teleop_state", lambda m: [m.armed, MODES.index(m.mode) if m.mode in MODES else 0, m.speed_scale])
+    # Arming needs the bridge, so it was also reporting at the first and the last armed moment.
+    armed_s = state[state[:, 1] > 0, 0]
+    steps_s = np.diff(np.sort([*arm[:, 0], *armed_s[:1], *armed_s[-1:]]))
+    if lost_s := steps_s[steps_s > _GAP_S].sum():
+        warn(f"{path} lacks {lost_s:.1f} s of arm_state, so the times and the path measured in it may be wrong")
     steering = rows("steering", lambda m: [m.scheme == "direct", m.assist], needed=False)
     return Trial(
         path,
-        rows("arm_state", lambda m: [*xyz(m.tool.position), *xyz(m.tool.orientation), m.tool.orientation.w, m.gripper]),
-        rows("teleop_state", lambda m: [m.armed, MODES.index(m.mode) if m.mode in MODES else 0, m.speed_scale]),
+        arm,
+        state,
         rows("cmd_twist", lambda m: [*xyz(m.twist.linear), *xyz(m.twist.angular)]),
         rows("drive_state", lambda m: [m.source == "jog", m.phase in ("waiting", "moving")], needed=False),
         rows("scene", lambda m: [m.held, m.lift], needed=False),
-        [(time_s, event(m)) for time_s, m in messages("gestures")],
+        [(time_s, event(m)) for time_s, m in messages("gestures") if _stamp_s(m) >= began_s],
         rows("world", lambda m: [m.success, m.drops, m.collisions], needed=False),
         next((m.name for _, m in messages("world")), None),
         steering if len(steering) else np.zeros((1, 3)),
