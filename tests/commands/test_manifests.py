@@ -14,7 +14,13 @@ ROSDEP_KEYS = {
     **{name: f"python3-{name}" for name in ("aiohttp", "joblib", "matplotlib", "numpy", "psutil", "scipy")},
     **{name: f"python3-{name}" for name in ("serial", "sklearn", "tqdm", "yaml")},
 }
-FROM_PIP = {"bleak": "bleak", "dtaidistance": "dtaidistance", "mcap": "mcap", "PyEMD": "EMD-signal"}
+FROM_PIP = {
+    "bleak": "bleak",
+    "dtaidistance": "dtaidistance",
+    "mcap": "mcap",
+    "zstandard": "mcap",
+    "PyEMD": "EMD-signal",
+}
 FROM_PIP |= {"pywt": "PyWavelets", "rosbags": "rosbags", "lz4": "rosbags", "dbus_fast": "bleak"}
 OPTIONAL = {"torch", "mujoco", "myo", "libemg"}
 # Started, not imported.

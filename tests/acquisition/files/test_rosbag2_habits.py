@@ -12,6 +12,7 @@ from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, W
 
 from emg_acquisition.files.bag_storage import OUR_EMG, BagStorage, known_types
 from emg_acquisition.files.bag_writer import BagWriter
+from emg_acquisition.files.reader import is_bag
 from teleop_common.errors import InputError
 
 TYPES = known_types()
@@ -25,6 +26,7 @@ def emg(index: int) -> bytes:
 
 
 def indices_in(path):
+    assert is_bag(path)
     return [message.first_index for _, message in BagStorage(path).messages("/emg")]
 
 

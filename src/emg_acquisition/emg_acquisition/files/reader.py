@@ -31,8 +31,9 @@ _REFUSED = {
 def is_bag(path: Path) -> bool:
     """A bag cut short by a crash has no metadata.yaml, but its files are still numbered from 0."""
     if not path.is_dir():
-        return path.name.lower().removesuffix(".active").endswith(BAG_SUFFIXES)
-    parts = [part for suffix in BAG_SUFFIXES[:2] for part in path.glob(f"*_0{suffix}")]
+        return path.name.lower().removesuffix(".active").removesuffix(".zstd").endswith(BAG_SUFFIXES)
+    names = {part.name.removesuffix(".zstd") for part in path.glob("*_0.*")}
+    parts = [name for name in names if name.endswith(("_0.mcap", "_0.db3"))]
     return (path / "metadata.yaml").is_file() or len(parts) == 1
 
 
