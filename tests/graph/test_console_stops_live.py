@@ -1,6 +1,7 @@
 """The page's ways to stop, and what it says when it cannot."""
 
 import signal
+from itertools import count, takewhile
 
 import pytest
 
@@ -54,10 +55,13 @@ def test_escape_stops_from_every_control_and_space_from_all_but_text(visitor):
         page.click(f"[data-tab={tab}]")
         if tab == "train":
             page.fill("#gestures", "snap, flexion, wave")  # So that there is a field for a description.
+            page.locator("#gestures").blur()
+            page.wait_for_selector("#descriptions input")
         if tab == "routines":
             page.click("#teach")
             page.wait_for_selector("#end-step")
-        for control in page.locator(FOCUSABLE).element_handles():
+        controls = page.locator(FOCUSABLE)  # The 3D view adds its buttons when it is ready.
+        for control in map(controls.nth, takewhile(lambda n, controls=controls: n < controls.count(), count())):
             kind = control.evaluate("control => control.type || control.tagName")
             control.focus()
             assert (stops("Escape"), stops("Space")) == (1, int(kind != "text")), control.evaluate("c => c.outerHTML")
@@ -124,10 +128,11 @@ def test_the_page_says_stopped_only_of_an_arm_that_stands(rig, visitor):
     page.keyboard.press("Escape")
     visitor.sees("#why", "EMERGENCY STOP")
     page.wait_for_selector("#sound[data-last=alarm]")
-    assert "Stopped" not in page.evaluate("[...said]") and visitor.barriers() == []
+    said, barriers = page.evaluate("[...said]"), visitor.barriers()
     assert observer.call("arm_simulator/raise_fault")[0] and observer.call("arm_simulator/toggle_deafness")[0]
     visitor.sees("#headline", "Stopped")
     assert observer.call("reset_fault")[0]
+    assert ("Stopped" in said, barriers) == (False, [])
 
 
 def test_across_a_restart_a_motion_ends_and_the_old_page_plainly_only_watches(rig, visitor):
@@ -139,7 +144,7 @@ def test_across_a_restart_a_motion_ends_and_the_old_page_plainly_only_watches(ri
     rig.starter.start("console")
     visitor.sees("#watching", "cannot stop the robot")
     assert not any(page.is_visible(button) for button in ("#stop", "#arm", "#disarm"))
-    assert page.evaluate("controls.inert") and visitor.barriers() == []
+    assert page.evaluate("drive.inert") and visitor.barriers() == []
     page.goto(rig.log.rpartition("console: open ")[2].split()[0])
     page.wait_for_selector("#stop")
     assert not page.is_visible("#watching")

@@ -18,7 +18,9 @@ from teleop_common.stops import MOTION_FAULTS, Stop
 from teleop_simulation.arm.driver import TRAJECTORY, TWIST
 
 # After the last moment at which the operator asked for motion: with a sound driver, and with any.
-SOUND_M, TARGET_M = 0.045, 0.08
+SOUND_M, TARGET_M = 0.03, 0.08
+# The synthetic fist takes this long to die away, and asks for motion until it has.
+OPENING_S = 0.24
 # A fault that lasts this long must disarm.
 LASTING_S = 0.7
 NODES = ("mapper", "bridge", "watchdog")
@@ -32,12 +34,13 @@ class Run:
         # Whether the operator has armed since the last stop, and whether a motion without a hold may be under way.
         self.consents = self.unheld = False
         self.asked_at = self.misbehaved_at = -(10**6)
-        self.story = []
+        self.story, self.opened_s = [], OPENING_S
 
     def wait(self, seconds):
         station = self.station
         for _ in range(round(seconds / (2 * TICK_S))):
-            holding = station.jog.any() if station.mapper.jogging else station.forearm.squeezing
+            self.opened_s = 0.0 if station.forearm.squeezing else self.opened_s + 2 * TICK_S
+            holding = station.jog.any() if station.mapper.jogging else self.opened_s < OPENING_S
             if self.consents and (holding or self.unheld):
                 self.asked_at = len(station.path)
             station.wait(2 * TICK_S)

@@ -54,6 +54,16 @@ def test_an_arm_that_zeros_cannot_reach_is_stopped_within_80_mm(profile, ending)
     assert Stop.RUNAWAY not in station.reasons
 
 
+def test_the_watchdog_needs_no_answer_from_the_controller_manager_to_know_that_it_must_brake(profile):
+    station = Station(profile)
+    station.watchdog.controllers.on_listing = lambda *_: None
+    station.arm_it().press(0, 1, 0)
+    station.block_writes()
+    station.wait(0.3)
+    station.kill("bridge")
+    assert 0.02 < station.wait(1.0) < TARGET_M and stands(station)
+
+
 def test_the_same_holds_from_the_moment_that_a_fist_is_opened(profile):
     station = Station(profile).arm_it("armband")
     station.steer(0, 0, 32)
@@ -234,6 +244,6 @@ def test_a_played_bag_does_not_stand_in_for_a_frozen_bridge(profile):
     station.frozen.add("bridge")
     first = len(station.path)
     for _ in range(50):
-        station.watchdog.on_bridge(station.now.clock_s - 3600, station.now)
+        station.watchdog.on_bridge(station.now.clock_s - 3600, True, station.now)
         station.wait(0.02)
     assert station.travel(first) < 0.025

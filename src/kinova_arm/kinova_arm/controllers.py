@@ -58,9 +58,17 @@ class Controllers:
         switch, self.switching, self._refused = self.switching, None, not ok
         if switch and ok:
             self.switched = switch
-            states = dict.fromkeys(switch.deactivate, "inactive") | dict.fromkeys(switch.activate, "active")
-            self.listing = {**self.listing, **{name: Controller(state) for name, state in states.items()}}
+            self._note(switch)
         self._displaced = bool(ok and switch and self._trajectory in switch.deactivate)
+
+    def on_taken_by_bridge(self) -> None:
+        """For the watchdog, whose own listing may be seconds older than the bridge's word."""
+        if not self.twist_active:
+            self._note(Switch((self._twist,), (self._trajectory,) * bool(self._trajectory)))
+
+    def _note(self, switch: Switch) -> None:
+        states = dict.fromkeys(switch.deactivate, "inactive") | dict.fromkeys(switch.activate, "active")
+        self.listing = {**self.listing, **{name: Controller(state) for name, state in states.items()}}
 
     def _active(self, name: str) -> bool:
         return name in self.listing and self.listing[name].state == "active"

@@ -46,7 +46,9 @@ class ManagerClient:
 
     def _poll(self) -> None:
         now_s, ready = self._node.now().steady_s, self._list.service_is_ready() and self._switch.service_is_ready()
-        if not ready or (self._pending and now_s > self._pending[2]):
+        if overdue := self._pending and now_s > self._pending[2]:
+            self._node.get_logger().warning(f"the controller manager did not answer within {REPLY_S:g} s")
+        if overdue or not ready:
             self._drop_pending()
             self._controllers.on_switched(False)
             self._controllers.on_listing({}, now_s)

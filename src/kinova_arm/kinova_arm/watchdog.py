@@ -38,10 +38,13 @@ class Watchdog:
         self._zeros_since_s = math.inf
         self.closing = False
 
-    def on_bridge(self, stamp_s: float, now: Instant) -> None:
+    def on_bridge(self, stamp_s: float, in_control: bool, now: Instant) -> None:
         """A state that a bag plays back is no sign of life. One with no stamp at all is."""
-        if not stamp_s or abs(now.clock_s - stamp_s) < REPLAYED_S:
-            self._bridge.touch(now)
+        if stamp_s and abs(now.clock_s - stamp_s) > REPLAYED_S:
+            return
+        self._bridge.touch(now)
+        if in_control and not (self._servo or self.brake.cause):
+            self.controllers.on_taken_by_bridge()
 
     def on_death_of_bridge(self, now: Instant) -> None:
         self._death.touch(now)

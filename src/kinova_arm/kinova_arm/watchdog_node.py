@@ -43,7 +43,8 @@ class WatchdogNode(TeleopNode):
         self._tick()
 
     def _on_bridge(self, state: bytes) -> None:
-        self._watchdog.on_bridge(messages.ARM_STATE.unpack(state)[0], self.now())
+        stamp_s, _, _, in_control, *_ = messages.ARM_STATE.unpack(state)
+        self._watchdog.on_bridge(stamp_s, in_control, self.now())
         self._tick()
 
     def _tick(self) -> None:

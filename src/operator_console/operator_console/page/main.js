@@ -83,10 +83,9 @@ function showTask({ world }) {
 // Only the console can tell: a page keeps its token across a restart, after which that is worth nothing.
 function showCommand(inCommand) {
   if (inCommand === null) return;
-  set(document.body, { "data-watching": !inCommand });
   set($("watching"), { hidden: inCommand });
   for (const element of all("#arm, #disarm, #stop")) set(element, { hidden: !inCommand });
-  for (const element of all("#controls, #corrections, #leave")) set(element, { inert: !inCommand });
+  for (const element of all("#drive, #train, #activities, #routines, #corrections, #leave")) set(element, { inert: !inCommand });
 }
 
 function draw() {
