@@ -67,7 +67,7 @@ function release(key) {
 
 // Where a space belongs to the text; and where letters and digits do, or choose from a list.
 export const writing = (event) => event.target.matches?.("input:not([type]), input[type=text]");
-const typing = (event) => event.target.matches?.("input, select");
+const typing = (event) => event.target.closest?.("input, select");
 
 for (const button of all("[data-hold]")) {
   button.onpointerdown = (event) => {

@@ -145,7 +145,7 @@ $("stop").onpointerdown = $("stop").onclick = stop;
 const pressed = new Set();
 function heedStopKey(event) {
   if (event.key !== "Escape" && (event.code !== "Space" || writing(event))) return;
-  event.preventDefault();
+  if (event.code === "Space") event.preventDefault();
   if (event.type === "keydown" ? !event.repeat : !pressed.has(event.code)) stop();
   if (event.type === "keydown") pressed.add(event.code);
   else pressed.delete(event.code);
