@@ -45,8 +45,8 @@ class MapperNode(TeleopNode):
         self._stated_s = -math.inf
         self._last_rate = 0.0
         self.create_subscription(Jog, "jog", self._on_jog, messages.READ_STREAM)
-        self.hear(Emg, "emg", self._on_emg, messages.READ_STREAM)
-        self.hear(Imu, "imu", self._on_imu, messages.READ_LATEST)
+        self.create_subscription(Emg, "emg", self._on_emg, messages.READ_STREAM)
+        self.create_subscription(Imu, "imu", self._on_imu, messages.READ_LATEST)
         self.create_subscription(Gesture, "gestures", self._on_gesture, messages.EVENTS)
         self.create_subscription(Bool, "_attended", self._on_page, messages.EVENTS)
         self._robot = RobotTopics(self, self._mapper, self._publish)
@@ -124,19 +124,19 @@ class MapperNode(TeleopNode):
             self._mapper.jog.press(messages.xyz(message.direction), messages.stamp_of(message), self.now())
             self._publish()
 
-    def _on_emg(self, data: bytes) -> None:
+    def _on_emg(self, message: Any) -> None:
         try:
-            block, stamp_s, origin = messages.unpack_emg(data)
+            block = messages.from_emg(message)
         except InputError:
             self._mapper.band.watch.flag(Stop.INVALID_INPUT, self.now())
             return
         held = self._mapper.band.hand.held
-        self._mapper.on_emg(block, stamp_s, origin == Origin.LIVE, self.now())
+        self._mapper.on_emg(block, messages.stamp_of(message), message.origin == Origin.LIVE, self.now())
         if held not in (None, self._mapper.band.hand.held):
             self._publish()
 
-    def _on_imu(self, data: bytes) -> None:
-        self._mapper.on_imu(*messages.unpack_imu(data), self.now())
+    def _on_imu(self, message: Any) -> None:
+        self._mapper.on_imu(messages.from_imu(message), messages.stamp_of(message), self.now())
         self._publish()
 
     def _on_gesture(self, message: Any) -> None:
@@ -161,8 +161,8 @@ class MapperNode(TeleopNode):
         now, mapper = self.now(), self._mapper
         self._robot.catch_up(now)
         command = mapper.step(now)
-        *twist, rate = command.velocity.tolist()
-        self._twist.publish(messages.TWIST.pack(now.clock_s, self._settings.base_frame, *twist))
+        twist, rate = command.velocity[:6], float(command.velocity[6])
+        self._twist.publish(messages.to_twist(twist, now.clock_s, self._settings.base_frame))
         if rate or self._last_rate:
             self._gripper.publish(
                 GripperRate(header=messages.header(now.clock_s, self._settings.base_frame), rate=rate)
@@ -174,14 +174,26 @@ class MapperNode(TeleopNode):
     def _publish_state(self, reason: str, now: Instant) -> None:
         mapper, clutch, modes = self._mapper, self._mapper.band.hand.shown, self._mapper.modes
         engaged = mapper.band.hand.held is not None and not mapper.jogging
-        state = (mapper.armed, mapper.band.live or mapper.jogging, modes.mode.value, modes.speed_scale, engaged)
+        live = mapper.band.live or mapper.jogging
+        state = (mapper.armed, live, modes.mode.value, modes.speed_scale, engaged)
         changed = (*state, reason) != self._last_state
         if not changed and now.steady_s - self._stated_s < STATE_S:
             return
         new_mode = self._last_state[2:4] not in ((), state[2:4])
         self._last_state, self._stated_s = (*state, reason), now.steady_s
-        levels = (clutch.force, clutch.engage_level, clutch.release_level)
-        self._state.publish(messages.TELEOP_STATE.pack(now.clock_s, self._settings.base_frame, *state, *levels, reason))
+        message = TeleopState(
+            header=messages.header(now.clock_s, self._settings.base_frame),
+            armed=mapper.armed,
+            live=bool(live),
+            mode=modes.mode.value,
+            speed_scale=modes.speed_scale,
+            clutch_engaged=engaged,
+            force=float(clutch.force),
+            engage_level=float(clutch.engage_level),
+            release_level=float(clutch.release_level),
+            stop_reason=reason,
+        )
+        self._state.publish(message)
         self._showing.publish(self._profile_path, now)
         if changed:
             line = f"{'armed' if mapper.armed else 'disarmed'}, {modes.mode.value} mode, "

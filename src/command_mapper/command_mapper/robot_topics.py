@@ -1,8 +1,6 @@
 """What the mapper hears from the robot's bridge, and the service `go_home`, which needs the robot's home."""
 
-import math
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -13,7 +11,6 @@ from std_msgs.msg import String
 from command_mapper.mapper import Mapper
 from teleop_common import messages
 from teleop_common.alarm import AlarmListener, shout
-from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode
 from teleop_common.stops import Reported
 from teleop_common.timing import Instant
@@ -32,14 +29,15 @@ class RobotTopics:
         self.alarm = AlarmListener(node, self._on_alarm)
 
     def catch_up(self, now: Instant) -> None:
-        if data := self._states.newest():
-            with suppress(InputError):  # Damage counts as silence.
-                values = messages.ARM_STATE.unpack(data)
-                reason, limit, here = values[2], values[5], values[6:14]
-                self._mapper.on_arm_state(Reported(reason) if reason else None, now)
-                self._mapper.assist.on_limit(limit, now)
-                if not reason and math.isfinite(sum(here)) and any(here[3:7]):
-                    self._mapper.on_tool(np.array(here))
+        if not (state := self._states.newest()):
+            return
+        self._mapper.on_arm_state(Reported(state.stop_reason) if state.stop_reason else None, now)
+        self._mapper.assist.on_limit(state.limit, now)
+        here = np.concatenate(
+            [messages.xyz(state.tool.position), messages.xyzw(state.tool.orientation), [state.gripper]]
+        )
+        if not state.stop_reason and np.isfinite(here).all() and here[3:7].any():
+            self._mapper.on_tool(here)
 
     def _on_stop(self, message: Any) -> None:
         self._mapper.on_stop(Reported(message.data))

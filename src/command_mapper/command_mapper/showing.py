@@ -35,7 +35,9 @@ class Showing:
             self._last_homing = homing
             self._going_home.publish(Bool(data=homing))
         if band.neutral.tilt and self._hold.get_subscription_count():
-            self._hold.publish(messages.HOLD.pack(now.clock_s, "", *band.neutral.angles, band.hand.shown.margin))
+            hold = Hold(header=messages.header(now.clock_s, ""), margin=float(band.hand.shown.margin))
+            messages.fill(hold.tilt, band.neutral.angles)
+            self._hold.publish(hold)
 
     def _steering_message(self, now: Instant) -> Any:
         s, band = self._settings, self._mapper.band

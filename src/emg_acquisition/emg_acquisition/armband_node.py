@@ -2,7 +2,6 @@
 
 import math
 import threading
-from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
@@ -19,7 +18,8 @@ from emg_acquisition.sources.replay import ReplaySource
 from teleop_common import messages
 from teleop_common.alarm import AlarmListener
 from teleop_common.errors import InputError
-from teleop_common.node import Inbox, TeleopNode, run
+from teleop_common.inbox import Inbox
+from teleop_common.node import TeleopNode, run
 from teleop_common.signals import EmgBlock, ImuSample, Origin
 from teleop_common.stops import Stop
 from teleop_common.timing import TICK_S, Instant
@@ -73,12 +73,12 @@ class Armband(TeleopNode):
     def _relay_imu(self, topic: str) -> None:
         relay = ImuRelay(self._settings.forearm_axis)
 
-        def heard(data: bytes) -> None:
-            if due := relay.take(data, self.now().clock_s):
+        def heard(message: Any) -> None:
+            if due := relay.take(message, self.now().clock_s):
                 self._send_imu(*due)
 
         if self.resolve_topic_name(topic) != self._imu.topic_name:  # Or the mapper hears it already.
-            self.hear(Imu, topic, heard, messages.READ_STREAM)
+            self.create_subscription(Imu, topic, heard, messages.READ_STREAM)
 
     def _publish(self) -> None:
         with self._publishing:
@@ -98,17 +98,20 @@ class Armband(TeleopNode):
                 self._send(signal, max(0.0, now.clock_s - (now.steady_s - taken_s)))
             if self._states and now.steady_s - self._looked_s >= STATE_S:
                 self._looked_s = now.steady_s
-                self._look_at_state(self._states)
+                if state := self._states.newest():
+                    self._on_state((state.armed, state.mode, state.speed_scale), state.stop_reason)
 
     def _send(self, signal: EmgBlock | ImuSample, stamp_s: float) -> None:
         if isinstance(signal, EmgBlock):
-            self._emg.publish(messages.pack_emg(signal, stamp_s, FRAME, self._source.origin))
+            self._emg.publish(
+                messages.to_emg(signal, header=messages.header(stamp_s, FRAME), origin=int(self._source.origin))
+            )
             self._counts["emg_rate_hz"] += len(signal.samples)
         elif not self._settings.imu_topic:
             self._send_imu(signal, stamp_s)
 
     def _send_imu(self, sample: ImuSample, stamp_s: float) -> None:
-        self._imu.publish(messages.pack_imu(sample, stamp_s, FRAME))
+        self._imu.publish(messages.to_imu(sample, stamp_s, FRAME))
         self._counts["imu_rate_hz"] += 1
 
     def _on_diagnostics(self, message: Any) -> None:
@@ -124,12 +127,6 @@ class Armband(TeleopNode):
         if self.now().steady_s - self._alarmed_s >= LONG_BUZZ_S:
             self._alarmed_s = self.now().steady_s
             self._source.buzz(Buzz.LONG)
-
-    def _look_at_state(self, states: Inbox) -> None:
-        if data := states.newest():
-            with suppress(InputError):
-                _, _, armed, _, mode, speed, *_, reason = messages.TELEOP_STATE.unpack(data)
-                self._on_state((armed, mode, speed), reason)
 
     def _on_state(self, state: tuple[bool, str, float], reason: str) -> None:
         last, self._last_state = self._last_state or state, state

@@ -14,7 +14,8 @@ from gesture_recognizer.profile.file import save_profile
 from gesture_recognizer.training.corrections import corrected, new_path
 from teleop_common import messages
 from teleop_common.errors import InputError
-from teleop_common.node import Inbox, TeleopNode
+from teleop_common.inbox import Inbox
+from teleop_common.node import TeleopNode
 from teleop_common.signals import Take
 from teleop_common.stops import is_pause
 
@@ -49,7 +50,7 @@ class Learner:
 
     def _still(self) -> bool:
         """By word that has come since the last look."""
-        teleop = self._states and (data := self._states.newest()) and self._states.decode(data)
+        teleop = self._states and self._states.newest()
         return bool(teleop and teleop.stop_reason and not is_pause(teleop.stop_reason, teleop.armed))
 
     def _poll(self) -> None:

@@ -56,9 +56,9 @@ class Segmenter(TeleopNode):
     def _poll(self) -> None:
         blocks: list[tuple[EmgBlock, float]] = []
         arrived = self._emg.take()
-        for data in arrived if self._profile.gestures else ():
+        for message in arrived if self._profile.gestures else ():
             try:
-                block, newest_s, _ = messages.unpack_emg(data)
+                block, newest_s = messages.from_emg(message), messages.stamp_of(message)
                 self._profile.check_fits("the EMG topic", block.rate_hz, block.samples.shape[1])
             except InputError as error:
                 self.get_logger().error(str(error), throttle_duration_sec=5.0)

@@ -3,15 +3,12 @@
 import math
 import time
 from collections import deque
-from functools import lru_cache
 from typing import Any
 
-import numpy as np
 from example_interfaces.msg import Bool as FaultFlag
 from example_interfaces.srv import Trigger as ResetFault
 from geometry_msgs.msg import PoseStamped, TwistStamped
 from gesture_msgs.msg import ArmState, GripperRate, TeleopState
-from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Bool, String
 
@@ -36,12 +33,6 @@ STATE_S = 0.025
 FEW_JOINT_STATES = 60
 
 
-@lru_cache
-def _raised(flag: bytes) -> bool:
-    """Both kinds of Bool are the same on the wire."""
-    return deserialize_message(flag, Bool).data
-
-
 class BridgeNode(TeleopNode):
     def __init__(self) -> None:
         super().__init__("kinova_bridge")
@@ -63,14 +54,14 @@ class BridgeNode(TeleopNode):
         self._told: object = None
         self._limited_s = self._told_s = -math.inf
         self._said, self._teller, self._siren = "", Teller(self), Siren(self)
-        self.hear(TwistStamped, "cmd_twist", self._on_twist, messages.READ_LATEST)
-        self.hear(TeleopState, "teleop_state", self._on_teleop_state, messages.READ_LATEST)
+        self.create_subscription(TwistStamped, "cmd_twist", self._on_twist, messages.READ_LATEST)
+        self.create_subscription(TeleopState, "teleop_state", self._on_teleop_state, messages.READ_LATEST)
         self.create_subscription(GripperRate, "cmd_gripper", self._on_gripper, messages.READ_LATEST)
         self.create_subscription(Bool, "_going_home", self._on_going_home, messages.KEPT_LATEST)
         # The first hears any publisher. The second hears what the simulator said before this node started.
         for quality in (messages.EVENTS, messages.KEPT_LATEST):
-            self.hear(String, "scene_obstacles", self._on_scene, quality)
-        self._joints = self.hear(JointState, "joint_states", self._on_joints, messages.READ_JOINTS)
+            self.create_subscription(String, "scene_obstacles", self._on_scene, quality)
+        self._joints = self.inbox(JointState, "joint_states", messages.READ_JOINTS, self._on_joints)
         self._joints_heard_s = deque([-math.inf], maxlen=FEW_JOINT_STATES)
         self._faults = self.inbox(FaultFlag, "fault_controller/internal_fault", messages.READ_STREAM)
         self._heartbeats = self.inbox(Bool, "watchdog_holding", messages.READ_STREAM)
@@ -82,47 +73,51 @@ class BridgeNode(TeleopNode):
         self._fill = self.every(FILL_S, self._publish)  # So that silence becomes a stop.
         self.every(1.0, self._diagnose)
 
-    def _on_twist(self, data: bytes) -> None:
-        stamp_s, frame, *twist = messages.TWIST.unpack(data)
+    def _on_twist(self, message: Any) -> None:
         self._hear_robot(now := self.now())
-        self._bridge.on_twist(np.array(twist), frame, stamp_s, now)
+        self._bridge.on_twist(
+            messages.twist_values(message.twist), message.header.frame_id, messages.stamp_of(message), now
+        )
         self._step(now)
 
     def _on_gripper(self, message: Any) -> None:
         self._bridge.on_gripper_rate(message.rate, messages.stamp_of(message), self.now())
 
-    def _on_scene(self, data: bytes) -> None:
+    def _on_scene(self, message: Any) -> None:
         self._hear_robot(now := self.now())
-        self._bridge.on_scene(deserialize_message(data, String).data, now)
+        try:
+            self._bridge.on_scene(message.data, now)
+        except InputError as error:
+            self.get_logger().error(f"scene_obstacles: {error}")
 
     def _on_going_home(self, message: Any) -> None:
         self._going_home = message.data
 
-    def _on_teleop_state(self, data: bytes) -> None:
-        stamp_s, _, armed, live, *_ = messages.TELEOP_STATE.unpack(data)
-        self._bridge.on_teleop_state(armed, live, stamp_s, self.now())
+    def _on_teleop_state(self, message: Any) -> None:
+        self._bridge.on_teleop_state(message.armed, message.live, messages.stamp_of(message), self.now())
 
     def _on_joints(self, data: bytes) -> None:
-        self._hear_joints([data, *self._joints.take()], now := self.now())
+        self._hear_joints([*self._joints.decoded([data]), *self._joints.take()], now := self.now())
         braking = self._bridge.brake.cause
         self._bridge.foresee(now)
         if self._bridge.brake.cause and not braking:
             self._step(now)
 
-    def _hear_joints(self, states: list[bytes], now: Instant) -> None:
+    def _hear_joints(self, states: list[Any], now: Instant) -> None:
         """Every one is judged, since a stray publisher's may be one among hundreds."""
         if states:
             self._joints_heard_s += [now.steady_s] * len(states)
             self.wake_for(self._joints, now.steady_s - self._joints_heard_s[0] > 1.0)
-        for stamp_s, frame, names, positions in messages.unpack_joints(states):
-            self._bridge.robot.on_joints(names, positions, stamp_s, frame == SIMULATED, now)
+        for state in states:
+            simulated = state.header.frame_id == SIMULATED
+            self._bridge.robot.on_joints(state.name, state.position, messages.stamp_of(state), simulated, now)
 
     def _hear_robot(self, now: Instant) -> None:
         self._hear_joints(self._joints.take(), now)
-        if flags := set(self._faults.take()):
-            self._bridge.robot.on_fault(any(map(_raised, flags)), now)
-        if flags := set(self._heartbeats.take()):
-            self._bridge.on_watchdog(any(map(_raised, flags)), now)
+        if flags := self._faults.take():
+            self._bridge.robot.on_fault(any(flag.data for flag in flags), now)
+        if flags := self._heartbeats.take():
+            self._bridge.on_watchdog(any(flag.data for flag in flags), now)
 
     def _halt(self, reason: Stop) -> None:
         self._bridge.stop(reason)
@@ -173,11 +168,19 @@ class BridgeNode(TeleopNode):
         if (standing := bridge.robot.joints.standing(now) and not output.twist.any()) != self._stood:
             self._stood = standing
             self._standing.publish(Bool(data=standing))
-        doing = (reason, bridge.in_control, self._going_home and bridge.armed and not reason, output.limit)
-        place = (*bridge.robot.posture.pose, bridge.robot.gripper or 0.0)
-        if (doing, place) != self._told or now.steady_s - self._told_s > STATE_S:
-            self._told, self._told_s = (doing, place), now.steady_s
-            self._state.publish(messages.ARM_STATE.pack(now.clock_s, self._settings.base_frame, *doing, *place))
+        state = ArmState(
+            stop_reason=reason,
+            in_control=bridge.in_control,
+            going_home=self._going_home and bridge.armed and not reason,
+            limit=output.limit,
+            gripper=bridge.robot.gripper or 0.0,
+        )
+        news = (reason, state.in_control, state.going_home, state.limit, state.gripper, bridge.robot.joints.angles)
+        if news != self._told or now.steady_s - self._told_s > STATE_S:
+            self._told, self._told_s = news, now.steady_s
+            state.header = messages.header(now.clock_s, self._settings.base_frame)
+            messages.fill_pose(state.tool, bridge.robot.posture.tool)
+            self._state.publish(state)
         if reason != self._said:
             self._said = reason
             self._teller.say(f"not driving | {explain(reason)}" if reason else "ready", reason)

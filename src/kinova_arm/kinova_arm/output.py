@@ -11,7 +11,6 @@ from kinova_arm.settings import OutputSettings
 from teleop_common import messages
 from teleop_common.node import TeleopNode
 from teleop_common.signals import Array
-from teleop_common.wire import pack_numbers
 
 
 class TwistOutput:
@@ -28,10 +27,9 @@ class TwistOutput:
         After `until_s` on the steady clock, a zero goes instead: this process may have been paused in mid-step.
         """
         if self._servo:
-            at_tip = to_servo(twist, tool, self._servo_tip_m)
-            message = messages.TWIST.pack(self._node.now().clock_s, self._frame, *at_tip.tolist())
+            message = messages.to_twist(to_servo(twist, tool, self._servo_tip_m), self._node.now().clock_s, self._frame)
         else:
-            message = pack_numbers(to_driver(twist, tool).tolist())
+            messages.fill_twist(message := Twist(), to_driver(twist, tool))
         if time.monotonic() < until_s:
             self._publisher.publish(message)
         else:

@@ -6,6 +6,7 @@ the driver's computer.
 
 import os
 from contextlib import suppress
+from typing import Any
 
 from gesture_msgs.msg import ArmState
 from sensor_msgs.msg import JointState
@@ -33,7 +34,7 @@ class WatchdogNode(TeleopNode):
         if settings.output == "kortex":
             self._manager = ManagerClient(self, self._watchdog.controllers, lambda: None)
         self._joints = self.inbox(JointState, "joint_states", messages.READ_JOINTS)
-        self.hear(ArmState, "arm_state", self._on_bridge, messages.READ_STREAM)
+        self.create_subscription(ArmState, "arm_state", self._on_bridge, messages.READ_STREAM)
         self._next_tick = self.every(REPEAT_S, self._tick)
         self.on_death_of("kinova_bridge", self._on_death)
         self.every(1.0, self._diagnose)
@@ -42,15 +43,14 @@ class WatchdogNode(TeleopNode):
         self._watchdog.on_death_of_bridge(self.now())
         self._tick()
 
-    def _on_bridge(self, state: bytes) -> None:
-        stamp_s, _, _, in_control, *_ = messages.ARM_STATE.unpack(state)
-        self._watchdog.on_bridge(stamp_s, in_control, self.now())
+    def _on_bridge(self, state: Any) -> None:
+        self._watchdog.on_bridge(messages.stamp_of(state), state.in_control, self.now())
         self._tick()
 
     def _tick(self) -> None:
         watchdog, states, now = self._watchdog, self._joints.take(), self.now()
-        for stamp_s, _, names, positions in messages.unpack_joints(states):
-            watchdog.joints.take(dict(zip(names, positions, strict=False)), stamp_s, now)
+        for state in states:
+            watchdog.joints.take(messages.joints_of(state), messages.stamp_of(state), now)
         duty = watchdog.step(now)
         if duty.send_zero:
             self._output.send_zero()

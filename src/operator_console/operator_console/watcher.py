@@ -13,7 +13,6 @@ import numpy as np
 from geometry_msgs.msg import TwistStamped
 from gesture_msgs.msg import ArmState, Assistance, DriveState, Emg, Hold, Scene, Steering, TeleopState, World
 from rclpy.qos import QoSProfile, ReliabilityPolicy
-from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Bool, String
 
@@ -46,7 +45,7 @@ class Watcher:
 
     def __init__(self, node: TeleopNode, settings: ViewSettings) -> None:
         self._inboxes = {topic: node.inbox(kind, topic) for topic, kind in _TOPICS.items()}
-        self._newest: dict[str, tuple[float, bytes]] = {}
+        self._newest: dict[str, tuple[float, Any]] = {}
         self._looking = threading.Lock()
         node.every(STALE_S / 2, self._catch_up)
         self._settings, self.stage = settings, Stage(settings)
@@ -68,17 +67,18 @@ class Watcher:
         node.create_subscription(DriveState, "drive_state", lambda m: setattr(self, "drive", m), messages.KEPT_LATEST)
         self.steering: Any = Steering(scheme=Steering.SCHEME_CLASSIC)
         node.create_subscription(Steering, "steering", lambda m: setattr(self, "steering", m), messages.KEPT_LATEST)
-        node.hear(String, "scene_obstacles", self._on_scene, messages.EVENTS)
+        node.create_subscription(String, "scene_obstacles", self._on_scene, messages.EVENTS)
 
-    def _on_scene(self, data: bytes) -> None:
+    def _on_scene(self, message: Any) -> None:
         if self.newest("world"):
-            self.stage = Stage(replace(self._settings, obstacles=deserialize_message(data, String).data))
+            with suppress(InputError):  # The bridge says what is wrong with them, and holds the arm.
+                self.stage = Stage(replace(self._settings, obstacles=message.data))
 
     def _look(self, *topics: str) -> None:
         with self._looking:
             for topic in topics or self._inboxes:
-                for data in self._inboxes[topic].take():
-                    self._newest[topic] = time.monotonic(), data
+                if message := self._inboxes[topic].newest():
+                    self._newest[topic] = time.monotonic(), message
 
     def _catch_up(self) -> None:
         """So that nothing lies in an inbox long enough to pass for new, or to overflow it."""
@@ -87,7 +87,7 @@ class Watcher:
 
     def _take_emg(self) -> None:
         with self._looking:
-            for message in map(self._emg_inbox.decode, self._emg_inbox.take()):
+            for message in self._emg_inbox.take():
                 self.synthetic = message.origin == Emg.ORIGIN_SYNTHETIC
                 with suppress(InputError):
                     self._emg.append((next(self._numbers), messages.from_emg(message)))
@@ -100,15 +100,15 @@ class Watcher:
     def newest(self, topic: str) -> Any:
         """None if that topic has fallen silent."""
         self._look(topic)
-        heard_s, data = self._newest.get(topic, (-math.inf, b""))
-        return self._inboxes[topic].decode(data) if time.monotonic() - heard_s < STALE_S else None
+        heard_s, message = self._newest.get(topic, (-math.inf, None))
+        return message if time.monotonic() - heard_s < STALE_S else None
 
     def figure(self, gripper: float) -> Figure | None:
         wanted = self._settings.joint_names
         with self._looking:  # The newest that has this arm's joints; the topic may carry another's too.
-            for _, _, names, positions in messages.unpack_joints(reversed(self._joints.take())):
-                if len(names) == len(positions) and set(wanted) <= set(names):
-                    self._angles = np.array([positions[names.index(name)] for name in wanted])
+            for joints in map(messages.joints_of, self._joints.decoded(reversed(self._joints.take_raw()))):
+                if set(wanted) <= set(joints):
+                    self._angles = np.array([joints[name] for name in wanted])
                     break
         return self.stage.figure(self._angles, gripper) if np.isfinite(self._angles).all() else None
 

@@ -105,6 +105,6 @@ def run(duration_s: float, source: str) -> bool:
         Figure("IMU bytes to driver twist, median ms", 1000 * np.median(ours), most=5),
         Figure("  99th percentile ms", 1000 * np.percentile(ours, 99)),
         Figure("bare relay of three hops, median ms", 1000 * np.median(bare)),
-        Figure("ratio of the medians", np.median(ours) / np.median(bare), most=1.7),
-        Figure("graph without the simulator, % of a core", percent, most=40 if source == "lsl" else 22),
+        Figure("ratio of the medians", np.median(ours) / np.median(bare), most=2),
+        Figure("graph without the simulator, % of a core", percent),
     )

@@ -2,22 +2,20 @@
 
 import array
 import math
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import TwistStamped
-from gesture_msgs.msg import ArmState, Emg, Hold, TeleopState
+from gesture_msgs.msg import Emg
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
-from sensor_msgs.msg import Imu, JointState
+from sensor_msgs.msg import Imu
 from std_msgs.msg import Header
 
 from teleop_common.errors import InputError
 from teleop_common.poses import pose_from, pose_values
-from teleop_common.signals import Array, EmgBlock, ImuSample, Origin
-from teleop_common.wire import Wire
+from teleop_common.signals import Array, EmgBlock, ImuSample
 
 # Deep enough that a busy moment loses no samples.
 STREAM = QoSProfile(depth=200)
@@ -32,10 +30,6 @@ READ_LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 READ_STREAM = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
 # Deep enough that other arms' joint states, at a thousand a second each, do not push ours out.
 READ_JOINTS = QoSProfile(depth=400, reliability=ReliabilityPolicy.BEST_EFFORT)
-
-EMG, IMU, TWIST, JOINTS = map(Wire, (Emg, Imu, TwistStamped, JointState))
-TELEOP_STATE, ARM_STATE, HOLD = map(Wire, (TeleopState, ArmState, Hold))
-_NO_COVARIANCE = (0.0,) * 9
 
 
 def to_stamp(seconds: float, reused: Any = None) -> Any:
@@ -92,49 +86,41 @@ def pose_matrix(pose: Any) -> Array:
     return pose_from(np.concatenate([xyz(pose.position), xyzw(pose.orientation)]))
 
 
-def to_emg(block: EmgBlock) -> Any:
+def to_twist(values: Array, stamp_s: float, frame: str) -> Any:
+    message = TwistStamped(header=header(stamp_s, frame))
+    fill_twist(message.twist, values)
+    return message
+
+
+def to_emg(block: EmgBlock, **more: Any) -> Any:
+    """`more` are the message's other fields."""
     samples = array.array("f", block.samples.astype(np.float32).tobytes())
     channels = block.samples.shape[1]
-    return Emg(first_index=block.first_index, rate_hz=float(block.rate_hz), channels=channels, samples=samples)
+    return Emg(first_index=block.first_index, rate_hz=float(block.rate_hz), channels=channels, samples=samples, **more)
 
 
 def from_emg(message: Any) -> EmgBlock:
-    return _block(message.first_index, message.rate_hz, message.channels, message.samples)
-
-
-def _block(first_index: int, rate_hz: float, channels: int, samples: Any) -> EmgBlock:
-    values = np.array(samples, dtype=float)
+    values, channels = np.array(message.samples, dtype=float), message.channels
     if not channels or not len(values) or len(values) % channels:
         raise InputError(f"{len(values)} EMG values do not make whole samples of {channels} channels")
     if not math.isfinite(values.dot(values)):  # Squares of 32-bit values cannot overflow.
         raise InputError("an EMG value is not finite")
-    return EmgBlock(first_index, values.reshape(-1, channels), rate_hz)
+    return EmgBlock(message.first_index, values.reshape(-1, channels), message.rate_hz)
 
 
-def pack_emg(block: EmgBlock, stamp_s: float, frame: str, origin: Origin) -> bytes:
-    return EMG.pack(stamp_s, frame, block.first_index, block.rate_hz, block.samples.shape[1], origin, block.samples)
+def to_imu(sample: ImuSample, stamp_s: float, frame: str) -> Any:
+    message = Imu(header=header(stamp_s, frame))
+    fill(message.orientation, sample.orientation)
+    fill(message.angular_velocity, sample.angular_velocity)
+    fill(message.linear_acceleration, sample.acceleration)
+    return message
 
 
-def unpack_emg(data: bytes) -> tuple[EmgBlock, float, int]:
-    """With its stamp and origin."""
-    stamp_s, _, first_index, rate_hz, channels, origin, samples = EMG.unpack(data)
-    return _block(first_index, rate_hz, channels, samples), stamp_s, origin
+def from_imu(message: Any) -> ImuSample:
+    parts = xyzw(message.orientation), xyz(message.angular_velocity), xyz(message.linear_acceleration)
+    return ImuSample(*(tuple(part.tolist()) for part in parts))
 
 
-def pack_imu(sample: ImuSample, stamp_s: float, frame: str) -> bytes:
-    turn, rate, push, unknown = sample.orientation, sample.angular_velocity, sample.acceleration, _NO_COVARIANCE
-    return IMU.pack(stamp_s, frame, *turn, *unknown, *rate, *unknown, *push, *unknown)
-
-
-def unpack_imu(data: bytes) -> tuple[ImuSample, float]:
-    """With its stamp."""
-    values = tuple(IMU.unpack(data))
-    return ImuSample(values[2:6], values[15:18], values[27:30]), values[0]
-
-
-def unpack_joints(states: Iterable[bytes]) -> Iterator[tuple[float, str, tuple[str, ...], list[float]]]:
-    """The stamp, frame, names and positions of each. A damaged one counts as silence."""
-    for data in states:
-        with suppress(InputError):
-            stamp_s, frame, names, positions, *_ = JOINTS.unpack(data)
-            yield stamp_s, frame, names, positions.tolist()
+def joints_of(message: Any) -> dict[str, float]:
+    """A joint state's positions, by name."""
+    return dict(zip(message.name, message.position, strict=False))

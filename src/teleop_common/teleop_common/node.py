@@ -20,13 +20,13 @@ from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
-from rclpy.serialization import deserialize_message
 from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 from std_srvs.srv import Trigger
 
 from teleop_common import lifeline, messages, realtime
 from teleop_common.errors import InputError
+from teleop_common.inbox import Inbox
 from teleop_common.parameters import Settings
 from teleop_common.processes import LAUNCHER_PID, closing_deadline
 from teleop_common.sideline import Sideline
@@ -51,30 +51,6 @@ SPIN_S = 0.08
 _LONG_SPIN_S = 4.0
 # Where the system cannot tell of the launcher's death.
 _LAUNCHER_POLL_S = 0.1
-
-
-class Inbox:
-    """A topic that is looked at when wanted and need wake nobody. A driver may send a thousand messages a second."""
-
-    def __init__(self, subscription: Any) -> None:
-        self.subscription = subscription
-
-    def take(self) -> list[bytes]:
-        """What has arrived since the last call, oldest first and not yet decoded."""
-        found, handle = [], self.subscription.handle
-        with handle:
-            while taken := handle.take_message(self.subscription.msg_type, True):
-                found.append(taken[0])
-        return found
-
-    def newest(self) -> bytes | None:
-        """For an inbox that is one message deep."""
-        with (handle := self.subscription.handle):
-            taken = handle.take_message(self.subscription.msg_type, True)
-        return taken and taken[0]
-
-    def decode(self, data: bytes) -> Any:
-        return deserialize_message(data, self.subscription.msg_type)
 
 
 class TeleopNode(Node):
@@ -106,20 +82,16 @@ class TeleopNode(Node):
         hidden = [] if EventsExecutor else [handler for polled in self._polled for handler in polled.event_handlers]
         return (waitable for waitable in super().waitables if waitable not in hidden)
 
-    def inbox(self, kind: Any, topic: str, quality: QoSProfile = messages.READ_LATEST) -> Inbox:
-        self.wake_for(inbox := self.hear(kind, topic, lambda _: None, quality), False)
+    def inbox(
+        self,
+        kind: Any,
+        topic: str,
+        quality: QoSProfile = messages.READ_LATEST,
+        on_arrival: Callable[[bytes], None] = lambda _: None,
+    ) -> Inbox:
+        """`on_arrival` is called only after `wake_for`."""
+        self.wake_for(inbox := Inbox(self.create_subscription(kind, topic, on_arrival, quality, raw=True)), False)
         return inbox
-
-    def hear(self, kind: Any, topic: str, callback: Callable[[bytes], None], quality: QoSProfile) -> Inbox:
-        """Subscribe to a message's bytes. If `callback` finds them damaged, that counts as silence."""
-
-        def heard(data: bytes) -> None:
-            try:
-                callback(data)
-            except InputError as error:
-                self.get_logger().error(f"{topic}: {error}", throttle_duration_sec=5.0)
-
-        return Inbox(self.create_subscription(kind, topic, heard, quality, raw=True))
 
     def wake_for(self, inbox: Inbox, wakes: bool) -> None:
         """Whether its callback is called. It can be looked at either way."""

@@ -40,11 +40,13 @@ class AssistTopics:
 
     def _take_goals(self) -> None:
         """Only the newest, and a long list is not even decoded: that would hold the control loop up."""
-        if not (data := self._goals.newest()):
-            return
-        if len(data) > MAX_GOALS * POSE_BYTES + HEADER_BYTES:
-            return self._mapper.assist.refuse_goals(f"there are more than {MAX_GOALS} goals", self._node.now())
-        message = self._goals.decode(data)
+        newest = self._goals.take_raw()[-1:]
+        if newest and len(newest[0]) > MAX_GOALS * POSE_BYTES + HEADER_BYTES:
+            self._mapper.assist.refuse_goals(f"there are more than {MAX_GOALS} goals", self._node.now())
+        elif message := next(self._goals.decoded(newest), None):
+            self._on_goals(message)
+
+    def _on_goals(self, message: Any) -> None:
         rows = [[*messages.xyz(pose.position), *messages.xyzw(pose.orientation)] for pose in message.poses]
         values, frame = np.array(rows).reshape(-1, 7), message.header.frame_id
         self._mapper.assist.take_goals(values, frame, messages.stamp_of(message), self._node.now())
