@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 from arm.cell import Cell
+from helpers import at
 from kinova_arm.bridge import GRIPPER_LEAD, Bridge
+from kinova_arm.controllers import Controller
 from kinova_arm.limits import MIN_DEXTERITY
 from kinova_arm.models import ARMS
 from teleop_common.poses import pose_error
@@ -191,3 +193,25 @@ def test_a_short_silence_holds_the_arm_still_and_does_not_disarm(name):
     setattr(cell, name, True)
     speeds = cell.run(0.5, LEFT)[:, 1]
     assert (cell.output.stop, speeds[0] < 0.01, speeds[-1]) == (None, True, pytest.approx(0.05))
+
+
+def test_through_servo_an_arm_that_runs_on_raises_the_alarm_and_no_controller_is_switched():
+    cell, switches = Cell(output="servo"), []
+    servos_controllers = cell.arm.listing | {TRAJECTORY: Controller("active")}
+    cell.bridge.controllers.on_listing = lambda _, now_s, note=cell.bridge.controllers.on_listing: note(
+        servos_controllers, now_s
+    )
+    assert cell.run(0.5, LEFT)[-1].any()
+    cell.arm.deaf = True
+    for _ in range(100):
+        cell.run(0.02)
+        cell.armed &= not cell.output.stop
+        switches.append(cell.output.switch)
+    assert (cell.output.stop, any(switches)) == (Stop.RUNAWAY, False)
+
+
+def test_a_joint_state_that_is_not_believed_does_not_move_the_gripper_either():
+    cell = Cell()
+    names, old = [*cell.names, cell.settings.hand.joint], [*cell.arm.angles, 0.8]
+    cell.bridge.robot.on_joints(names, old, cell.time_s - 60, True, at(cell.time_s))
+    assert cell.bridge.robot.gripper == pytest.approx(0, abs=0.01)

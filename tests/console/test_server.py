@@ -14,11 +14,14 @@ from teleop_common.errors import InputError
 
 class Desk:
     def __init__(self):
-        self.commands, self.frames, self.gone = [], 0, 0
+        self.commands, self.frames, self.gone, self.alarm = [], 0, 0, False
 
     def frame(self, client):
         self.frames += 1
         return {"time": 0}
+
+    def alarmed(self):
+        return self.alarm
 
     def command(self, client, message):
         self.commands.append(message["do"])
@@ -151,3 +154,14 @@ def test_frames_with_a_number_that_is_not_finite_are_skipped_and_the_page_gets_t
             return await line.receive_json()
 
     assert talk(conversation) == {"time": 7}
+
+
+def test_in_an_alarm_even_a_hidden_page_that_draws_nothing_gets_frames(served):
+    desk, _, talk = served
+    desk.alarm = True
+
+    async def conversation(session):
+        async with session.ws_connect("/socket") as line:
+            return [await line.receive_json(timeout=10) for _ in range(3 * guards.MAX_UNDRAWN)]
+
+    assert talk(conversation) == [{"time": 0}] * 3 * guards.MAX_UNDRAWN

@@ -51,7 +51,9 @@ class Bridge:
         self.home = chain.posture(np.array(settings.model.home)).tool
         self.robot = RobotFeedback(settings, chain)
         self.controllers = Controllers(settings, settings.gripper_controller or settings.hand.controller)
-        self.brake = Brake(self.robot.joints, self.controllers)
+        self._servo = self.in_control = settings.output == "servo"
+        # Servo itself drives the trajectory controller, so its brake knows of no controller and only raises the alarm.
+        self.brake = Brake(self.robot.joints, Controllers(settings) if self._servo else self.controllers)
         self._motion, self._watched_s = MotionWatch(DELAYS_S[settings.output], settings.arm_lag_s), -math.inf
         self._limiter = Limiter(settings, chain, self._guard)
         self._clock = ClockWatch(settings.timeout_s)
@@ -66,7 +68,6 @@ class Bridge:
         self._gripper_goal = math.nan
         self._commanded_at_s = -math.inf
         self._live = self._invalid = self._watchdog_holding = self._handing_back = False
-        self._servo = self.in_control = settings.output == "servo"
         self.armed = False
 
     def on_teleop_state(self, armed: bool, live: bool, stamp_s: float, now: Instant) -> None:

@@ -31,8 +31,8 @@ class RobotFeedback:
         self, names: Sequence[str], positions: Sequence[float], stamp_s: float, simulated: bool, now: Instant
     ) -> None:
         self.real |= not simulated
-        self.joints.take(joints := dict(zip(names, positions, strict=False)), stamp_s, now)
-        if math.isfinite(opening := joints.get(self._gripper_joint, math.nan)) and self.joints.seen(now):
+        believed = self.joints.take(joints := dict(zip(names, positions, strict=False)), stamp_s, now)
+        if believed and math.isfinite(opening := joints.get(self._gripper_joint, math.nan)):
             self.gripper = min(max(opening / GRIPPER_CLOSED, 0.0), 1.0)
 
     def on_fault(self, faulted: bool, now: Instant) -> None:

@@ -47,33 +47,38 @@ class JointStates:
         # When the arm was last seen to move.
         self.moved_s = -math.inf
 
-    def take(self, joints: Mapping[str, float], stamp_s: float, now: Instant) -> None:
-        """`joints` is one message's positions by name. Those of another arm, or of a gripper alone, are ignored."""
+    def take(self, joints: Mapping[str, float], stamp_s: float, now: Instant) -> bool:
+        """`joints` is one message's positions by name. Returns False if the message is not to be believed.
+
+        One of another arm, or of a gripper alone, changes nothing here.
+        """
         angles = tuple(joints[name] for name in self._names if name in joints)
         if not angles:
-            return
+            return True
         if self._one_joint_more in joints or len(angles) < len(self._names):
             self._flaw = Stop.WRONG_ROBOT
         elif not all(map(math.isfinite, angles)):
             self._flaw = Stop.INVALID_INPUT
         else:
-            self._judge(angles, stamp_s, now)
+            return self._judge(angles, stamp_s, now)
+        return False
 
-    def _judge(self, angles: Angles, stamp_s: float, now: Instant) -> None:
+    def _judge(self, angles: Angles, stamp_s: float, now: Instant) -> bool:
         interrupted = not self.seen(now) or self.excused(now)
         if not self._fresh.admit(stamp_s, now):
-            return
+            return False
         self._flaw = None
         if not self._possible(angles, stamp_s) and not self.excused(now):
             self._impossible_s = now.steady_s
         self._last = angles, stamp_s
         if self._distrusted(now):
-            return
+            return False
         self.angles, self.measured_s = angles, now.steady_s - self._fresh.age_s(now)
         if interrupted:
             self._rest, self._seen_since_s = angles, now.steady_s
         elif _turn(angles, self._rest) > STILL_RAD:
             self._rest, self.moved_s = angles, now.steady_s
+        return True
 
     def _possible(self, angles: Angles, stamp_s: float) -> bool:
         if any(abs(math.remainder(angle, math.tau)) > most for angle, most in zip(angles, self._limits, strict=True)):

@@ -88,6 +88,9 @@ class Console(TeleopNode):
         own = {"training": self._training.state, "practice": self._practice.state, "methods": list(METHODS)}
         return self._frames(client) | own
 
+    def alarmed(self) -> bool:
+        return self._watcher.alarm.sounding
+
     def command(self, client: Client, message: dict[str, Any]) -> Callable[[], str] | None:
         action = _text(message, "do")
         if action not in (*TRIGGERS, *NAMED, *_OWN):

@@ -62,6 +62,9 @@ class Desk(Protocol):
 
     def frame(self, client: Client) -> dict[str, Any]: ...
 
+    def alarmed(self) -> bool:
+        """Whether even a hidden page, which draws nothing, must get frames so that it can sound the alarm."""
+
     def command(self, client: Client, message: dict[str, Any]) -> Callable[[], str] | None:
         """Begins it. What is returned waits for the reply, on another thread. Either may raise InputError."""
 
@@ -199,7 +202,8 @@ class Server:
         due_s = time.monotonic()
         try:
             while not line.closed:
-                if client.undrawn < MAX_UNDRAWN and (text := _encoded(self._desk.frame(client))):
+                due = client.undrawn < MAX_UNDRAWN or self._desk.alarmed()
+                if due and (text := _encoded(self._desk.frame(client))):
                     client.undrawn += 1
                     await _send(line, text)
                 due_s = max(due_s + FRAME_S, time.monotonic())

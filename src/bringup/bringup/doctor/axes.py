@@ -13,7 +13,7 @@ from bringup.observer import Observer
 from teleop_common import messages
 from teleop_common.poses import pose_error
 from teleop_common.signals import Array
-from teleop_common.stops import explain
+from teleop_common.stops import MOTION_FAULTS, explain
 from teleop_common.timing import TICK_S
 
 MOVE_S = 1.5
@@ -55,10 +55,12 @@ class AxisCheck:
             self._send(still, False, 0.1)
             millimetres, degrees = ([round(v) for v in part] for part in (1000 * moved[:3], np.degrees(moved[3:])))
             state = f"moved {millimetres} mm and turned {degrees} degrees"
-            if stop:
+            fix = "do not drive yet: check --robot, --gripper, the workspace, and the arm's own tool transform"
+            if stop in (fault.word for fault in MOTION_FAULTS):
+                yield Finding(name, f"{state}; {explain(stop)}", fix)
+            elif stop:
                 yield Finding(name, explain(stop), "put that right and try again")
             else:
-                fix = "do not drive yet: check --robot, --gripper, the workspace, and the arm's own tool transform"
                 yield Finding(name, state, "" if error < TOLERANCE else fix)
             if stop or error >= TOLERANCE:
                 return
