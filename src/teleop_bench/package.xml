@@ -8,6 +8,7 @@
 
   <exec_depend>bringup</exec_depend>
   <exec_depend>command_mapper</exec_depend>
+  <exec_depend>controller_manager_msgs</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>gesture_msgs</exec_depend>

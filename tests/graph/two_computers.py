@@ -49,7 +49,7 @@ def dropping(percent):
 
 
 def cut_link(rig):
-    outcome = inject(rig, Fault("cut", lambda _: dropping(100), (Stop.MAPPER_SILENT,)), watch_s=1.0)
+    outcome = inject(rig, Fault("cut", lambda _: dropping(100), (Stop.MAPPER_SILENT,)))
     print(outcome)
     assert outcome.time_to_zero_s < float("inf") and outcome.stayed
     assert outcome.named

@@ -1,6 +1,7 @@
 """How far the sensor's idea of level may have drifted during one hold."""
 
 import math
+from collections import deque
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,6 +9,9 @@ from tf_transformations import quaternion_multiply
 
 from command_mapper.band.gyro import MOST_BIAS
 from teleop_common.signals import Array
+
+# Level follows this far behind, so that the start of a swing does not shift it.
+WAIT_S = 0.5
 
 
 class Drift:
@@ -21,7 +25,9 @@ class Drift:
         # A heading further off than this is near enough to steering to be meant.
         self._reach = dead_zone / 2
         self._unshown: Array = np.zeros(3)
-        self._crept = 0.0
+        self._crept = self._time_s = 0.0
+        # The headings since it was last out of reach that are not yet followed, each with its time.
+        self._near_level: deque[tuple[float, float]] = deque()
 
     @property
     def _heading(self) -> float:
@@ -32,8 +38,15 @@ class Drift:
 
     def follow(self, heading: float, elapsed_s: float) -> None:
         """`heading` is that of the orientation that `undone` gave."""
-        if abs(heading) < self._reach:
-            self._crept += min(max(heading, -MOST_BIAS * elapsed_s), MOST_BIAS * elapsed_s)
+        self._time_s += elapsed_s
+        if abs(heading) >= self._reach:
+            self._near_level.clear()
+            return
+        self._near_level.append((self._time_s, heading + self._crept))
+        settled = self._crept
+        while self._near_level[0][0] < self._time_s - WAIT_S:
+            _, settled = self._near_level.popleft()
+        self._crept += min(max(settled - self._crept, -MOST_BIAS * elapsed_s), MOST_BIAS * elapsed_s)
 
     def undone(self, orientation: Sequence[float]) -> Sequence[float]:
         """With the heading's drift taken out, so that roll and pitch keep to the forearm's own axes."""
