@@ -87,5 +87,5 @@ def test_priority_can_be_turned_off(domain, tmp_path):
     (tmp_path / "c.yaml").write_text("/**: {ros__parameters: {realtime: false}}")
     graph = plan("sim", {"config": str(tmp_path / "c.yaml")}).only("kinova_bridge")
     with open(tmp_path / "log", "w") as log, Starter(graph, {}, log) as starter:
-        eventually(lambda: "stopped" in (tmp_path / "log").read_text())
+        eventually(lambda: "not driving" in (tmp_path / "log").read_text())
         assert os.sched_getparam(starter.processes["kinova_bridge"].pid).sched_priority == 0

@@ -1,6 +1,7 @@
-"""The least a node can do: `python -m teleop_bench.relay FROM TO` passes IMU messages on."""
+"""The least a node can do: `python -m teleop_bench.relay FROM TO` reads IMU messages and makes them anew."""
 
 import sys
+from typing import Any
 
 from sensor_msgs.msg import Imu
 
@@ -13,7 +14,11 @@ def relay() -> TeleopNode:
     source, target = sys.argv[1:3]
     node = TeleopNode(f"relay_{target.rpartition('/')[2]}")
     publisher = node.create_publisher(Imu, target, messages.LATEST)
-    node.create_subscription(Imu, source, lambda message: publisher.publish(message), messages.READ_LATEST)
+
+    def pass_on(message: Any) -> None:
+        publisher.publish(messages.to_imu(messages.from_imu(message), messages.stamp_of(message), ""))
+
+    node.create_subscription(Imu, source, pass_on, messages.READ_LATEST)
     set_priority(PRIORITIES["mapper"])  # As the nodes that it is compared with have.
     return node
 
