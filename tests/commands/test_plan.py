@@ -5,7 +5,7 @@ import pytest
 import yaml
 
 from bringup.config_file import read_config
-from bringup.graph import plan
+from bringup.graph import plan, resolve
 from bringup.nodes import NODES
 from helpers import ROOT
 from teleop_common.errors import InputError
@@ -103,3 +103,8 @@ def test_robot_ip_asks_for_kinovas_own_bringup(robot, gripper, file, arguments):
     driver = plan("teleop", {"side": "robot", "robot_ip": "127.0.0.1", "robot": robot, "gripper": gripper}).driver
     assert driver[0] == file
     assert (arguments | {"robot_ip": "127.0.0.1"}).items() <= driver[1].items()
+
+
+def test_a_recordings_rate_is_not_the_simulators():
+    _, found = resolve("replay", {"rate_hz": "2000"})
+    assert (found["armband"]["rate_hz"], "rate_hz" in found["arm_simulator"]) == (2000, False)

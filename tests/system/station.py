@@ -190,7 +190,7 @@ class Station:
         self._follow_up(bridge, output.switch)
         self.reasons.add(output.stop)
         if self.runs("watchdog"):
-            self.watchdog.on_bridge(now.clock_s, bridge.in_control, now)
+            self.watchdog.on_bridge(now.clock_s, output.stop.word if output.stop else "", bridge.in_control, now)
         if self.runs("mapper"):
             self.mapper.on_arm_state(output.stop and Reported(output.stop.word), now)
             if output.stop in MOTION_FAULTS:

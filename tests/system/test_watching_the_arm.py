@@ -160,6 +160,17 @@ def test_an_arm_that_nothing_stops_raises_the_alarm_until_it_stands(profile, end
     assert not station.alarm and not station.mapper.armed
 
 
+@pytest.mark.parametrize("after_s", [0.3, 0.6, 1.5])
+def test_the_alarm_outlives_a_bridge_that_dies_while_it_brakes(profile, after_s):
+    station = jogging(profile)
+    station.arm.deaf = True
+    station.let_go()
+    station.wait(after_s)
+    station.kill("bridge")
+    station.wait(1.5)
+    assert (station.alarm, station.reason) == (True, "runaway")
+
+
 def test_another_program_may_move_the_arm_once_it_has_switched_controllers(profile):
     station = jogging(profile)
     station.let_go()
@@ -244,6 +255,6 @@ def test_a_played_bag_does_not_stand_in_for_a_frozen_bridge(profile):
     station.frozen.add("bridge")
     first = len(station.path)
     for _ in range(50):
-        station.watchdog.on_bridge(station.now.clock_s - 3600, True, station.now)
+        station.watchdog.on_bridge(station.now.clock_s - 3600, "", True, station.now)
         station.wait(0.02)
     assert station.travel(first) < 0.025

@@ -157,7 +157,8 @@ def resolve(kind: str, words: Mapping[str, str]) -> tuple[dict[str, Any], dict[s
         for setting in found:
             _set_everywhere(parameters, key, setting)
     for key, setting in given.items():
-        _set_everywhere(parameters, key, setting)
+        # The argument rate_hz is a recording's. The simulator's parameter only shares its name.
+        _set_everywhere({"armband": parameters["armband"]} if key == "rate_hz" else parameters, key, setting)
     for key in words.keys() - given.keys():
         if key not in PARAMETERS:
             raise no_such("argument", key, sorted({*specs, *PARAMETERS}))

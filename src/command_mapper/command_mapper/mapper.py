@@ -295,7 +295,8 @@ class Mapper:
         band = None if self.jogging else self.band
         if not self.armed:
             raise InputError(explain((self._problem(now) or Stop.DISARMED).word))
-        if band.hand.held is not None if band else not self.jog.released(now):
+        holding = band.hand.held is not None if band else not self.jog.released(now)
+        if holding:
             raise InputError(explain(Stop.NEEDS_RELEASE.word))
         self.homing = HomeDriver(home, self._tool(), self.driver, band, self.modes)
 

@@ -27,11 +27,18 @@ class Brake:
         self.answerable = False
         self._due_s = math.inf
         self._request: Switch | None = None
+        self._taken_over = False
 
     def apply(self, cause: Stop, zeros_since_s: float, now: Instant) -> None:
         """The caller sends nothing but zeros from `zeros_since_s` until the brake is off again."""
         if self.answerable and not self.cause:
             self.cause, self._due_s, self._request = cause, max(zeros_since_s + ZEROS_FIRST_S, now.steady_s), None
+            self._taken_over = False
+
+    def take_over(self, cause: Stop, now: Instant) -> None:
+        """From a node that was lost while it braked, and may already have switched controllers."""
+        if not self.cause:
+            self.cause, self._due_s, self._request, self._taken_over = cause, now.steady_s, None, True
 
     @property
     def _switched(self) -> bool:
@@ -48,7 +55,7 @@ class Brake:
         if not self.cause or now.steady_s < self._due_s or controllers.switching:
             return None
         # Another program had the arm already, and we had not yet heard.
-        theirs = controllers.taken and not (self._switched or self.alarm)
+        theirs = controllers.taken and not (self._switched or self._taken_over or self.alarm)
         if theirs or now.steady_s - max(self._due_s, self._joints.moved_s) > RELEASE_S:
             self.cause, self.answerable = None, in_charge
         elif not self._switched:

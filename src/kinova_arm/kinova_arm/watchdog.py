@@ -7,7 +7,7 @@ from kinova_arm.brake import Brake
 from kinova_arm.controllers import Controllers, Switch
 from kinova_arm.joint_states import JointStates
 from kinova_arm.settings import WatchdogSettings
-from teleop_common.stops import Stop
+from teleop_common.stops import MOTION_FAULTS, Stop
 from teleop_common.timing import Freshness, Instant, hold_after_s
 
 # Between zeros, while it sends them.
@@ -16,6 +16,7 @@ REPEAT_S = 0.025
 OVERRUN_S = 0.005
 # The bridge runs on this computer, so a state of its own is never this old.
 REPLAYED_S = 1.0
+_BRAKING = {stop.word for stop in (*MOTION_FAULTS, Stop.RUNAWAY)}
 
 
 @dataclass(frozen=True)
@@ -36,13 +37,14 @@ class Watchdog:
         self._servo, self._patience_s = settings.output == "servo", hold_after_s(settings.timeout_s) + OVERRUN_S
         self._bridge, self._death = Freshness(settings.timeout_s), Freshness(settings.timeout_s)
         self._zeros_since_s = math.inf
-        self.closing = False
+        self.closing = self._bridge_was_braking = False
 
-    def on_bridge(self, stamp_s: float, in_control: bool, now: Instant) -> None:
+    def on_bridge(self, stamp_s: float, stop_reason: str, in_control: bool, now: Instant) -> None:
         """A state that a bag plays back is no sign of life. One with no stamp at all is."""
         if stamp_s and abs(now.clock_s - stamp_s) > REPLAYED_S:
             return
         self._bridge.touch(now)
+        self._bridge_was_braking = stop_reason in _BRAKING
         if in_control and not (self._servo or self.brake.cause):
             self.controllers.on_taken_by_bridge()
 
@@ -58,7 +60,10 @@ class Watchdog:
         holding = lost or self.closing or self.brake.cause is not None
         send_zero = holding or self._bridge.paused(now)
         self._zeros_since_s = min(self._zeros_since_s, now.steady_s) if send_zero else math.inf
-        if lost and not self.joints.standing(now):
+        if lost and self._bridge_was_braking:
+            self._bridge_was_braking = False
+            self.brake.take_over(Stop.BRIDGE_SILENT, now)
+        elif lost and not self.joints.standing(now):
             self.brake.apply(Stop.BRIDGE_SILENT, self._zeros_since_s, now)
         switch = self.brake.step(not lost if self._servo else self.controllers.twist_active, now)
         return Duty(send_zero, holding, switch, REPEAT_S if send_zero else self._patience_s - self._bridge.age_s(now))

@@ -44,7 +44,7 @@ class WatchdogNode(TeleopNode):
         self._tick()
 
     def _on_bridge(self, state: Any) -> None:
-        self._watchdog.on_bridge(messages.stamp_of(state), state.in_control, self.now())
+        self._watchdog.on_bridge(messages.stamp_of(state), state.stop_reason, state.in_control, self.now())
         self._tick()
 
     def _tick(self) -> None:
