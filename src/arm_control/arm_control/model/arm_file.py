@@ -1,5 +1,6 @@
-"""The arm file: what driving an arm needs to know that its URDF does not say. docs/arms.md has the format."""
+"""The arm file: what driving an arm needs to know that its URDF does not say. docs/arm-file.md has the format."""
 
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 import yaml
 
-from teleop_common.documents import mapping, number, numbers, read_document
+from teleop_common.documents import mapping, number, numbers, parse_document, read_document
 from teleop_common.errors import InputError
 
 VERSION = 1
@@ -62,13 +63,30 @@ class ArmFile:
 
     def text(self) -> str:
         entries = {key: value for key, value in asdict(self).items() if value}
-        return yaml.safe_dump(
-            {"version": VERSION, **entries}, sort_keys=False, default_flow_style=None, width=120, allow_unicode=True
+        document = {"version": VERSION, **entries}
+        return yaml.dump(
+            document, Dumper=_Dumper, sort_keys=False, default_flow_style=None, width=120, allow_unicode=True
         )
+
+
+class _Dumper(yaml.SafeDumper):
+    """Writes a value that occurs twice in full, so that editing one does not change the other."""
+
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
 
 
 def read_arm_file(path: Path) -> ArmFile:
     return read_document(path, _arm_file)
+
+
+def parse_arm_file(text: str, origin: object) -> ArmFile:
+    return parse_document(text, origin, _arm_file)
+
+
+def rounded(values: Iterable[float], places: int = 4) -> Point:
+    """As plain numbers for the file, to a tenth of a millimetre."""
+    return tuple(round(float(value), places) + 0.0 for value in values)
 
 
 def _entries(value: Any, what: str, kind: type, optional: tuple[str, ...] = (), more: tuple[str, ...] = ()) -> Any:

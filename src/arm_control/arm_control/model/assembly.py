@@ -69,7 +69,11 @@ def assemble(name: str, urdf: Urdf, file: ArmFile) -> Arm:
         link = link_number(urdf, joints, entry.link)
         ends = np.linalg.inv(zero[entry.link]) @ np.array([(*entry.start, 1), (*entry.end, 1)]).T
         moved = np.array([(np.linalg.inv(frames[link]) @ poses[entry.link] @ ends)[:3].T for poses in stages])
-        return Capsule(entry.link, link, moved[:1] if np.allclose(moved, moved[0]) else moved, entry.radius)
+        if np.allclose(moved, moved[0]):
+            return Capsule(entry.link, link, moved[:1], entry.radius)
+        # A hinged finger's arc leaves the straight line between two stages by an eighth of their second difference.
+        bulge_m = float(np.linalg.norm(np.diff(moved, 2, axis=0), axis=2).max()) / 8
+        return Capsule(entry.link, link, moved, entry.radius + bulge_m)
 
     return Arm(
         name=name,
@@ -106,8 +110,12 @@ def _check(urdf: Urdf, file: ArmFile, joints: list[UrdfJoint], tool_at_zero: Arr
             raise no_such("gripper joint", hand.joint, free) if free else InputError("the URDF has no gripper joint")
 
 
-def _gripper(entry: GripperEntry) -> Gripper:
+def tips_frame(entry: GripperEntry) -> Array:
     tips = frame_along(np.array(entry.pointing), np.array(entry.opening))
     tips[:3, 3] = entry.tips
+    return tips
+
+
+def _gripper(entry: GripperEntry) -> Gripper:
     jaws = entry.jaws[0], entry.jaws[1]
-    return Gripper(entry.joint, entry.open, entry.closed, entry.action, tips, jaws, entry.finger_length)
+    return Gripper(entry.joint, entry.open, entry.closed, entry.action, tips_frame(entry), jaws, entry.finger_length)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
@@ -43,12 +44,20 @@ class UrdfJoint:
 
     def pose(self, position: float) -> Array:
         """The child's frame in the parent's."""
-        motion = np.eye(4)
-        if self.kind in TURNING:
-            motion = quaternion_matrix([*(self.axis * math.sin(position / 2)), math.cos(position / 2)])
-        elif self.kind == "prismatic":
-            motion[:3, 3] = self.axis * position
-        return self.origin @ motion
+        if self.kind in TURNING:  # By Rodrigues' formula.
+            once, twice = self._crossed
+            return self.origin + math.sin(position) * once + (1 - math.cos(position)) * twice
+        pose = self.origin.copy()
+        if self.kind == "prismatic":
+            pose[:3, 3] += self.origin[:3, :3] @ self.axis * position
+        return pose
+
+    @cached_property
+    def _crossed(self) -> tuple[Array, Array]:
+        """The origin times the matrix of the cross product with the axis, and times its square."""
+        cross = np.zeros((4, 4))
+        cross[:3, :3] = np.cross(np.eye(3), self.axis)
+        return self.origin @ cross, self.origin @ cross @ cross
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +79,16 @@ class Urdf:
                 way.append(joint)
                 link = joint.parent
         return way[::-1]
+
+    def links_from(self, base: str) -> list[str]:
+        """This link and all that hang from it, a parent before its children."""
+        if base not in self.links:
+            raise no_such("link", base, self.links)
+        links = [base]
+        for joint in self.joints.values():
+            if joint.parent in links:
+                links.append(joint.child)
+        return links
 
     def leader_of(self, joint: UrdfJoint) -> UrdfJoint:
         """The joint that this one mimics in the end, or itself."""

@@ -1,0 +1,1 @@
+"""Writing an arm file from a URDF. This needs trimesh, pycollada and FCL, so no node may import it."""
