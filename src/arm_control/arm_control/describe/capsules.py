@@ -4,18 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from arm_control.describe.fitting import Capsules, Fitter, enclosing
+from arm_control.describe.enclosing import Capsules, enclosing
+from arm_control.describe.fitting import Fitter
 from arm_control.describe.meshes import moved
 from arm_control.describe.parts import Part
 from arm_control.model.arm_file import MAX_CAPSULES, CapsuleEntry, rounded
 from teleop_common.errors import InputError
 from teleop_common.signals import Array
 
-USUAL_CAPSULES, MOST_FOR_A_PART = 20, 5
+USUAL_CAPSULES, MOST_FOR_A_PART = 20, 4
 # How much it matters that a capsule stands out. The hand is what must come near to things.
-FINGER_WEIGHT, HAND_WEIGHT, BASE_WEIGHT = 3.0, 2.0, 0.6
+FINGER_WEIGHT, HAND_WEIGHT, BASE_WEIGHT = 2.5, 1.6, 0.6
 # A part whose weighted standing out is less than this needs no more capsules.
-TIGHT_M = 0.015
+TIGHT_M = 0.018
 # Each further capsule must take this share off it.
 WORTHWHILE = 0.07
 
@@ -46,18 +47,17 @@ class _Fit:
 
 
 def fit_capsules(
-    parts: list[Part], zero: dict[str, Array], fronts: dict[str, Array], most: int
+    parts: list[Part], zero: dict[str, Array], fronts: dict[str, Array], neighbours: dict[str, Array], most: int
 ) -> tuple[tuple[CapsuleEntry, ...], dict[str, float]]:
     """The capsules, and how far each part's stand out from it at the most. Every part gets at least one.
 
-    `zero` has the links' poses with every joint at zero. `fronts` has, for some links, the direction in their own frame
-    in which their capsules should stand out least.
+    `zero` has the links' poses with every joint at zero. `fronts` and `neighbours` are by link, as `Fitter` takes them.
     """
     if len(parts) > MAX_CAPSULES:
         raise InputError(f"it has {len(parts)} parts, and an arm may have {MAX_CAPSULES}; choose a later --base")
     fits = []
     for part in parts:
-        fitter = Fitter(part.triangles, fronts.get(part.link))
+        fitter = Fitter(part.triangles, fronts.get(part.link), neighbours[part.link])
         weight = {0: BASE_WEIGHT, parts[-1].number: HAND_WEIGHT}.get(part.number, 1.0)
         fits.append(_Fit(part, fitter, FINGER_WEIGHT if part.is_finger else weight, fitter.place(1)))
     loose = {fit: fit.looseness_m(fit.capsules) for fit in fits}

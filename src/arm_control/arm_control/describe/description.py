@@ -10,6 +10,7 @@ from arm_control.describe.capsules import USUAL_CAPSULES, fit_capsules
 from arm_control.describe.gripper import Hand, choose_gripper, gripper_joints, nearest_axis
 from arm_control.describe.home import Planner
 from arm_control.describe.meshes import link_shapes, moved
+from arm_control.describe.neighbours import neighbours_of
 from arm_control.describe.packages import MeshFinder
 from arm_control.describe.pairs import PairSearch
 from arm_control.describe.parts import Part, free_joints, parts_of
@@ -61,7 +62,8 @@ def describe(urdf: Urdf, finder: MeshFinder, choices: Choices) -> Description:
     tips = tips_frame(gripper) if gripper else _front_of(urdf, tool, joints, parts)
 
     fronts = _fronts(urdf, file, gripper, parts, tips)
-    capsules, standing_out = fit_capsules(parts, urdf.poses({}, base), fronts, choices.capsules)
+    neighbours = neighbours_of(urdf, joints, parts)
+    capsules, standing_out = fit_capsules(parts, urdf.poses({}, base), fronts, neighbours, choices.capsules)
     file = replace(file, gripper=gripper, capsules=capsules)
     verdicts = PairSearch(urdf, base, assemble(urdf.name, urdf, file), parts).verdicts()
     file = replace(file, never_touch=verdicts.never_touch)

@@ -14,7 +14,7 @@ from teleop_common.signals import Array
 
 # Where the fingertips are tried, as shares of the reach: forward of the first joint, and above the table.
 PLACES = ((0.5, 0.3), (0.6, 0.25), (0.5, 0.2), (0.6, 0.4))
-STARTS = 8
+STARTS = 12
 # More than these earns a posture nothing.
 ENOUGH_GAP_M, ENOUGH_FROM_LIMITS_RAD, ENOUGH_DEXTERITY = 0.04, 0.6, 0.15
 FLOOR_M = 0.01
@@ -80,21 +80,28 @@ class Planner:
         targets = [self._foot + self.reach_m * np.array([forward, 0.0, up]) for forward, up in PLACES]
         starts = self._samples[: STARTS * len(targets)]
         homes = [self._reaching(targets[n % len(targets)], start) for n, start in enumerate(starts)]
-        costs = [self._cost(*each, targets[0]) for each in zip(homes, self.standings(homes), strict=True)]
+        best = self._best(homes, targets[0])
+        # The first search is rough, and leaves a redundant arm or a wrist short of where it would settle.
+        starts = [best, np.append(best[:-1], (self._lower[-1] + self._upper[-1]) / 2)]
+        settled = [self._reaching(self._tips_at(best)[:3, 3], start, 400) for start in starts]
+        return self._best([best, *settled], targets[0])
+
+    def _best(self, homes: list[Array], target: Array) -> Array:
+        costs = [self._cost(*each, target) for each in zip(homes, self.standings(homes), strict=True)]
         return homes[int(np.argmin(costs))]
 
-    def _reaching(self, target: Array, start: Array) -> Array:
+    def _reaching(self, target: Array, start: Array, steps: int = 20) -> Array:
         middle, half = (self._lower + self._upper) / 2, (self._upper - self._lower) / 2
 
         def misses(angles: Array) -> Array:
             """The place counts most, then pointing down, then opening sideways, and then staying in mid-range."""
             tips = self._tips_at(angles)
-            place, pointing = 5 * (tips[:3, 3] - target) / self.reach_m, tips[:3, 2] - _DOWN
-            return np.concatenate([place, pointing, [0.3 * tips[0, 0]], 0.03 * (angles - middle) / half])
+            place, pointing = 5 * (tips[:3, 3] - target) / self.reach_m, 2 * (tips[:3, 2] - _DOWN)
+            return np.concatenate([place, pointing, [0.5 * tips[0, 0]], 0.1 * (angles - middle) / half])
 
         bounds = middle - 0.85 * half, middle + 0.85 * half
-        start = middle + 0.7 * (start - middle)
-        return np.clip(least_squares(misses, start, bounds=bounds, max_nfev=30, ftol=1e-4).x.round(3), *bounds)
+        start = np.clip(start, middle - 0.8 * half, middle + 0.8 * half)
+        return np.clip(least_squares(misses, start, bounds=bounds, max_nfev=steps, ftol=1e-6).x.round(3), *bounds)
 
     def _cost(self, angles: Array, standing: Standing, target: Array) -> float:
         def lack(value: float, enough: float) -> float:
@@ -106,12 +113,14 @@ class Planner:
             + 3 * sum(lack(height, ENOUGH_GAP_M) for height in standing.heights_m.values())
             + 2 * lack(standing.from_limits_rad, ENOUGH_FROM_LIMITS_RAD)
             + 4 * lack(standing.dexterity, ENOUGH_DEXTERITY)
-            + 4 * standing.tilt_rad
+            + 4 * lack(standing.tips[2, 3], PLACES[0][1] * self.reach_m)
+            + 3 * standing.tilt_rad
+            + 0.5 * abs(standing.tips[0, 0])
             + 3 * np.linalg.norm(standing.tips[:3, 3] - target) / self.reach_m
-            # Of postures that are otherwise as good: the elbow up, the arm not off to one side, and small angles.
-            - 2 * joints_at[:, 2].mean() / self.reach_m
-            + np.abs(joints_at[:, 1] - self._foot[1]).mean() / self.reach_m
-            + 0.2 * np.abs(angles).mean()
+            # Of postures that are otherwise as good: the elbow up, the arm drawn in, and small angles.
+            - 2 * joints_at[:, 2].max() / self.reach_m
+            + 2 * np.linalg.norm((joints_at - self._foot)[:, :2], axis=1).mean() / self.reach_m
+            + 0.1 * np.abs(angles).mean()
         )
 
     def workspace(self, home: Array) -> tuple[Point, Point]:

@@ -98,11 +98,16 @@ def doubts_of_geometry(
 
 
 def doubts_of_pairs(verdicts: Verdicts) -> Iterator[str]:
-    why = "Their capsules never part, so they are under never_touch, and only the joints' limits keep them apart"
+    why = "Their capsules hardly ever part, so they are under never_touch, and the guard does not watch them"
     if verdicts.close:
         yield f"These parts come within a few millimetres, but were not seen to touch. {why}: {_pairs(verdicts.close)}."
     if verdicts.always_touching:
         yield f"The meshes of these parts overlap in every posture. {why}: {_pairs(verdicts.always_touching)}."
+    if verdicts.under_the_table:
+        yield (
+            "These parts can touch, but only once the second has gone below z = 0, so make the table an obstacle. "
+            f"{why}: {_pairs(verdicts.under_the_table)}."
+        )
 
 
 def doubts_of_home(standing: Standing) -> Iterator[str]:

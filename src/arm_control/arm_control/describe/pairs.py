@@ -4,12 +4,14 @@ Listing a pair wrongly could let the arm strike itself, and leaving one out cost
 listed only if a search for its nearest approach ends with room to spare.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from arm_control.describe.contact import Shape
 from arm_control.describe.gaps import Pair, capsule_ends, watched_gaps
+from arm_control.describe.meshes import corners_of, hull_of, moved
 from arm_control.describe.parts import Part
 from arm_control.kinematics import posture_of
 from arm_control.model import Arm
@@ -21,21 +23,23 @@ POSTURES = 4000
 TRIED, MEASURED, SEARCH_STEPS = 400, 12, 50
 # For each joint between the two parts after the first, since the more there are, the thinner the sample is.
 MARGIN_M = 0.003
-# Capsules that are never further apart than this would make the guard hold the arm still wherever it is.
-STUCK_M = 0.01
+# Capsules that are nearer than this in most postures would make the guard hold the arm still nearly everywhere.
+STUCK_M = 0.015
 
 
 @dataclass(frozen=True)
 class Verdicts:
     # With the margin.
     apart: list[Pair]
-    # Two kinds that cannot be watched. The first were never seen to touch, but come within the margin.
+    # Three kinds that cannot be watched. The first were never seen to touch, but come within the margin.
     close: list[Pair]
     always_touching: list[Pair]
+    # With the base, and only once the other part is below the surface that the base stands on.
+    under_the_table: list[Pair]
 
     @property
     def never_touch(self) -> tuple[Pair, ...]:
-        return (*self.apart, *self.close, *self.always_touching)
+        return (*self.apart, *self.close, *self.always_touching, *self.under_the_table)
 
 
 def turning_ranges(arm: Arm) -> tuple[Array, Array]:
@@ -51,6 +55,7 @@ class PairSearch:
     def __init__(self, urdf: Urdf, base: str, arm: Arm, parts: list[Part]) -> None:
         self._urdf, self._base, self._arm = urdf, base, arm
         self._numbers = {part.link: part.number for part in parts}
+        self._triangles = {part.link: part.triangles for part in parts}
         self._shapes = {part.link: Shape.of_triangles(part.triangles) for part in parts}
         self._random = np.random.default_rng(0)
         lower, upper = turning_ranges(arm)
@@ -63,22 +68,40 @@ class PairSearch:
     def verdicts(self) -> Verdicts:
         postures = [posture_of(self._arm, setting[:-1]) for setting in self._settings]
         gaps = watched_gaps(self._arm, capsule_ends(self._arm, postures, self._settings[:, -1]))
-        found = Verdicts([], [], [])
+        found = Verdicts([], [], [], [])
         for pair, gap in gaps.items():
             margin_m = MARGIN_M * (abs(self._numbers[pair[0]] - self._numbers[pair[1]]) - 1)
-            stuck = gap.max() < STUCK_M
-            nearest_m = self._nearest_m(pair, gap, 0.0 if stuck else margin_m)
+            stuck = np.quantile(gap, 0.75) < STUCK_M
+            nearest_m = self._nearest_m(pair, self._settings, gap, 0.0 if stuck else margin_m)
             if nearest_m > margin_m:
                 found.apart.append(pair)
             elif stuck and nearest_m > 0:
                 found.close.append(pair)
             elif stuck and all(self._touch(pair, setting) for setting in self._settings[:TRIED]):
                 found.always_touching.append(pair)
+            elif stuck and self._numbers[pair[0]] == 0 and self._apart_above_the_table(pair, gap, margin_m):
+                found.under_the_table.append(pair)
         return found
 
-    def _nearest_m(self, pair: Pair, gaps: Array, enough_m: float) -> float:
+    def _apart_above_the_table(self, pair: Pair, gaps: Array, margin_m: float) -> bool:
+        corners = corners_of(hull_of(self._triangles[pair[1]]))
+
+        def above(setting: Array) -> bool:
+            return bool(moved(corners, self._poses(setting)[pair[1]])[:, 2].min() >= 0)
+
+        kept = np.flatnonzero([above(setting) for setting in self._settings])
+        return len(kept) > TRIED and self._nearest_m(pair, self._settings[kept], gaps[kept], margin_m, above) > margin_m
+
+    def _nearest_m(
+        self,
+        pair: Pair,
+        settings: Array,
+        gaps: Array,
+        enough_m: float,
+        allowed: Callable[[Array], bool] = lambda _: True,
+    ) -> float:
         """The least distance found between the meshes. The search ends once that is down to `enough_m`."""
-        by_gap, overlapping = self._settings[np.argsort(gaps)], self._settings[gaps <= 0]
+        by_gap, overlapping = settings[np.argsort(gaps)], settings[gaps <= 0]
         # The deepest overlap of two capsules need not be where their meshes meet, so others are tried as well.
         suspects = [*by_gap[: min(len(overlapping), TRIED // 4)], *overlapping[:TRIED]]
         if any(self._touch(pair, setting) for setting in suspects):
@@ -90,12 +113,15 @@ class PairSearch:
                 break
             change = step * (self._upper - self._lower) * self._random.normal(size=len(best))
             setting = np.clip(best + change, self._lower, self._upper)
-            if (distance_m := self._distance_m(pair, setting)) < nearest_m:
+            if allowed(setting) and (distance_m := self._distance_m(pair, setting)) < nearest_m:
                 nearest_m, best = distance_m, setting
         return nearest_m
 
+    def _poses(self, setting: Array) -> dict[str, Array]:
+        return self._urdf.poses(joint_positions(self._arm, setting[:-1], setting[-1]), self._base)
+
     def _placed(self, pair: Pair, setting: Array) -> list[Shape]:
-        poses = self._urdf.poses(joint_positions(self._arm, setting[:-1], setting[-1]), self._base)
+        poses = self._poses(setting)
         return [self._shapes[link].at(poses[link]) for link in pair]
 
     def _touch(self, pair: Pair, setting: Array) -> bool:

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -28,7 +29,7 @@ class Part:
     # In that link's frame.
     triangles: Array
 
-    @property
+    @cached_property
     def size_m(self) -> float:
         return float(np.linalg.norm(np.ptp(self.triangles, axis=(0, 1))))
 

@@ -2,7 +2,7 @@ version: 1
 base: panda_link0
 tool: panda_hand_tcp
 joints: [panda_joint1, panda_joint2, panda_joint3, panda_joint4, panda_joint5, panda_joint6, panda_joint7]
-home: [0.376, -0.184, -0.366, -2.352, -0.079, 2.178, 0.845]
+home: [-0.056, -0.171, 0.054, -2.35, 0.011, 2.179, 0.773]
 tool_at_zero: [0.088, 0.0, 0.8226]
 controller: joint_trajectory_controller
 max_joint_speed: 0.8
@@ -21,85 +21,85 @@ gripper:
   finger_length: 0.0469
 capsules:
 - link: panda_link0
-  start: [-0.0415, 0.0024, 0.0629]
-  end: [0.0001, -0.0012, 0.0975]
-  radius: 0.0725
+  start: [-0.1089, 0.0305, 0.0244]
+  end: [-0.1068, -0.0363, 0.0243]
+  radius: 0.0577
 - link: panda_link0
-  start: [-0.1255, 0.0109, 0.0138]
-  end: [0.0188, 0.0501, 0.0365]
-  radius: 0.0607
-- link: panda_link0
-  start: [0.0275, -0.0267, 0.027]
-  end: [-0.0836, -0.0404, 0.032]
-  radius: 0.0743
+  start: [-0.0167, -0.0079, 0.0613]
+  end: [-0.0224, 0.0051, 0.0544]
+  radius: 0.1127
 - link: panda_link1
-  start: [0.0001, -0.0002, 0.2127]
-  end: [0.0001, -0.0482, 0.3112]
-  radius: 0.0911
+  start: [0.0, -0.0486, 0.315]
+  end: [0.0, -0.0002, 0.2089]
+  radius: 0.0881
 - link: panda_link2
-  start: [0.0002, 0.0011, 0.4759]
-  end: [-0.0001, 0.0536, 0.331]
-  radius: 0.0765
+  start: [-0.0001, 0.0, 0.4728]
+  end: [-0.0001, 0.0523, 0.3353]
+  radius: 0.0779
 - link: panda_link3
-  start: [0.0003, 0.0002, 0.5691]
-  end: [0.0834, 0.0428, 0.6499]
-  radius: 0.0696
+  start: [0.0003, 0.0002, 0.5699]
+  end: [0.0823, 0.0424, 0.6487]
+  radius: 0.0701
 - link: panda_link4
-  start: [0.0001, -0.0001, 0.7313]
-  end: [0.083, -0.0427, 0.6486]
-  radius: 0.0698
+  start: [0.0001, -0.0001, 0.7311]
+  end: [0.0824, -0.0423, 0.6492]
+  radius: 0.07
 - link: panda_link5
-  start: [-0.0015, 0.049, 1.0311]
-  end: [0.0001, 0.0002, 0.7984]
-  radius: 0.0616
-- link: panda_link5
-  start: [0.0, 0.0898, 1.0338]
-  end: [0.0, 0.0324, 0.8236]
-  radius: 0.0537
+  start: [-0.001, 0.0617, 1.0189]
+  end: [0.0002, 0.0028, 0.825]
+  radius: 0.0777
 - link: panda_link6
-  start: [0.0904, 0.0002, 1.0091]
-  end: [-0.0028, -0.0091, 1.0327]
-  radius: 0.0537
+  start: [0.0829, 0.0022, 1.0729]
+  end: [0.0061, -0.0071, 1.0369]
+  radius: 0.0526
 - link: panda_link6
-  start: [0.0859, 0.0003, 1.0689]
-  end: [0.0169, -0.0051, 1.0434]
-  radius: 0.054
+  start: [0.0891, 0.0003, 1.0175]
+  end: [0.001, -0.0139, 1.0331]
+  radius: 0.0578
 - link: panda_link7
-  start: [0.1395, -0.036, 0.9557]
-  end: [0.0933, 0.0283, 0.9581]
-  radius: 0.0339
+  start: [0.1453, -0.0287, 0.9506]
+  end: [0.1202, -0.0556, 0.9496]
+  radius: 0.0282
 - link: panda_link7
-  start: [0.068, 0.0283, 0.953]
-  end: [0.1184, -0.0572, 0.9527]
-  radius: 0.0314
+  start: [0.0921, -0.0309, 0.9557]
+  end: [0.1171, -0.0107, 0.9556]
+  radius: 0.0344
 - link: panda_link7
-  start: [0.0593, 0.006, 0.9574]
-  end: [0.077, -0.0301, 0.9574]
-  radius: 0.0331
+  start: [0.1029, 0.0148, 0.9586]
+  end: [0.0736, -0.0102, 0.9588]
+  radius: 0.0381
+- link: panda_link7
+  start: [0.0847, 0.0192, 0.9579]
+  end: [0.0651, 0.0113, 0.9572]
+  radius: 0.035
 - link: panda_hand
-  start: [0.0343, 0.0534, 0.9206]
-  end: [0.1398, -0.0517, 0.9141]
-  radius: 0.0337
-- link: panda_hand
-  start: [0.1493, -0.0612, 0.8849]
-  end: [0.0262, 0.0618, 0.885]
+  start: [0.1481, -0.0601, 0.8851]
+  end: [0.0289, 0.0594, 0.8847]
   radius: 0.0299
+- link: panda_hand
+  start: [0.0351, 0.052, 0.9183]
+  end: [0.1368, -0.0486, 0.9088]
+  radius: 0.036
 - link: panda_leftfinger
-  start: [0.0978, -0.0098, 0.8575]
-  end: [0.0934, -0.0054, 0.8278]
-  radius: 0.0192
+  start: [0.0943, -0.0063, 0.863]
+  end: [0.1015, -0.0139, 0.8546]
+  radius: 0.014
+- link: panda_leftfinger
+  start: [0.101, -0.013, 0.857]
+  end: [0.0934, -0.0054, 0.8247]
+  radius: 0.0169
 - link: panda_rightfinger
-  start: [0.0899, 0.0069, 0.8623]
-  end: [0.0917, 0.006, 0.8164]
-  radius: 0.0047
+  start: [0.0779, 0.0008, 0.8236]
+  end: [0.086, 0.0087, 0.8231]
+  radius: 0.0141
 - link: panda_rightfinger
-  start: [0.0781, 0.0098, 0.8597]
-  end: [0.0812, 0.0068, 0.8274]
-  radius: 0.0188
+  start: [0.0733, 0.0099, 0.8585]
+  end: [0.0755, 0.0124, 0.8446]
+  radius: 0.0157
 - link: panda_rightfinger
-  start: [0.0819, -0.0047, 0.815]
-  end: [0.0781, 0.0255, 0.8653]
-  radius: 0.0031
+  start: [0.0816, 0.0064, 0.8629]
+  end: [0.0732, 0.015, 0.8602]
+  radius: 0.0142
 never_touch:
 - [panda_link0, panda_link2]
 - [panda_link0, panda_link3]

@@ -2,7 +2,7 @@ version: 1
 base: base_link
 tool: gripper_frame_link
 joints: [shoulder_pan, shoulder_lift, elbow_flex, wrist_flex, wrist_roll]
-home: [-0.036, -0.058, 0.008, 1.409, 1.619]
+home: [-0.035, -0.145, 0.045, 1.409, 1.64]
 tool_at_zero: [0.3914, 0.0, 0.2265]
 controller: joint_trajectory_controller
 max_joint_speed: 0.8
@@ -21,85 +21,81 @@ gripper:
   finger_length: 0.0686
 capsules:
 - link: base_link
-  start: [-0.0274, 0.0367, 0.0194]
-  end: [-0.029, 0.0207, 0.0662]
-  radius: 0.0054
+  start: [-0.0166, -0.0003, 0.0504]
+  end: [0.0071, -0.0319, 0.0081]
+  radius: 0.0333
 - link: base_link
-  start: [0.0091, 0.0304, 0.0093]
-  end: [-0.0065, -0.0047, 0.0504]
-  radius: 0.0377
-- link: base_link
-  start: [0.01, -0.0189, 0.0265]
-  end: [0.0373, 0.0005, 0.0216]
-  radius: 0.0509
+  start: [0.007, 0.0117, 0.0234]
+  end: [0.0299, 0.0023, 0.0154]
+  radius: 0.0554
 - link: shoulder_link
-  start: [0.0674, -0.0038, 0.1022]
-  end: [0.0624, -0.0006, 0.0434]
-  radius: 0.0346
+  start: [0.0435, -0.0011, 0.0375]
+  end: [0.0671, -0.0027, 0.1114]
+  radius: 0.028
 - link: shoulder_link
-  start: [0.0498, -0.002, 0.0834]
-  end: [0.0392, 0.0004, 0.0332]
-  radius: 0.0208
+  start: [0.0733, 0.0, 0.037]
+  end: [0.0715, -0.0054, 0.0959]
+  radius: 0.0274
+- link: shoulder_link
+  start: [0.0658, 0.013, 0.1042]
+  end: [0.0796, 0.0068, 0.0381]
+  radius: 0.0209
+- link: shoulder_link
+  start: [0.0798, 0.0159, 0.0928]
+  end: [0.0638, 0.0096, 0.0271]
+  radius: 0.014
 - link: upper_arm_link
-  start: [0.07, 0.0092, 0.2372]
-  end: [0.0742, 0.0176, 0.1383]
-  radius: 0.0229
+  start: [0.0702, 0.0229, 0.1267]
+  end: [0.0713, 0.0065, 0.2374]
+  radius: 0.0239
 - link: upper_arm_link
-  start: [0.0692, -0.0155, 0.2353]
-  end: [0.0692, -0.016, 0.1169]
-  radius: 0.0192
+  start: [0.0866, -0.0022, 0.2304]
+  end: [0.0709, 0.0023, 0.2092]
+  radius: 0.0301
 - link: upper_arm_link
-  start: [0.069, 0.0144, 0.1188]
-  end: [0.0977, -0.0002, 0.2292]
-  radius: 0.0226
+  start: [0.0666, -0.0111, 0.2365]
+  end: [0.0699, -0.0229, 0.1214]
+  radius: 0.019
 - link: lower_arm_link
-  start: [0.2285, -0.0092, 0.2323]
-  end: [0.104, -0.0173, 0.2299]
-  radius: 0.0217
+  start: [0.1067, -0.0234, 0.2277]
+  end: [0.225, -0.0076, 0.2326]
+  radius: 0.0236
 - link: lower_arm_link
-  start: [0.2257, 0.012, 0.2329]
-  end: [0.1057, 0.0127, 0.2307]
-  radius: 0.0227
+  start: [0.2269, 0.0114, 0.2338]
+  end: [0.1057, 0.0208, 0.2294]
+  radius: 0.0221
 - link: wrist_link
-  start: [0.2747, 0.0206, 0.2344]
-  end: [0.2664, -0.0028, 0.2361]
-  radius: 0.0295
+  start: [0.279, -0.0071, 0.2356]
+  end: [0.2393, -0.0222, 0.234]
+  radius: 0.0205
 - link: wrist_link
-  start: [0.2389, 0.0205, 0.2356]
-  end: [0.2385, -0.0185, 0.2335]
-  radius: 0.0202
+  start: [0.2409, 0.0073, 0.2341]
+  end: [0.2797, 0.0182, 0.2344]
+  radius: 0.0273
 - link: gripper_link
-  start: [0.3858, -0.001, 0.2224]
-  end: [0.3052, 0.0042, 0.1979]
-  radius: 0.0144
+  start: [0.3133, -0.0035, 0.2445]
+  end: [0.3184, 0.0001, 0.2189]
+  radius: 0.0324
 - link: gripper_link
-  start: [0.2975, 0.0193, 0.2556]
-  end: [0.334, 0.0243, 0.2232]
-  radius: 0.0011
+  start: [0.3188, 0.0012, 0.2026]
+  end: [0.3866, 0.0002, 0.2211]
+  radius: 0.0139
 - link: gripper_link
-  start: [0.3106, -0.0022, 0.2446]
-  end: [0.3173, 0.0, 0.2197]
-  radius: 0.032
-- link: gripper_link
-  start: [0.2952, 0.0172, 0.223]
-  end: [0.3188, 0.0159, 0.2001]
-  radius: 0.0012
-- link: gripper_link
-  start: [0.3418, -0.0036, 0.2008]
-  end: [0.315, 0.001, 0.2297]
-  radius: 0.0038
+  start: [0.3162, -0.001, 0.215]
+  end: [0.3047, 0.0133, 0.2555]
+  radius: 0.0112
 - link: moving_jaw_so101_v1_link
-  start: [0.3378, 0.0128, 0.2537]
-  end: [0.317, 0.018, 0.256]
+  start: [0.3538, -0.0049, 0.2523]
+  end: [0.3175, -0.0223, 0.2533]
   radius: 0.012
 - link: moving_jaw_so101_v1_link
-  start: [0.3887, -0.0014, 0.2471]
-  end: [0.3328, 0.0006, 0.255]
-  radius: 0.0122
+  start: [0.3357, -0.0018, 0.254]
+  end: [0.3885, -0.0008, 0.2471]
+  radius: 0.0123
 - link: moving_jaw_so101_v1_link
-  start: [0.3179, -0.0197, 0.2535]
-  end: [0.3669, -0.0018, 0.2518]
-  radius: 0.0127
+  start: [0.3615, 0.0007, 0.2526]
+  end: [0.3174, 0.0199, 0.2552]
+  radius: 0.0123
 never_touch:
 - [base_link, upper_arm_link]
 - [lower_arm_link, gripper_link]
