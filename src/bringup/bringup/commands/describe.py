@@ -1,0 +1,3 @@
+from arm_control.describe.command import configure, run
+
+__all__ = ["configure", "run"]
