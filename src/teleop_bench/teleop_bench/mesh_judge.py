@@ -77,7 +77,7 @@ class MeshJudge:
     def touching(self, angles: Array, closure: float, solids: Sequence[Solid]) -> str:
         """Words for a pair that touches, or "" if none does. It is far quicker than `nearest`."""
         poses, bounds = self._place(angles, closure, solids)
-        for pair in np.flatnonzero(bounds <= 0):
+        for pair in np.flatnonzero(bounds <= 0).tolist():
             link, other, words = self._pair(pair)
             if _height(link, poses, other) <= 0 if isinstance(other, Solid) else link.shape.touches(other):
                 return words
@@ -114,7 +114,7 @@ class MeshJudge:
         return poses, np.concatenate([own, outer.ravel()])
 
     def _pair(self, number: int) -> tuple[_Link, Shape | Solid, str]:
-        """In the order of `_place`: the pairs of links, and then each obstacle with each link. A plane stays a Solid."""
+        """In the order of `_place`: the pairs of links, then each obstacle with each link. A plane stays a Solid."""
         if number < len(self._pairs):
             one, other = (self._links[n] for n in self._pairs[number])
             return one, other.shape, f"{one.name} and {other.name}"

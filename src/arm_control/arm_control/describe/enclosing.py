@@ -6,7 +6,7 @@ import numpy as np
 
 from teleop_common.signals import Array
 
-# Every point of the shape ends at least half this far inside a capsule, which covers the rounding of the file's figures.
+# Every point ends at least half this far inside a capsule, which covers the rounding of the file's figures.
 SLACK_M = 0.0005
 
 

@@ -58,7 +58,7 @@ class Fitter:
 
     def place(self, count: int) -> Capsules:
         tries = [self._improved(start, self._points[:SAMPLE_POINTS], SOFT) for start in self._starts(count)]
-        values, sample = min(tries, key=lambda each: float(np.square(self._costs(*each, SOFT[-1])).sum()))
+        values, sample = min(tries, key=lambda each: float(np.square(self._costs(each[0], each[1], SOFT[-1])).sum()))
         placed = _unpacked(self._improved(values, sample, HARD)[0])
         radii = np.abs(placed.radii) + max(placed.outside(self._points).min(axis=1).max(), 0.0)
         # A capsule that alone holds no point is of no use.

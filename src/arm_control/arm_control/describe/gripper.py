@@ -63,7 +63,7 @@ def nearest_axis(direction: Array, frame: Array) -> Array:
 
 
 class Hand:
-    """The shapes beyond the arm's last joint as points in the tool's frame, from one limit of the gripper to the other."""
+    """The shapes beyond the arm's last joint, as points in the tool's frame, at stages over the gripper's range."""
 
     def __init__(self, urdf: Urdf, shapes: Mapping[str, Array], wrist: UrdfJoint, tool: str, joint: UrdfJoint) -> None:
         self._joint = joint
@@ -124,7 +124,9 @@ class Hand:
         opening = self._opening(centres[opened] - centres[closed])
         # Some fingers pass through each other before the joint's limit, so they meet where they are nearest.
         met = int(spread.argmin())
-        meeting = centres[met].mean(axis=0)
+        # Midway between the two sides, however many fingers each has.
+        along = centres[met] @ opening
+        meeting = centres[met].mean(axis=0) + opening * ((along.min() + along.max()) / 2 - along.mean())
         meeting += self._pointing * (max((tip[met] @ self._pointing).max() for tip in tips) - meeting @ self._pointing)
         sides = (centres[opened] - centres[opened].mean(axis=0)) @ opening
         lesser = [(tip[opened] @ opening).max() for tip, side in zip(tips, sides, strict=True) if side < 0]

@@ -82,8 +82,8 @@ class Planner:
         homes = [self._reaching(targets[n % len(targets)], start) for n, start in enumerate(starts)]
         best = self._best(homes, targets[0])
         # The first search is rough, and leaves a redundant arm or a wrist short of where it would settle.
-        starts = [best, np.append(best[:-1], (self._lower[-1] + self._upper[-1]) / 2)]
-        settled = [self._reaching(self._tips_at(best)[:3, 3], start, 400) for start in starts]
+        anew = [best, np.append(best[:-1], (self._lower[-1] + self._upper[-1]) / 2)]
+        settled = [self._reaching(self._tips_at(best)[:3, 3], start, 400) for start in anew]
         return self._best([best, *settled], targets[0])
 
     def _best(self, homes: list[Array], target: Array) -> Array:

@@ -2,6 +2,7 @@
 
 import io
 import math
+import warnings
 from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -80,7 +81,9 @@ def read_mesh(path: Path) -> Array:
         raise InputError(f"the mesh {path} is not one of {', '.join(FORMATS)}")
     try:
         data = path.read_bytes()
-        triangles = _collada(data) if suffix == ".dae" else _plain(data, suffix)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # Of the libraries' own use of numpy. What they give is checked below.
+            triangles = _collada(data) if suffix == ".dae" else _plain(data, suffix)
     except Exception as error:  # The libraries raise whatever a damaged file happens to cause.
         raise InputError(f"the mesh {path} cannot be read: {' '.join(str(error).split())[:200]}") from None
     if not len(triangles):
@@ -92,9 +95,15 @@ def read_mesh(path: Path) -> Array:
 
 def _plain(data: bytes, suffix: str) -> Array:
     # A binary STL has a header of 84 bytes, which ends with the number of its triangles, and then 50 bytes for each.
-    if suffix != ".stl" or len(data) != 84 + 50 * int.from_bytes(data[80:84], "little"):
+    length = 84 + 50 * int.from_bytes(data[80:84], "little")
+    if suffix == ".stl" and length <= len(data) < length + 50:
+        data = data[:length]
+    else:
         # Only names hold other letters, and trimesh would want a further library to guess their encoding.
         data = data.decode("ascii", "ignore").encode()
+        # trimesh would pass over an unfinished solid without a word.
+        if suffix == ".stl" and data.lower().rfind(b"endfacet") > data.lower().rfind(b"endsolid"):
+            raise InputError("it is cut short")
     mesh = trimesh.load_mesh(io.BytesIO(data), file_type=suffix[1:], process=False, skip_materials=True)
     # Older releases of trimesh give a scene for a file of several solids.
     pieces = mesh.dump() if isinstance(mesh, trimesh.Scene) else [mesh]

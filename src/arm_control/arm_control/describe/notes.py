@@ -35,8 +35,8 @@ def on_gripper(file: ArmFile, candidates: list[UrdfJoint]) -> str:
         hint = f"--gripper {candidates[0].name} would drive one" if candidates else "the hand has no joint for one"
         return f"No gripper will be driven; {hint}."
     return (
-        f"The gripper's joint is {hand.joint}, open at {hand.open:g} and closed at {hand.closed:g}. Its fingers open by "
-        f"{_mm(hand.jaws[1] - hand.jaws[0])} and can grip over {_mm(hand.finger_length)}. It is moved through the action "
+        f"The gripper's joint is {hand.joint}, open at {hand.open:g} and closed at {hand.closed:g}. It opens by "
+        f"{_mm(hand.jaws[1] - hand.jaws[0])} and can grip over {_mm(hand.finger_length)}. Its action is "
         f"{hand.action}. Change these with --gripper JOINT, --gripper none and --gripper-action."
     )
 
@@ -52,8 +52,8 @@ def on_capsules(file: ArmFile, standing_out: Mapping[str, float], hand: Collecti
 
 def on_pairs(verdicts: Verdicts, standing: Standing) -> str:
     return (
-        f"The guard will watch {len(standing.gaps_m)} pairs of its parts. Another {len(verdicts.apart)} stayed apart in a "
-        "search within the joints' limits, and are listed under never_touch; delete a pair there to have it watched."
+        f"The guard will watch {len(standing.gaps_m)} pairs of its parts. Another {len(verdicts.apart)} stayed apart "
+        "in a search within the joints' limits, and are under never_touch; delete a pair there to have it watched."
     )
 
 
@@ -61,8 +61,8 @@ def on_home(standing: Standing, guessed: bool) -> str:
     x, y, z = (round(value, 2) + 0.0 for value in standing.tips[:3, 3])
     return (
         f"Home {'is a guess' if guessed else 'is as you gave it'}. The front of the hand is then at x {x:.2f}, "
-        f"y {y:.2f}, z {z:.2f} m, and points {math.degrees(standing.tilt_rad):.0f} degrees from straight down. Look at it "
-        "in the simulator before a real arm goes there; --home sets it."
+        f"y {y:.2f}, z {z:.2f} m, and points {math.degrees(standing.tilt_rad):.0f} degrees from straight down. "
+        "Look at it in the simulator before a real arm goes there; --home sets it."
     )
 
 
@@ -73,8 +73,8 @@ def on_workspace(file: ArmFile) -> str:
 
 def on_driver(file: ArmFile) -> str:
     return (
-        f"The joints turn at up to {file.max_joint_speed:g} rad/s; edit max_joint_speed to change that. Trajectories go "
-        f"to {file.controller}. If `ros2 control list_controllers` shows another name, give it with --controller."
+        f"The joints turn at up to {file.max_joint_speed:g} rad/s; edit max_joint_speed to change that. Trajectories "
+        f"go to {file.controller}. If `ros2 control list_controllers` shows another name, give it with --controller."
     )
 
 
@@ -118,8 +118,8 @@ def doubts_of_home(standing: Standing) -> Iterator[str]:
         )
     if low := [f"{part}, {_mm(height)}" for part, height in standing.heights_m.items() if height < USUAL_MARGIN]:
         yield (
-            f"At home the capsules of these parts are less than an obstacle's usual margin of {_mm(USUAL_MARGIN)} above "
-            f"z = 0: {'; '.join(low)}. Give a table there a smaller margin, or let it begin in front of the base."
+            f"At home the capsules of these parts are less than an obstacle's usual margin of {_mm(USUAL_MARGIN)} "
+            f"above z = 0: {'; '.join(low)}. Give a table there a smaller margin, or let it begin in front of the base."
         )
     if standing.from_limits_rad < LEAST_FROM_LIMITS_RAD:
         yield f"At home a joint is only {standing.from_limits_rad:.2f} rad from its limit. Try another --home."

@@ -16,6 +16,7 @@ MAX_CAPSULES = 100
 # In metres, so that a length in millimetres is mostly refused.
 FARTHEST = 5.0
 MOST_RAD = 100.0
+_NOTHING = ("", "none", "None", "null", "~")
 Point = tuple[float, ...]
 
 
@@ -34,7 +35,7 @@ class GripperEntry:
     open: float
     closed: float
     action: str
-    # In the tool's frame: where the closed fingertips meet, the way that they point, and the line along which they open.
+    # In the tool's frame: where the closed fingertips meet, the way they point, and the line along which they open.
     tips: Point
     pointing: Point
     opening: Point
@@ -136,7 +137,7 @@ def _arm_file(document: Any) -> ArmFile:
         controller=_name(entries["controller"], "controller"),
         max_joint_speed=number(entries["max_joint_speed"], "max_joint_speed", 0.01, 3.0, "rad/s"),
         workspace=(low, high),
-        gripper=_gripper(entries["gripper"]) if entries.get("gripper") else None,
+        gripper=None if (hand := entries.get("gripper") or "") in _NOTHING else _gripper(hand),
         capsules=tuple(_capsule(entry, f"capsule {n}") for n, entry in enumerate(capsules, 1)),
         never_touch=tuple(
             tuple(_name(link, "a link in never_touch") for link in _list(pair, "each of never_touch", 2))

@@ -18,6 +18,7 @@ from teleop_common.signals import Array
 MAX_CHARACTERS = 1 << 24
 TURNING = ("revolute", "continuous")
 KINDS = (*TURNING, "prismatic", "fixed", "floating", "planar")
+_XACRO = "it is a xacro file; make a URDF of it first, with `xacro FILE > robot.urdf`"
 
 
 @dataclass(frozen=True)
@@ -123,6 +124,8 @@ def values_of(element: Element | None, attribute: str, default: list[float]) -> 
         values = [float(word) for word in text.split()]
     except ValueError:
         values = []
+    if "${" in text or "$(" in text:
+        raise InputError(_XACRO)
     if len(values) != len(default) or not all(map(math.isfinite, values)):
         wanted = "a number" if len(default) == 1 else f"{len(default)} numbers"
         raise InputError(f"<{element.tag}> needs {wanted} for {attribute}, not {text[:60]!r}")
@@ -161,7 +164,7 @@ def _tree(text: str) -> Element:
     if robot.tag != "robot":
         raise InputError(f"it holds a <{robot.tag}>, where a URDF has a <robot>")
     if any(each.tag.startswith("xacro:") for each in robot.iter()):
-        raise InputError("it is a xacro file; make a URDF of it first, with `xacro FILE > robot.urdf`")
+        raise InputError(_XACRO)
     return robot
 
 
