@@ -28,7 +28,7 @@ def mesh(folder, name, data, scale="1 1 1"):
         ("a.STL", b"solid, as some programs begin a binary file".ljust(80) + STL[80:]),
         ("a.stl", STL + b"\0\0"),
         ("a.stl", ASCII_STL),
-        ("a.stl", ASCII_STL.replace(b"solid", b"solid pi\xe8ce").replace(b"\n", b"\r\n")),
+        ("a.stl", ASCII_STL.replace(b"solid", b"solid pi\xe8ce").replace(b"\n", b"\r")),
         ("a.obj", BRICK.export(file_type="obj")),
     ],
     ids=range(6),

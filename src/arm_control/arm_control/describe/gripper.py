@@ -74,7 +74,9 @@ class Hand:
         poses = [urdf.poses({each.name: position for each in together}, tool) for position in positions]
         # By link: stages x points x 3.
         self._points: dict[str, Array] = {}
-        for link in (link for link in urdf.links_from(wrist.child) if link in shapes):
+        # A tool frame is often drawn as a little cube between the fingers, which is not really there.
+        marker = tool if tool != joint.parent and urdf.links[tool].find("collision") is None else None
+        for link in (link for link in urdf.links_from(wrist.child) if link in shapes and link != marker):
             points = np.concatenate([surface_points(shapes[link], 2000), corners_of(shapes[link])])
             self._points[link] = np.array([moved(points, stage[link]) for stage in poses])
         self._fingers = [link for link in self._points if link in _links_moved_by(urdf, together)]

@@ -100,7 +100,7 @@ def _plain(data: bytes, suffix: str) -> Array:
         data = data[:length]
     else:
         # Only names hold other letters, and trimesh would want a further library to guess their encoding.
-        data = data.decode("ascii", "ignore").encode()
+        data = data.decode("ascii", "ignore").replace("\r", "\n").encode()
         # trimesh would pass over an unfinished solid without a word.
         if suffix == ".stl" and data.lower().rfind(b"endfacet") > data.lower().rfind(b"endsolid"):
             raise InputError("it is cut short")
