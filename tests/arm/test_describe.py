@@ -1,7 +1,6 @@
 import subprocess
 import sys
 from argparse import ArgumentParser
-from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
@@ -16,11 +15,12 @@ from arm_control.describe.contact import Shape
 from arm_control.describe.description import Choices, describe
 from arm_control.describe.enclosing import Capsules, enclosing
 from arm_control.describe.fitting import Fitter
+from arm_control.describe.gripper import Hand, gripper_joints
 from arm_control.describe.meshes import link_shapes, moved, surface_points
 from arm_control.describe.packages import MeshFinder
 from arm_control.kinematics import posture_of
 from arm_control.model.arm_file import parse_arm_file, read_arm_file
-from arm_control.model.assembly import assemble
+from arm_control.model.assembly import arm_joints, assemble
 from arm_control.model.urdf import parse_urdf, read_urdf
 from teleop_common.errors import InputError
 
@@ -58,7 +58,7 @@ def shipped(name, shared):
     return urdf, file, link_shapes(urdf, file.base, MeshFinder(path.parent))
 
 
-@pytest.fixture(params=[*TOYS, *SHIPPED])
+@pytest.fixture(params=["sliding", "hinged", "three fingers", *SHIPPED])
 def any_arm(request):
     """Its URDF, arm file and links' shapes."""
     if request.param in SHIPPED:
@@ -149,7 +149,9 @@ def test_a_bent_link_is_fitted_closer_by_two_capsules():
     ],
 )
 def test_the_gripper_is_measured_on_its_meshes(name, open_and_closed, opening, jaws, beyond):
-    hand = described(name)[1].gripper
+    urdf = parse_urdf(toy(*TOYS[name]), name)
+    shapes, joints = link_shapes(urdf, "foot", HERE), arm_joints(urdf, "foot", "tool")
+    hand = Hand(urdf, shapes, joints[-1], "tool", gripper_joints(urdf, shapes, joints)[0]).measure("")
     assert (hand.open, hand.closed, hand.pointing, hand.opening) == (*open_and_closed, (0, 0, 1), opening)
     assert [*hand.jaws, *hand.tips] == pytest.approx([*jaws, 0, 0, beyond], abs=0.003)
     assert 0.025 < hand.finger_length < 0.065
@@ -174,23 +176,22 @@ def run(tmp_path, monkeypatch):
     return lambda words="", robot="toy.urdf": command.run(parser.parse_args(f"{robot} {usual} {words}".split()))
 
 
-def test_the_command_writes_the_same_file_from_the_topic_and_says_what_it_guessed(run, capsys, monkeypatch):
+def test_the_command_writes_a_file_says_what_it_guessed_and_keeps_the_file(run, capsys):
     assert run("--home 0 0.5 -1.5 1") == 0
-    first = read_arm_file(Path("arm.yaml"))
-    assert (first.urdf, first.base, first.max_joint_speed) == ("toy.urdf", "foot", 0.6)
+    file = read_arm_file(Path("arm.yaml"))
+    assert (file.urdf, file.base, file.max_joint_speed) == ("toy.urdf", "foot", 0.6)
     assert "joint is grip, open at 0.03" in capsys.readouterr().out
+    with pytest.raises(InputError, match="exists already"):
+        run()
+
+
+def test_the_command_reads_the_topic_does_as_it_is_told_and_warns_of_a_poor_home(run, caplog, monkeypatch):
     topic = SimpleNamespace(fetch_description=lambda timeout_s: Path("toy.urdf").read_text("utf-8"))
     monkeypatch.setitem(sys.modules, "arm_control.model.topic", topic)
-    with pytest.raises(InputError, match="exists already"):
-        run(robot="robot_description")
-    run("--home 0 0.5 -1.5 1 --force", robot="robot_description")
-    assert read_arm_file(Path("arm.yaml")) == replace(first, urdf="")
-
-
-def test_the_command_does_as_it_is_told_and_warns_of_a_poor_home(run, caplog):
-    run("--home 0 0 -0.01 0 --gripper none --controller mine")
+    Path("arm.yaml").touch()
+    run("--force --home 0 0 -0.01 0 --gripper none --controller mine", robot="robot_description")
     file = read_arm_file(Path("arm.yaml"))
-    assert (file.home, file.gripper, file.controller) == ((0, 0, -0.01, 0), None, "mine")
+    assert (file.urdf, file.home, file.gripper, file.controller) == ("", (0, 0, -0.01, 0), None, "mine")
     assert "near a singularity" in caplog.text
 
 
