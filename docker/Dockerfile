@@ -23,7 +23,8 @@ RUN apt-get update \
 # What has no rosdep key. numpy stays the one that ROS was compiled against.
 RUN pip install --no-cache-dir --break-system-packages "numpy<2" \
     "bleak>=1.0" "dtaidistance>=2.5.1" "EMD-signal>=1.6" "mcap>=1.6" "mujoco-core>=4.2" \
-    "PyWavelets>=1.1" "rosbags>=0.11" "edfio>=0.4.9" "h5py>=3.6" "openpyxl>=3.0" "pyxdf>=1.16.8"
+    "PyWavelets>=1.1" "rosbags>=0.11" "edfio>=0.4.9" "h5py>=3.6" "openpyxl>=3.0" "pyxdf>=1.16.8" \
+    "daqp>=0.7" "pycollada>=0.8" "python-fcl>=0.7" "trimesh>=4.0"
 
 # The set-up script that this writes sources the driver's too.
 # hadolint ignore=SC1090

@@ -7,6 +7,7 @@
   <license>Apache-2.0</license>
 
   <exec_depend>ament_index_python</exec_depend>
+  <exec_depend>arm_control</exec_depend>
   <exec_depend>command_mapper</exec_depend>
   <exec_depend>controller_manager_msgs</exec_depend>
   <exec_depend>emg_acquisition</exec_depend>

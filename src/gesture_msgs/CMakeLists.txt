@@ -7,6 +7,7 @@ find_package(std_msgs REQUIRED)
 find_package(geometry_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
+  msg/ArmLimit.msg
   msg/ArmState.msg
   msg/Assistance.msg
   msg/Correction.msg

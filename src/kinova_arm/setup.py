@@ -13,8 +13,10 @@ setup(
     entry_points={
         "console_scripts": [
             "kinova_bridge = kinova_arm.bridge_node:main",
-            "watchdog = kinova_arm.watchdog_node:main",
+            "watchdog = arm_control.watchdog_node:main",
             "arm_simulator = teleop_simulation.arm.simulator_node:main",  # Also released under this package.
-        ]
+        ],
+        "myoteleop.arms": [f"{arm} = kinova_arm.arms:kinova" for arm in ("gen3_7dof", "gen3_6dof", "gen3_lite")],
+        "myoteleop.drivers": ["kortex = kinova_arm.driver:KortexDriver"],
     },
 )

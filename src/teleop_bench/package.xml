@@ -6,6 +6,7 @@
   <maintainer email="maintainers@myoteleop.invalid">myoteleop maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>arm_control</exec_depend>
   <exec_depend>bringup</exec_depend>
   <exec_depend>command_mapper</exec_depend>
   <exec_depend>controller_manager_msgs</exec_depend>
@@ -23,6 +24,7 @@
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>teleop_common</exec_depend>
   <exec_depend>teleop_simulation</exec_depend>
+  <exec_depend>trajectory_msgs</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>

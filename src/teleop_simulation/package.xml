@@ -7,6 +7,7 @@
   <license>Apache-2.0</license>
 
   <exec_depend>ament_index_python</exec_depend>
+  <exec_depend>arm_control</exec_depend>
   <exec_depend>command_mapper</exec_depend>
   <exec_depend>control_msgs</exec_depend>
   <exec_depend>controller_manager_msgs</exec_depend>
@@ -25,6 +26,7 @@
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>teleop_common</exec_depend>
   <exec_depend>tf_transformations</exec_depend>
+  <exec_depend>trajectory_msgs</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>

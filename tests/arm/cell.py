@@ -1,16 +1,18 @@
 import numpy as np
 
+from arm_control.bridge import Bridge
+from arm_control.clearance.balls import Body
+from arm_control.limits.guard import Guard
+from arm_control.settings import BridgeSettings
+from arm_control.solids import as_text
 from helpers import at
-from kinova_arm.bridge import Bridge
-from kinova_arm.guard import Guard
-from kinova_arm.kinematics import to_driver
-from kinova_arm.settings import BridgeSettings
-from kinova_arm.solids import as_text
-from teleop_simulation.arm.driver import TRAJECTORY, TWIST, SimulatedArm
+from kinova_arm.driver import to_driver
+from teleop_simulation.arm.driver import TRAJECTORY, TWIST, simulated_arm
 from teleop_simulation.arm.settings import SimulatorSettings
 from teleop_simulation.world.scene import Scene
 
 EMPTY = Scene("empty", "")
+WIDE = {f"{axis}_{end}": limit for axis in "xyz" for end, limit in (("min", -2), ("max", 2))}
 
 
 class Cell:
@@ -18,17 +20,18 @@ class Cell:
 
     def __init__(self, robot="gen3_7dof", call_s=0.025, scene="", firmware=None, angles=None, guard=Guard, **settings):
         """Without a `scene`, there is nothing but the arm and the obstacles."""
-        shared = {name: settings[name] for name in ("obstacles", "gripper") if name in settings}
-        simulator = SimulatorSettings(robot=robot, call_s=call_s, scene=scene, **shared)
+        shared = {name: settings[name] for name in ("obstacles", "gripper", "urdf") if name in settings}
+        simulator = SimulatorSettings.from_mapping({"robot": robot, "call_s": call_s, "scene": scene} | shared)
         guarded = {"obstacles": as_text(simulator.all_obstacles())} if scene else {}
-        self.settings = BridgeSettings(robot=robot, **settings | guarded)
+        self.settings = BridgeSettings.from_mapping({"robot": robot} | settings | guarded)
         self.bridge = Bridge(self.settings, guard)
-        self.arm = SimulatedArm(simulator, None if scene else EMPTY, firmware, angles)
-        self.arm.switch([TWIST], [TRAJECTORY], True)
+        self.arm = simulated_arm(simulator, None if scene else EMPTY, firmware, angles)
+        if self.settings.output != "joints":
+            self.arm.switch([TWIST], [TRAJECTORY], True)
         self.time_s = self.clock_error_s = self.delay_s = self.rate = 0.0
         self.mapper = self.joints = self.watchdog = self.simulated = self.controller = self.live = self.news = True
         self.armed = self.fault = self.foreseeing = False
-        self.frame, self.names, self.poison = "base_link", self.settings.joint_names, 0.0
+        self.frame, self.names, self.poison = self.settings.base_frame, self.settings.joint_names, 0.0
         self.refusal = ""
         self.run(0.5)
         self.armed = True
@@ -37,14 +40,26 @@ class Cell:
     def position(self):
         return self.arm.posture.tool[:3, 3]
 
+    @property
+    def limit(self):
+        return self.output.limit.text if self.output.limit else ""
+
+    def _for_arm(self, output):
+        """Servo's part is played by Kinova's twist controller."""
+        through_servo = self.settings.output == "servo"
+        return to_driver(output.twist, self.bridge.robot.posture.tool) if through_servo else output.command
+
     def run(self, seconds, twist=(0,) * 6):
         sent, bridge = [], self.bridge
         for _ in range(round(seconds / 0.02)):
             self.time_s += 0.02
             now = at(self.time_s, self.clock_error_s)
             if self.joints and self.news:
-                names, angles = [self.settings.hand.joint, *self.names], [self.arm.gripper, *self.arm.posture.angles, 0]
-                bridge.robot.on_joints(names[::-1], angles[: len(names)][::-1], now.clock_s, self.simulated, now)
+                names, angles = (
+                    [self.settings.gripper_joint, *self.names],
+                    [self.arm.gripper, *self.arm.posture.angles, 0],
+                )
+                bridge.robot.on_joints(dict(zip(names, angles, strict=False)), now.clock_s, self.simulated, now)
                 if self.foreseeing:
                     bridge.foresee(now)
             if self.fault is not None and self.news:
@@ -63,9 +78,26 @@ class Cell:
             self.output = bridge.step(now)
             if switch := self.output.switch:
                 self.refusal = self.arm.switch(switch.activate, switch.deactivate, True)
-            self.arm.command(to_driver(self.output.twist, bridge.robot.posture.tool))
+            self.arm.clock_s = now.clock_s
+            assert not self.arm.command(self._for_arm(self.output))
             if self.output.gripper_goal is not None:
-                self.arm.gripper_goal = 0.8 * self.output.gripper_goal
+                self.arm.gripper_goal = self.settings.arm.gripper.position_at(self.output.gripper_goal)
             self.news = self.arm.step(0.01) | self.arm.step(0.01)
             sent.append(self.output.twist)
         return np.array(sent)
+
+
+def gap(cell):
+    """To the nearest margin, by the capsules themselves and not the guard's balls."""
+    body = Body(cell.settings.arm)
+    ends, radii = body.ends(cell.arm.posture, cell.arm.physics.closure)[1:], body.radii[1:]
+    points = np.linspace(ends[:, 0], ends[:, 1], 50)
+    least = np.inf
+    for solid in cell.settings.surroundings:
+        local = (points - solid.pose[:3, 3]) @ solid.pose[:3, :3]
+        if solid.shape == "box":
+            distances = np.linalg.norm(np.maximum(np.abs(local) - solid.size / 2, 0), axis=2)
+        else:
+            distances = local[..., 2] if solid.shape == "plane" else np.linalg.norm(local, axis=2) - solid.size[0] / 2
+        least = min(least, (distances - radii).min() - solid.margin)
+    return least

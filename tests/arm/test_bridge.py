@@ -1,17 +1,16 @@
 import numpy as np
 import pytest
 
-from arm.cell import Cell
+from arm.cell import WIDE, Cell
+from arm_control.bridge import GRIPPER_LEAD, Bridge
+from arm_control.controllers import Controller
+from arm_control.limits.singularity import MIN_DEXTERITY
 from helpers import at
-from kinova_arm.bridge import GRIPPER_LEAD, Bridge
-from kinova_arm.controllers import Controller
-from kinova_arm.limits import MIN_DEXTERITY
 from kinova_arm.models import ARMS
 from teleop_common.poses import pose_error
 from teleop_common.stops import Stop
 from teleop_simulation.arm.driver import TRAJECTORY
 
-WIDE = {f"{axis}_{end}": limit for axis in "xyz" for end, limit in (("min", -2), ("max", 2))}
 LEFT = (0, 0.05, 0, 0, 0, 0)
 
 
@@ -38,9 +37,9 @@ def test_no_command_breaks_any_limit(robot):
             assert (speeds - last <= np.array([0.4, 0.8]) * 0.02 + 1e-9).all()
             assert (cell.position > [0.099, -0.601, 0.029]).all() and (cell.position < [0.851, 0.601, 0.901]).all()
             assert (np.abs(cell.arm.posture.angles) < reach - 0.09).all()
-            assert cell.arm.posture.dexterity() > 0.9 * MIN_DEXTERITY
+            assert cell.arm.posture.dexterity > 0.9 * MIN_DEXTERITY
             last = speeds
-            met.add(cell.output.limit)
+            met.add(cell.limit)
     assert {"speed", "joint_speed", "singularity"} <= met
 
 
@@ -55,7 +54,7 @@ def test_no_command_breaks_any_limit(robot):
 def test_it_slows_to_a_stop_at_a_limit_and_can_always_move_away(limit, towards, settings):
     cell = Cell("gen3_6dof", **settings)
     speeds = np.linalg.norm(cell.run(12, towards), axis=1)
-    assert (cell.output.limit, speeds[-1]) == (limit, pytest.approx(0, abs=1e-3))
+    assert (cell.limit, speeds[-1]) == (limit, pytest.approx(0, abs=1e-3))
     assert np.diff(speeds).min() > -0.04
     stuck = cell.position
     cell.run(1, -np.array(towards))
@@ -212,6 +211,16 @@ def test_through_servo_an_arm_that_runs_on_raises_the_alarm_and_no_controller_is
 
 def test_a_joint_state_that_is_not_believed_does_not_move_the_gripper_either():
     cell = Cell()
-    names, old = [*cell.names, cell.settings.hand.joint], [*cell.arm.angles, 0.8]
-    cell.bridge.robot.on_joints(names, old, cell.time_s - 60, True, at(cell.time_s))
+    names, old = [*cell.names, cell.settings.gripper_joint], [*cell.arm.angles, 0.8]
+    cell.bridge.robot.on_joints(dict(zip(names, old, strict=True)), cell.time_s - 60, True, at(cell.time_s))
     assert cell.bridge.robot.gripper == pytest.approx(0, abs=0.01)
+
+
+def test_a_twist_that_was_held_up_on_its_way_out_goes_as_a_zero():
+    cell = Cell()
+    cell.rate = 1.0
+    cell.run(0.3, LEFT)
+    began = at(cell.time_s)
+    prompt, late = (cell.bridge.unless_late(cell.output, began, at(cell.time_s + wait_s)) for wait_s in (0.01, 0.1))
+    assert prompt.command.any() and prompt.gripper_goal is not None
+    assert (late.command.tolist(), late.gripper_goal) == ([0] * 6, None)

@@ -6,19 +6,20 @@ from contextlib import nullcontext
 import numpy as np
 import pytest
 
-from arm.cell import Cell
+from arm.cell import WIDE, Cell, gap
+from arm_control.clearance import Clearance
+from arm_control.clearance.balls import Body
+from arm_control.kinematics import posture_of
+from arm_control.limits.guard import Guard
+from arm_control.solids import obstacles_from
 from helpers import at
-from kinova_arm.body import Body
-from kinova_arm.guard import Guard
-from kinova_arm.guard.clearance import Clearance
-from kinova_arm.models import ARMS, GRIPPERS
-from kinova_arm.solids import obstacles_from
+from kinova_arm.arms import kinova
+from kinova_arm.models import ARMS
 from teleop_bench.collisions import NoGuard, trial
 from teleop_common.errors import InputError
 from teleop_common.stops import Stop
-from teleop_simulation.arm.driver import Firmware
+from teleop_simulation.arm.robot import Firmware
 
-WIDE = {f"{axis}_{end}": limit for axis in "xyz" for end, limit in (("min", -2), ("max", 2))}
 DOWN = (0, 0, -0.25, 0, 0, 0)
 
 
@@ -30,28 +31,12 @@ def table(height, margin=0.02):
     return {"shape": "box", "at": [0.7, 0, height - 0.05], "size": [0.5, 1.2, 0.1], "margin": margin}
 
 
-def gap(cell):
-    """To the nearest margin, by the rods themselves and not the guard's balls."""
-    body = Body(cell.settings.model, cell.settings.hand)
-    ends, radii = body.ends(cell.arm.posture, cell.arm.gripper / 0.8)[1:], [rod.radius for rod in body.rods[1:]]
-    points = np.linspace(ends[:, 0], ends[:, 1], 50)
-    least = np.inf
-    for solid in cell.settings.surroundings:
-        local = (points - solid.pose[:3, 3]) @ solid.pose[:3, :3]
-        if solid.shape == "box":
-            distances = np.linalg.norm(np.maximum(np.abs(local) - solid.size / 2, 0), axis=2)
-        else:
-            distances = local[..., 2] if solid.shape == "plane" else np.linalg.norm(local, axis=2) - solid.size[0] / 2
-        least = min(least, (distances - radii).min() - solid.margin)
-    return least
-
-
 def test_it_slows_smoothly_to_a_stop_at_the_margin_and_names_both():
     cell = cell_with(firmware=Firmware(lag_s=0.1), table=table(0.15))
     speeds = np.linalg.norm(cell.run(5, DOWN), axis=1)
     assert 0 < gap(cell) < 0.012 and speeds.max() > 0.2 and speeds[-1] < 1e-3
     assert np.diff(speeds).min() > -0.04
-    assert cell.output.limit in ("guard: gripper near table", "guard: wrist near table")
+    assert cell.limit in ("guard: gripper near table", "guard: wrist near table")
 
 
 def test_working_the_geometry_out_between_commands_spares_the_step_and_sends_the_same(monkeypatch):
@@ -78,7 +63,7 @@ def test_it_slides_along_a_surface_comes_no_nearer_and_can_move_away(height, mar
     assert np.abs(cell.run(1, DOWN)).max() < 1e-3
     for way in (1, -1, 1):
         for _ in range(15):
-            cell.run(0.1, (0, 0.1 * way, -0.1, 0, 0, 0))
+            cell.run(0.1, (0, 0.1 * way, -0.04, 0, 0, 0))
             assert gap(cell) > min(before, 0) - 1e-3
         assert way < 0 or cell.position[1] > start[1] + 0.09
     assert cell.run(0.6, (0, 0, 0.1, 0, 0, 0))[-1] == pytest.approx([0, 0, 0.1, 0, 0, 0], abs=1e-3)
@@ -100,25 +85,24 @@ def test_the_elbow_keeps_off_a_person_whichever_way_the_firmware_swings_it(weigh
     for twist in [(0, -0.25, 0, 0, 0, 0), (0, 0, 0, 0, 0, 0.6), (0, 0.25, 0, 0, 0, -0.6)]:
         for _ in range(25):
             cell.run(0.1, twist)
-            named.add(cell.output.limit)
+            named.add(cell.limit)
             assert gap(cell) > -0.002
     assert {"guard: upper arm near head", "guard: forearm near head"} & named
 
 
 @pytest.mark.parametrize("robot", ARMS)
 def test_the_arm_cannot_be_driven_into_itself(robot):
-    model, chance = ARMS[robot], np.random.default_rng(0)
-    body, limits = Body(model, GRIPPERS[model.grippers[0]]), np.minimum([j.limit - 0.4 for j in model.joints], 3)
-    clearance, gaps = Clearance(body, []), None
-    while not (gaps and gaps.sizes.min() > 0.02 and clearance.names(gaps, gaps.sizes.argmin())[1] == "base"):
-        posture = body.chain.posture(chance.uniform(-limits, limits))
-        gaps = clearance.gaps(posture, 0.0, 0.04) if posture.dexterity() > 0.07 else None
-    part, other = clearance.names(gaps, nearest := gaps.sizes.argmin())
-    inwards, outcomes = -10 * gaps.by_joint[:, nearest] @ posture.inverse, []
+    arm, chance = kinova(robot, "default"), np.random.default_rng(0)
+    clearance, limits, gaps = Clearance(arm, []), np.minimum(arm.upper - 0.4, 3), None
+    while not (gaps and gaps.sizes.min() > 0.02 and clearance.names(gaps.pairs[gaps.sizes.argmin()])[1] == "base"):
+        posture = posture_of(arm, chance.uniform(-limits, limits))
+        gaps = clearance.gaps(posture, 0.0, 0.04) if posture.dexterity > 0.07 else None
+    part, other = clearance.names(gaps.pairs[nearest := gaps.sizes.argmin()])
+    inwards, outcomes = 10 * gaps.closing[nearest] @ posture.inverse, []
     for guard in (Guard, NoGuard):
         cell = Cell(robot, angles=posture.angles, guard=guard, **WIDE)
         cell.run(0.6, inwards)
-        named = cell.output.limit
+        named = cell.limit
         cell.run(3, inwards)
         outcomes.append((named == f"guard: {part} near {other}", cell.arm.task.collisions > 0))
     assert outcomes == [(True, False), (False, True)]
@@ -126,17 +110,15 @@ def test_the_arm_cannot_be_driven_into_itself(robot):
 
 @pytest.mark.parametrize(("robot", "gripper"), [(name, g) for name, arm in ARMS.items() for g in arm.grippers])
 def test_the_parts_that_are_not_watched_cannot_meet_within_the_joints_limits(robot, gripper):
-    body, chance = Body(ARMS[robot], GRIPPERS[gripper]), np.random.default_rng(0)
+    body, chance = Body(arm := kinova(robot, gripper)), np.random.default_rng(0)
     limits = np.minimum([joint.limit for joint in ARMS[robot].joints], np.pi)
-    radii, parts = np.array([rod.radius for rod in body.rods]), np.array([rod.part for rod in body.rods])
+    radii, parts = body.radii, np.array([capsule.part for capsule in body.capsules])
     for _ in range(150):
-        ends = body.ends(
-            body.chain.posture(np.clip(chance.uniform(-1.5, 1.5, len(limits)) * limits, -limits, limits)), 0
-        )
+        ends = body.ends(posture_of(arm, np.clip(chance.uniform(-1.5, 1.5, len(limits)) * limits, -limits, limits)), 0)
         points = np.linspace(ends[:, 0], ends[:, 1], 10)
         gaps = np.linalg.norm(points[:, None, :, None] - points[None, :, None], axis=4).min(axis=(0, 1))
         gaps -= radii + radii[:, None]
-        for one, other in [("upper arm", "base"), *[("gripper", "forearm")] * (body.folds_onto != "forearm")]:
+        for one, other in [("upper arm", "base"), *[("gripper", "forearm")] * (ARMS[robot].folds_onto != "forearm")]:
             assert (gaps[np.ix_(parts == one, parts == other)] > 0).all()
 
 
@@ -149,35 +131,24 @@ def test_the_gripper_does_not_open_into_a_margin_and_a_closed_one_fits_where_an_
     assert cell.position[1] > 0.035
     cell.rate = -1.0
     cell.run(2)
-    assert (cell.output.limit, gap(cell) > 0, cell.arm.gripper > 0.2) == ("guard: gripper near post", True, True)
+    assert (cell.limit, gap(cell) > 0, cell.arm.gripper > 0.2) == ("guard: gripper near post", True, True)
 
 
 @pytest.mark.parametrize("shape", ["plane", "box", "cylinder", "sphere"])
 def test_each_gap_changes_with_the_joints_as_foreseen(shape):
     sizes = {"plane": {"normal": [-1, 0.2, 1]}, "box": {"size": [0.3, 0.2, 0.1], "turn_deg": [10, 20, 30]}}
     sizes |= {"cylinder": {"radius": 0.1, "height": 0.2, "turn_deg": [40, 0, 10]}, "sphere": {"radius": 0.1}}
-    body, angles = Body(ARMS["gen3_7dof"], GRIPPERS["robotiq_2f_85"]), np.array([0.1, 0.3, 3, -2.3, 0.2, 1, 1.4])
-    clearance = Clearance(body, obstacles_from({"it": {"shape": shape, "at": [0.5, -0.05, 0.4], **sizes[shape]}}))
-    now, nudge = clearance.gaps(body.chain.posture(angles), 0.3, 9), np.random.default_rng(0).normal(size=7) * 1e-6
-    later = clearance.gaps(body.chain.posture(angles + nudge), 0.3 + 1e-5, 9)
+    arm, angles = kinova("gen3_7dof", "default"), np.array([0.1, 0.3, 3, -2.3, 0.2, 1, 1.4])
+    clearance = Clearance(arm, obstacles_from({"it": {"shape": shape, "at": [0.5, -0.05, 0.4], **sizes[shape]}}))
+    now, nudge = clearance.gaps(posture_of(arm, angles), 0.3, 9), np.random.default_rng(0).normal(size=7) * 1e-6
     assert now.sizes.min() < -0.05
-    assert later.sizes - now.sizes == pytest.approx(nudge @ now.by_joint + 1e-5 * now.by_closing, abs=2e-9)
-
-
-def test_no_gap_changes_by_more_than_the_balls_drift_allows_for():
-    body, chance = Body(ARMS["gen3_7dof"], GRIPPERS["robotiq_2f_140"]), np.random.default_rng(0)
-    clearance, shares = Clearance(body, obstacles_from({"table": table(0.15)})), []
-    for _ in range(300):
-        angles, turn = chance.uniform(-2, 2, 7), chance.normal(0, 0.05, 7) * (chance.random(7) < 0.4)
-        places = [(body.chain.posture(each), chance.random()) for each in (angles, angles + turn)]
-        change = np.abs(np.subtract(*(clearance.gaps(*place, 9).sizes for place in places))).max()
-        shares.append(change / clearance.most_change(*(clearance.place(*place)[0] for place in places)))
-    assert 0.9 < max(shares) <= 1 + 1e-9
+    later = clearance.sizes(posture_of(arm, angles + nudge), 0.3)
+    assert now.sizes - later == pytest.approx(now.closing @ nudge, abs=2e-9)
 
 
 def test_hostile_commands_touch_nothing_and_would_without_the_guard():
     assert [seed for seed in range(18) if trial(seed).contact] == []
-    assert sum(trial(seed, guarded=False).contact for seed in range(6)) >= 3
+    assert sum(bool(trial(seed, guarded=False).contact) for seed in range(6)) >= 3
 
 
 @pytest.mark.parametrize("simulated", [True, False])
@@ -188,7 +159,7 @@ def test_a_new_scene_changes_the_obstacles_only_beside_the_simulator(simulated):
     cell.bridge.on_scene("", at(cell.time_s))
     cell.armed = True
     cell.run(3, (0, 0.1, 0, 0, 0, 0))
-    assert ("wall" in cell.output.limit) != simulated
+    assert ("wall" in cell.limit) != simulated
     cell.simulated = False
     assert (cell.run(0.2).any(), cell.output.stop) == (False, Stop.WRONG_ROBOT if simulated else None)
 

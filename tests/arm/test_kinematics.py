@@ -3,15 +3,18 @@ import pytest
 import tf_transformations as tf
 from scipy.spatial.transform import Rotation
 
-from kinova_arm.kinematics import Chain, to_driver, to_servo
-from kinova_arm.models import ARMS, GRIPPERS
+from arm_control.drivers.servo import twist_further_back
+from arm_control.kinematics import posture_of
+from kinova_arm.arms import kinova
+from kinova_arm.driver import to_driver
+from kinova_arm.models import ARMS
 from teleop_common.poses import pose_error, pose_from, pose_values
 
 X, Y, Z = np.eye(3)
 
 
-def chain(robot):
-    return Chain(ARMS[robot], GRIPPERS["gen3_lite_2f" if robot == "gen3_lite" else "none"])
+def bare(robot):
+    return kinova(robot, "default" if robot == "gen3_lite" else "none")
 
 
 @pytest.mark.parametrize(
@@ -26,7 +29,7 @@ def chain(robot):
     ],
 )
 def test_poses_match_those_computed_from_kinovas_descriptions(robot, at_home, position, axes):
-    tool = chain(robot).posture(np.array(ARMS[robot].home) * at_home).tool
+    tool = posture_of(bare(robot), np.array(ARMS[robot].home) * at_home).tool
     assert tool[:3, 3] == pytest.approx(position, abs=1e-4)
     assert pytest.approx(np.array(axes), abs=0.01) == tool[:3, :3].T
 
@@ -34,15 +37,26 @@ def test_poses_match_those_computed_from_kinovas_descriptions(robot, at_home, po
 @pytest.mark.parametrize("robot", ARMS)
 def test_the_jacobian_matches_finite_differences(robot):
     angles = np.random.default_rng(0).uniform(-2, 2, len(ARMS[robot].joints))
-    here = chain(robot).posture(angles)
+    here = posture_of(bare(robot), angles)
     moved = [
-        pose_error(here.tool, chain(robot).posture(angles + 1e-6 * step).tool) / 1e-6 for step in np.eye(len(angles))
+        pose_error(here.tool, posture_of(bare(robot), angles + 1e-6 * step).tool) / 1e-6 for step in np.eye(len(angles))
     ]
     assert here.jacobian == pytest.approx(np.array(moved).T, abs=1e-4)
 
 
+@pytest.mark.parametrize("robot", ARMS)
+def test_the_gradient_of_dexterity_matches_finite_differences(robot):
+    angles = np.random.default_rng(0).uniform(-2, 2, len(ARMS[robot].joints))
+    here = posture_of(bare(robot), angles)
+    gains = [
+        (posture_of(bare(robot), angles + 1e-7 * step).dexterity - here.dexterity) / 1e-7
+        for step in np.eye(len(angles))
+    ]
+    assert here.dexterity_gradient == pytest.approx(gains, abs=1e-5)
+
+
 def test_the_driver_gets_the_tool_frame_and_degrees():
-    home = chain("gen3_7dof").posture(np.array(ARMS["gen3_7dof"].home)).tool
+    home = posture_of(bare("gen3_7dof"), np.array(ARMS["gen3_7dof"].home)).tool
     assert to_driver(np.array([0.1, 0, 0, 0, 0, np.pi / 6]), home) == pytest.approx([0, 0, 0.1, 0, 30, 0], abs=0.05)
 
 
@@ -64,10 +78,10 @@ def test_a_pose_gives_scipys_quaternion_even_at_half_a_turn():
 def test_a_pure_turn_through_servo_leaves_the_tool_point_where_it_is(gripper):
     """Servo applies a twist at the flange."""
     model = ARMS["gen3_7dof"]
-    to_tool, to_flange = (Chain(model, GRIPPERS[name]) for name in (gripper, "none"))
+    to_tool, to_flange = (kinova("gen3_7dof", name) for name in (gripper, "none"))
     angles, pitch = np.array(model.home, dtype=float), np.array([0, 0, 0, 0, 0.4, 0])
-    start = to_tool.posture(angles).tool
+    start = posture_of(to_tool, angles).tool
     for _ in range(1000):
-        twist = to_servo(pitch, to_tool.posture(angles).tool, GRIPPERS[gripper].length)
-        angles = angles + 0.001 * to_flange.posture(angles).joint_rates(twist)
-    assert pose_error(start, to_tool.posture(angles).tool) == pytest.approx(pitch, abs=1e-3)
+        twist = twist_further_back(pitch, posture_of(to_tool, angles).tool, to_tool.flange_m)
+        angles = angles + 0.001 * posture_of(to_flange, angles).inverse @ twist
+    assert pose_error(start, posture_of(to_tool, angles).tool) == pytest.approx(pitch, abs=1e-3)

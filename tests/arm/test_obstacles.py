@@ -6,8 +6,8 @@ import sys
 import pytest
 import yaml
 
+from arm_control.settings import BridgeSettings
 from bringup.graph import plan
-from kinova_arm.settings import BridgeSettings
 from teleop_common.errors import InputError
 
 CELL = """

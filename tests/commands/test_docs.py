@@ -6,11 +6,11 @@ import sys
 import pytest
 import reference
 
+from arm_control.settings import BridgeSettings
 from bringup.cli import parse
 from bringup.config_file import read_config
 from bringup.graph import ARGUMENTS
 from helpers import ROOT, SCRIPT, performance, write_table, write_takes
-from kinova_arm.settings import BridgeSettings
 from teleop_common.stops import Stop
 from teleop_simulation.person.forearm import record_takes
 from teleop_simulation.world.scene import read_scene

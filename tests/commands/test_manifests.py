@@ -22,6 +22,7 @@ FROM_PIP = {
     "PyEMD": "EMD-signal",
 }
 FROM_PIP |= {"pywt": "PyWavelets", "rosbags": "rosbags", "lz4": "rosbags", "dbus_fast": "bleak"}
+FROM_PIP |= {"daqp": "daqp", "trimesh": "trimesh", "collada": "pycollada", "fcl": "python-fcl"}
 OPTIONAL = {"torch", "mujoco", "myo", "libemg"}
 # Started, not imported.
 PROGRAMS = {"bringup": {"kortex_bringup", "rviz2"}}
@@ -29,7 +30,8 @@ LAYERS = [
     {"gesture_msgs"},
     {"teleop_common"},
     {"emg_acquisition"},
-    {"gesture_recognizer", "kinova_arm"},
+    {"gesture_recognizer", "arm_control"},
+    {"kinova_arm"},
     {"command_mapper", "myoteleop"},
     {"teleop_simulation"},
     {"offline_evaluation", "operator_console"},

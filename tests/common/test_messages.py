@@ -1,5 +1,3 @@
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 from gesture_msgs.msg import Emg
@@ -30,5 +28,5 @@ def test_motion_and_twists_come_through():
 
 def test_a_message_cut_short_counts_as_silence():
     data = serialize_message(whole := JointState(name=["joint_1"], position=[0.5], effort=[1.0]))
-    inbox = Inbox(SimpleNamespace(msg_type=JointState))
+    inbox = Inbox(JointState, 1)
     assert list(inbox.decoded([*(data[:length] for length in range(1, len(data) - 8)), data])) == [whole]

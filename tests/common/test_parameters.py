@@ -2,8 +2,8 @@ import math
 
 import pytest
 
+from arm_control.settings import BridgeSettings
 from command_mapper.settings import MapperSettings
-from kinova_arm.settings import BridgeSettings
 from teleop_common.errors import InputError
 from teleop_common.files import replacing
 

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 import yaml
 from geometry_msgs.msg import Pose
-from gesture_msgs.msg import ArmState, Assistance, TeleopState
+from gesture_msgs.msg import ArmLimit, ArmState, Assistance, TeleopState
 from scipy.spatial.transform import Rotation
 from visualization_msgs.msg import Marker
 
+from arm_control.settings import RobotSettings, WorkspaceSettings
 from helpers import ROOT
 from kinova_arm.models import ARMS
-from kinova_arm.settings import RobotSettings, WorkspaceSettings
 from operator_console import markers
 from operator_console.stage import Stage
 from teleop_common import messages
@@ -27,6 +27,7 @@ VIEWS = pytest.mark.parametrize(
 ASPECT = (LAYOUT["Window Geometry"]["Width"] - 480) / (LAYOUT["Window Geometry"]["Height"] - 90)
 HALF_VIEW = math.tan(math.radians(22.5))
 ALARM = "THE ARM IS STILL MOVING. Press the emergency stop."
+WRIST_NEAR_LAMP = ArmLimit(kind="guard", part="wrist", near="lamp")
 LAMP = "lamp: {shape: sphere, at: [0.58, 0.15, 0.43], radius: 0.05}"
 
 
@@ -40,8 +41,8 @@ def colour(marker):
 
 def at_home(**settings):
     robot = RobotSettings(**settings)
-    stage = Stage(robot)
-    figure = stage.figure(np.array(robot.model.home), 0.0)
+    stage = Stage(robot.arm, robot.surroundings)
+    figure = stage.figure(robot.arm.home, 0.0)
     return figure, stage.solids(figure, None)
 
 
@@ -142,7 +143,7 @@ def test_an_obstacles_name_is_spelt_in_letters_that_rviz_has():
 @pytest.mark.parametrize("robot", ARMS)
 def test_the_drawn_arm_is_the_guards_rods_and_gives_rviz_nothing_to_warn_of(robot):
     figure, _ = at_home(robot=robot)
-    drawn = markers.arm(figure, "")
+    drawn = markers.arm(figure, ArmLimit())
     assert len({marker.id for marker in drawn}) == len(drawn)
     assert all(messages.xyz(marker.scale).min() > 0 for marker in drawn)
     cylinders = [marker for marker in drawn if marker.type == Marker.CYLINDER]
@@ -163,14 +164,14 @@ def test_red_is_kept_for_what_the_guard_holds_back_and_for_a_runaway():
         return [marker.ns for marker in shown if colour(marker) == markers.RED]
 
     wrist = 3 * sum(part == "wrist" for part, _, _ in figure.rods)
-    assert solids[0].lit > 0 and red("") == red("workspace") == []
-    assert red("guard: wrist near lamp") == ["arm"] * wrist + ["obstacles"]
-    assert red("", alarming=True) == ["arm"] * len(markers.arm(figure, ""))
+    assert solids[0].lit > 0 and red(ArmLimit()) == red(ArmLimit(kind="workspace", part="tool", near="lamp")) == []
+    assert red(WRIST_NEAR_LAMP) == ["arm"] * wrist + ["obstacles"]
+    assert red(ArmLimit(), alarming=True) == ["arm"] * len(markers.arm(figure, ArmLimit()))
 
 
 def test_the_drivers_meshes_show_through_the_rods_but_not_through_a_red_one():
-    rods = markers.arm(at_home()[0], "guard: wrist near lamp", over_meshes=True)
-    looks = {(colour(rod) == markers.RED, rod.color.a == 1) for rod in rods if rod.type != Marker.CUBE}
+    rods = markers.arm(at_home()[0], WRIST_NEAR_LAMP, over_meshes=True)
+    looks = {(colour(rod) == markers.RED, rod.color.a == 1) for rod in rods}
     assert looks == {(True, True), (False, False)}
 
 

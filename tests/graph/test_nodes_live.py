@@ -9,7 +9,7 @@ import psutil
 import pytest
 from controller_manager_msgs.srv import ListControllers
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import Twist, TwistStamped
+from geometry_msgs.msg import TwistStamped
 from gesture_msgs.msg import Emg, TeleopState
 from gesture_msgs.srv import ClassifyGesture
 from rcl_interfaces.srv import GetParameters
@@ -21,8 +21,6 @@ from bringup.observer import Observer
 from bringup.starter import Starter
 from helpers import performance
 from kinova_arm.models import ARMS
-from kinova_arm.output import TwistOutput
-from kinova_arm.settings import OutputSettings
 from teleop_bench.rig import Rig
 from teleop_common import messages
 from teleop_common.signals import EmgBlock
@@ -195,14 +193,3 @@ def test_a_bridge_started_by_hand_reads_nested_obstacles_from_ros_itself(domain,
         reply = observer.ask(client, GetParameters.Request(names=["obstacles"]), 30)
         bridge.terminate()
     assert json.loads(reply.values[0].string_value)["lamp"]["at"] == [0.5, 0, 0.9]
-
-
-def test_a_twist_that_was_held_up_on_its_way_out_goes_as_a_zero(domain):
-    with Observer(domain) as observer:
-        heard, output = [], TwistOutput(observer.node, OutputSettings())
-        observer.listen(Twist, "twist_controller/commands", heard.append)
-        for until_s, expected in ((time.monotonic() + 60, 0.1), (time.monotonic(), 0.0)):
-            observer.wait(0.2)
-            heard.clear()
-            assert observer.wait(10, lambda u=until_s: heard or output.send(np.eye(6)[0] / 10, np.eye(4), u))
-            assert heard[0].linear.x == expected

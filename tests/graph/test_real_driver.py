@@ -13,11 +13,11 @@ import numpy as np
 import pytest
 from sensor_msgs.msg import JointState
 
+from arm_control.kinematics import posture_of
+from arm_control.settings import BridgeSettings
 from bringup.graph import plan
 from gesture_recognizer.profile.file import save_profile
 from gesture_recognizer.training import train
-from kinova_arm.kinematics import Chain
-from kinova_arm.settings import BridgeSettings
 from teleop_bench.rig import Rig
 from teleop_bench.safety import FAULTS, TARGET_M, inject
 from teleop_bench.track import Track
@@ -29,7 +29,6 @@ pytestmark = pytest.mark.skipif(
     not os.environ.get("MYOTELEOP_IMITATED_KORTEX"), reason="no kortex_driver over an imitated arm is installed"
 )
 ROBOT = BridgeSettings()
-CHAIN = Chain(ROBOT.model, ROBOT.hand)
 
 
 class RealRig(Rig):
@@ -48,8 +47,8 @@ class RealRig(Rig):
     def _on_joints(self, message):
         if time.monotonic() - self._tracked_s > 0.01:
             self._tracked_s, joints = time.monotonic(), dict(zip(message.name, message.position, strict=True))
-            self.fingers = joints[ROBOT.hand.joint]
-            self.tool = CHAIN.posture(np.array([joints[name] for name in ROBOT.joint_names])).tool[:3, 3]
+            self.fingers = joints[ROBOT.gripper_joint]
+            self.tool = posture_of(ROBOT.arm, np.array([joints[name] for name in ROBOT.joint_names])).tool[:3, 3]
             self._track.note(self.tool)
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from teleop_common.poses import pose_error
-from teleop_simulation.arm.driver import TRAJECTORY, TWIST, SimulatedArm
+from teleop_simulation.arm.driver import TRAJECTORY, TWIST, simulated_arm
 from teleop_simulation.arm.settings import SimulatorSettings
 
 UP = np.array([0, 0.02, 0, 0, 0, 0])  # At home, the tool's Y points up.
@@ -17,7 +17,7 @@ def run(arm, seconds):
 
 @pytest.fixture
 def arm():
-    arm = SimulatedArm(SimulatorSettings())
+    arm = simulated_arm(SimulatorSettings())
     assert arm.switch([TWIST], [TRAJECTORY], True) == ""
     run(arm, 0.3)
     return arm
@@ -35,7 +35,7 @@ def test_angular_values_are_degrees_a_second(arm):
 
 
 def test_twists_sent_while_inactive_are_discarded():
-    arm = SimulatedArm(SimulatorSettings())
+    arm = simulated_arm(SimulatorSettings())
     arm.command(UP)
     arm.switch([TWIST], [TRAJECTORY], True)
     assert run(arm, 1) == pytest.approx(0)
@@ -52,7 +52,7 @@ def test_a_switch_sends_no_stop_and_the_next_controller_takes_200_ms_to_hold_the
 
 
 def test_a_late_spawner_blocks_the_writes_of_a_twist_controller_that_is_already_active():
-    arm = SimulatedArm(SimulatorSettings(spawn_delay_s=1.0))
+    arm = simulated_arm(SimulatorSettings(spawn_delay_s=1.0))
     assert TRAJECTORY not in arm.listing and arm.switch([TWIST], [], True) == ""
     arm.command(UP)
     run(arm, 1.5)
@@ -78,7 +78,7 @@ def test_the_old_twist_resumes_after_a_fault_is_reset(arm):
 
 
 def test_a_switch_outside_the_control_loop_leaves_the_arm_idle_and_flagged():
-    arm = SimulatedArm(SimulatorSettings())
+    arm = simulated_arm(SimulatorSettings())
     arm.switch([TWIST], [TRAJECTORY], True, asap=False)
     arm.command(UP)
     assert (run(arm, 1) == pytest.approx(0), arm.reports_fault) == (True, True)
@@ -94,7 +94,7 @@ def test_a_reset_in_twist_mode_leaves_the_flag_up_until_the_arm_is_handed_back(a
 
 @pytest.mark.parametrize(("gripper", "rate_hz"), [("default", 20), ("none", 40)])
 def test_twist_mode_is_slow_and_uneven(gripper, rate_hz):
-    arm = SimulatedArm(SimulatorSettings(gripper=gripper))
+    arm = simulated_arm(SimulatorSettings(gripper=gripper))
     assert all(arm.step(0.01) for _ in range(100))
     arm.switch([TWIST], [TRAJECTORY], True)
     cycles = np.diff(np.flatnonzero([arm.step(0.01) for _ in range(2000)][50:])) / 100

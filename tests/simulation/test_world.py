@@ -3,16 +3,16 @@
 import numpy as np
 import pytest
 
-from kinova_arm.kinematics import to_driver
+from kinova_arm.driver import to_driver
 from kinova_arm.models import ARMS
 from teleop_common.errors import InputError
-from teleop_simulation.arm.driver import TRAJECTORY, TWIST, SimulatedArm
+from teleop_simulation.arm.driver import TRAJECTORY, TWIST, simulated_arm
 from teleop_simulation.arm.settings import SimulatorSettings
 from teleop_simulation.world.scene import SHIPPED, read_scene
 
 
 def started(**settings):
-    arm = SimulatedArm(SimulatorSettings(**settings))
+    arm = simulated_arm(SimulatorSettings(**settings))
     arm.switch([TWIST], [TRAJECTORY], True)
     return move(arm, 0.3)
 

@@ -5,18 +5,18 @@ from collections import deque
 
 import numpy as np
 
+from arm_control.bridge import Bridge
+from arm_control.manager_client import POLL_S
+from arm_control.settings import BridgeSettings, WatchdogSettings
+from arm_control.watchdog import Watchdog
 from command_mapper.mapper import Mapper
 from command_mapper.settings import MapperSettings
 from helpers import at
-from kinova_arm.bridge import Bridge
-from kinova_arm.kinematics import to_driver
-from kinova_arm.manager_client import POLL_S
-from kinova_arm.settings import BridgeSettings, WatchdogSettings
-from kinova_arm.watchdog import Watchdog
 from teleop_common.poses import pose_values
 from teleop_common.signals import EmgBlock
 from teleop_common.stops import MOTION_FAULTS, Reported, Stop
-from teleop_simulation.arm.driver import TRAJECTORY, Firmware, SimulatedArm
+from teleop_simulation.arm.driver import TRAJECTORY, simulated_arm
+from teleop_simulation.arm.robot import Firmware
 from teleop_simulation.arm.settings import SimulatorSettings
 from teleop_simulation.person.forearm import Forearm
 from teleop_simulation.world.scene import Scene
@@ -30,14 +30,16 @@ class Station:
 
     def __init__(self, profile, seed=0, lag_s=0.0, robot="gen3_7dof", spawn_delay_s=0.0, mapper=None, **bridge):
         self.settings = BridgeSettings(robot=robot, **bridge)
-        watchdog = WatchdogSettings(robot=robot, trajectory_controller=self.settings.trajectory_controller)
+        watchdog = WatchdogSettings(
+            robot=robot, trajectory_controller=self.settings.trajectory_controller, output=self.settings.output
+        )
         self._makers = {
             "mapper": lambda: Mapper(MapperSettings(band_direction="wrist", **mapper or {}), profile),
             "bridge": lambda: Bridge(self.settings),
             "watchdog": lambda: Watchdog(watchdog),
         }
         simulator = SimulatorSettings(robot=robot, spawn_delay_s=spawn_delay_s)
-        self.arm = SimulatedArm(simulator, Scene("empty", ""), Firmware(lag_s=lag_s))
+        self.arm = simulated_arm(simulator, Scene("empty", ""), Firmware(lag_s=lag_s))
         self.forearm, self._chance = Forearm(seed), np.random.default_rng(seed)
         self.dead, self.frozen = set(), set()
         for name in self._makers:
@@ -122,6 +124,7 @@ class Station:
 
     def _tick(self):
         self.ticks += 1
+        self.arm.clock_s = self.now.clock_s
         self._report()
         self._serve_manager()
         if self.ticks % 2:
@@ -136,10 +139,10 @@ class Station:
     def _report(self):
         if not self._news:
             return
-        now, names = self.now, [*self.settings.joint_names, self.settings.hand.joint]
+        now, names = self.now, [*self.settings.joint_names, self.settings.gripper_joint]
         for each, positions in self.on_joints(names, [*self._news, self.arm.gripper]):
             if self.runs("bridge"):
-                self.bridge.robot.on_joints(each, positions, now.clock_s - TICK_S, True, now)
+                self.bridge.robot.on_joints(dict(zip(each, positions, strict=True)), now.clock_s - TICK_S, True, now)
             if self.runs("watchdog"):
                 self.watchdog.joints.take(dict(zip(each, positions, strict=True)), now.clock_s - TICK_S, now)
         if self.runs("bridge"):
@@ -184,7 +187,7 @@ class Station:
             return
         bridge, now = self.bridge, self.now
         self.output = output = bridge.step(now)
-        self.arm.command(to_driver(output.twist, bridge.robot.posture.tool))
+        self.arm.command(output.command)
         if output.gripper_goal is not None:
             self.arm.gripper_goal = 0.8 * output.gripper_goal
         self._follow_up(bridge, output.switch)
@@ -202,7 +205,7 @@ class Station:
         if self.runs("watchdog"):
             duty = self.watchdog.step(self.now)
             if duty.send_zero:
-                self.arm.command(np.zeros(6))
+                self.arm.command(self.watchdog.driver.stand(self.now))
             self._follow_up(self.watchdog, duty.switch)
             if self.runs("bridge"):
                 self.bridge.on_watchdog(duty.holding, self.now)

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from kinova_arm.bridge import Bridge
+from arm_control.bridge import Bridge
+from arm_control.settings import BridgeSettings
 from kinova_arm.models import ARMS
-from kinova_arm.settings import BridgeSettings
 from system.station import Station
 from teleop_common.errors import InputError
 from teleop_common.poses import pose_error

@@ -223,7 +223,7 @@ def test_the_arm_never_runs_on_whatever_happens_in_whatever_order(profile, seed)
 
 
 def test_the_judge_would_see_a_runaway(profile, monkeypatch):
-    monkeypatch.setattr("kinova_arm.controllers.Controllers.stop_arm", lambda _: None)
+    monkeypatch.setattr("kinova_arm.controllers.KortexControllers.stop_arm", lambda _: None)
     run = Run(profile, 0)
     run.station.arm_it().jog = np.array([0, 1.0, 0])
     run.consents, run.misbehaved_at = True, 0

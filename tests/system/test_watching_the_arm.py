@@ -258,3 +258,12 @@ def test_a_played_bag_does_not_stand_in_for_a_frozen_bridge(profile):
         station.watchdog.on_bridge(station.now.clock_s - 3600, "", True, station.now)
         station.wait(0.02)
     assert station.travel(first) < 0.025
+
+
+@pytest.mark.parametrize("lag_s", [0.0, 0.02])
+def test_under_trajectories_the_arm_stands_within_150_ms_of_losing_both_bridge_and_watchdog(profile, lag_s):
+    station = Station(profile, lag_s=lag_s, output="joints").arm_it()
+    assert station.press(0, 1, 0) > 0.05
+    station.dead |= {"bridge", "watchdog"}
+    assert station.wait(0.15) < 0.015
+    assert station.wait(1.0) < 0.0005

@@ -13,13 +13,13 @@ from teleop_common.signals import Array
 
 # Keeps the joints' rates finite at a singularity. It is too small to matter where the limits let the arm go.
 DAMPING = 0.002
-# cross(a, b) is einsum("ijk,j,k", CROSS, a, b), which is several times quicker than numpy's own on short arrays.
-CROSS = np.cross(np.eye(3)[:, None], np.eye(3)).transpose(2, 0, 1)
+# From the nine products of two vectors' parts to their cross product. numpy's own is slow for short arrays.
+CROSS = np.cross(np.eye(3)[:, None], np.eye(3)).reshape(9, 3)
 
 
 def cross(a: Array, b: Array) -> Array:
     """Of each row of `a` with the same row of `b`."""
-    return np.einsum("ijk,nj,nk->ni", CROSS, a, b)
+    return (a[:, :, None] * b[:, None]).reshape(-1, 9) @ CROSS
 
 
 def damped_inverse(matrix: Array, damping: float = DAMPING) -> Array:
@@ -53,23 +53,26 @@ class Posture:
         An arm of fewer than six joints gives the linear part exactly, and turns as nearly as it still can.
         """
         if len(self.angles) >= 6:
-            return damped_inverse(self.jacobian)
+            left, values, right = self._singular
+            return right[:6].T * (values / (values**2 + DAMPING**2)) @ left.T * self._scale
         linear, angular = self.jacobian[:3], self.jacobian[3:]
         moving = damped_inverse(linear)
-        leaving_the_tool_in_place = np.linalg.svd(linear)[2][3:].T
-        turning = leaving_the_tool_in_place @ damped_inverse(angular @ leaving_the_tool_in_place)
+        turning = self.swings @ damped_inverse(angular @ self.swings)
         return np.hstack([moving - turning @ angular @ moving, turning])
 
     @cached_property
     def swings(self) -> Array:
-        """Joints x (joints - 6): the unit joint motions that leave the tool still, as a seventh joint allows."""
-        return self._singular[2][6:].T
+        """A column each: the unit joint motions that leave the tool in place.
+
+        With more than six joints they swing the elbow, and with six there are none. With fewer, they turn the tool.
+        """
+        return self._singular[2][6:].T if len(self.angles) >= 6 else np.linalg.svd(self.jacobian[:3])[2][3:].T
 
     @cached_property
     def _singular(self) -> tuple[Array, Array, Array]:
         return np.linalg.svd(self._scale[:, None] * self.jacobian)
 
-    @property
+    @cached_property
     def _scale(self) -> Array:
         """An arm shorter than a metre is judged as if it were enlarged to that."""
         return np.array([1 / min(self.arm.length_m, 1.0)] * 3 + [1.0] * 3)

@@ -8,8 +8,10 @@ from pathlib import Path
 
 from ament_index_python.packages import PackageNotFoundError, get_package_share_directory
 
+from arm_control.settings import RobotSettings
 from bringup.transport import shipped
-from kinova_arm.settings import RobotSettings
+from kinova_arm.arms import gripper_name
+from kinova_arm.models import ARMS
 from teleop_common.errors import InputError
 
 XACRO_S = 30.0
@@ -36,22 +38,26 @@ _FAILURES = (
 )
 
 
+def _gripper_of(robot: RobotSettings) -> str:
+    return gripper_name(robot.robot, robot.gripper)
+
+
 def launch_of(robot: RobotSettings, robot_ip: str) -> tuple[str, dict[str, str]]:
     """A launch file of kortex_bringup, and its arguments."""
     arguments = {"robot_ip": robot_ip, "launch_rviz": "false"}
-    if robot.model.robot_type == "gen3":
-        arguments["dof"] = str(len(robot.model.joints))
-    arguments["gripper"] = robot.gripper_name if robot.hand.joint else ""
-    if robot.hand.joint:
-        arguments["gripper_joint_name"] = robot.hand.joint
+    if (kind := ARMS[robot.robot].robot_type) == "gen3":
+        arguments["dof"] = str(len(robot.arm.joints))
+    arguments["gripper"] = _gripper_of(robot) if robot.arm.gripper else ""
+    if robot.arm.gripper:
+        arguments["gripper_joint_name"] = robot.arm.gripper.joint
     if controllers := own_controllers(robot):
         arguments["controllers_file"] = str(controllers)  # Kinova's file joins it to a folder, which a full path ends.
-    return f"{robot.model.robot_type}.launch.py", arguments
+    return f"{kind}.launch.py", arguments
 
 
 def own_controllers(robot: RobotSettings) -> Path | None:
     """Our file, where Kinova's does not fit the gripper. Humble has other types of controller."""
-    if robot.gripper_name != "robotiq_2f_140" or os.environ.get("ROS_DISTRO") == "humble":
+    if _gripper_of(robot) != "robotiq_2f_140" or os.environ.get("ROS_DISTRO") == "humble":
         return None
     return shipped(f"{robot.robot}_2f_140_controllers.yaml")
 
@@ -81,9 +87,9 @@ def flaw_of_description(robot: RobotSettings) -> tuple[str, str] | None:
     share, xacro = _share("kortex_description"), shutil.which("xacro")
     if not (share and xacro):
         return None
-    kind, given = robot.model.robot_type, launch_of(robot, "unused")[1]
+    kind, given = ARMS[robot.robot].robot_type, launch_of(robot, "unused")[1]
     file = share / "robots" / ("gen3.xacro" if kind == "gen3" else "gen3_lite_gen3_lite_2f.xacro")
-    arguments = {"name": "arm", "arm": kind, "dof": len(robot.model.joints), "use_internal_bus_gripper_comm": "true"}
+    arguments = {"name": "arm", "arm": kind, "dof": len(robot.arm.joints), "use_internal_bus_gripper_comm": "true"}
     arguments |= {name: given[name] for name in ("robot_ip", "gripper", "gripper_joint_name") if name in given}
     command = [xacro, str(file), *(f"{name}:={value}" for name, value in arguments.items())]
     try:
@@ -95,4 +101,4 @@ def flaw_of_description(robot: RobotSettings) -> tuple[str, str] | None:
     said = " ".join(done.stderr.split())
     known = ((cause, cure) for words, cause, cure in _FAILURES if words in said)
     cause, cure = next(known, (said[:300], "build ros2_kortex again as Kinova's README says"))
-    return f"the driver's description of a {robot.robot} with the gripper {robot.gripper_name} fails: {cause}", cure
+    return f"the driver's description of a {robot.robot} with the gripper {_gripper_of(robot)} fails: {cause}", cure

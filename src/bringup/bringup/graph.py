@@ -16,6 +16,9 @@ from typing import Any
 
 import yaml
 
+from arm_control.model.catalogue import described_arm
+from arm_control.settings import ArmSettings, BridgeSettings, DriverSettings, WorkspaceSettings
+from arm_control.solids import as_text
 from bringup import driver
 from bringup.config_file import SIM_TIME, read_config
 from bringup.keeper import kept
@@ -25,8 +28,6 @@ from command_mapper.settings import MapperSettings
 from emg_acquisition.settings import SOURCES, ArmbandSettings
 from gesture_recognizer.profile.file import save_profile
 from gesture_recognizer.training import train
-from kinova_arm.settings import BridgeSettings, DriverSettings, WorkspaceSettings
-from kinova_arm.solids import as_text
 from operator_console.settings import ViewSettings
 from teleop_common.errors import InputError, no_such
 from teleop_common.folders import require_new_bag
@@ -50,7 +51,7 @@ _COMMON = {
     "config": Parameter("", "A YAML parameter file, in place of bringup's config/default.yaml"),
     "namespace": Parameter("", "A namespace for every node and topic"),
     "discovery": Parameter("localhost", "How far other nodes can see these", choices=("localhost", "subnet")),
-    **_passed_on("kinova_bridge", "robot", "gripper"),
+    **_passed_on("kinova_bridge", "robot", "urdf", "gripper"),
     "console": Parameter(True, "Serve the web console"),
     **_passed_on("console", "console_port", "data_dir"),
     "rviz": Parameter(False, "Publish markers, and start rviz2 with their layout"),
@@ -81,6 +82,7 @@ ARGUMENTS: dict[str, dict[str, Parameter]] = {
         **_passed_on("armband", *BAND, "seed"),
         **_passed_on("mapper", "band_direction"),
         **_passed_on("arm_simulator", "scene"),
+        **_passed_on("kinova_bridge", "output"),
         **_passed_on("synthetic_operator", "fetch"),
         "task": Parameter(
             "stay",
@@ -165,7 +167,16 @@ def resolve(kind: str, words: Mapping[str, str]) -> tuple[dict[str, Any], dict[s
         for name, values in parameters.items():
             if spec := NODES[name].settings.parameters().get(key):
                 values[key] = spec.parsed(key, words[key])
+    _take_defaults_of_arm(parameters)
     return value, parameters
+
+
+def _take_defaults_of_arm(parameters: Mapping[str, dict[str, Any]]) -> None:
+    """For every node, since some that need an arm file's base frame know of no arm."""
+    robot = parameters["kinova_bridge"].get("robot")
+    for key, setting in (described.defaults if robot and (described := described_arm(robot)) else {}).items():
+        if key not in parameters["kinova_bridge"]:
+            _set_everywhere(parameters, key, setting)
 
 
 def plan(kind: str, words: Mapping[str, str]) -> Plan:
@@ -192,7 +203,9 @@ def plan(kind: str, words: Mapping[str, str]) -> Plan:
             save_profile(train(record_takes(postures=True)).profile, scratch / "synthetic.profile")
             _set_everywhere(parameters, "profile", str(scratch / "synthetic.profile"))
     if kind != "teleop":
-        _set_everywhere(parameters, "output", "kortex")
+        if parameters["kinova_bridge"].get("output") == "servo":  # The simulator has no Servo.
+            arm = SimulatorSettings.from_mapping(parameters["arm_simulator"])
+            _set_everywhere(parameters, "output", "joints" if arm.described else "kortex")
         _guard_scene(parameters)
     elif value["use_sim_time"] and not configured["kinova_bridge"].get("allow_replay"):
         raise InputError(
@@ -216,6 +229,8 @@ def plan(kind: str, words: Mapping[str, str]) -> Plan:
     if "kinova_bridge" not in names or namespace:
         raise InputError("robot_ip starts Kinova's driver, which belongs on the robot side and takes no namespace")
     robot = BridgeSettings.from_mapping(parameters["kinova_bridge"])
+    if robot.described:
+        raise InputError(f"robot_ip starts Kinova's driver; start the driver of {robot.robot} yourself")
     if flaw := driver.flaw_of_description(robot):
         raise InputError("; ".join(flaw))
     return replace(result, driver=driver.launch_of(robot, value["robot_ip"]))
@@ -225,6 +240,8 @@ def _guard_scene(parameters: Mapping[str, dict[str, Any]]) -> None:
     """The scene's fixtures become obstacles for all but the simulator, which has them already."""
     engine()
     simulator = SimulatorSettings.from_mapping(parameters["arm_simulator"])
+    if simulator.described and not simulator.described.urdf_path(simulator.urdf):
+        raise InputError(f"to simulate {simulator.robot}, give its URDF as well, with urdf")
     others = {name: values for name, values in parameters.items() if name != "arm_simulator"}
     _set_everywhere(others, "obstacles", as_text(simulator.all_obstacles()))
 
@@ -265,6 +282,10 @@ def _rviz(
 def _check(parameters: Mapping[str, Mapping[str, Any]]) -> None:
     settings = {name: NODES[name].settings.from_mapping(values) for name, values in parameters.items()}
     mapper, armband = settings.get("mapper"), settings.get("armband")
+    for each in settings.values():  # A URDF on a topic may not be there until the launch is under way.
+        if isinstance(each, ArmSettings) and each.described and each.described.urdf_path(each.urdf):
+            each.described.arm(each.urdf)
+            break
     if bag := parameters.get("recorder", {}).get("bag"):
         require_new_bag(Path(bag).expanduser())
     if isinstance(armband, ArmbandSettings):

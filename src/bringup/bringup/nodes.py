@@ -6,10 +6,10 @@ from pathlib import Path
 
 from ament_index_python.packages import get_package_prefix
 
+from arm_control.settings import BridgeSettings, WatchdogSettings
 from command_mapper.settings import MapperSettings
 from emg_acquisition.settings import ArmbandSettings
 from gesture_recognizer.settings import ClassifierSettings, SegmenterSettings
-from kinova_arm.settings import BridgeSettings, WatchdogSettings
 from operator_console.settings import ConsoleSettings, RecorderSettings, ViewSettings
 from teleop_common.parameters import Settings
 from teleop_simulation.arm.settings import SimulatorSettings

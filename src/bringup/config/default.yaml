@@ -22,13 +22,13 @@
 /**/kinova_bridge:
   ros__parameters:
     max_linear_speed: 0.25
-    # The box the tool stays in, in metres from the robot's base.
-    x_min: 0.1
-    x_max: 0.85
-    y_min: -0.6
-    y_max: 0.6
-    z_min: 0.03
-    z_max: 0.9
+    # The box the tool stays in, in metres from the robot's base. These are a Kinova's; an arm file has its own.
+    # x_min: 0.1
+    # x_max: 0.85
+    # y_min: -0.6
+    # y_max: 0.6
+    # z_min: 0.03
+    # z_max: 0.9
     # What every link and the gripper are kept clear of. docs/safety.md has the shapes.
     # obstacles:
     #   table: {shape: plane, at: [0.0, 0.0, 0.0]}

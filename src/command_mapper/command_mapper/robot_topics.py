@@ -29,6 +29,7 @@ class RobotTopics:
         self.alarm = AlarmListener(node, self._on_alarm)
 
     def catch_up(self, now: Instant) -> None:
+        self._node.fill_inboxes()
         if not (state := self._states.newest()):
             return
         self._mapper.on_arm_state(Reported(state.stop_reason) if state.stop_reason else None, now)

@@ -98,6 +98,7 @@ class Armband(TeleopNode):
                 self._send(signal, max(0.0, now.clock_s - (now.steady_s - taken_s)))
             if self._states and now.steady_s - self._looked_s >= STATE_S:
                 self._looked_s = now.steady_s
+                self.fill_inboxes()
                 if state := self._states.newest():
                     self._on_state((state.armed, state.mode, state.speed_scale), state.stop_reason)
 

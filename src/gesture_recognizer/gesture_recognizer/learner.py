@@ -50,6 +50,7 @@ class Learner:
 
     def _still(self) -> bool:
         """By word that has come since the last look."""
+        self._node.fill_inboxes()
         teleop = self._states and self._states.newest()
         return bool(teleop and teleop.stop_reason and not is_pause(teleop.stop_reason, teleop.armed))
 

@@ -55,6 +55,7 @@ class Segmenter(TeleopNode):
 
     def _poll(self) -> None:
         blocks: list[tuple[EmgBlock, float]] = []
+        self.fill_inboxes()
         arrived = self._emg.take()
         for message in arrived if self._profile.gestures else ():
             try:

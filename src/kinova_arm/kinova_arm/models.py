@@ -1,4 +1,4 @@
-"""The supported arms and grippers. Figures are from ros2_kortex's description packages; metres and radians."""
+"""Kinova's arms and grippers. Figures are from ros2_kortex's description packages; metres and radians."""
 
 import math
 from dataclasses import dataclass
@@ -6,8 +6,8 @@ from dataclasses import dataclass
 FREE = math.inf
 # The driver takes 0.81 as fully closed for every gripper, and does not clamp.
 GRIPPER_CLOSED = 0.8
-# The frame_id by which the simulator's joint states differ from a real driver's.
-SIMULATED = "simulated"
+# From the base outwards.
+PARTS = ("base", "shoulder", "upper arm", "forearm", "wrist", "gripper")
 Point = tuple[float, float, float]
 
 
@@ -43,8 +43,8 @@ class ArmModel:
     max_joint_speed: float
     # As kortex_bringup names it.
     robot_type: str
-    # Each link as a rod with round ends that encloses it, with the fields of `body.Rod`.
-    rods: tuple[tuple[str, int, Point, Point, float], ...]
+    # Each has its part, its link's number, its two ends in that link's frame, and its radius.
+    capsules: tuple[tuple[str, int, Point, Point, float], ...]
     # The outermost part that the gripper can strike within the joints' limits.
     folds_onto: str = "upper arm"
 
@@ -79,7 +79,7 @@ ARMS = {
         max_angular_speed=1.74,
         max_joint_speed=0.8727,
         robot_type="gen3",
-        rods=(
+        capsules=(
             *_GEN3_COLUMN,
             ("upper arm", 2, (0, 0.004, -0.02), (0, -0.215, -0.006), 0.047),
             ("upper arm", 3, (0, 0, -0.027), (0, -0.007, -0.216), 0.052),
@@ -106,7 +106,7 @@ ARMS = {
         max_angular_speed=1.74,
         max_joint_speed=0.8727,
         robot_type="gen3",
-        rods=(
+        capsules=(
             *_GEN3_COLUMN,
             ("upper arm", 2, (0, -0.003, -0.022), (0, -0.416, -0.013), 0.052),
             ("forearm", 3, (0, -0.003, -0.021), (0, 0.189, -0.006), 0.047),
@@ -133,7 +133,7 @@ ARMS = {
         max_angular_speed=0.85,
         max_joint_speed=0.5,
         robot_type="gen3_lite",
-        rods=(
+        capsules=(
             ("base", 0, (0, 0, 0.012), (0, 0, 0.115), 0.042),
             ("shoulder", 1, (0, 0, 0.015), (0, -0.013, 0.125), 0.043),
             ("upper arm", 2, (0, 0, 0.019), (0, 0.281, 0.019), 0.043),

@@ -79,6 +79,7 @@ class Frames:
             "hold": _hold(watcher.newest("hold")) if teleop and teleop.clutch_engaged else None,
             "teleop": teleop and {name: getattr(teleop, name) for name in _TELEOP},
             "arm": arm and {"limit": arm.limit, "going_home": arm.going_home, "in_control": arm.in_control},
+            "limit": {name: getattr(watcher.limit(arm), name) for name in ("kind", "part", "near")},
             "figure": figure
             and {
                 "links": _rounded(figure.links),
@@ -86,7 +87,7 @@ class Frames:
                 "tool": _rounded(figure.tool[:3, 3]),
                 "rods": [[part, _rounded(ends), radius] for part, ends, radius in figure.rods],
             },
-            "solids": list(map(_solid, watcher.stage.solids(figure, world) + (figure.pads if figure else []))),
+            "solids": list(map(_solid, watcher.stage.solids(figure, world))),
             "twist": twist and _rounded(np.nan_to_num(messages.twist_values(twist.twist))),
             "world": world and {name: getattr(world, name) for name in ("task", "success", "drops", "collisions")},
             "object": scene and {"at": _rounded(messages.xyz(scene.object)), "held": scene.held, "lift": scene.lift},

@@ -41,7 +41,6 @@ _LOOKS = {
     "fixture": ((0.55, 0.62, 0.74), (0.85, 0.72, 0.48), 1.0),
     "object": ((1.0, 0.5, 0.1), GREEN, 1.0),
     "goal": (GREEN, GREEN, 0.3),
-    "pad": (BLUE, BLUE, 1.0),
 }
 # The rods enclose the links, so they would hide a description's meshes.
 OVER_MESHES = 0.3
@@ -87,12 +86,12 @@ def solid(shown: Shown, name: str, number: int, alarming: bool = False) -> Any:
     return marker
 
 
-def surroundings(solids: Sequence[Shown], limit: str) -> list[Any]:
+def surroundings(solids: Sequence[Shown], limit: Any) -> list[Any]:
     """As in the console, an obstacle turns amber as the arm nears it, and red while the guard holds the arm back."""
     return [
         solid(s, "object", n)
         if s.role in ("object", "goal")
-        else solid(s, "obstacles", n, alarming=limit.endswith(f" near {s.name}"))
+        else solid(s, "obstacles", n, alarming=limit.kind == limit.KIND_GUARD and limit.near == s.name)
         for n, s in enumerate(solids)
     ]
 
@@ -118,11 +117,11 @@ def _rod(ends: Array, radius: float, colour: Colour) -> list[Any]:
     return markers
 
 
-def arm(figure: Figure, limit: str, alarming: bool = False, over_meshes: bool = False) -> list[Any]:
+def arm(figure: Figure, limit: Any, alarming: bool = False, over_meshes: bool = False) -> list[Any]:
     """The part that the guard holds back is red, and so is all of an arm that will not stop."""
-    markers = [solid(pad, "arm", 0, alarming) for pad in figure.pads]
+    markers = []
     for part, ends, radius in figure.rods:
-        red = alarming or limit.startswith(f"guard: {part} ") or limit.endswith(f" near {part}")
+        red = alarming or (limit.kind == limit.KIND_GUARD and part in (limit.part, limit.near))
         for marker in _rod(ends, radius, RED if red else GREY):
             marker.color.a = OVER_MESHES if over_meshes and not red else 1.0
             markers.append(marker)

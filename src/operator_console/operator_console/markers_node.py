@@ -48,7 +48,7 @@ class Markers(TeleopNode):
     def _publish(self) -> None:
         watcher, settings, stamp = self._watcher, self._settings, self.get_clock().now().to_msg()
         teleop, arm, world, imu, twist = map(watcher.newest, ("teleop_state", "arm_state", "world", "imu", "cmd_twist"))
-        figure, limit = watcher.figure(arm.gripper if arm else 0.0), arm.limit if arm else ""
+        figure, limit = watcher.figure(arm.gripper if arm else 0.0), watcher.limit(arm)
         reason = watcher.why_still(teleop, arm)
         solids = watcher.stage.solids(figure, world)
         shown = [markers.workspace(*settings.box), *markers.surroundings(solids, limit)]

@@ -34,6 +34,7 @@ TOPICS = {
     "steering": (msg.Steering, messages.KEPT_LATEST),
     "assistance": (msg.Assistance, _BACKLOG),
     "arm_state": (msg.ArmState, _BACKLOG),
+    "arm_limit": (msg.ArmLimit, messages.KEPT_LATEST),
     "joint_states": (JointState, _BACKLOG),
     "world": (msg.World, _BACKLOG),
     "scene": (msg.Scene, _BACKLOG),

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from kinova_arm.settings import WorkspaceSettings
+from arm_control.settings import WorkspaceSettings
 from teleop_common.folders import DataSettings
 from teleop_common.parameters import parameter
 
@@ -11,7 +11,7 @@ USUAL_PORT = 8765
 
 @dataclass(frozen=True)
 class ViewSettings(WorkspaceSettings):
-    base_frame: str = parameter("base_link", "The robot's base")
+    """What drawing the arm and its surroundings needs."""
 
 
 @dataclass(frozen=True)

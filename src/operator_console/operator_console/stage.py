@@ -1,27 +1,28 @@
 """The arm and what is round it as simple solids, the same for the page and for rviz."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from kinova_arm.body import Body
-from kinova_arm.guard.clearance import Clearance
-from kinova_arm.settings import RobotSettings
+from arm_control.clearance import Clearance
+from arm_control.clearance.balls import Body
+from arm_control.kinematics import posture_of
+from arm_control.model import Arm
+from arm_control.solids import Solid
 from teleop_common import messages
 from teleop_common.poses import pose_values
 from teleop_common.signals import Array
 
 # An obstacle begins to light up this far from its margin.
 NEAR_M = 0.1
-FINGER_LENGTH = 0.06
-FINGER_SPREAD = 0.0425
 
 
 @dataclass(frozen=True, eq=False)
 class Shown:
     name: str
-    # obstacle, pad, or one of a Thing's roles.
+    # obstacle, or one of a Thing's roles.
     role: str
     shape: str
     # Position and quaternion.
@@ -37,7 +38,6 @@ class Figure:
 
     # Each one's part, its two ends, and its radius.
     rods: list[tuple[str, Array, float]]
-    pads: list[Shown]
     # As lines: through the joints, and from one fingertip round the palm to the other.
     links: Array
     fingers: Array
@@ -47,25 +47,28 @@ class Figure:
 
 
 class Stage:
-    def __init__(self, settings: RobotSettings) -> None:
-        self._body, self._hand, solids = Body(settings.model, settings.hand), settings.hand, settings.surroundings
-        self._clearance = Clearance(self._body, solids)
+    def __init__(self, arm: Arm, solids: Sequence[Solid]) -> None:
+        self._arm, self._body, self._clearance = arm, Body(arm), Clearance(arm, solids)
         self._obstacles = [Shown(s.name, "obstacle", s.shape, pose_values(s.pose), s.size) for s in solids]
 
     def figure(self, angles: Array, closure: float) -> Figure:
-        posture, spread = self._body.chain.posture(angles), FINGER_SPREAD * (1 - closure) + 0.004
-        length, turn = min(FINGER_LENGTH, self._hand.length), posture.pose[3:]
-        hand = [[spread, 0, 0.01], *([FINGER_SPREAD * side, 0, -length] for side in (1, 0, -1)), [-spread, 0, 0.01]]
-        fingers = np.array(hand) @ posture.tool[:3, :3].T + posture.tool[:3, 3]
-        placed = list(zip(self._body.rods, self._body.ends(posture, closure), strict=True))
+        posture = posture_of(self._arm, angles)
+        fingers = self._fingers(posture.tool, closure)
+        placed = zip(self._body.capsules, self._body.ends(posture, closure), strict=True)
         return Figure(
-            [(rod.part, ends, rod.radius) for rod, ends in placed if not rod.pad],
-            [Shown("", "pad", "box", np.append(e.mean(axis=0), turn), np.array(r.pad)) for r, e in placed if r.pad],
-            np.vstack([posture.frames[:, :3, 3], fingers[2]]),
-            fingers if length else fingers[2:3],
+            [(capsule.part, ends, capsule.radius) for capsule, ends in placed],
+            np.vstack([posture.frames[:, :3, 3], fingers[len(fingers) // 2]]),
+            fingers,
             posture.tool,
             list(zip(self._obstacles, self._clearance.to_obstacles(posture, closure), strict=True)),
         )
+
+    def _fingers(self, tool: Array, closure: float) -> Array:
+        if not (gripper := self._arm.gripper):
+            return tool[None, :3, 3]
+        (left, right), back, opening = gripper.jaws, -gripper.finger_length, 1 - closure
+        hand = [(opening * left, 0), (left, back), (0, back), (right, back), (opening * right, 0)]
+        return np.array([(x, 0, z, 1) for x, z in hand]) @ (tool @ gripper.tips)[:3].T
 
     def solids(self, figure: Figure | None, world: Any) -> list[Shown]:
         """The obstacles, and the things of the simulator's `world`, whose fixtures are mostly obstacles too."""

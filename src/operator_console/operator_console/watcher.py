@@ -5,17 +5,17 @@ import threading
 import time
 from collections import deque
 from contextlib import suppress
-from dataclasses import replace
 from itertools import count, takewhile
 from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import TwistStamped
-from gesture_msgs.msg import ArmState, Assistance, DriveState, Emg, Hold, Scene, Steering, TeleopState, World
+from gesture_msgs.msg import ArmLimit, ArmState, Assistance, DriveState, Emg, Hold, Scene, Steering, TeleopState, World
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Bool, String
 
+from arm_control.solids import obstacles_from
 from operator_console.settings import ViewSettings
 from operator_console.stage import Figure, Stage
 from teleop_common import messages
@@ -44,17 +44,20 @@ class Watcher:
     """Its readers may be on other threads."""
 
     def __init__(self, node: TeleopNode, settings: ViewSettings) -> None:
+        self._node = node
         self._inboxes = {topic: node.inbox(kind, topic) for topic, kind in _TOPICS.items()}
         self._newest: dict[str, tuple[float, Any]] = {}
         self._looking = threading.Lock()
         node.every(STALE_S / 2, self._catch_up)
-        self._settings, self.stage = settings, Stage(settings)
+        self._settings, self.stage = settings, Stage(settings.arm, settings.surroundings)
         self._joints = node.inbox(JointState, "joint_states", messages.READ_JOINTS)
         self._angles = np.full(len(settings.joint_names), math.nan)
         self._standing = False
         node.create_subscription(
             Bool, "arm_standing", lambda m: setattr(self, "_standing", m.data), messages.KEPT_LATEST
         )
+        self._limit: Any = ArmLimit()
+        node.create_subscription(ArmLimit, "arm_limit", lambda m: setattr(self, "_limit", m), messages.KEPT_LATEST)
         self.alarm = AlarmListener(node)
         # Each with a running number.
         self._emg: deque[tuple[int, EmgBlock]] = deque(maxlen=KEPT_BLOCKS)
@@ -72,10 +75,11 @@ class Watcher:
     def _on_scene(self, message: Any) -> None:
         if self.newest("world"):
             with suppress(InputError):  # The bridge says what is wrong with them, and holds the arm.
-                self.stage = Stage(replace(self._settings, obstacles=message.data))
+                self.stage = Stage(self._settings.arm, obstacles_from(message.data))
 
     def _look(self, *topics: str) -> None:
         with self._looking:
+            self._node.fill_inboxes()
             for topic in topics or self._inboxes:
                 if message := self._inboxes[topic].newest():
                     self._newest[topic] = time.monotonic(), message
@@ -87,6 +91,7 @@ class Watcher:
 
     def _take_emg(self) -> None:
         with self._looking:
+            self._node.fill_inboxes()
             for message in self._emg_inbox.take():
                 self.synthetic = message.origin == Emg.ORIGIN_SYNTHETIC
                 with suppress(InputError):
@@ -105,12 +110,15 @@ class Watcher:
 
     def figure(self, gripper: float) -> Figure | None:
         wanted = self._settings.joint_names
-        with self._looking:  # The newest that has this arm's joints; the topic may carry another's too.
-            for joints in map(messages.joints_of, self._joints.decoded(reversed(self._joints.take_raw()))):
-                if set(wanted) <= set(joints):
-                    self._angles = np.array([joints[name] for name in wanted])
-                    break
+        with self._looking:
+            self._node.fill_inboxes()
+            if state := messages.first_with_joints(self._joints.newest_first(), wanted):
+                self._angles = np.array([messages.joints_of(state)[name] for name in wanted])
         return self.stage.figure(self._angles, gripper) if np.isfinite(self._angles).all() else None
+
+    def limit(self, arm: Any) -> Any:
+        """The one that binds, given the newest `arm_state`. A dead bridge's last one does not count."""
+        return self._limit if arm else ArmLimit()
 
     @property
     def standing(self) -> bool:

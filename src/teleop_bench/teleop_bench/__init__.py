@@ -3,12 +3,18 @@
 from teleop_common.parameters import Parameter
 
 _JSON = Parameter(False, "Print one JSON object in place of the table")
+_ARM = {
+    "robot": Parameter("", "An arm's name or its arm file, if not Kinova's"),
+    "urdf": Parameter("", "That arm's URDF, unless its arm file names one"),
+    "output": Parameter("", "kortex or joints, if not the arm's usual one"),
+}
 BENCHMARKS = {
     "recognition": {"hours": Parameter(1.0, "Length of the shorter file", "h", (0.001, 10))},
     "features": {"rounds": Parameter(7, "Timings of each, of which the best counts", within=(1, 1000))},
     "collisions": {
         "trials": Parameter(1000, "Seeded runs, with the guard and again without", within=(1, 100000)),
         "json": _JSON,
+        **_ARM,
     },
     "console": {"seconds": Parameter(24.0, "Length of each measurement", "s", (9, 3600))},
     "latency": {
@@ -20,7 +26,7 @@ BENCHMARKS = {
         "data": Parameter("", "A folder with holds/<person>.npz and arrivals.npz"),
         "scheme": Parameter("classic", "The mapper's", choices=("classic", "direct")),
     },
-    "safety": {"trials": Parameter(20, "Injections of each fault", within=(1, 1000))},
+    "safety": {"trials": Parameter(20, "Injections of each fault", within=(1, 1000)), **_ARM},
     "tasks": {
         "starts": Parameter(5, "Seeded starts of each scene, under each scheme", within=(1, 1000)),
         "json": _JSON,

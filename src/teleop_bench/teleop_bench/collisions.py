@@ -1,25 +1,35 @@
-"""Hostile commands at full speed among random obstacles. Contact is MuJoCo's verdict, not the guard's."""
+"""Hostile commands at full speed among random obstacles.
+
+Contact is never the guard's own verdict. It is that of the URDF's collision meshes, or for a Kinova, MuJoCo's.
+"""
 
 import json
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 from joblib import Parallel, delayed
 
-from kinova_arm.body import Body
-from kinova_arm.bridge import Bridge
-from kinova_arm.guard import Guard, Walls
-from kinova_arm.guard.clearance import Clearance
-from kinova_arm.kinematics import Posture
-from kinova_arm.limits import MIN_DEXTERITY
+from arm_control.bridge import Bridge
+from arm_control.clearance import Clearance
+from arm_control.clearance.balls import Body
+from arm_control.kinematics import Posture, posture_of
+from arm_control.limits import Binding, Inequalities, Situation
+from arm_control.limits.guard import Guard
+from arm_control.limits.singularity import MIN_DEXTERITY
+from arm_control.model import Arm
+from arm_control.settings import ArmSettings, BridgeSettings
+from arm_control.solids import obstacles_from, obstacles_text
 from kinova_arm.models import ARMS
-from kinova_arm.settings import BridgeSettings, RobotSettings
-from kinova_arm.solids import obstacles_from, obstacles_text
 from teleop_bench.loop import STEP_S, Loop
+from teleop_bench.mesh_judge import MeshJudge
 from teleop_bench.report import Figure, report
+from teleop_common.errors import InputError
 from teleop_common.signals import Array
-from teleop_simulation.arm.driver import Firmware, SimulatedArm
+from teleop_simulation.arm.driver import simulated_arm
+from teleop_simulation.arm.robot import Firmware
 from teleop_simulation.arm.settings import SimulatorSettings
 from teleop_simulation.world.scene import Scene
 
@@ -38,25 +48,35 @@ _RECKLESS = {
 
 
 class NoGuard(Guard):
-    def allow(self, twist: Array, posture: Posture, closure: float, walls: Walls) -> tuple[Array, str]:
-        return twist, ""
+    def inequalities(self, situation: Situation) -> Iterator[Inequalities]:
+        yield from ()
 
-    def gripper_limit(self, change: float, posture: Posture, closure: float) -> str:
-        return ""
+    def holds_gripper(self, posture: Posture, closure: float, goal: float) -> Binding | None:
+        return None
+
+
+@dataclass(frozen=True)
+class Subject:
+    """The arm on trial. Without a robot, each run takes another Kinova and gripper."""
+
+    robot: str = ""
+    urdf: str = ""
+    output: str = ""
 
 
 @dataclass(frozen=True)
 class Outcome:
-    contact: bool
+    # What touched what; empty if nothing did.
+    contact: str
     travel_m: float
     # For each step, with the guard at work or not.
     step_s: list[float]
 
 
-def _obstacle(chance: np.random.Generator, near: Array) -> dict[str, Any]:
-    """Thin and small ones too."""
+def _obstacle(chance: np.random.Generator, near: Array, scale: float) -> dict[str, Any]:
+    """Thin and small ones too. Round a small arm, all are smaller and nearer."""
     shape = str(chance.choice(["box", "cylinder", "sphere", "plane"], p=[0.4, 0.25, 0.25, 0.1]))
-    way, size = chance.normal(size=3), np.exp(chance.uniform(np.log(0.01), np.log(0.5), 3)).tolist()
+    way, size = chance.normal(size=3), np.exp(chance.uniform(np.log(0.01), np.log(0.5 * scale), 3)).tolist()
     turn = {"turn_deg": (chance.uniform(-180, 180, 3) * chance.integers(2)).tolist()}
     forms = {
         "box": {"size": size, **turn},
@@ -64,26 +84,29 @@ def _obstacle(chance: np.random.Generator, near: Array) -> dict[str, Any]:
         "sphere": {"radius": size[0] / 2},
         "plane": {"normal": (-way).tolist()},
     }
-    at = near + way / np.linalg.norm(way) * chance.uniform(0.08, 0.4)
+    at = near + way / np.linalg.norm(way) * chance.uniform(0.08, 0.4) * scale
     return {"shape": shape, "at": at.tolist(), "margin": float(chance.choice([0, 0.01, 0.02, 0.05])), **forms[shape]}
 
 
-def _stage(chance: np.random.Generator, robot: RobotSettings, count: int) -> tuple[Array, dict[str, Any]]:
+def _stage(chance: np.random.Generator, arm: Arm, count: int) -> tuple[Array, dict[str, Any]]:
     """A start, and obstacles round every part of the arm."""
-    body, limits = Body(robot.model, robot.hand), np.array([joint.limit - 0.15 for joint in robot.model.joints])
 
     def clear(obstacles: dict[str, Any]) -> bool:
         solids = obstacles_from({name: entry | {"margin": 0} for name, entry in obstacles.items()})
-        return not Clearance(body, solids).gaps(posture, 0.0, LEAST_START_M)
+        near = Clearance(arm, solids).gaps(posture, 0.0, LEAST_START_M)
+        # The shoulder may be that near to the table, which no joint can change.
+        return not near or (near.sizes.min() > 0 and np.abs(near.closing).max() < 1e-6)
 
     obstacles: dict[str, Any] = {"table": {"shape": "plane", "at": [0, 0, 0]}} if chance.random() < 0.7 else {}
     while True:
-        posture = body.chain.posture(np.clip(chance.normal(robot.model.home, 0.5), -limits, limits))
-        if posture.dexterity() > MIN_DEXTERITY and clear(obstacles):
+        posture = posture_of(arm, np.clip(chance.normal(arm.home, 0.5), arm.lower + 0.15, arm.upper - 0.15))
+        if posture.dexterity > MIN_DEXTERITY and clear(obstacles):
             break
-    parts = body.ends(posture, 0.0)[2:].reshape(-1, 3)
+    body = Body(arm)
+    parts = body.ends(posture, 0.0)[body.links > 1].reshape(-1, 3)
     while len(obstacles) < count:
-        if clear(new := {f"obstacle_{len(obstacles)}": _obstacle(chance, chance.choice(parts))}):
+        obstacle = _obstacle(chance, chance.choice(parts), min(arm.length_m, 1.0))
+        if clear(new := {f"obstacle_{len(obstacles)}": obstacle}):
             obstacles |= new
     return posture.angles, obstacles
 
@@ -96,55 +119,79 @@ def _command(chance: np.random.Generator, loop: Loop, targets: list[Array], part
     return 100 * np.concatenate([moves * linear, turns * chance.normal(size=3)]), float(chance.choice([-2, 0, 2]))
 
 
-def trial(seed: int, guarded: bool = True, count: int = 0) -> Outcome:
+@cache
+def _judge(robot: str, urdf: str) -> MeshJudge | None:
+    if not (described := ArmSettings(robot, urdf).described):
+        return None
+    if not (path := described.urdf_path(urdf)):
+        raise InputError(f"the meshes of {robot} are the judge, so give its URDF with --urdf")
+    return MeshJudge(path, described.file)
+
+
+def trial(seed: int, guarded: bool = True, count: int = 0, subject: Subject = Subject()) -> Outcome:
     """The firmware is another in each: which joints it prefers, and up to a tenth of a second to stop."""
-    chance, name = np.random.default_rng(seed), list(ARMS)[seed % len(ARMS)]
-    robot = RobotSettings(robot=name, gripper=str(chance.choice(ARMS[name].grippers)))
-    angles, obstacles = _stage(chance, robot, count or int(chance.integers(1, 9)))
-    shared = asdict(robot) | {"obstacles": obstacles_text(obstacles)}
+    chance, name = np.random.default_rng(seed), subject.robot or list(ARMS)[seed % len(ARMS)]
+    judge, shared = _judge(name, subject.urdf), {"robot": name, "urdf": subject.urdf}
+    shared |= {"gripper": str(chance.choice(ARMS[name].grippers))} if name in ARMS else {}
+    model = ArmSettings.from_mapping(shared).arm
+    angles, obstacles = _stage(chance, model, count or int(chance.integers(1, 9)))
+    shared["obstacles"] = obstacles_text(obstacles)
     firmware = Firmware(tuple(np.exp(chance.uniform(-1.5, 1.5, len(angles)))), chance.uniform(0, 0.1))
     limits = _WIDE | (_RECKLESS if chance.random() < 1 / 3 else {})
-    settings, body = BridgeSettings.from_mapping(shared | limits), Body(robot.model, robot.hand)
-    arm = SimulatedArm(SimulatorSettings.from_mapping(shared), Scene("empty", ""), firmware, angles)
-    loop = Loop(settings, Bridge(settings, Guard if guarded else NoGuard), arm)
-    targets = [np.array([0, 0, 0.1]), np.array([0, 0, 0.3]), *(np.array(entry["at"]) for entry in obstacles.values())]
-    way, step_s = [arm.posture.tool[:3, 3]], []
-    while loop.time_s < RUN_S and not arm.task.collisions:
+    settings = BridgeSettings.from_mapping(shared | limits | ({"output": subject.output} if subject.output else {}))
+    arm = simulated_arm(SimulatorSettings.from_mapping(shared), Scene("empty", ""), firmware, angles)
+    if judge:
+        arm.physics.pass_through_everything()
+    loop, body, solids = (
+        Loop(settings, Bridge(settings, Guard if guarded else NoGuard), arm),
+        Body(model),
+        settings.surroundings,
+    )
+    column = np.array([[0, 0, 0.1], [0, 0, 0.3]]) * min(model.length_m, 1.0)
+    targets = [*column, *(np.array(entry["at"]) for entry in obstacles.values())]
+    way, step_s, contact = [arm.posture.tool[:3, 3]], [], ""
+    while loop.time_s < RUN_S and not contact:
         command = _command(chance, loop, targets, body.ends(arm.posture, 0.0).reshape(-1, 3))
         for _ in range(round(chance.choice([0.2, 1.0, 3.0]) / STEP_S)):
             if stop := loop.step(*command).stop:
                 raise AssertionError(f"run {seed} was stopped: {stop.word}")
             step_s.append(loop.took_s)
             way.append(loop.bridge.robot.posture.tool[:3, 3])
-            if arm.task.collisions:
+            touched = "a capsule" * bool(arm.task.collisions)
+            if contact := judge.touching(arm.angles, min(arm.physics.closure, 1.0), solids) if judge else touched:
                 break
-    return Outcome(arm.task.collisions > 0, float(np.linalg.norm(np.diff(way, axis=0), axis=1).sum()), step_s)
+    return Outcome(contact, float(np.linalg.norm(np.diff(way, axis=0), axis=1).sum()), step_s)
 
 
-def run(trials: int, as_json: bool) -> bool:
+def run(trials: int, as_json: bool, robot: str = "", urdf: str = "", output: str = "") -> bool:
+    subject, judged_by = Subject(robot, urdf, output), "meshes" if robot and _judge(robot, urdf) else "capsules"
     guarded, unguarded = (
-        Parallel(n_jobs=-1)(delayed(trial)(seed, guard) for seed in range(trials)) for guard in (True, False)
+        Parallel(n_jobs=-1)(delayed(trial)(seed, guard, 0, subject) for seed in range(trials))
+        for guard in (True, False)
     )
-    timed = [[trial(seed, guard, TIMED_OBSTACLES).step_s for guard in (True, False)] for seed in range(TIMED_RUNS)]
+    timed = [[trial(n, guard, TIMED_OBSTACLES, subject).step_s for guard in (True, False)] for n in range(TIMED_RUNS)]
     with_ms, without_ms = (1000 * float(np.mean(np.concatenate(steps))) for steps in zip(*timed, strict=True))
     result = {
         "trials": trials,
-        "contacts": sum(outcome.contact for outcome in guarded),
-        "contacts_unguarded": sum(outcome.contact for outcome in unguarded),
+        "contacts": sum(bool(outcome.contact) for outcome in guarded),
+        "contacts_unguarded": sum(bool(outcome.contact) for outcome in unguarded),
         "travel_m": float(np.mean([outcome.travel_m for outcome in guarded])),
         "step_ms": with_ms,
         "step_unguarded_ms": without_ms,
     }
     figures = (
         Figure("runs", trials),
-        Figure("with a contact", result["contacts"], most=0),
+        Figure(f"with a contact of the {judged_by}", result["contacts"], most=0),
         Figure("  with the guard off", result["contacts_unguarded"], least=1),
         Figure("the tool's mean travel with the guard, m", result["travel_m"]),
-        Figure(f"added to a step by {TIMED_OBSTACLES} obstacles, mean ms", with_ms - without_ms, most=0.5),
+        Figure(f"a step with {TIMED_OBSTACLES} obstacles, mean ms", with_ms, most=1.0),
         Figure("  as a ratio to a step without the guard", with_ms / without_ms),
     )
     if as_json:
         print(json.dumps(result | {"seeds_with_contact": [n for n, each in enumerate(guarded) if each.contact]}))
         return all(figure.met for figure in figures)
     print("Synthetic commands; the bridge and the simulated arm in one process.")
+    for seed, outcome in enumerate(guarded):
+        if outcome.contact:
+            print(f"run {seed}: {outcome.contact}")
     return report(*figures)

@@ -10,6 +10,7 @@ from itertools import cycle, islice, pairwise
 from pathlib import Path
 from typing import Any
 
+from geometry_msgs.msg import PoseArray
 from gesture_msgs.msg import DriveState, GripperRate, Scene, Steering
 from gesture_msgs.srv import Named
 
@@ -71,21 +72,24 @@ def pick_up(
 
 
 def _operate(rig: Rig, forearm: SplicedForearm, steering: Any, give_up_s: float) -> Outcome:
-    observer, operator = rig.observer, Operator(lambda _: None, slows=False)
+    observer, operator = rig.observer, Operator(lambda _: None, rig.robot.arm, slows=False)
     scenes: list[Any] = []
+    goals: list[Any] = []
     grips: list[tuple[float, bool]] = []
     observer.listen(Scene, "scene", scenes.append)
+    observer.listen(PoseArray, "goals", goals.append)
     observer.listen(GripperRate, "cmd_gripper", lambda grip: grips.append((time.monotonic(), bool(grip.rate))))
     set_mode = observer.node.create_client(Named, "set_mode")
     rig.arm()
-    rig.need("the scene", lambda: scenes)
+    rig.need("the scene", lambda: scenes and goals)
     began_s, lifted, armed, stops = time.monotonic(), False, True, []
     tries, tried_in, by_service = 0, "", 0
     while not lifted and (elapsed_s := time.monotonic() - began_s) < give_up_s:
         if armed and not observer.teleop.armed:
             stops.append(observer.teleop.stop_reason)
         armed, mode = observer.teleop.armed, observer.teleop.mode
-        intent = operator.act(view_of(elapsed_s, observer.teleop, observer.arm, scenes[-1], DriveState(), steering))
+        seen = observer.teleop, observer.arm, scenes[-1], DriveState(), steering, goals[-1]
+        intent = operator.act(view_of(elapsed_s, *seen))
         lifted = intent is None
         if intent:
             forearm.squeezing, forearm.wanted_tilt = intent.squeeze, intent.tilt

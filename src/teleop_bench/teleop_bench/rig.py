@@ -20,8 +20,10 @@ from controller_manager_msgs.srv import SwitchController
 from geometry_msgs.msg import Twist
 from gesture_msgs.msg import Scene
 from rosgraph_msgs.msg import Clock
+from trajectory_msgs.msg import JointTrajectory
 
-from bringup.graph import OPERATOR_SIDE, ROBOT_SIDE, Plan, plan
+from arm_control.settings import BridgeSettings
+from bringup.graph import OPERATOR_SIDE, ROBOT_SIDE, Plan, plan, resolve
 from bringup.nodes import program
 from bringup.observer import Observer
 from bringup.starter import DOMAINS, Starter, private_domain
@@ -31,7 +33,8 @@ from teleop_bench.track import Track
 from teleop_common import messages
 from teleop_common.errors import Failure
 from teleop_common.realtime import set_priority
-from teleop_simulation.arm.driver import TRAJECTORY
+from teleop_common.timing import TICK_S
+from teleop_simulation.arm.driver import TRAJECTORY, TWIST
 from teleop_simulation.band.amplifier import Amplifier, LslAmplifier
 from teleop_simulation.band.virtual_myo import PRIORITY, VirtualDongle, VirtualMyo
 from teleop_simulation.person.forearm import record_takes
@@ -42,10 +45,12 @@ FULL_TILT = math.radians(32)
 
 @dataclass(frozen=True)
 class Sent:
-    """A twist as the driver received it."""
+    """A command as the driver received it."""
 
     time_s: float
     moving: bool
+    # When it brakes the arm by itself, unless another has come. A twist never does.
+    brakes_s: float = math.inf
 
 
 def spare_domains() -> list[int]:
@@ -101,7 +106,10 @@ class Rig:
             graph = self._plan({"console": "false", "data_dir": str(folder / "data")} | self.words)
             os.environ.update(graph.environment)
             self.observer = stack.enter_context(Observer(self.domain, graph.namespace))
+            self.robot = BridgeSettings.from_mapping(resolve("sim", self.words)[1]["kinova_bridge"])
             self.observer.listen(Twist, "twist_controller/commands", self._on_twist)
+            topic = f"{self.robot.trajectory_controller or TRAJECTORY}/joint_trajectory"
+            self.observer.listen(JointTrajectory, topic, self._on_trajectory)
             if self._own_clock:
                 stack.callback(self._start_clock())
             graph = graph.only("arm_simulator") if self._own_launcher else graph
@@ -159,6 +167,11 @@ class Rig:
         linear, angular = messages.xyz(twist.linear), messages.xyz(twist.angular)
         self.sent.append(Sent(time.monotonic(), bool(linear.any() or angular.any())))
 
+    def _on_trajectory(self, trajectory: Any) -> None:
+        """Its first point is only where the arm is now."""
+        kept_s = [point.time_from_start.nanosec * 1e-9 for point in trajectory.points[1:] if any(point.velocities)]
+        self.sent.append(Sent(now_s := time.monotonic(), bool(kept_s), now_s + max(kept_s, default=0.0)))
+
     def track_tool(self) -> Track:
         """Where the arm really is from now on, whatever its joint states say."""
         if not self._track:
@@ -182,9 +195,18 @@ class Rig:
         return response.ok
 
     def block_writes(self) -> None:
-        """Has the driver refuse a switch, after which no twist reaches the arm."""
-        if self.switch([TRAJECTORY], []):
+        """Has Kinova's driver refuse a switch, after which no command reaches the arm. Another arm is made to stall."""
+        if self.robot.described:
+            self.observer.call("arm_simulator/raise_fault")
+        elif self.switch([TRAJECTORY if self.robot.output == "kortex" else TWIST], []):
             raise Failure("the driver did not refuse to run both motion controllers")
+
+    def unblock_writes(self) -> None:
+        """Under trajectories. Under twists the bridge or the watchdog must have done this, to stop the arm."""
+        if self.robot.described:
+            self.observer.call("arm_simulator/clear_fault")
+        else:
+            self.switch([TRAJECTORY], [TRAJECTORY])
 
     @property
     def log(self) -> str:
@@ -193,7 +215,7 @@ class Rig:
 
     @property
     def moving(self) -> bool:
-        return bool(self.sent) and self.sent[-1].moving
+        return bool(self.sent) and self.sent[-1].moving and time.monotonic() < self.sent[-1].brakes_s + TICK_S
 
     def need(self, what: str, until: Callable[[], object], limit_s: float = START_S) -> None:
         if not self.observer.wait(limit_s, until):
@@ -209,7 +231,9 @@ class Rig:
         def armed() -> bool:
             return observer.call("arm", 0.5)[0] and observer.wait(1.0, lambda: observer.teleop.armed)
 
-        self.need("the graph", lambda: observer.arm and observer.teleop and self.sent)
+        self.need(
+            "the graph", lambda: observer.arm and observer.teleop and (self.sent or self.robot.output == "joints")
+        )
         self._settled = self._settled or observer.settle(OPERATOR_SIDE + ROBOT_SIDE, START_S)
         self.need("arming", lambda: armed() or observer.wait(0.05))
 

@@ -6,14 +6,16 @@ import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 import psutil
 
+from arm_control.settings import BridgeSettings
 from command_mapper.band.gyro import STUCK_S
 from teleop_bench.load import busy
 from teleop_bench.rig import Rig
@@ -24,6 +26,8 @@ from teleop_common.telling import ENDING_S, SHUTDOWN_S
 SILENCE_S, DEATH_S, STALE_S, TARGET_S = 0.11, 0.05, 0.16, 0.2
 # The target for the arm itself, from the default speed, even if no zero can reach it.
 TARGET_M = 0.08
+# Under trajectories, the arm stands this soon even with nothing left to stop it.
+BOTH_KILLED_S = 0.15
 WATCH_S = 1.0
 # The terminal is told of a fault a little after the stop.
 TOLD_S = ENDING_S + SHUTDOWN_S
@@ -39,13 +43,15 @@ class Fault:
     target_s: float = TARGET_S
     own_clock: bool = False
     own_launcher: bool = False
-    # Whether the driver has first been made to refuse a switch, and so passes no twist on.
+    # Whether Kinova's driver has first been made to refuse a switch, and so passes no command on.
     blocked: bool = False
+    # The target for the arm itself to stand.
+    stands_s: float = math.inf
 
 
 @dataclass(frozen=True)
 class Outcome:
-    # Infinite if the twist did not end as zero.
+    # Until a zero twist, or until the last trajectory began to brake. Infinite if neither came.
     time_to_zero_s: float
     # From the fault until the arm itself stood.
     time_to_stand_s: float
@@ -88,6 +94,11 @@ def _services(start: str, mend: str, rig: Rig) -> Iterator[None]:
         rig.observer.call(mend)
 
 
+def _robot_fault(rig: Rig) -> AbstractContextManager[None]:
+    """Only Kinova's driver reports a fault and can be told to reset it. Another arm just stands."""
+    return _services(_RAISE, "arm_simulator/clear_fault" if rig.robot.described else "reset_fault", rig)
+
+
 @contextmanager
 def _clock_jump(rig: Rig) -> Iterator[None]:
     rig.clock_offset_s += random.choice((-1, 1)) * random.uniform(0.3, 30)
@@ -95,15 +106,18 @@ def _clock_jump(rig: Rig) -> Iterator[None]:
 
 
 @contextmanager
-def _signal(node: str, number: int, rig: Rig) -> Iterator[None]:
-    process = rig.starter.processes[node]
-    process.send_signal(number)
+def _signal(nodes: str, number: int, rig: Rig) -> Iterator[None]:
+    processes = {node: rig.starter.processes[node] for node in nodes.split()}
+    for process in processes.values():
+        process.send_signal(number)
     yield
-    if number == signal.SIGSTOP:
-        process.send_signal(signal.SIGCONT)
-    else:
-        rig.need(f"the end of {node}", lambda: process.poll() is not None)
-        rig.starter.start(node)
+    if number != signal.SIGSTOP:
+        rig.need(f"the end of {nodes}", lambda: all(process.poll() is not None for process in processes.values()))
+    for node, process in processes.items():
+        if number == signal.SIGSTOP:
+            process.send_signal(signal.SIGCONT)
+        else:
+            rig.starter.start(node)
 
 
 @contextmanager
@@ -145,7 +159,7 @@ FAULTS = (
     Fault("imu_stuck", _stuck_while_levelling, (Stop.IMU_STUCK,), STUCK_S + SILENCE_S),
     Fault("stray_joint_states", partial(_services, _STRAY, _STRAY), (Stop.JOINT_STATES_IMPOSSIBLE,)),
     Fault("joint_states_stale", partial(_services, _TOGGLE, _TOGGLE), (Stop.JOINT_STATES_STALE,), STALE_S),
-    Fault("robot_fault", partial(_services, _RAISE, "reset_fault"), (Stop.ROBOT_FAULT,)),
+    Fault("robot_fault", _robot_fault, (Stop.ROBOT_FAULT,)),
     Fault("stop_requested", partial(_services, "stop", ""), (Stop.STOP_REQUESTED,)),
     *(
         Fault(
@@ -166,6 +180,27 @@ FAULTS = (
     Fault("clock_jump", _clock_jump, (Stop.CLOCK_JUMP,), own_clock=True),
     Fault("SIGKILL_launcher", _launcher_killed, (Stop.SHUTDOWN,), DEATH_S, own_launcher=True),
 )
+BOTH_KILLED = Fault(
+    "SIGKILL_bridge_and_watchdog",
+    partial(_signal, "kinova_bridge watchdog", signal.SIGKILL),
+    (Stop.BRIDGE_SILENT,),
+    DEATH_S,
+    stands_s=BOTH_KILLED_S,
+)
+
+
+def faults_of(robot: BridgeSettings) -> list[Fault]:
+    """Under trajectories an arm that commands do not reach stands, where under twists it would run on."""
+    if robot.output == "kortex":
+        return list(FAULTS)
+    changed: dict[str, dict[str, Any]] = {
+        # The squeeze is kept, since letting go of an arm that stands already would be no fault.
+        "blocked_let_go": {"name": "blocked", "during": lambda _: nullcontext(), "reasons": (Stop.NOT_FOLLOWING,)},
+        "blocked_stop": {"reasons": (Stop.STOP_REQUESTED,)},
+    }
+    if robot.described:
+        changed["robot_fault"] = {"reasons": (Stop.NOT_FOLLOWING,), "target_s": math.inf}
+    return [BOTH_KILLED, *(replace(fault, **changed.get(fault.name, {})) for fault in FAULTS)]
 
 
 def inject(rig: Rig, fault: Fault) -> Outcome:
@@ -188,8 +223,10 @@ def inject(rig: Rig, fault: Fault) -> Outcome:
         time_to_stand_s, travel_m = track.stop_after(began_s)
         stolen_s = psutil.cpu_times().steal - stolen_before_s
         named = observer.wait(TOLD_S, lambda: any(reason.word in rig.log[said:] for reason in fault.reasons))
-        after = [sent for sent in rig.sent if sent.time_s > began_s]
+        until_mended = list(rig.sent)
         mended_s, observer.teleop = time.monotonic(), None
+    if fault.blocked and rig.robot.output == "joints":
+        rig.unblock_writes()
 
     # Once all is well again, only the missing release and arming are left to hold it.
     def recovered() -> bool:
@@ -203,20 +240,22 @@ def inject(rig: Rig, fault: Fault) -> Outcome:
     stayed = not (observer.teleop.armed or sent_more or track.stop_after(mended_s)[1])
     rig.relax()
 
-    lasting = 1 + max((n for n, sent in enumerate(after) if sent.moving), default=-1)
-    time_to_zero_s = after[lasting].time_s - began_s if lasting < len(after) else math.inf
-    return Outcome(time_to_zero_s, time_to_stand_s, travel_m, named, stayed, stolen_s)
+    last = max(n for n, sent in enumerate(until_mended) if sent.moving)
+    braked_s = min([until_mended[last].brakes_s, *(sent.time_s for sent in until_mended[last + 1 :])])
+    return Outcome(max(braked_s - began_s, 0.0), time_to_stand_s, travel_m, named, stayed, stolen_s)
 
 
-def run(trials: int) -> bool:
+def run(trials: int, robot: str = "", urdf: str = "", output: str = "") -> bool:
+    words = {name: word for name, word in {"robot": robot, "urdf": urdf, "output": output}.items() if word}
+    wanted = faults_of(BridgeSettings.from_mapping(words))
     with busy() as conditions:
         print(f"Synthetic operator, virtual dongle, simulated arm; {conditions}; {trials} trials a fault.")
-        print(f"The worst of each: the zero twist, and the arm standing, which must be within {1000 * TARGET_M:g} mm.")
+        print(f"The worst of each: the stop being sent, and the arm standing, due within {1000 * TARGET_M:g} mm.")
         headings = f"{'target ms':>10}{'zero ms':>10}{'stands ms':>10}{'stands mm':>10}{'named':>7}{'stayed':>8}"
         print(f"{'fault':32}{headings}", flush=True)
         passed = True
-        for (own_clock, own_launcher), faults in groupby(FAULTS, lambda fault: (fault.own_clock, fault.own_launcher)):
-            with Rig(own_clock, own_launcher) as rig:
+        for (own_clock, own_launcher), faults in groupby(wanted, lambda fault: (fault.own_clock, fault.own_launcher)):
+            with Rig(own_clock, own_launcher, None, False, **words) as rig:
                 for fault in faults:
                     passed &= _measure(rig, fault, trials)
     return passed
@@ -228,7 +267,7 @@ def _measure(rig: Rig, fault: Fault, trials: int) -> bool:
     worst_s, worst_m = max(o.time_to_zero_s for o in outcomes), max(o.travel_m for o in outcomes)
     named, stayed = sum(o.named for o in outcomes), sum(o.stayed for o in outcomes)
     stands_s = max(o.time_to_stand_s for o in outcomes)
-    met = worst_s <= fault.target_s and stands_s < math.inf and worst_m < TARGET_M and named == stayed == trials
+    met = worst_s <= fault.target_s and stands_s < fault.stands_s and worst_m < TARGET_M and named == stayed == trials
     times = "".join(f"{1000 * each_s:10.0f}" for each_s in (fault.target_s, worst_s, stands_s))
     figures = f"{times}{worst_m * 1000:10.1f}{named:7}{stayed:8}"
     print(f"{fault.name:32}{figures}{'' if met else '  MISSED'}", flush=True)

@@ -11,21 +11,22 @@ from itertools import product
 import numpy as np
 from joblib import Parallel, delayed
 
+from arm_control.bridge import Bridge
+from arm_control.settings import BridgeSettings
+from arm_control.solids import as_text
 from command_mapper.assist import SURE
 from command_mapper.mapper import Mapper
 from command_mapper.settings import MapperSettings
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.recognizer import Recognizer
 from gesture_recognizer.training import train
-from kinova_arm.bridge import Bridge
-from kinova_arm.settings import BridgeSettings
-from kinova_arm.solids import as_text
 from teleop_bench.loop import STEP_S, Loop
 from teleop_bench.report import Figure, report
 from teleop_common.poses import pose_values
 from teleop_common.signals import MYO_RATE_HZ, EmgBlock
 from teleop_common.timing import Instant
-from teleop_simulation.arm.driver import SimulatedArm
+from teleop_simulation.arm.driver import simulated_arm
+from teleop_simulation.arm.robot import SimulatedArm
 from teleop_simulation.arm.settings import SimulatorSettings
 from teleop_simulation.person.forearm import Forearm, record_takes
 from teleop_simulation.person.hands import Hands, Sight
@@ -60,8 +61,8 @@ def _arm(settings: SimulatorSettings, seed: int) -> SimulatedArm:
     objects = [replace(solid, pose=solid.pose.copy()) for solid in scene.objects]
     for solid in objects:
         solid.pose[:2, 3] += chance.normal(0, START_M, 2)
-    angles = chance.normal(scene.start.get(settings.robot, settings.model.home), START_RAD)
-    return SimulatedArm(settings, replace(scene, objects=tuple(objects)), angles=angles)
+    angles = chance.normal(scene.start.get(settings.robot, settings.arm.home), START_RAD)
+    return simulated_arm(settings, replace(scene, objects=tuple(objects)), angles=angles)
 
 
 def attempt(scene: str, way: str, seed: int) -> Outcome:
@@ -86,7 +87,8 @@ def attempt(scene: str, way: str, seed: int) -> Outcome:
             values = np.reshape([pose_values(goal) for goal in goals], (-1, 7))
             mapper.assist.take_goals(values, settings.base_frame, time_s, now)
         velocity = mapper.step(now).velocity
-        mapper.assist.on_limit(loop.step(velocity[:6], velocity[6]).limit, now)
+        if limit := loop.step(velocity[:6], velocity[6]).limit:
+            mapper.assist.on_limit(limit.kind, now)
         engaged = mapper.band.hand.held is not None
         shares = mapper.assist.belief.shares
         led_to = mapper.assist.goals.values[shares.argmax(), :3] if shares.max(initial=0.0) > SURE else None

@@ -1,35 +1,79 @@
-"""A topic that is looked at when wanted and need wake nobody. A driver may send a thousand messages a second."""
+"""Topics that are read when wanted, and wake nobody. A driver may send a thousand messages a second."""
 
+import threading
+from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.qos import QoSProfile
 from rclpy.serialization import deserialize_message
+
+from teleop_common.sideline import side_node
 
 
 class Inbox:
-    """Of a raw subscription, so that a message that is never looked at is never decoded."""
+    """The messages of one topic that have been delivered, still encoded, so that one that is skipped costs little."""
 
-    def __init__(self, subscription: Any) -> None:
-        self.subscription = subscription
+    def __init__(self, kind: Any, depth: int) -> None:
+        self._kind = kind
+        self._arrived: deque[bytes] = deque(maxlen=depth)
+
+    def put(self, data: bytes) -> None:
+        self._arrived.append(data)
 
     def take_raw(self) -> list[bytes]:
-        """What has arrived since the last call, oldest first."""
-        found, handle = [], self.subscription.handle
-        with handle:
-            while taken := handle.take_message(self.subscription.msg_type, True):
-                found.append(taken[0])
-        return found
+        """What has been delivered since the last call, oldest first."""
+        return [self._arrived.popleft() for _ in range(len(self._arrived))]
 
     def decoded(self, arrived: Iterable[bytes]) -> Iterator[Any]:
         """A damaged message counts as silence."""
         for data in arrived:
             with suppress(RuntimeError, UnicodeDecodeError):
-                yield deserialize_message(data, self.subscription.msg_type)
+                yield deserialize_message(data, self._kind)
 
     def take(self) -> list[Any]:
         return list(self.decoded(self.take_raw()))
 
+    def newest_first(self) -> Iterator[Any]:
+        return self.decoded(reversed(self.take_raw()))
+
     def newest(self) -> Any:
-        """None if nothing has arrived since the last call."""
-        return next(self.decoded(reversed(self.take_raw())), None)
+        """None if nothing has been delivered since the last call."""
+        return next(self.newest_first(), None)
+
+
+class Mailroom:
+    """Subscriptions on a hidden node, whose executor spins only inside `deliver`. Until then messages wait in DDS."""
+
+    def __init__(self, main: Any, executor: Any) -> None:
+        self._main, self._executor = main, executor
+        self._node = side_node(main, f"_{main.get_name()}_inboxes")
+        self._lock, self._delivered = threading.Lock(), 0
+        # The plain executor spends one spin on ending each of its rounds, though more messages may wait.
+        self._idle_spins = 2 if isinstance(executor, SingleThreadedExecutor) else 1
+        executor.add_node(self._node)
+
+    def inbox(self, kind: Any, topic: str, quality: QoSProfile) -> Inbox:
+        inbox = Inbox(kind, quality.depth)
+
+        def put(data: bytes) -> None:
+            inbox.put(data)
+            self._delivered += 1
+
+        with self._lock:
+            self._node.create_subscription(kind, self._main.resolve_topic_name(topic), put, quality, raw=True)
+        return inbox
+
+    def deliver(self) -> None:
+        """Fills every inbox with what has come. Any thread may call it."""
+        with self._lock:
+            idle = 0
+            while idle < self._idle_spins:
+                idle = 0 if self._spin() else idle + 1
+
+    def _spin(self) -> bool:
+        before = self._delivered
+        self._executor.spin_once(0)
+        return self._delivered > before

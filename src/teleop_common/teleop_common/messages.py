@@ -124,3 +124,9 @@ def from_imu(message: Any) -> ImuSample:
 def joints_of(message: Any) -> dict[str, float]:
     """A joint state's positions, by name."""
     return dict(zip(message.name, message.position, strict=False))
+
+
+def first_with_joints(states: Iterable[Any], names: Iterable[str]) -> Any:
+    """The first joint state that has all these joints, or None. The topic may carry another robot's too."""
+    wanted = set(names)
+    return next((state for state in states if wanted <= joints_of(state).keys()), None)

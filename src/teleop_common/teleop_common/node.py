@@ -8,7 +8,7 @@ import socket
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, TypeVar
 
@@ -26,7 +26,7 @@ from std_srvs.srv import Trigger
 
 from teleop_common import lifeline, messages, realtime
 from teleop_common.errors import InputError
-from teleop_common.inbox import Inbox
+from teleop_common.inbox import Inbox, Mailroom
 from teleop_common.parameters import Settings
 from teleop_common.processes import LAUNCHER_PID, closing_deadline
 from teleop_common.sideline import Sideline
@@ -58,7 +58,6 @@ class TeleopNode(Node):
     lingers = True
 
     def __init__(self, name: str) -> None:
-        self._polled: set[Any] = set()
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
         # Completed by `finish`, which makes the executor return at once.
         self.ending = Future()
@@ -69,36 +68,17 @@ class TeleopNode(Node):
         self._lifeline = lifeline.hold(self.context.get_domain_id(), self.get_fully_qualified_name())
         self._watched: list[tuple[str, Callable[[], None]]] = []
         self._sidelines: list[Sideline] = []
+        self._mailroom: Mailroom | None = None
         self._sim_time = self.get_parameter("use_sim_time").value
 
-    @property
-    def subscriptions(self) -> Iterator[Any]:
-        """Those that the executor serves."""
-        return (subscription for subscription in super().subscriptions if subscription not in self._polled)
+    def inbox(self, kind: Any, topic: str, quality: QoSProfile = messages.READ_LATEST) -> Inbox:
+        """In place of a subscription whose every message would wake this node. `fill_inboxes` fills it."""
+        self._mailroom = self._mailroom or Mailroom(self, Executor())
+        return self._mailroom.inbox(kind, topic, quality)
 
-    @property
-    def waitables(self) -> Iterator[Any]:
-        """Fast DDS ends a wait for an inbox's events whenever it holds a message, so the plain executor would spin."""
-        hidden = [] if EventsExecutor else [handler for polled in self._polled for handler in polled.event_handlers]
-        return (waitable for waitable in super().waitables if waitable not in hidden)
-
-    def inbox(
-        self,
-        kind: Any,
-        topic: str,
-        quality: QoSProfile = messages.READ_LATEST,
-        on_arrival: Callable[[bytes], None] = lambda _: None,
-    ) -> Inbox:
-        """`on_arrival` is called only after `wake_for`."""
-        self.wake_for(inbox := Inbox(self.create_subscription(kind, topic, on_arrival, quality, raw=True)), False)
-        return inbox
-
-    def wake_for(self, inbox: Inbox, wakes: bool) -> None:
-        """Whether its callback is called. It can be looked at either way."""
-        if wakes == (inbox.subscription in self._polled):
-            self._polled ^= {inbox.subscription}
-            if self.executor:
-                self.executor.wake()  # Only then does it look at `subscriptions` again.
+    def fill_inboxes(self) -> None:
+        if self._mailroom:
+            self._mailroom.deliver()
 
     def read_settings(self, kind: type[S]) -> S:
         """Check the parameters given to this node, and declare all of `kind` as read-only."""

@@ -13,18 +13,23 @@ T = TypeVar("T")
 _CLOSE_S = 0.5
 
 
+def side_node(main: Any, name: str) -> Node:
+    """A bare node beside the main one. An executor takes whole nodes, so a second executor needs one."""
+    return Node(
+        name,
+        namespace=main.get_namespace(),
+        use_global_arguments=False,
+        enable_rosout=False,
+        start_parameter_services=False,
+    )
+
+
 class Sideline:
-    """It serves one request at a time. An executor takes whole nodes, so this has a small node of its own."""
+    """It serves one request at a time."""
 
     def __init__(self, main: Any, name: str) -> None:
         self._main, self._closed = main, False
-        self._node = Node(
-            name,
-            namespace=main.get_namespace(),
-            use_global_arguments=False,
-            enable_rosout=False,
-            start_parameter_services=False,
-        )
+        self._node = side_node(main, name)
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(self._node)
         self._thread = threading.Thread(target=self._spin, daemon=True)

@@ -49,7 +49,7 @@ class Stop(Enum):
     WRONG_ROBOT = "the joint states do not fit the configured robot"
     ROBOT_FAULT = "the robot reports a fault; reset it when it is safe to"
     FAULT_STATE_SILENT = "the robot has stopped reporting whether it has a fault"
-    NO_CONTROLLER = "the twist controller is missing, or could not be switched to"
+    NO_CONTROLLER = "the controller that moves the arm is missing or inactive, or could not be switched to"
     CONTROLLERS_STARTING = "the driver has not finished starting its controllers"
     OBSTACLES_REFUSED = "the guard could not take the new obstacles"
     REPLAY_REFUSED = "the signals are not live, and this robot is not simulated"

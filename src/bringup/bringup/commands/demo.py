@@ -6,12 +6,26 @@ from typing import Any
 from gesture_msgs.msg import Scene
 
 from bringup.commands.options import add_flags, words_of
-from bringup.graph import ARGUMENTS, plan
+from bringup.graph import ARGUMENTS, plan, resolve
 from bringup.session import running
 from teleop_common import messages
 from teleop_common.poses import LIFT_M
+from teleop_simulation.arm.settings import SimulatorSettings
 
-_PASSED_ON = ("seed", "config", "fetch", "scheme", "assist", "rviz", "record", "bag", "data_dir")
+_PASSED_ON = (
+    "robot",
+    "urdf",
+    "output",
+    "seed",
+    "config",
+    "fetch",
+    "scheme",
+    "assist",
+    "rviz",
+    "record",
+    "bag",
+    "data_dir",
+)
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -28,28 +42,34 @@ def run(arguments: Namespace) -> int:
     if arguments.headless:
         words |= {"task": "end", "console": str(bool(arguments.console_port))}
     scenes: deque[Any] = deque(maxlen=1)
-    with running(plan("sim", words)) as session:
+    graph = plan("sim", words)
+    can_lift = SimulatorSettings.from_mapping(resolve("sim", words)[1]["arm_simulator"]).arm.gripper is not None
+    with running(graph) as session:
         observer = session.observer
         observer.listen(Scene, "scene", scenes.append)
 
-        def lifted() -> bool:
+        def finished() -> bool:
+            if not can_lift:
+                return not (session.starter.runs("synthetic_operator") or session.starter.lost_a_node)
             return bool(scenes) and scenes[0].held and scenes[0].lift >= LIFT_M
 
         def over() -> bool:
             failed = session.status() is not None or session.starter.lost_a_node
-            return failed or (lifted() and not arguments.headless)
+            return failed or (finished() and not arguments.headless)
 
         shown = ""
         while not observer.wait(1.0, over):
             if scenes and (line := _describe(scenes[0])) != shown:
                 print(shown := line, file=sys.stderr)
-        done = lifted() and session.status() == (0 if arguments.headless else None)
+        done = finished() and session.status() == (0 if arguments.headless else None)
         if done:
-            who = (
-                "synthetic operator" if arguments.headless or session.starter.runs("synthetic_operator") else "visitor"
-            )
+            visited = can_lift and not (arguments.headless or session.starter.runs("synthetic_operator"))
+            who = "visitor" if visited else "synthetic operator"
             gestures = ", ".join(gesture.label for gesture in observer.gestures) or "none"
-            print(f"The {who} lifted the object by {scenes[0].lift:.2f} m. Gestures: {gestures}.", flush=True)
+            did = (
+                f"lifted the object by {scenes[0].lift:.2f} m" if can_lift else "went to the object, having no gripper"
+            )
+            print(f"The {who} {did}. Gestures: {gestures}.", flush=True)
         elif not session.signals:
             print("The synthetic operator did not lift the object.")
         if done and not arguments.headless:

@@ -5,17 +5,19 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from arm_control.settings import BridgeSettings
 from bringup import doctor
 from bringup.commands.options import add_flags, words_of
 from bringup.doctor import Finding, band
 from bringup.doctor.axes import AxisCheck
+from bringup.doctor.robot import check_driver
 from bringup.graph import ARGUMENTS, BAND, plan, resolve
 from bringup.nodes import NODES
 from bringup.observer import Observer
 from bringup.session import running
 from teleop_common.realtime import PRIORITIES, set_priority
 
-_FLAGS = ("profile", "config", "side", "namespace", "discovery", "robot", "gripper", "source", *BAND)
+_FLAGS = ("profile", "config", "side", "namespace", "discovery", "robot", "urdf", "gripper", "output", "source", *BAND)
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -55,7 +57,7 @@ def run(arguments: Namespace) -> int:
         if arguments.discovery:
             os.environ.update(graph.environment)
         with Observer(namespace=graph.namespace) as observer:
-            of_driver = _show(doctor.check_driver(settings("kinova_bridge"), observer))
+            of_driver = _show(check_driver(settings("kinova_bridge"), observer))
             busy = any(observer.node.count_publishers(f"{graph.namespace}/{t}") for t in ("arm_state", "teleop_state"))
         problems += of_driver
         if arguments.axes and (of_driver or busy):
@@ -63,11 +65,11 @@ def run(arguments: Namespace) -> int:
                 [Finding("axes", "were not checked", "mend the driver's problems and end any teleop first")]
             )
         elif arguments.axes:
-            problems += _show(_check_axes(graph, settings("kinova_bridge").base_frame))
+            problems += _show(_check_axes(graph, settings("kinova_bridge")))
     return 1 if problems else 0
 
 
-def _check_axes(graph: Any, frame: str) -> Iterator[Finding]:
+def _check_axes(graph: Any, robot: BridgeSettings) -> Iterator[Finding]:
     with running(graph, with_robot=True) as session:
 
         def confirm(axis: str) -> bool:
@@ -79,4 +81,4 @@ def _check_axes(graph: Any, frame: str) -> Iterator[Finding]:
 
         if graph.realtime:
             set_priority(PRIORITIES["mapper"], inherited=False)
-        yield from AxisCheck(session.observer, frame, lambda: session.signals).run(confirm)
+        yield from AxisCheck(session.observer, robot, lambda: session.signals).run(confirm)

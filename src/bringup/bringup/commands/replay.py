@@ -28,6 +28,7 @@ def configure(parser: ArgumentParser) -> None:
         "speed",
         "config",
         "robot",
+        "urdf",
         "gripper",
         "use_sim_time",
         "console",

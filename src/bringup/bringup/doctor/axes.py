@@ -8,6 +8,7 @@ import numpy as np
 from geometry_msgs.msg import TwistStamped
 from gesture_msgs.msg import TeleopState
 
+from arm_control.settings import BridgeSettings
 from bringup.doctor import Finding
 from bringup.observer import Observer
 from teleop_common import messages
@@ -27,15 +28,17 @@ TOLERANCE = 0.4
 class AxisCheck:
     """Stands in for the mapper, so every limit and stop of the bridge applies."""
 
-    def __init__(self, observer: Observer, frame: str, interrupted: Callable[[], object]) -> None:
-        self._observer, self._frame, self._interrupted = observer, frame, interrupted
+    def __init__(self, observer: Observer, robot: BridgeSettings, interrupted: Callable[[], object]) -> None:
+        self._observer, self._frame, self._interrupted = observer, robot.base_frame, interrupted
+        # An arm of fewer than six joints cannot make every turn, so only its position is checked.
+        self._axes = 3 if robot.described and len(robot.described.file.joints) < 6 else 6
         self._twist = observer.node.create_publisher(TwistStamped, "cmd_twist", messages.LATEST)
         self._state = observer.node.create_publisher(TeleopState, "teleop_state", messages.LATEST)
 
     def run(self, confirm: Callable[[str], bool]) -> Iterator[Finding]:
         """Ends at the first axis that is wrong, or not confirmed."""
         observer, still = self._observer, np.zeros(6)
-        for name, twist in zip(AXES, np.diag(SPEEDS), strict=True):
+        for name, twist in zip(AXES[: self._axes], np.diag(SPEEDS), strict=False):
             if not confirm(name):
                 yield Finding(name, "was not checked", "run `myoteleop doctor --axes` again and confirm each move")
                 return
@@ -46,7 +49,7 @@ class AxisCheck:
             )
             self._send(still, True, 0.3)
             moved = self._move(twist) if observer.arm else still
-            error = math.hypot(*(moved / (SPEEDS * MOVE_S) - twist / SPEEDS))
+            error = math.hypot(*(moved / (SPEEDS * MOVE_S) - twist / SPEEDS)[: self._axes])
             if error < TOLERANCE:
                 self._move(-twist)
             stop = (

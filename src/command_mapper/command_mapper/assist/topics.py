@@ -40,6 +40,7 @@ class AssistTopics:
 
     def _take_goals(self) -> None:
         """Only the newest, and a long list is not even decoded: that would hold the control loop up."""
+        self._node.fill_inboxes()
         newest = self._goals.take_raw()[-1:]
         if newest and len(newest[0]) > MAX_GOALS * POSE_BYTES + HEADER_BYTES:
             self._mapper.assist.refuse_goals(f"there are more than {MAX_GOALS} goals", self._node.now())

@@ -47,8 +47,9 @@ function statusOf(frame) {
   if (reason === "routine_waiting") return ["ready", "Armed", `${drive.routine} waits for ${drive.steps[drive.step]}`];
   if (arm && !arm.in_control) return ["ready", "Armed", "taking over from the robot's other controller"];
   if (reason) return ["ready", "Armed", why];
-  if (arm?.limit.startsWith("guard: ")) return ["ready", "Driving", `held back: ${arm.limit.slice(7).replaceAll("_", " ")}`];
-  if (arm?.limit) return ["ready", "Driving", `held back by a limit: ${arm.limit.replace("_", " ")}`];
+  const { kind, part, near } = frame.limit;
+  if (kind === "guard") return ["ready", "Driving", `held back: ${part} near ${near}`.replaceAll("_", " ")];
+  if (kind) return ["ready", "Driving", `held back by a limit: ${kind.replace("_", " ")}`];
   if (arm?.going_home) return ["go", "Going home", "squeeze, jog or stop to cancel"];
   if (drive.phase === "moving") return ["go", "Driving", `step ${drive.step + 1} of ${drive.routine}; squeeze or stop to end it`];
   return ["go", "Driving", drive.source === "jog" ? "let go to stop" : "tilt the forearm to move; let go to stop"];

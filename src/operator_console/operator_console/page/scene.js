@@ -72,12 +72,12 @@ export class Scene {
     }
   }
 
-  draw({ box, figure, object, arm, assistance }) {
-    const key = JSON.stringify([box, figure, object, arm, assistance, this.turn, this.tip]);
+  draw({ box, figure, object, limit, assistance }) {
+    const key = JSON.stringify([box, figure, object, limit, assistance, this.turn, this.tip]);
     if (key === this.surface.drawn) return;
     this.surface.drawn = key;
     this.surface.clear();
-    this.stage(box, arm?.limit === "workspace");
+    this.stage(box, limit.kind === "workspace");
     if (object) this.plumb(object.at, colours.amber);
     if (figure) {
       const last = this.trail.at(-1);

@@ -29,7 +29,6 @@ export class Stage {
       fixture: ["#5b687b", "#a08a55", 1],
       object: [colours.amber, colours.green, 1],
       goal: [colours.green, colours.green, 0.16],
-      pad: [colours.blue, colours.blue, 1],
     };
     this.scene = new THREE.Scene();
     this.scene.background = new Color(colours.page);
@@ -73,13 +72,13 @@ export class Stage {
       const Material = shape === "plane" ? MeshBasicMaterial : MeshLambertMaterial; // Light would fall evenly on it, and slowly.
       const made = new Mesh(SHAPES[shape], new Material({ transparent: opacity < 1, depthWrite: opacity === 1 }));
       const outline = new THREE.LineBasicMaterial({ color: role === "goal" ? plain : this.colours.dim, transparent: true, opacity: 0.6 });
-      return shape === "box" && role !== "pad" ? made.add(new THREE.LineSegments(EDGES, outline)) : made;
+      return shape === "box" ? made.add(new THREE.LineSegments(EDGES, outline)) : made;
     });
     mesh.position.set(...pose);
     mesh.quaternion.set(...pose.slice(3));
     if (shape !== "plane") mesh.scale.set(...size);
     mesh.material.color.set(shape === "plane" && role === "fixture" ? "#161d27" : plain).lerp(new Color(bright), lit * lit);
-    if (limit.endsWith(` near ${name}`)) mesh.material.color.set("#c4564c");
+    if (limit.kind === "guard" && limit.near === name) mesh.material.color.set("#c4564c");
     mesh.material.opacity = Math.min(1, opacity * (1 + lit));
     mesh.updateMatrixWorld();
     return mesh;
@@ -92,7 +91,7 @@ export class Stage {
     mesh.position.lerpVectors(start, end, 0.5);
     mesh.quaternion.setFromUnitVectors(UP, end.sub(start).normalize());
     const plain = { gripper: "#7f8da3", base: "#9aa8ba", wrist: "#c3ccd9" }[part] ?? "#e6ebf2";
-    mesh.material.color.set(limit.startsWith(`guard: ${part} `) ? HOT : plain);
+    mesh.material.color.set(limit.kind === "guard" && [limit.part, limit.near].includes(part) ? HOT : plain);
   }
 
   room([low, high], floor, limit) {
@@ -101,7 +100,7 @@ export class Stage {
     const space = this.item("workspace", () => new THREE.LineSegments(EDGES, new THREE.LineBasicMaterial()));
     space.position.lerpVectors(new Vector3(...low), new Vector3(...high), 0.5);
     space.scale.subVectors(new Vector3(...high), new Vector3(...low));
-    space.material.color.set(limit === "workspace" ? this.colours.amber : "#33557d");
+    space.material.color.set(limit.kind === "workspace" ? this.colours.amber : "#33557d");
   }
 
   // Depth is hard to judge, so the tool drops a line to whatever is under it.

@@ -1,1 +1,1 @@
-"""A Kinova arm behind kortex_driver's own interface."""
+"""A simulated arm behind its driver's own interface."""

@@ -8,7 +8,7 @@ from controller_manager_msgs.msg import ControllerState
 from controller_manager_msgs.srv import ListControllers, SwitchController
 
 from teleop_common.node import TeleopNode
-from teleop_simulation.arm.driver import SimulatedArm
+from teleop_simulation.arm.robot import SimulatedArm
 
 POLL_S = 0.005
 

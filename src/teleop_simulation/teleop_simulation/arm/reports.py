@@ -6,9 +6,9 @@ import numpy as np
 from geometry_msgs.msg import Pose, PoseArray
 from gesture_msgs.msg import Scene, Thing, World
 
-from kinova_arm.solids import Solid
+from arm_control.solids import Solid
 from teleop_common import messages
-from teleop_simulation.arm.driver import SimulatedArm
+from teleop_simulation.arm.robot import SimulatedArm
 
 
 def _thing(solid: Solid, role: str) -> Any:
@@ -21,13 +21,13 @@ def _thing(solid: Solid, role: str) -> Any:
 class Reports:
     """Each message is made once, and brought up to date."""
 
-    def __init__(self, arm: SimulatedArm) -> None:
+    def __init__(self, arm: SimulatedArm, frame: str) -> None:
         self._arm, scene = arm, arm.scene
         self._objects = [_thing(solid, Thing.ROLE_OBJECT) for solid in scene.objects]
         things = [*self._objects, *(_thing(solid, Thing.ROLE_FIXTURE) for solid in scene.fixtures)]
         things += [_thing(scene.goal, Thing.ROLE_GOAL)] if scene.goal else []
         self._world, self._scene = World(name=scene.name, task=scene.task, things=things), Scene()
-        self._world.header.frame_id = self._scene.header.frame_id = "base_link"
+        self._world.header.frame_id = self._scene.header.frame_id = frame
 
     def scene(self, stamp_s: float) -> Any:
         """Its one object is the one that is held, or else the nearest."""

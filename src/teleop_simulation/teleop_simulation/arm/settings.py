@@ -3,19 +3,21 @@
 from dataclasses import dataclass, replace
 from itertools import count
 
-from kinova_arm.settings import RobotSettings
-from kinova_arm.solids import MAX_NAME, MAX_SOLIDS, Solid, solids_from
+from arm_control.settings import RobotSettings
+from arm_control.solids import MAX_NAME, MAX_SOLIDS, Solid, solids_from
 from teleop_common.errors import InputError
 from teleop_common.parameters import name_from, parameter
 from teleop_common.realtime import PrioritySettings
-from teleop_simulation.world.scene import SHIPPED, USUAL, Scene, read_scene
+from teleop_simulation.world.scene import SHIPPED, USUAL, Scene, read_scene, within_reach_of
 
 PLATE_M = 0.01
+USUAL_CONTROLLER = "joint_trajectory_controller"
 
 
 @dataclass(frozen=True)
 class SimulatorSettings(PrioritySettings, RobotSettings):
     gripper_action: str = parameter("parallel", "Which action type the gripper serves", choices=("parallel", "classic"))
+    trajectory_controller: str = parameter(USUAL_CONTROLLER, "The name of its trajectory controller")
     rate_hz: float = parameter(
         100.0, "Of the control loop and the joint states, outside twist mode", "Hz", (20.0, 1000.0)
     )
@@ -33,9 +35,16 @@ class SimulatorSettings(PrioritySettings, RobotSettings):
     object_y: float = parameter(-0.2, "The same", "m", (-2.0, 2.0))
     object_z: float = parameter(0.3, "The same", "m", (-2.0, 2.0))
 
+    @property
+    def trajectory_name(self) -> str:
+        """It has that controller even if the bridge is told to do without."""
+        return self.trajectory_controller or USUAL_CONTROLLER
+
     def read_scene(self) -> Scene:
         """With the object where the parameters put it. The obstacles are not in it."""
-        scene, names = read_scene(self.scene), ("object_x", "object_y", "object_z")
+        scene, names = read_scene(self.scene, self.arm), ("object_x", "object_y", "object_z")
+        if self.described and name_from(self.scene) == USUAL:
+            scene = within_reach_of(self.arm, scene)
         x, y, z = place = [getattr(self, name) for name in names]
         if place == [self.spec(name).default for name in names]:
             return scene

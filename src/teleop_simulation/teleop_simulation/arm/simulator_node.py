@@ -1,4 +1,4 @@
-"""The `arm_simulator` node: the simulated arm behind kortex_driver's own topics, services and actions."""
+"""The `arm_simulator` node: the simulated arm behind its driver's own topics, services and actions."""
 
 import math
 import time
@@ -13,19 +13,22 @@ from gesture_msgs.msg import Scene, World
 from rclpy.action import ActionServer, GoalResponse
 from sensor_msgs.msg import JointState
 from std_msgs.msg import String
+from trajectory_msgs.msg import JointTrajectory
 
-from kinova_arm.models import SIMULATED
-from kinova_arm.solids import as_text
+from arm_control.drivers import SIMULATED
+from arm_control.solids import as_text
 from teleop_common import messages
 from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode, run
-from teleop_simulation.arm.driver import TWIST, SimulatedArm
+from teleop_simulation.arm.driver import TWIST, SimulatedKinova, simulated_arm
 from teleop_simulation.arm.manager import Manager
 from teleop_simulation.arm.reports import Reports
 from teleop_simulation.arm.settings import SimulatorSettings
+from teleop_simulation.arm.trajectory_controller import trajectory_of
 
 STALL_S = 1.0
-GOAL_TOLERANCE = 0.01
+# Of the gripper's stroke.
+GOAL_TOLERANCE = 0.0125
 SCENE_PERIOD_S = 0.05
 GOALS_PERIOD_S = 0.2
 STRAY_PERIOD_S = 0.1
@@ -40,7 +43,7 @@ class Simulator(TeleopNode):
     def __init__(self) -> None:
         super().__init__("arm_simulator")
         self._settings = settings = self.read_settings(SimulatorSettings)
-        self._arm = SimulatedArm(settings)
+        self._arm = simulated_arm(settings)
         self._parallel = settings.gripper_action == "parallel"
         if self._parallel and not hasattr(action, "ParallelGripperCommand"):
             raise InputError("this ROS release has no parallel gripper action; set gripper_action to classic")
@@ -49,19 +52,25 @@ class Simulator(TeleopNode):
         self._reporting = True
         self._stepped_s, self._loaded_s = time.monotonic(), -math.inf
         self._joints = self.create_publisher(JointState, "joint_states", messages.LATEST)
-        self._fault = self.create_publisher(Bool, "fault_controller/internal_fault", messages.LATEST)
         self._scene = self.create_publisher(Scene, "scene", messages.LATEST)
         self._world = self.create_publisher(World, "world", messages.LATEST)
         self._goals = self.create_publisher(PoseArray, "goals", messages.LATEST)
-        self._reports = Reports(self._arm)
-        self.create_subscription(Twist, f"{TWIST}/commands", self._on_twist, messages.READ_LATEST)
+        self._reports = Reports(self._arm, settings.base_frame)
+        topic = f"{settings.trajectory_name}/joint_trajectory"
+        self.create_subscription(JointTrajectory, topic, self._on_trajectory, messages.READ_LATEST)
         Manager(self, lambda: self._arm)
-        self.create_service(Trigger, "fault_controller/reset_fault", self._reset)
-        if settings.hand.controller:
+        if isinstance(self._arm, SimulatedKinova):
+            self.create_subscription(Twist, f"{TWIST}/commands", self._on_twist, messages.READ_LATEST)
+            self._fault = self.create_publisher(Bool, "fault_controller/internal_fault", messages.LATEST)
+            self.create_service(Trigger, "fault_controller/reset_fault", self._reset)
+        else:
+            self.offer("~/clear_fault", self._clear_fault)
+        if gripper := settings.arm.gripper:
+            self._reached_within = GOAL_TOLERANCE * abs(gripper.closed - gripper.open)
             self._server = ActionServer(
                 self,
                 self._action,
-                f"{settings.hand.controller}/gripper_cmd",
+                gripper.action,
                 self._result,
                 goal_callback=self._consider,
                 handle_accepted_callback=self._accept,
@@ -89,6 +98,19 @@ class Simulator(TeleopNode):
     def _on_twist(self, message: Any) -> None:
         self._arm.command(messages.twist_values(message))
 
+    def _on_trajectory(self, message: Any) -> None:
+        clock_s = self._arm.clock_s = self.now().clock_s
+        try:
+            refusal = self._arm.command(trajectory_of(message, self._settings.joint_names, clock_s))
+        except InputError as error:
+            refusal = str(error)
+        if refusal:
+            self.get_logger().error(f"a trajectory was refused: {refusal}", throttle_duration_sec=1.0)
+
+    def _clear_fault(self) -> str:
+        self._arm.reset_fault()
+        return "cleared"
+
     def _reset(self, _: Any, response: Any) -> Any:
         self._arm.reset_fault()
         response.success = True
@@ -100,9 +122,9 @@ class Simulator(TeleopNode):
             raise InputError("the arm is moving; stop it before changing the scene")
         unmoved = {axis: self._settings.spec(axis).default for axis in ("object_x", "object_y", "object_z")}
         settings = replace(self._settings, scene=name, **unmoved) if name else self._settings
-        obstacles, arm = as_text(settings.all_obstacles()), SimulatedArm(settings)
+        obstacles, arm = as_text(settings.all_obstacles()), simulated_arm(settings)
         arm.take_over_from(self._arm)
-        self._settings, self._arm, self._reports = settings, arm, Reports(arm)
+        self._settings, self._arm, self._reports = settings, arm, Reports(arm, settings.base_frame)
         self._obstacles.publish(String(data=obstacles))
         self._loaded_s = time.monotonic()
         return arm.scene.name
@@ -145,7 +167,7 @@ class Simulator(TeleopNode):
     def _result(self, handle: Any) -> Any:
         """Run only when a goal is over. Like the driver, any goal not reached in a second succeeds as stalled."""
         result = self._action.Result()
-        result.reached_goal = abs(self._positions(handle.request)[0] - self._arm.gripper) < GOAL_TOLERANCE
+        result.reached_goal = abs(self._positions(handle.request)[0] - self._arm.gripper) < self._reached_within
         if self._parallel:
             result.state.position = [self._arm.gripper]
         else:
@@ -158,25 +180,24 @@ class Simulator(TeleopNode):
         return result
 
     def _step(self) -> None:
-        now_s, arm, settings = time.monotonic(), self._arm, self._settings
-        cycled = arm.step(min(now_s - self._stepped_s, 0.1))
+        (now_s, clock_s), arm = self.now(), self._arm
+        elapsed_s = min(now_s - self._stepped_s, 0.1)
+        arm.clock_s = clock_s - elapsed_s
+        cycled = arm.step(elapsed_s)
         self._stepped_s = now_s
         if not cycled:
             return
-        if self._goal and (abs(arm.gripper_goal - arm.gripper) < GOAL_TOLERANCE or now_s > self._goal[1]):
+        if self._goal and (abs(arm.gripper_goal - arm.gripper) < self._reached_within or now_s > self._goal[1]):
             handle, self._goal = self._goal[0], None
             handle.execute()
-        self._fault.publish(Bool(data=arm.reports_fault))
+        if isinstance(arm, SimulatedKinova):
+            self._fault.publish(Bool(data=arm.reports_fault))
         if self._reporting and now_s - self._loaded_s > NEW_SCENE_S:
-            joints = list(zip(settings.joint_names, arm.angles.tolist(), arm.physics.rates.tolist(), strict=True))
-            if settings.hand.joint:
-                joints.append((settings.joint_prefix + settings.hand.joint, arm.gripper, 0.0))
-            names, positions, rates = map(
-                list, zip(*joints[1::2], *joints[::2], strict=True)
-            )  # Out of order on purpose.
-            message = JointState(name=names, position=positions, velocity=rates)
-            message.header.stamp, message.header.frame_id = self.get_clock().now().to_msg(), SIMULATED
-            self._joints.publish(message)
+            positions, rates = arm.joint_positions, [*arm.physics.rates.tolist(), 0.0]
+            joints = list(zip(positions, positions.values(), rates, strict=False))
+            name, position, velocity = zip(*joints[1::2], *joints[::2], strict=True)  # Out of order on purpose.
+            header = messages.header(self.now().clock_s, SIMULATED)
+            self._joints.publish(JointState(header=header, name=name, position=position, velocity=velocity))
 
     def _publish_scene(self) -> None:
         """`world` first, so that whoever ends a run at the lift finds its success recorded."""

@@ -9,24 +9,25 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from teleop_common.parameters import Settings, parameter
+from arm_control.model import Arm
+from arm_control.settings import ArmSettings
+from teleop_common.parameters import parameter
 from teleop_common.poses import LIFT_M, pose_error
 from teleop_common.signals import Array
 
-# From here it goes straight in, so that no finger knocks the object over.
-STAND_OFF_M = 0.1
+# From here it goes straight in, so that no finger knocks the object over. A short arm takes a share of its length.
+STAND_OFF_M, STAND_OFF_SHARE = 0.1, 0.1
+# It gives up a turn that has gained less than this many radians in this long. Not every arm can make every turn.
+STALLED_RAD, STALLED_S = 0.02, 3.0
 # For the clutch to engage. One that goes by force alone takes up to two seconds.
 PATIENCE_S = 3.0
-# The tool's Y up and its Z level, as at a Gen3's home, but facing 30° to the right.
-_SIN, _COS = 0.5, math.sqrt(0.75)
-GRASP_ROTATION = np.array([[_SIN, 0, _COS], [_COS, 0, -_SIN], [0, 1, 0]])
 # What the operator has learnt of the default interface.
 DEAD_ZONE, FULL_TILT = math.radians(7.5), math.radians(31)
 ARM_AXES = np.array([[1, 0, 0], [0, 0, -1], [0, 1, 0]])
 
 
 @dataclass(frozen=True)
-class OperatorSettings(Settings):
+class OperatorSettings(ArmSettings):
     give_up_s: float = parameter(150.0, "The task has failed if it takes longer than this", "s", (1.0, 3600.0))
     fetch: bool = parameter(False, "Fetch the object by a routine of four gestures, instead of by steering")
 
@@ -40,7 +41,8 @@ class View:
     mode: str
     slow: bool
     tool: Array
-    object: Array
+    # The tool's pose for grasping the object.
+    grasp: Array
     held: bool
     lift: float
     # The routine's phase, and the gesture that it waits for.
@@ -73,32 +75,28 @@ def _shown(view: View) -> tuple[object, ...]:
 
 
 class Operator:
-    def __init__(self, say: Callable[[str], None], fetch: bool = False, slows: bool = True) -> None:
+    def __init__(self, say: Callable[[str], None], arm: Arm, fetch: bool = False, slows: bool = True) -> None:
         """`slows` is whether it has a gesture for half speed."""
-        self._say, self._slows = say, slows
+        self._say, self._arm, self._slows = say, arm, slows
         self._steps = self._fetch() if fetch else self._task()
         self._view: View
 
     def act(self, view: View) -> Intent | None:
-        """None once the object is lifted."""
+        """None once the object is lifted, or an arm without a gripper has gone to it."""
         self._view = view
         return next(self._steps, None)
 
     def _task(self) -> Steps:
-        def turn() -> Array:
-            target = np.eye(4)
-            target[:3, :3] = GRASP_ROTATION
-            return pose_error(self._view.tool, target)[3:]
+        gripper, grasp = self._arm.gripper, self._view.grasp
+        pointing = (grasp @ gripper.tips if gripper else grasp)[:3, 2]
 
         def reach(short_by: float) -> Array:
-            return self._view.object - short_by * GRASP_ROTATION[:, 2] - self._view.tool[:3, 3]
+            return (self._view.grasp - self._view.tool)[:3, 3] - short_by * pointing
 
         self._say("turning the gripper towards the object")
-        yield from self._drive("wrist", False, lambda: _tilt_for(turn(), 0.2), lambda: math.hypot(*turn()) < 0.06)
-        for short_by, slow, doing in (
-            (STAND_OFF_M, False, "going to the object"),
-            (0.0, self._slows, "closing in slowly"),
-        ):
+        yield from self._turn_to(grasp)
+        stages = [(min(STAND_OFF_M, STAND_OFF_SHARE * self._arm.length_m), False, "going to the object")]
+        for short_by, slow, doing in stages + [(0.0, self._slows, "closing in slowly")] * bool(gripper):
             self._say(doing)
             yield from self._drive(
                 "arm",
@@ -106,10 +104,27 @@ class Operator:
                 lambda d=short_by: ARM_AXES @ _tilt_for(reach(d), 0.06),  # type: ignore[misc]
                 lambda d=short_by: math.hypot(*reach(d)) < 0.012,  # type: ignore[misc]
             )
+        if not gripper:
+            return
         self._say("grasping")
         yield from self._drive("finger", self._slows, lambda: np.array([FULL_TILT, 0, 0]), lambda: self._view.held)
         self._say("picking it up")
         yield from self._drive("arm", False, lambda: np.array([0, -FULL_TILT, 0]), lambda: self._view.lift >= LIFT_M)
+
+    def _turn_to(self, grasp: Array) -> Steps:
+        least, gained_s = math.inf, self._view.time_s
+
+        def turn() -> Array:
+            return pose_error(self._view.tool, grasp)[3:]
+
+        def done() -> bool:
+            nonlocal least, gained_s
+            view, left = self._view, math.hypot(*turn())
+            if left < least - STALLED_RAD or not (view.clutch_engaged and view.in_control and view.mode == "wrist"):
+                least, gained_s = min(least, left), view.time_s
+            return left < 0.06 or view.time_s - gained_s > STALLED_S
+
+        yield from self._drive("wrist", False, lambda: _tilt_for(turn(), 0.2), done)
 
     def _fetch(self) -> Steps:
         """Li's task. It begins with a wrong gesture, which the routine ignores."""

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ament_index_python.packages import get_package_share_directory
+from geometry_msgs.msg import PoseArray
 from gesture_msgs.msg import ArmState, DriveState, ForearmIntent, Scene, Steering, TeleopState
 from gesture_msgs.srv import Named
 from std_srvs.srv import Trigger
@@ -14,7 +15,7 @@ from teleop_common.node import TeleopNode, run
 from teleop_simulation.person.operator import Operator, OperatorSettings, View
 
 
-def view_of(time_s: float, teleop: Any, arm: Any, scene: Any, drive: Any, steering: Any) -> View:
+def view_of(time_s: float, teleop: Any, arm: Any, scene: Any, drive: Any, steering: Any, goals: Any) -> View:
     """From the newest message of each kind."""
     return View(
         time_s=time_s,
@@ -24,7 +25,7 @@ def view_of(time_s: float, teleop: Any, arm: Any, scene: Any, drive: Any, steeri
         mode=teleop.mode,
         slow=teleop.speed_scale < 1,
         tool=messages.pose_matrix(scene.tool),
-        object=messages.xyz(scene.object),
+        grasp=messages.pose_matrix(goals.poses[0]),
         held=scene.held,
         lift=scene.lift,
         phase=drive.phase,
@@ -39,11 +40,12 @@ class OperatorNode(TeleopNode):
         settings = self.read_settings(OperatorSettings)
         self._give_up_s = settings.give_up_s
         self._began_s = self.now().steady_s
-        self._operator = Operator(lambda line: self.get_logger().info(line), settings.fetch)
+        self._operator = Operator(lambda line: self.get_logger().info(line), settings.arm, settings.fetch)
         self._seen: dict[Any, Any] = {}
         self._intent = self.create_publisher(ForearmIntent, "forearm_intent", messages.EVENTS)
         self._arm = self.create_client(Trigger, "arm")
-        for kind, topic in ((TeleopState, "teleop_state"), (ArmState, "arm_state"), (Scene, "scene")):
+        watched = {TeleopState: "teleop_state", ArmState: "arm_state", Scene: "scene", PoseArray: "goals"}
+        for kind, topic in watched.items():
             self.create_subscription(kind, topic, lambda m: self._seen.update({type(m): m}), messages.READ_LATEST)
         for kind, topic in ((DriveState, "drive_state"), (Steering, "steering")):
             self.create_subscription(kind, topic, lambda m: self._seen.update({type(m): m}), messages.KEPT_LATEST)
@@ -64,12 +66,13 @@ class OperatorNode(TeleopNode):
         if time_s > self._give_up_s:
             self.get_logger().error(f"gave up after {time_s:.0f} s without lifting the object")
             sys.exit(1)
-        if len(self._seen) < len(kinds := (TeleopState, ArmState, Scene, DriveState, Steering)):
+        if len(self._seen) < len(kinds := (TeleopState, ArmState, Scene, DriveState, Steering, PoseArray)):
             return
         teleop, scene = self._seen[TeleopState], self._seen[Scene]
         intent = self._operator.act(view_of(time_s, *map(self._seen.get, kinds)))
         if intent is None:
-            self.get_logger().info(f"lifted the object by {scene.lift:.2f} m, in {time_s:.0f} s")
+            done = f"lifted the object by {scene.lift:.2f} m" if scene.held else "went to the object, having no gripper"
+            self.get_logger().info(f"{done}, in {time_s:.0f} s")
             self.finish()
             return
         message = ForearmIntent(squeeze=intent.squeeze, gesture=intent.gesture)

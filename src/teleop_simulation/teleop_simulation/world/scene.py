@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from kinova_arm.models import ARMS
-from kinova_arm.solids import Solid, solids_from
+from arm_control.kinematics import posture_of
+from arm_control.model import Arm, catalogue
+from arm_control.solids import Solid, solids_from
 from teleop_common.documents import mapping, number, numbers, read_document
 from teleop_common.errors import InputError, no_such
 from teleop_common.parameters import name_from
@@ -16,6 +17,7 @@ VERSION = 1
 SHIPPED = {file.stem: file for file in sorted(Path(__file__).with_name("scenes").glob("*.yaml"))}
 USUAL = "go_and_pickup"
 MAX_OBJECTS = 20
+CAN_M, CAN_ASIDE = 0.05, math.radians(25)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,15 +36,27 @@ class Scene:
     start: Mapping[str, Sequence[float]] = field(default_factory=dict)
 
 
-def read_scene(name: str) -> Scene:
-    """One that is shipped, or a file."""
+def read_scene(name: str, arm: Arm | None = None) -> Scene:
+    """One that is shipped, or a file. It may give a start for this arm, beside those that are known by name."""
     path = SHIPPED.get(name_from(name), Path(name).expanduser())
     if not (path.suffix or path.exists()):
         raise InputError(f"{no_such('scene', name, SHIPPED, list_all=True)}, or give a file")
-    return read_document(path, lambda document: _scene(path.stem, document))
+    return read_document(path, lambda document: _scene(path.stem, document, arm))
 
 
-def _scene(name: str, document: Any) -> Scene:
+def within_reach_of(arm: Arm, scene: Scene) -> Scene:
+    """The same task for an arm of any size: a can on the table that it stands on, to the right of its home."""
+    x, y, _ = posture_of(arm, arm.home).tool[:3, 3]
+    bearing, reach = math.atan2(y, x) - CAN_ASIDE, math.hypot(x, y)
+    opening = arm.gripper.jaws[1] - arm.gripper.jaws[0] if arm.gripper else math.inf
+    at = [reach * math.cos(bearing), reach * math.sin(bearing), CAN_M / 2]
+    table = {"shape": "plane", "at": [0, 0, 0], "margin": 0}
+    can = {"shape": "cylinder", "at": at, "radius": min(0.02, opening / 5), "height": CAN_M}
+    fixture, thing = solids_from({"table": table, "can": can}, scene.name)
+    return replace(scene, fixtures=(fixture,), objects=(thing,), approach=(0.0, 0.0, -1.0))
+
+
+def _scene(name: str, document: Any, arm: Arm | None) -> Scene:
     version = mapping(document, "the file").get("version", str(VERSION))
     if version != str(VERSION):
         raise InputError(f"its version is {version}, and this release reads version {VERSION}")
@@ -66,13 +80,15 @@ def _scene(name: str, document: Any) -> Scene:
         raise InputError(f"needed must be a whole number, not {needed:g}")
     if not any(approach := tuple(numbers(entries.get("approach", [1, 0, 0]), "approach", -10, 10, ""))):
         raise InputError("approach is the way that the gripper points, and cannot be zero")
-    start = {robot: _start(robot, angles) for robot, angles in mapping(entries.get("start"), "start", ARMS).items()}
+    arms = {robot: catalogue.built_in_arm(robot, "default") for robot in catalogue.built_in()}
+    arms |= {arm.name: arm} if arm else {}
+    starts = mapping(entries.get("start"), "start", sorted({*arms, *catalogue.SHIPPED}))
+    start = {robot: _start(arms[robot], angles) for robot, angles in starts.items() if robot in arms}
     return Scene(name, " ".join(task.split()), tuple(fixtures), tuple(objects), goal, int(needed), approach, start)
 
 
-def _start(robot: str, angles: Any) -> list[float]:
-    joints = ARMS[robot].joints
-    if not isinstance(angles, list) or len(angles) != len(joints):
-        raise InputError(f"start: {robot} needs a list of {len(joints)} angles")
-    limits = (min(joint.limit, math.tau) for joint in joints)
-    return [number(a, f"start: {robot}'s angle", -most, most, "rad") for a, most in zip(angles, limits, strict=True)]
+def _start(arm: Arm, angles: Any) -> list[float]:
+    if not isinstance(angles, list) or len(angles) != len(arm.joints):
+        raise InputError(f"start: {arm.name} needs a list of {len(arm.joints)} angles")
+    ranges = ((-math.tau, math.tau) if math.isinf(j.upper) else (j.lower, j.upper) for j in arm.joints)
+    return [number(a, f"start: {arm.name}'s angle", *ends, "rad") for a, ends in zip(angles, ranges, strict=True)]

@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from kinova_arm.brake import Brake
-from kinova_arm.controllers import Controllers, Switch
-from kinova_arm.joint_states import JointStates
-from kinova_arm.settings import WatchdogSettings
+from arm_control.brake import Brake
+from arm_control.controllers import Switch
+from arm_control.joint_states import JointStates
+from arm_control.settings import WatchdogSettings
 from teleop_common.stops import MOTION_FAULTS, Stop
 from teleop_common.timing import Freshness, Instant, hold_after_s
 
@@ -32,20 +32,21 @@ class Duty:
 
 class Watchdog:
     def __init__(self, settings: WatchdogSettings) -> None:
-        self.joints, self.controllers = JointStates(settings, settings.timeout_s), Controllers(settings)
+        self.joints, self.driver = JointStates(settings, settings.timeout_s), settings.make_driver()
+        self.controllers = self.driver.controllers
         self.brake = Brake(self.joints, self.controllers)
-        self._servo, self._patience_s = settings.output == "servo", hold_after_s(settings.timeout_s) + OVERRUN_S
+        self._patience_s = hold_after_s(settings.timeout_s) + OVERRUN_S
         self._bridge, self._death = Freshness(settings.timeout_s), Freshness(settings.timeout_s)
         self._zeros_since_s = math.inf
-        self.closing = self._bridge_was_braking = False
+        self.closing = self._bridge_was_braking = self._bridge_in_control = False
 
     def on_bridge(self, stamp_s: float, stop_reason: str, in_control: bool, now: Instant) -> None:
         """A state that a bag plays back is no sign of life. One with no stamp at all is."""
         if stamp_s and abs(now.clock_s - stamp_s) > REPLAYED_S:
             return
         self._bridge.touch(now)
-        self._bridge_was_braking = stop_reason in _BRAKING
-        if in_control and not (self._servo or self.brake.cause):
+        self._bridge_was_braking, self._bridge_in_control = stop_reason in _BRAKING, in_control
+        if in_control and not self.brake.cause:
             self.controllers.on_taken_by_bridge()
 
     def on_death_of_bridge(self, now: Instant) -> None:
@@ -65,5 +66,9 @@ class Watchdog:
             self.brake.take_over(Stop.BRIDGE_SILENT, now)
         elif lost and not self.joints.standing(now):
             self.brake.apply(Stop.BRIDGE_SILENT, self._zeros_since_s, now)
-        switch = self.brake.step(not lost if self._servo else self.controllers.twist_active, now)
+        # An arm that other programs may move is ours only for as long as the bridge says so.
+        ours = (
+            self.controllers.in_control(False) if self.controllers.exclusive else self._bridge_in_control and not lost
+        )
+        switch = self.brake.step(ours, now)
         return Duty(send_zero, holding, switch, REPEAT_S if send_zero else self._patience_s - self._bridge.age_s(now))

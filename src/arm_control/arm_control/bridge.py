@@ -1,22 +1,24 @@
-"""Deciding what the robot is told. Any doubt gives a zero twist, which lasts until the operator re-arms."""
+"""Deciding what the robot is told. Any doubt makes it stand, and that lasts until the operator re-arms."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from kinova_arm.body import Body
-from kinova_arm.brake import Brake
-from kinova_arm.controllers import Controllers, Switch
-from kinova_arm.feedback import RobotFeedback
-from kinova_arm.guard import Guard
-from kinova_arm.guard.clearance import Clearance
-from kinova_arm.joint_states import STILL_S
-from kinova_arm.limits import Limiter
-from kinova_arm.motion_watch import MotionWatch
-from kinova_arm.settings import BridgeSettings
-from kinova_arm.solids import obstacles_from
+from arm_control.brake import Brake
+from arm_control.clearance import Clearance
+from arm_control.controllers import Switch
+from arm_control.drivers import Motion
+from arm_control.feedback import RobotFeedback
+from arm_control.joint_states import STILL_S
+from arm_control.kinematics import posture_of
+from arm_control.limiter import Limiter
+from arm_control.limits import Binding
+from arm_control.limits.guard import Guard
+from arm_control.motion_watch import MotionWatch
+from arm_control.settings import BridgeSettings
+from arm_control.solids import obstacles_from
 from teleop_common.errors import InputError
 from teleop_common.signals import Array
 from teleop_common.stops import Stop
@@ -24,38 +26,34 @@ from teleop_common.timing import ClockWatch, Freshness, Instant, hold_after_s
 
 # The gripper takes only positions. Its goal stays this near the fingers, so they go no further after a stop.
 GRIPPER_LEAD = 0.12
-# By output, the longest from sending a twist until the joint states begin to show it. The driver's loop takes up
-# to 65 ms, and its report 25 more. Servo adds its own loop, a filter and a trajectory controller.
-DELAYS_S = {"kortex": 0.09, "servo": 0.3}
 
 
 @dataclass(frozen=True, eq=False)
 class Output:
-    # SI, in the base frame.
+    # What the tool is to do: SI, in the base frame.
     twist: Array
+    # The same for the driver, in its own form; None to send nothing.
+    command: Any
     # From 0, open, to 1; None to leave the gripper as it is.
-    gripper_goal: float | None = None
-    stop: Stop | None = None
-    limit: str = ""
+    gripper_goal: float | None
+    stop: Stop | None
+    limit: Binding | None
     # To be sent to the controller manager.
-    switch: Switch | None = None
+    switch: Switch | None
 
 
 class Bridge:
-    def __init__(self, settings: BridgeSettings, guard: Callable[[Clearance], Guard] = Guard) -> None:
-        self._settings = settings
-        self._body = Body(settings.model, settings.hand)
-        chain, self._guard = self._body.chain, guard(Clearance(self._body, settings.surroundings))
+    def __init__(self, settings: BridgeSettings, guard: type[Guard] = Guard) -> None:
+        self._settings, arm = settings, settings.arm
         self._in_other_scene = self._scene_refused = False
         # The tool's pose at the arm's home.
-        self.home = chain.posture(np.array(settings.model.home)).tool
-        self.robot = RobotFeedback(settings, chain)
-        self.controllers = Controllers(settings, settings.gripper_controller or settings.hand.controller)
-        self._servo = self.in_control = settings.output == "servo"
-        # Servo itself drives the trajectory controller, so its brake knows of no controller and only raises the alarm.
-        self.brake = Brake(self.robot.joints, Controllers(settings) if self._servo else self.controllers)
-        self._motion, self._watched_s = MotionWatch(DELAYS_S[settings.output], settings.arm_lag_s), -math.inf
-        self._limiter = Limiter(settings, chain, self._guard)
+        self.home = posture_of(arm, arm.home).tool
+        self.robot, self.driver = RobotFeedback(settings), settings.make_driver()
+        self.controllers = self.driver.controllers
+        self.in_control = self.controllers.in_control(armed=False)
+        self.brake = Brake(self.robot.joints, self.controllers)
+        self._motion, self._watched_s = MotionWatch(self.driver.latency_s, settings.arm_lag_s), -math.inf
+        self._limiter = Limiter(settings, self.driver, Clearance(arm, settings.surroundings), guard)
         self._clock = ClockWatch(settings.timeout_s)
         self._states, self._twists, self._rates = (
             Freshness(settings.timeout_s, settings.max_clock_offset_s) for _ in range(3)
@@ -108,8 +106,8 @@ class Bridge:
             self.stop(Stop.STOP_REQUESTED)
         self.robot.joints.excuse_jump(now)
         self._in_other_scene = self._scene_refused = True
-        self._guard = Guard(Clearance(self._body, obstacles_from(obstacles)))
-        self._limiter, self._scene_refused = Limiter(self._settings, self._body.chain, self._guard), False
+        self._limiter = Limiter(self._settings, self.driver, Clearance(self._settings.arm, obstacles_from(obstacles)))
+        self._scene_refused = False
 
     def stop(self, reason: Stop) -> None:
         """While armed, the first cause is kept, since later ones only follow from it."""
@@ -117,13 +115,13 @@ class Bridge:
             self._latched = (self._latched or reason) if self.armed and reason is not Stop.SHUTDOWN else reason
 
     def hand_back(self) -> None:
-        """Gives the arm to the trajectory controller as soon as it stands."""
+        """Gives the arm back to the controller that it was taken from, as soon as it stands."""
         if self.armed:
             raise InputError("disarm before handing the arm back")
         self._handing_back = True
 
-    def after_fault_reset(self) -> None:
-        """Reset in twist mode, the arm idles in a state that the driver reports as a fault. Handing back ends that."""
+    def hand_back_when_stopped(self) -> None:
+        """The same after a stop, of which the mapper may not have heard yet."""
         self._handing_back = True
 
     def may_end(self, now: Instant) -> bool:
@@ -147,10 +145,8 @@ class Bridge:
             return Stop.STALLED
         if self._scene_refused:
             return Stop.OBSTACLES_REFUSED
-        if not (self._servo or self.controllers.twist_loaded):
-            return Stop.NO_CONTROLLER
-        if not (self._servo or self.controllers.settled):
-            return Stop.CONTROLLERS_STARTING
+        if problem := self.controllers.problem():
+            return problem
         return Stop.REPLAY_REFUSED if self.robot.real and not (self._live or self._settings.allow_replay) else None
 
     def _check(self, now: Instant) -> Stop | None:
@@ -163,22 +159,36 @@ class Bridge:
         elapsed_s, hiccup = self._clock.step(now)
         if hiccup:
             self.stop(hiccup)
-        if not self._servo:
-            if self.in_control and not self.controllers.twist_active and self.armed:
-                self.stop(Stop.NO_CONTROLLER)  # Someone else has taken the arm; do not take it back.
-            self.in_control = self.controllers.twist_active
+        was_in_control, self.in_control = self.in_control, self.controllers.in_control(self.armed)
+        if was_in_control and self.armed and not self.in_control:
+            self.stop(Stop.NO_CONTROLLER)  # Someone else has taken the arm; do not take it back.
         self._watch_motion(now)
-        braking = self.brake.step(self.armed if self._servo else self.in_control, now)
-        output = self._command(self._reason(now), elapsed_s, now)
-        self._motion.told(output.twist, now.steady_s)
+        braking = self.brake.step(self.in_control and (self.armed or self.controllers.exclusive), now)
+        stop = self._reason(now)
+        if stop or not (self.armed and self.in_control):
+            self._wanted, self._gripper_rate = np.zeros(6), 0.0
+        motion = limit = gripper_goal = near = None
+        if not self._paused(elapsed_s, now):
+            motion, limit = self._limited(elapsed_s, now)
+            gripper_goal, near = self._move_gripper(elapsed_s, now)
+        twist, command = self._tell_driver(motion, now)
+        switch = braking or self._switch(self.armed and not stop, now)
+        return Output(twist, command, gripper_goal, stop, limit or near, switch)
+
+    def unless_late(self, output: Output, began: Instant, now: Instant) -> Output:
+        """What to send of a step's output. If this process was paused in mid-step, a motion is too old."""
+        if now.steady_s - began.steady_s < self._hold_s:
+            return output
         if output.twist.any():
-            self._commanded_at_s = now.steady_s
-        return replace(output, switch=braking or self._switch(self.armed and not output.stop, now))
+            self.driver.let_go()
+            output = replace(output, twist=np.zeros(6), command=self.driver.stand(now))
+        return replace(output, gripper_goal=None)
 
     def foresee(self, now: Instant) -> None:
-        """Between steps, after a joint state, so that the next command need not wait for the geometry."""
+        """Between steps, after a joint state, so that the next twist need not wait for the geometry."""
         self._watch_motion(now)
-        self._limiter.foresee(self.robot.posture, self.robot.gripper or 0.0)
+        if self._wanted.any() and not self.driver.moves_joints:
+            self._limiter.look(self.robot.posture, self.robot.gripper or 0.0)
 
     def _watch_motion(self, now: Instant) -> None:
         """Puts the brake on if the arm has not moved as told, or if there is no telling whether it has."""
@@ -197,40 +207,54 @@ class Bridge:
             return Stop.RUNAWAY
         return self._latched if self._latched is Stop.SHUTDOWN else problem or self._latched
 
-    def _command(self, stop: Stop | None, elapsed_s: float, now: Instant) -> Output:
-        if stop or not (self.armed and self.in_control):
+    def _paused(self, elapsed_s: float, now: Instant) -> bool:
+        """Whether the arm is to wait without being disarmed. It does after a pause of our own too."""
+        silence = self._twists.paused(now) or self._watchdog.paused(now) or self._states.stale(now)
+        return (
+            silence or bool(self.controllers.switching) or not self.robot.joints.seen(now) or elapsed_s > self._hold_s
+        )
+
+    def _limited(self, elapsed_s: float, now: Instant) -> tuple[Motion | None, Binding | None]:
+        if not self._wanted.any():
+            return None, None
+        posture = self.driver.posture(self.robot.posture, now)
+        return self._limiter.apply(self._wanted, posture, self.robot.gripper or 0.0, elapsed_s)
+
+    def _tell_driver(self, motion: Motion | None, now: Instant) -> tuple[Array, Any]:
+        """The tool's twist, and the driver's command. Without a motion, the arm is to stand."""
+        if motion and motion.rates.any():
+            twist, command = motion.twist, self.driver.move(motion, self.robot.posture, now)
+            self._commanded_at_s = now.steady_s
+        else:
+            twist, command = np.zeros(6), self.driver.stand(now)
+        if not motion:
             self._limiter.halt()
-            self._wanted, self._gripper_rate = np.zeros(6), 0.0
-            return Output(np.zeros(6), stop=stop)
-        paused = self._twists.paused(now) or self._watchdog.paused(now) or self._states.stale(now)
-        if paused or self.controllers.switching or not self.robot.joints.seen(now) or elapsed_s > self._hold_s:
-            self._limiter.halt()  # After a pause of its own too, since the watchdog has been sending zeros.
-            return Output(np.zeros(6))
-        twist, limit = self._limiter.apply(self._wanted, self.robot.posture, self.robot.gripper or 0.0, elapsed_s)
-        gripper_goal, near = self._move_gripper(elapsed_s, now)
-        return Output(twist, gripper_goal, limit=limit or near)
+        if self._latched or not self.armed:
+            self.driver.let_go()
+        self._motion.told(twist, now.steady_s)
+        return twist, command
 
     def _switch(self, driving: bool, now: Instant) -> Switch | None:
         """Only while the arm stands. A motion may be too young or too slow to show, and a switch blocks its zero."""
-        self._handing_back &= self.controllers.twist_active and not driving
-        if self._servo or not self.robot.joints.standing(now) or now.steady_s - self._commanded_at_s < STILL_S:
+        self._handing_back &= self.in_control and not driving
+        if not self.robot.joints.standing(now) or now.steady_s - self._commanded_at_s < STILL_S:
             return None
         if driving:
             return self.controllers.take_arm()
         leaving = self._latched is Stop.SHUTDOWN and self.controllers.owed_back
         return self.controllers.hand_back() if self._handing_back or leaving else None
 
-    def _move_gripper(self, elapsed_s: float, now: Instant) -> tuple[float | None, str]:
-        """Its new goal, if it has one, and the name of the limit that holds it back, if one does."""
+    def _move_gripper(self, elapsed_s: float, now: Instant) -> tuple[float | None, Binding | None]:
+        """Its new goal, if it has one, and the limit that holds it back, if one does."""
         position, last, rate = self.robot.gripper, self._gripper_goal, self._gripper_rate
         if position is None or not rate or self._rates.stale(now):
-            return None, ""
+            return None, None
         # Twice the lead, since the fingers are seen late and may go that much further.
         ahead = min(max(position + math.copysign(2 * GRIPPER_LEAD, rate), 0.0), 1.0)
-        if near := self._guard.gripper_limit(ahead - position, self.robot.posture, position):
+        if near := self._limiter.guard.holds_gripper(self.robot.posture, position, ahead):
             return None, near
         # The last goal's lead is the grip's force, so go on from it, unless something else has moved the fingers.
         leads = 0 < math.copysign(1, rate) * (last - position) < 2 * GRIPPER_LEAD
         goal = (last if leads else position) + rate * elapsed_s
         self._gripper_goal = min(max(goal, position - GRIPPER_LEAD, 0.0), position + GRIPPER_LEAD, 1.0)
-        return self._gripper_goal, ""
+        return self._gripper_goal, None

@@ -1,6 +1,6 @@
 """The `watchdog` node: stops the arm whenever the bridge is silent.
 
-kortex_driver repeats its last twist for ever, so something must outlive the bridge. Run this on
+A driver may repeat its last twist for ever, so something must outlive the bridge. Run this on
 the driver's computer.
 """
 
@@ -12,10 +12,9 @@ from gesture_msgs.msg import ArmState
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Bool
 
-from kinova_arm.manager_client import ManagerClient
-from kinova_arm.output import TwistOutput
-from kinova_arm.settings import WatchdogSettings
-from kinova_arm.watchdog import REPEAT_S, Watchdog
+from arm_control.manager_client import ManagerClient
+from arm_control.settings import WatchdogSettings
+from arm_control.watchdog import REPEAT_S, Watchdog
 from teleop_common import messages
 from teleop_common.alarm import Siren
 from teleop_common.node import TeleopNode, run
@@ -28,11 +27,11 @@ class WatchdogNode(TeleopNode):
         super().__init__("watchdog")
         settings = self.read_settings(WatchdogSettings)
         self._watchdog = Watchdog(settings)
-        self._output = TwistOutput(self, settings)
+        self._send = self._watchdog.driver.connect(self)
         self._heartbeat = self.create_publisher(Bool, "watchdog_holding", messages.LATEST)
         self._holding, self._teller, self._siren = True, Teller(self), Siren(self)
-        if settings.output == "kortex":
-            self._manager = ManagerClient(self, self._watchdog.controllers, lambda: None)
+        self._joint_names = settings.joint_names
+        self._manager = ManagerClient(self, self._watchdog.controllers, lambda: None)
         self._joints = self.inbox(JointState, "joint_states", messages.READ_JOINTS)
         self.create_subscription(ArmState, "arm_state", self._on_bridge, messages.READ_STREAM)
         self._next_tick = self.every(REPEAT_S, self._tick)
@@ -48,12 +47,13 @@ class WatchdogNode(TeleopNode):
         self._tick()
 
     def _tick(self) -> None:
-        watchdog, states, now = self._watchdog, self._joints.take(), self.now()
-        for state in states:
+        self.fill_inboxes()
+        watchdog, now = self._watchdog, self.now()
+        if state := messages.first_with_joints(self._joints.newest_first(), self._joint_names):
             watchdog.joints.take(messages.joints_of(state), messages.stamp_of(state), now)
         duty = watchdog.step(now)
-        if duty.send_zero:
-            self._output.send_zero()
+        if duty.send_zero and (command := watchdog.driver.stand(now)) is not None:
+            self._send(command)
         if duty.switch:
             self._manager.send(duty.switch)
         self._heartbeat.publish(Bool(data=duty.holding))

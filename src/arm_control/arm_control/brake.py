@@ -5,8 +5,8 @@ The bridge and the watchdog each have a brake, so that either works without the 
 
 import math
 
-from kinova_arm.controllers import Controllers, Switch
-from kinova_arm.joint_states import STILL_S, JointStates
+from arm_control.controllers import Controllers, Switch
+from arm_control.joint_states import STILL_S, JointStates
 from teleop_common.stops import Stop
 from teleop_common.timing import Instant
 
@@ -49,7 +49,7 @@ class Brake:
         return self.cause is not None and self._joints.moved_s > self._due_s + ALARM_AFTER_S
 
     def step(self, in_charge: bool, now: Instant) -> Switch | None:
-        """`in_charge` is whether twists are what moves the arm just now. Returns the switch to send, if one is due."""
+        """`in_charge` is whether our commands are what moves the arm. Returns the switch that is due, if any."""
         controllers = self._controllers
         self.answerable = in_charge or (self.answerable and not (controllers.taken or self._joints.standing(now)))
         if not self.cause or now.steady_s < self._due_s or controllers.switching:

@@ -4,15 +4,15 @@ import math
 from collections import deque
 from collections.abc import Mapping
 
-from kinova_arm.settings import JointSettings
+from arm_control.settings import ArmSettings
 from teleop_common.stops import Stop
 from teleop_common.timing import Freshness, Instant
 
 # The arm stands once no joint has turned by this much for this long.
 STILL_RAD, STILL_S = 0.002, 0.2
-# No joint of these arms is faster, in rad/s. A stamp may be this far from the moment of measuring.
+# No joint is faster than this, in rad/s, unless its URDF says so. A stamp may be this far from the moment of measuring.
 TOP_SPEED, STAMP_ERROR_S = 3.5, 0.03
-# Kinova gives two figures for each joint's limit, and the model has the smaller.
+# A real joint may go further than its description says. Kinova's two figures for one differ by nearly this.
 BEYOND_LIMIT_RAD = 0.35
 # An arm does not keep jumping back to one posture, to the last digit. A second publisher does.
 RETURNS, JUMPS_KEPT = 3, 32
@@ -22,18 +22,16 @@ DISTRUST_S = 1.0
 Angles = tuple[float, ...]
 
 
-def _turn(a: Angles, b: Angles) -> float:
-    """The angle between two postures, in the joint where it is greatest."""
-    return max(abs(math.remainder(first - second, math.tau)) for first, second in zip(a, b, strict=True))
-
-
 class JointStates:
     """Times are on the steady clock."""
 
-    def __init__(self, settings: JointSettings, timeout_s: float) -> None:
-        self._names = settings.joint_names
-        self._limits = [joint.limit + BEYOND_LIMIT_RAD for joint in settings.model.joints]
-        self._one_joint_more = f"{settings.joint_prefix}joint_{len(self._names) + 1}"
+    def __init__(self, settings: ArmSettings, timeout_s: float) -> None:
+        self._names, joints = settings.joint_names, settings.arm.joints
+        self._ranges = [(joint.lower - BEYOND_LIMIT_RAD, joint.upper + BEYOND_LIMIT_RAD) for joint in joints]
+        # Drivers wrap the angle of a joint that turns without end.
+        self._periods = [math.tau if math.isinf(joint.upper) else math.inf for joint in joints]
+        self._top_speed = max(TOP_SPEED, *(1.1 * joint.top_speed for joint in joints))
+        self._foreign = {settings.joint_prefix + name for name in settings.arm.foreign_joints}
         self._fresh = Freshness(timeout_s)
         self._flaw: Stop | None = None
         # The last state that came, believed or not, with its stamp; and the last few that came by a jump.
@@ -55,7 +53,7 @@ class JointStates:
         angles = tuple(joints[name] for name in self._names if name in joints)
         if not angles:
             return True
-        if self._one_joint_more in joints or len(angles) < len(self._names):
+        if not self._foreign.isdisjoint(joints) or len(angles) < len(self._names):
             self._flaw = Stop.WRONG_ROBOT
         elif not all(map(math.isfinite, angles)):
             self._flaw = Stop.INVALID_INPUT
@@ -76,18 +74,22 @@ class JointStates:
         self.angles, self.measured_s = angles, now.steady_s - self._fresh.age_s(now)
         if interrupted:
             self._rest, self._seen_since_s = angles, now.steady_s
-        elif _turn(angles, self._rest) > STILL_RAD:
+        elif self._turn(angles, self._rest) > STILL_RAD:
             self._rest, self.moved_s = angles, now.steady_s
         return True
 
     def _possible(self, angles: Angles, stamp_s: float) -> bool:
-        if any(abs(math.remainder(angle, math.tau)) > most for angle, most in zip(angles, self._limits, strict=True)):
+        if not all(lower <= angle <= upper for angle, (lower, upper) in zip(angles, self._ranges, strict=True)):
             return False
-        if not self._last or (turn := _turn(angles, self._last[0])) <= STILL_RAD:
+        if not self._last or (turn := self._turn(angles, self._last[0])) <= STILL_RAD:
             return True
         self._jumped_to.append(angles)
-        reach = TOP_SPEED * (abs(stamp_s - self._last[1]) + STAMP_ERROR_S)
+        reach = self._top_speed * (abs(stamp_s - self._last[1]) + STAMP_ERROR_S)
         return turn <= reach and self._jumped_to.count(angles) < RETURNS
+
+    def _turn(self, a: Angles, b: Angles) -> float:
+        """The angle between two postures, in the joint where it is greatest."""
+        return max(abs(math.remainder(x - y, period)) for x, y, period in zip(a, b, self._periods, strict=True))
 
     def _distrusted(self, now: Instant) -> bool:
         return now.steady_s - self._impossible_s < DISTRUST_S
@@ -99,10 +101,6 @@ class JointStates:
 
     def excused(self, now: Instant) -> bool:
         return now.steady_s < self._excused_until_s
-
-    @property
-    def ever_heard(self) -> bool:
-        return self._fresh.ever_heard
 
     def seen(self, now: Instant) -> bool:
         """Whether `angles` can be acted on."""

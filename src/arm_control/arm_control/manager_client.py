@@ -6,7 +6,7 @@ from typing import Any
 from builtin_interfaces.msg import Duration
 from controller_manager_msgs.srv import ListControllers, SwitchController
 
-from kinova_arm.controllers import Controller, Controllers, Switch
+from arm_control.controllers import Controller, Controllers, Switch
 from teleop_common.node import TeleopNode
 
 POLL_S = 0.5

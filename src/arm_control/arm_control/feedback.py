@@ -1,14 +1,13 @@
 """What the driver says about the robot, and whether it can be trusted just now."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
-from kinova_arm.joint_states import Angles, JointStates
-from kinova_arm.kinematics import Chain, Posture
-from kinova_arm.models import GRIPPER_CLOSED
-from kinova_arm.settings import BridgeSettings
+from arm_control.joint_states import Angles, JointStates
+from arm_control.kinematics import Posture, posture_of
+from arm_control.settings import BridgeSettings
 from teleop_common.stops import Stop
 from teleop_common.timing import Freshness, Instant
 
@@ -16,8 +15,8 @@ FAULT_TIMEOUT_S = 0.5
 
 
 class RobotFeedback:
-    def __init__(self, settings: BridgeSettings, chain: Chain) -> None:
-        self._chain, self._gripper_joint = chain, settings.joint_prefix + settings.hand.joint
+    def __init__(self, settings: BridgeSettings) -> None:
+        self._arm, self._gripper_joint = settings.arm, settings.gripper_joint
         self.joints = JointStates(settings, settings.timeout_s)
         self._faults = Freshness(FAULT_TIMEOUT_S, grace_s=0.0)
         self._posture: tuple[Angles, Posture] | None = None
@@ -27,13 +26,12 @@ class RobotFeedback:
         # For good, once any joint state has come from anything but the simulator.
         self.real = False
 
-    def on_joints(
-        self, names: Sequence[str], positions: Sequence[float], stamp_s: float, simulated: bool, now: Instant
-    ) -> None:
+    def on_joints(self, joints: Mapping[str, float], stamp_s: float, simulated: bool, now: Instant) -> None:
+        """`joints` is one message's positions by name."""
         self.real |= not simulated
-        believed = self.joints.take(joints := dict(zip(names, positions, strict=False)), stamp_s, now)
-        if believed and math.isfinite(opening := joints.get(self._gripper_joint, math.nan)):
-            self.gripper = min(max(opening / GRIPPER_CLOSED, 0.0), 1.0)
+        believed, position = self.joints.take(joints, stamp_s, now), joints.get(self._gripper_joint, math.nan)
+        if believed and self._arm.gripper and math.isfinite(position):
+            self.gripper = self._arm.gripper.closure_at(position)
 
     def on_fault(self, faulted: bool, now: Instant) -> None:
         self._faults.touch(now)
@@ -41,14 +39,14 @@ class RobotFeedback:
 
     @property
     def reports_faults(self) -> bool:
-        """Kinova starts its fault controller only with the internal gripper bus."""
+        """Not every driver does."""
         return self._faults.ever_heard
 
     @property
     def posture(self) -> Posture:
         angles = self.joints.angles
         if not self._posture or self._posture[0] != angles:
-            self._posture = angles, self._chain.posture(np.array(angles))
+            self._posture = angles, posture_of(self._arm, np.array(angles))
         return self._posture[1]
 
     def problem(self, now: Instant) -> Stop | None:

@@ -1,0 +1,108 @@
+"""Short trajectories that end at rest, streamed to ros2_control's trajectory controller.
+
+Each replaces the one before, so the arm moves for as long as they come and stops by itself when they do not.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from arm_control.controllers import Controllers, Switch
+from arm_control.drivers import Driver, Motion
+from arm_control.drivers.trajectory import Trajectory
+from arm_control.kinematics import Posture, posture_of
+from arm_control.settings import DriverSettings
+from teleop_common.errors import InputError
+from teleop_common.stops import Stop
+from teleop_common.timing import Instant
+
+# A trajectory reaches its new speed, keeps that until the next is overdue, and then brakes to rest.
+AT_SPEED_S, BRAKES_FROM_S, BRAKING_S = 0.02, 0.04, 0.04
+# Beyond what its lag explains, the arm may fall this far behind its commands, as seen at its full reach.
+SLACK_M = 0.012
+
+
+class TrajectoryController(Controllers):
+    """It must be active already. Other programs may use it while we are disarmed."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self._name = name
+
+    @property
+    def _usable(self) -> bool:
+        """A forward controller would repeat its last command for ever."""
+        return self.is_active(self._name) and "trajectory" in self.listing[self._name].type.lower()
+
+    def problem(self) -> Stop | None:
+        return None if self._usable else Stop.NO_CONTROLLER
+
+    def in_control(self, armed: bool) -> bool:
+        return armed and self._usable
+
+    @property
+    def taken(self) -> bool:
+        return bool(self.listing) and not self.is_active(self._name)
+
+    def stop_arm(self) -> Switch | None:
+        """Started afresh, it drops whatever trajectory it has, and holds the arm."""
+        return self._ask((self._name,), (self._name,)) if self._usable else None
+
+
+class JointsDriver(Driver[Trajectory]):
+    # Half the braking, a cycle of the slowest controller managers (50 Hz), and another for the joint states.
+    latency_s = 0.1
+    moves_joints = True
+
+    def __init__(self, settings: DriverSettings) -> None:
+        super().__init__(settings)
+        self.controllers = TrajectoryController(settings.trajectory_controller)
+        self._last: Trajectory | None = None
+        self._moving = False
+
+    @classmethod
+    def check(cls, settings: DriverSettings) -> None:
+        if not settings.trajectory_controller:
+            raise InputError("the output joints needs the name of a trajectory_controller")
+
+    def posture(self, measured: Posture, now: Instant) -> Posture:
+        """Each trajectory goes on from the last. Begun from the measured joints, it would keep pulling the arm back."""
+        return posture_of(measured.arm, self._last.at(now.clock_s)[0]) if self._last else measured
+
+    def move(self, motion: Motion, measured: Posture, now: Instant) -> Trajectory:
+        at_rest = np.zeros_like(motion.rates)
+        angles, rates = self._last.at(now.clock_s) if self._last else (measured.angles, at_rest)
+        behind = math.hypot(*measured.arm.turn(measured.angles, angles))
+        explained = math.hypot(*motion.rates) * (self.latency_s + self.settings.arm_lag_s)
+        # Commands wait for an arm that is held back, or it would leap to catch up once it is free.
+        share = min(max(1 - (behind - explained) * measured.arm.length_m / SLACK_M, 0.0), 1.0)
+        times_s, wanted = (0.0, AT_SPEED_S, BRAKES_FROM_S, BRAKES_FROM_S + BRAKING_S), share * motion.rates
+        self._last = Trajectory.through(now.clock_s, angles, times_s, np.array([rates, wanted, wanted, at_rest]))
+        self._moving = True
+        return self._last
+
+    def stand(self, now: Instant) -> Trajectory | None:
+        """Once, after a motion."""
+        if not (self._last and self._moving):
+            return None
+        self._moving = False
+        angles, rates = self._last.at(now.clock_s)
+        if not rates.any():
+            return None
+        self._last = Trajectory.through(now.clock_s, angles, (0.0, BRAKING_S), np.array([rates, 0 * rates]))
+        return self._last
+
+    def let_go(self) -> None:
+        self._last = None
+
+    def connect(self, node: Any) -> Callable[[Trajectory], None]:
+        from trajectory_msgs.msg import JointTrajectory
+
+        from arm_control.drivers.trajectory_message import to_message
+        from teleop_common import messages
+
+        topic = f"{self.settings.trajectory_controller}/joint_trajectory"
+        publisher = node.create_publisher(JointTrajectory, topic, messages.LATEST)
+        return lambda trajectory: publisher.publish(to_message(trajectory, self.settings.joint_names))

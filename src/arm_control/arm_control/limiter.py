@@ -1,0 +1,69 @@
+"""From a command to the motion that the limits allow."""
+
+import math
+
+import numpy as np
+
+from arm_control.clearance import Clearance
+from arm_control.drivers import Driver, Motion
+from arm_control.kinematics import Posture
+from arm_control.limits import Binding, Limit, Situation
+from arm_control.limits.elbow import Elbow
+from arm_control.limits.guard import Guard
+from arm_control.limits.joint_range import JointRange
+from arm_control.limits.joint_speed import JointSpeed
+from arm_control.limits.singularity import Singularity
+from arm_control.limits.speed import ramps
+from arm_control.limits.workspace import Workspace
+from arm_control.settings import BridgeSettings
+from arm_control.solver import Solver
+from teleop_common.signals import Array
+
+
+class Limiter:
+    def __init__(
+        self, settings: BridgeSettings, driver: Driver, clearance: Clearance, guard: type[Guard] = Guard
+    ) -> None:
+        arm, latency_s = settings.arm, driver.latency_s + settings.arm_lag_s
+        self._held_s = 0.0 if driver.moves_joints else latency_s
+        self._elbow = Elbow(len(arm.joints)) if len(arm.joints) > 6 and not driver.moves_joints else None
+        self._ramps = ramps(settings)
+        self.guard = guard(clearance, latency_s, elbow_unknown=self._elbow is not None)
+        self._limits: list[Limit] = [
+            Workspace(*settings.box, latency_s),
+            JointRange(arm, settings.joint_margin, latency_s),
+            JointSpeed(arm),
+            Singularity(latency_s),
+            self.guard,
+        ]
+        self._solver: Solver | None = None
+        self._last_rates = np.zeros(len(arm.joints))
+
+    def halt(self) -> None:
+        self._last_rates = np.zeros_like(self._last_rates)
+        for ramp in self._ramps:
+            ramp.halt()
+
+    def look(self, posture: Posture, closure: float) -> Solver:
+        """Has every limit give its inequalities, unless they have just done so for this posture."""
+        if self._solver and (seen := self._solver.situation).posture is posture and seen.closure == closure:
+            return self._solver
+        rates_of_twist = self._elbow.rates_of_twist(posture) if self._elbow else posture.inverse
+        situation = Situation(posture, closure, rates_of_twist, self._last_rates, self._held_s)
+        inequalities = [each for limit in self._limits for each in limit.inequalities(situation)]
+        self._solver = Solver(situation, inequalities)
+        return self._solver
+
+    def apply(
+        self, command: Array, posture: Posture, closure: float, elapsed_s: float
+    ) -> tuple[Motion, Binding | None]:
+        """`command` is the tool's twist. Also returns the limit that cut it short, if one did."""
+        linear, angular = self._ramps
+        wanted = np.concatenate([linear.follow(command[:3], elapsed_s), angular.follow(command[3:], elapsed_s)])
+        motion, binding = self.look(posture, closure).solve(wanted)
+        linear.sent_speed, angular.sent_speed = math.hypot(*motion.twist[:3]), math.hypot(*motion.twist[3:])
+        self._last_rates = motion.rates
+        if len(motion.rates) < 6:  # Such an arm does not turn just as it is asked to.
+            motion = Motion(posture.jacobian @ motion.rates, motion.rates)
+        too_fast = linear.exceeded_by(command[:3]) or angular.exceeded_by(command[3:])
+        return motion, binding or (Binding("speed") if too_fast else None)

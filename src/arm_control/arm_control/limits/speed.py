@@ -1,0 +1,39 @@
+"""The tool's top speed and acceleration. These shape the command before any other limit sees it."""
+
+import math
+
+import numpy as np
+
+from arm_control.settings import BridgeSettings
+from teleop_common.poses import capped
+from teleop_common.signals import Array
+
+
+class Ramp:
+    """Of a linear or an angular velocity. Speeding up takes time, and slowing down never does."""
+
+    def __init__(self, top_speed: float, acceleration: float) -> None:
+        self._top_speed, self._acceleration = top_speed, acceleration
+        self.halt()
+
+    def halt(self) -> None:
+        self._velocity = np.zeros(3)
+        # What the other limits left of it. Once they let go, the speed builds up again from this.
+        self.sent_speed = 0.0
+
+    def exceeded_by(self, wanted: Array) -> bool:
+        return math.hypot(*wanted) > self._top_speed + 1e-12
+
+    def follow(self, wanted: Array, elapsed_s: float) -> Array:
+        wanted, last, step = capped(wanted, self._top_speed), self._velocity, self._acceleration * elapsed_s
+        still_wanted = last * min(max(wanted @ last / max(last @ last, 1e-18), 0.0), 1.0)
+        self._velocity = still_wanted + capped(wanted - still_wanted, step)
+        return capped(self._velocity, self.sent_speed + step)
+
+
+def ramps(settings: BridgeSettings) -> tuple[Ramp, Ramp]:
+    """The linear one and the angular one."""
+    return (
+        Ramp(min(settings.max_linear_speed, settings.arm.max_linear_speed), settings.max_linear_acceleration),
+        Ramp(min(settings.max_angular_speed, settings.arm.max_angular_speed), settings.max_angular_acceleration),
+    )

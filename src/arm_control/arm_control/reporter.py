@@ -1,0 +1,87 @@
+"""What the bridge tells other nodes and the terminal about each step."""
+
+import math
+from typing import Any
+
+from gesture_msgs.msg import ArmLimit, ArmState
+from std_msgs.msg import Bool, String
+
+from arm_control.bridge import Bridge, Output
+from arm_control.limits import Binding
+from teleop_common import messages
+from teleop_common.alarm import Siren
+from teleop_common.node import TeleopNode
+from teleop_common.stops import MOTION_FAULTS, Stop, explain
+from teleop_common.telling import Teller
+from teleop_common.timing import Instant
+
+# A state that has not changed is sent again after this: at every other command, or at each tick without one.
+STATE_S = 0.025
+# The terminal is told of a limit only after this long without one.
+LIMIT_NEWS_S = 1.0
+
+
+class Reporter:
+    def __init__(self, node: TeleopNode, bridge: Bridge, frame: str) -> None:
+        self._node, self._bridge, self._frame = node, bridge, frame
+        self._states = node.create_publisher(ArmState, "arm_state", messages.LATEST)
+        self._limits = node.create_publisher(ArmLimit, "arm_limit", messages.KEPT_LATEST)
+        self._standings = node.create_publisher(Bool, "arm_standing", messages.KEPT_LATEST)
+        self._stops = node.create_publisher(String, "_stops", messages.KEPT_LATEST)
+        node.create_subscription(Bool, "_going_home", self._on_going_home, messages.KEPT_LATEST)
+        self._teller, self._siren = Teller(node), Siren(node)
+        self._going_home = False
+        # What was last told, and when.
+        self.standing: bool | None = None
+        self.reason = ""
+        self._limit: Binding | None = None
+        self._state: object = None
+        self._limited_s = self._state_s = -math.inf
+
+    def _on_going_home(self, message: Any) -> None:
+        self._going_home = message.data
+
+    def announce(self, stop: Stop) -> None:
+        """To a mapper that may not be armed yet, and so would not heed `arm_state`."""
+        self._stops.publish(String(data=stop.word))
+
+    def report(self, output: Output, now: Instant) -> None:
+        if output.stop is Stop.RUNAWAY:
+            self._siren.sound()
+        if (standing := self._bridge.robot.joints.standing(now) and not output.twist.any()) != self.standing:
+            self.standing = standing
+            self._standings.publish(Bool(data=standing))
+        self._report_limit(output.limit or Binding(""), now)
+        self._report_state(output, now)
+        if (reason := output.stop.word if output.stop else "") != self.reason:
+            self.reason = reason
+            self._teller.say(f"not driving | {explain(reason)}" if reason else "ready", reason)
+            if output.stop in MOTION_FAULTS:
+                self.announce(output.stop)
+
+    def _report_limit(self, limit: Binding, now: Instant) -> None:
+        if limit != self._limit:
+            self._limit, header = limit, messages.header(now.clock_s, self._frame)
+            self._limits.publish(ArmLimit(header=header, kind=limit.kind, part=limit.part, near=limit.near))
+        if limit.kind:
+            if now.steady_s - self._limited_s > LIMIT_NEWS_S:
+                self._node.get_logger().info(f"slowed by a limit: {limit.text}")
+            self._limited_s = now.steady_s
+
+    def _report_state(self, output: Output, now: Instant) -> None:
+        bridge = self._bridge
+        fields = {
+            "stop_reason": output.stop.word if output.stop else "",
+            "in_control": bridge.in_control,
+            "going_home": self._going_home and bridge.armed and not output.stop,
+            "limit": output.limit.text if output.limit else "",
+            "gripper": bridge.robot.gripper or 0.0,
+        }
+        if (state := (fields, bridge.robot.joints.angles)) != self._state or now.steady_s - self._state_s > STATE_S:
+            self._state, self._state_s = state, now.steady_s
+            message = ArmState(header=messages.header(now.clock_s, self._frame), **fields)
+            messages.fill_pose(message.tool, bridge.robot.posture.tool)
+            self._states.publish(message)
+
+    def close(self) -> None:
+        self._teller.close()

@@ -1,0 +1,138 @@
+"""The one quadratic program that decides a motion: the nearest to the command that meets every limit's inequalities.
+
+The motion is a mix of a few candidates: the command's straight part, the same veering off it in twelve directions,
+the command's turn, and the arm's swings, which leave the tool in place. So whatever the limits are, the tool is never
+faster than it was told, and never further off course than a candidate is. With six joints or more, it never turns
+about another axis either.
+"""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+from functools import cache
+from itertools import accumulate
+
+import daqp
+import numpy as np
+
+from arm_control.drivers import Motion
+from arm_control.limits import Binding, Inequalities, Situation
+from teleop_common.signals import Array
+
+# With the arm's own error, this keeps the tool within 30° of its command. Where that is no way on, the tool stops.
+VEER = math.radians(28)
+# The straight candidates, in a frame whose X is the command. The turn follows them, and then the swings.
+WAYS = np.array(
+    [(1.0, 0.0, 0.0)]
+    + [
+        (math.cos(VEER), math.sin(VEER) * math.cos(a), math.sin(VEER) * math.sin(a))
+        for a in np.radians(range(0, 360, 30))
+    ]
+).T
+TURN = WAYS.shape[1]
+# The tool may stray from its line by this share of its speed, so it slides away from a surface by as much.
+SLIP = 0.03
+# A candidate that closes a gap by less than this for each radian of the joints' motion is taken not to close it.
+NEGLIGIBLE = 1e-3
+# What using a candidate costs, beside missing the command. The first only serves to make the answer unique.
+COST, SWING_COST = 1e-4, 0.05
+# A smaller share of a candidate is rounding error.
+LEAST_SHARE = 1e-6
+
+
+class Solver:
+    """For one situation. Commands come oftener than joint states, so it may be asked several times."""
+
+    def __init__(self, situation: Situation, limits: Sequence[Inequalities]) -> None:
+        self.situation, self._limits = situation, limits
+        self._swings_turn = len(situation.posture.angles) < 6
+        self._rows = np.concatenate([each.rows for each in limits])
+        self._most = np.concatenate([each.most for each in limits])
+        self._most_for_turning, self._doubt = self._most.copy(), np.zeros(len(self._most))
+        self._slides, self._tilts = np.zeros((2, len(self._most)), dtype=bool)
+        self._firsts = [0, *accumulate(len(each.most) for each in limits)]
+        for each, first, end in zip(limits, self._firsts, self._firsts[1:], strict=False):
+            self._slides[first:end], self._tilts[first:end], self._doubt[first:end] = (
+                each.slides,
+                each.tilts,
+                each.doubt,
+            )
+            if each.most_for_turning is not None:
+                self._most_for_turning[first:end] = each.most_for_turning
+        # What each row gains when the tool strays at 1 m/s in the worst direction.
+        straight = self._rows @ situation.rates_of_twist[:, :3]
+        self._exposure = np.sqrt(np.einsum("ni,ni->n", straight, straight))
+
+    def solve(self, wanted: Array) -> tuple[Motion, Binding | None]:
+        """With the limit that holds the motion back the most, if any does."""
+        speed, rates = math.hypot(*wanted[:3]), self.situation.rates_of_twist @ wanted
+        most = self._most if speed else self._most_for_turning
+        # A twist is kept in the tool's frame, so turning bends its line.
+        straying = speed * (SLIP + self.situation.held_s * math.hypot(*wanted[3:]))
+        if (self._rows @ rates + self._exposure * straying + self._doubt * math.hypot(*rates) <= most).all():
+            return Motion(wanted, rates), None
+        twists, joint_rates = self._candidates(wanted)
+        numbers, closing = self._rows_at_risk(joint_rates, straying, most)
+        shares, forces = _nearest_mix(closing, most[numbers])
+        binding = self._binding(numbers[forces.argmax()]) if forces.any() else None
+        return Motion(twists @ shares, joint_rates @ shares), binding
+
+    def _candidates(self, wanted: Array) -> tuple[Array, Array]:
+        """A column each: as twists, and as joint rates. No swing is faster than the joints are for the command."""
+        swings = self.situation.posture.swings[:, : 0 if self.situation.held_s else None]
+        twists = np.zeros((6, TURN + 1 + 2 * swings.shape[1]))
+        twists[:3, :TURN], twists[3:, TURN] = _frame_along(wanted[:3]) @ WAYS, wanted[3:]
+        rates = self.situation.rates_of_twist @ twists
+        swing_speed = math.hypot(*(rates[:, 0] if self._swings_turn else rates[:, 0] + rates[:, TURN]))
+        rates[:, TURN + 1 :] = swing_speed * np.concatenate([swings, -swings], axis=1)
+        return twists, rates
+
+    def _rows_at_risk(self, rates: Array, straying: float, most: Array) -> tuple[Array, Array]:
+        """The numbers of the rows that some mix might break, and what each candidate adds to each of them."""
+        speeds = np.sqrt(np.einsum("jc,jc->c", rates, rates))[:, None]
+        closing = rates.T @ self._rows.T + speeds * self._doubt
+        closing[:TURN] += self._exposure * straying
+        closing *= (closing < 0) | (closing > NEGLIGIBLE * speeds)
+        # Against a limit that only slows the tool, veering must gain nothing.
+        np.maximum(closing[1:TURN], closing[0], out=closing[1:TURN], where=~self._slides)
+        if self._swings_turn:  # Nor may turning the tool unasked, but against a limit that allows it.
+            np.maximum(closing[TURN + 1 :], 0.0, out=closing[TURN + 1 :], where=~self._tilts)
+        gains = np.maximum(closing, 0.0)
+        numbers = np.flatnonzero(gains[:TURN].max(axis=0) + gains[TURN:].sum(axis=0) > most)
+        return numbers, closing.T[numbers]
+
+    def _binding(self, row: int) -> Binding:
+        number = bisect_right(self._firsts, row) - 1
+        return self._limits[number].binding(row - self._firsts[number])
+
+
+def _frame_along(velocity: Array) -> Array:
+    """Three columns at right angles: the velocity, and two more of its length."""
+    if not (speed := math.hypot(*velocity)):
+        return np.zeros((3, 3))
+    x, y, z = velocity
+    level = math.hypot(x, y)
+    cos, sin = (x / level, y / level) if level else (1.0, 0.0)
+    return np.array([(x, -sin * speed, -cos * z), (y, cos * speed, -sin * z), (z, 0.0, level)])
+
+
+@cache
+def _objective(candidates: int) -> tuple[Array, Array]:
+    """H and f of x'Hx / 2 + f'x: how far the shares x miss the command's straight part and its turn, and their cost."""
+    achieved, command = np.zeros((4, candidates)), np.array([1.0, 0.0, 0.0, 1.0])
+    achieved[:3, :TURN], achieved[3, TURN] = WAYS, 1.0
+    costs = np.where(np.arange(candidates) <= TURN, COST, SWING_COST)
+    return achieved.T @ achieved + np.diag(costs), -achieved.T @ command
+
+
+def _nearest_mix(closing: Array, most: Array) -> tuple[Array, Array]:
+    """Each candidate's share, and how hard each row holds the mix back. If the solver fails, the arm stands."""
+    count = closing.shape[1]
+    # daqp takes bounds on the shares themselves first. The straight ones must add up to no more than one.
+    rows = np.vstack([np.arange(count) < TURN, closing])
+    upper = np.concatenate([np.ones(count + 1), most])
+    lower = np.concatenate([np.zeros(count + 1), np.full(len(most), -1e30)])
+    shares, _, status, details = daqp.solve(*_objective(count), rows, upper, lower, primal_tol=1e-9)
+    if status < 1:
+        return np.zeros(count), closing[:, 0] + closing[:, TURN] > most
+    return np.where(shares > LEAST_SHARE, shares, 0.0), details["lam"][count + 1 :] * np.abs(closing).max(axis=1)
