@@ -1,6 +1,7 @@
 import os
 import sys
 from importlib.metadata import version
+from unittest import mock
 
 import pytest
 
@@ -14,10 +15,20 @@ from teleop_simulation.person.forearm import record_takes
 
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ["DBUS_SYSTEM_BUS_ADDRESS"] = "unix:path=/nonexistent"  # No test may reach this computer's own Bluetooth.
-sys.dont_write_bytecode = not sys.pycache_prefix  # ../shared is only read.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # For the workers. The matrices are tiny, so more threads would only spin.
+
+# `./run test` starts a worker for each lane. A test is in the first lane that has the beginning of its path.
+LANES = {
+    # These need no whole graph, and little of the processor.
+    "waiting": ("acquisition/sources/", "console/test_server", "graph/test_node_loop", "graph/test_pauses"),
+    # Two graphs at once would starve each other.
+    "live": ("graph/",),
+    "offline": ("",),
+}
 
 
 def pytest_addoption(parser):
+    parser.addoption("--slow", action="store_true", help="Run the tests marked slow too")
     parser.addoption("--robot-pc", action="store_true", help="Only the tests without ROS, on requirements/robot-pc.txt")
 
 
@@ -34,11 +45,14 @@ def pytest_ignore_collect(collection_path, config):
 
 
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    """Tests that start nodes mostly wait, and two graphs at once would starve each other. The rest run beside them."""
+def pytest_collection_modifyitems(config, items):
+    """Gives each test its lane, and skips a slow one unless it or its file is named on the command line."""
+    named = {(config.invocation_params.dir / word.partition("::")[0]).resolve() for word in config.args}
     for item in items:
-        starts_nodes = item.path.parent.name == "graph"
-        item.add_marker(pytest.mark.xdist_group("live" if starts_nodes else "offline"))
+        path = item.path.relative_to(ROOT / "tests").as_posix()
+        item.add_marker(pytest.mark.xdist_group(next(name for name in LANES if path.startswith(LANES[name]))))
+        if item.get_closest_marker("slow") and not (config.getoption("slow") or item.path in named):
+            item.add_marker(pytest.mark.skip(reason="slow; pass --slow to run it"))
 
 
 @pytest.fixture(scope="session")
@@ -52,7 +66,8 @@ def shared():
 def study(shared):
     from study import Study
 
-    return Study(shared)
+    with mock.patch.object(sys, "dont_write_bytecode", True):  # ../shared is only read.
+        return Study(shared)
 
 
 @pytest.fixture(scope="session")

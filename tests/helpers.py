@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import psutil
+import pytest
 
 from gesture_recognizer.recognizer import recognize
 from teleop_common.signals import EmgBlock
@@ -16,6 +17,11 @@ ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
 SAMPLES = ROOT / "tests" / "samples"
 SCRIPT = ["snap", "flexion", "finger_gun", "snap", "finger_gun", "flexion"]
+
+
+def slow(*values):
+    """A case of a parametrized test that waits for --slow."""
+    return pytest.param(*values, marks=pytest.mark.slow)
 
 
 def at(seconds, clock_error_s=0.0):

@@ -283,7 +283,10 @@ def main(words: list[str]) -> None:
         command = words[1:]
     elif words[:1] == ["test"]:
         os.chdir(ROOT)
-        command = [str(workspace.python), "-m", "pytest", *(words[1:] or ["-n", "2", "--dist", "loadgroup"])]
+        # A worker for each lane in tests/conftest.py, unless only some files or folders are to run.
+        named = any(word.partition("::")[0].endswith(".py") or os.path.isdir(word) for word in words[1:])
+        workers = [] if named else ["-n", "3", "--dist", "loadgroup"]
+        command = [str(workspace.python), "-m", "pytest", *workers, *words[1:]]
     else:
         command = ["myoteleop", *words]
     try:

@@ -93,6 +93,7 @@ def test_evaluate_takes_raw_takes_with_nothing_but_the_rate(takes, tmp_path, cli
     assert status == 0 and result["accuracy"] > 0.9
 
 
+@pytest.mark.slow
 def test_real_gestures_on_a_raw_board_score_within_three_points_of_the_clean_signal(study):
     clean, raw = study.raw_board()
     for counts in (clean, raw):

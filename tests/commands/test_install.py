@@ -5,12 +5,14 @@ import shutil
 import subprocess
 import sys
 
+import pytest
 from wheel_backend import build_environment
 from workspace import outer_environment
 
 from helpers import ROOT
 
 
+@pytest.mark.slow
 def test_the_installed_wheel_runs_the_demo_away_from_the_checkout(domain, tmp_path):
     clean = {name: value for name, value in outer_environment().items() if not name.endswith(("_PATH", "PYTHONPATH"))}
     assert str(ROOT / ".build") not in os.pathsep.join(v for n, v in clean.items() if n != "_")

@@ -79,6 +79,7 @@ def test_a_new_user_is_never_learnt_from():
         assert fold.testing == person.takes and len(fold.training) == 20 and not set(fold.training) & set(person.takes)
 
 
+@pytest.mark.slow
 def test_positions_give_shins_matrix(evaluate, tmp_path):
     for name, seed, shift in (("position1", 1, 0), ("position2", 2, 0), ("position3", 3, 4), ("day1", 4, 0)):
         session(tmp_path / name, seed, shift)
@@ -90,6 +91,7 @@ def test_positions_give_shins_matrix(evaluate, tmp_path):
     assert result["accuracy"] < 0.5 and apart["accuracy"] > 0.9
 
 
+@pytest.mark.slow
 def test_methods_are_compared_over_people_on_two_processes(evaluate, tmp_path):
     inputs = [session(tmp_path / str(seed), seed, shift) for seed, shift in enumerate((0, 0, 1, 0))]
     result = evaluate(
@@ -158,6 +160,7 @@ def test_bad_arguments(cli, folder, words, message):
     assert (status, out, message in err, len(err.splitlines())) == (2, "", True, 1), err
 
 
+@pytest.mark.slow
 def test_pattern_reproduces_shins_result_on_biopatrec(evaluate, shared):
     result = evaluate(shared / "data/biopatrec", "--method=pattern", "--isolated", "--jobs=1")
     assert (len(result["people"]), result["accuracy"]) == (10, pytest.approx(0.896, abs=0.02))

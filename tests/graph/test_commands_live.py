@@ -27,6 +27,7 @@ def started(*words, **options):
             process.terminate()
 
 
+@pytest.mark.slow
 def test_the_demo_fails_when_the_object_is_not_lifted(domain, tmp_path):
     (tmp_path / "c.yaml").write_text("synthetic_operator: {ros__parameters: {give_up_s: 2}}")
     done = myoteleop("demo", "--headless", "--config", tmp_path / "c.yaml")
@@ -64,6 +65,7 @@ def test_replay_gives_the_events_of_recognize_whatever_the_files_are_called(doma
     assert 0 < int(re.search(r"(\d+) changes of mode", said)[1]) <= len(SCRIPT)
 
 
+@pytest.mark.slow
 def test_a_real_persons_stream_changes_mode_in_the_live_graph(domain, tmp_path, study):
     save_profile(study.profile(study.people[1], study.commands), tmp_path / "p")
     path = write_table(tmp_path / "s.csv", study.stream(study.people[1], "day2", study.commands, range(5, 8))[0])
@@ -71,6 +73,7 @@ def test_a_real_persons_stream_changes_mode_in_the_live_graph(domain, tmp_path, 
     assert all(words in said for words in ("finger mode", "wrist mode", "half speed"))
 
 
+@pytest.mark.slow
 def test_a_real_bag_moves_the_simulated_arm_by_its_own_emg_and_imu(domain, tmp_path, study, shared):
     save_profile(study.profile(study.people[0], study.commands), tmp_path / "p")
     done = myoteleop("replay", shared / "data/formats/bag_mcap", "--topic", "RL_myo", "--profile", tmp_path / "p")
@@ -113,6 +116,7 @@ def test_doctor_names_each_problem_with_a_fix(domain, stick, tmp_path):
 
 
 @pytest.mark.parametrize(("driven", "status", "checked"), [("gen3_6dof", 0, 6), ("gen3_lite", 1, 1)])
+@pytest.mark.slow
 def test_doctors_axis_check_passes_the_right_robot_and_halts_at_the_wrong_one(
     domain, tmp_path, driven, status, checked
 ):

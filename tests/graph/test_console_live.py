@@ -32,6 +32,7 @@ def browser():
         yield browser
 
 
+@pytest.mark.slow
 def test_a_newcomer_trains_drives_teaches_and_runs_a_routine_without_a_restart(browser, domain, tmp_path):
     graph = plan("sim", {"task": "none", "data_dir": str(tmp_path)})
     for node in graph.nodes:  # The demo would bring a profile of its own.
@@ -94,85 +95,8 @@ def test_a_newcomer_trains_drives_teaches_and_runs_a_routine_without_a_restart(b
         page.close()
 
 
-def test_jogging_stops_whenever_the_hold_is_in_doubt(browser):
-    with Rig(console="true") as rig:
-        rig.arm()
-        rig.dongle.unplug()  # Jogging needs no armband.
-
-        def jogging():
-            visitor = Visitor(browser, rig.observer, lambda: rig.log)
-            visitor.source("jog")
-            return visitor
-
-        def stops_after(visitor, event):
-            visitor.page.keyboard.up("a")
-            visitor.page.keyboard.up("d")
-            visitor.hold("a" if visitor.fresh() and visitor.tool[1] < 0 else "d", lambda: rig.moving, release=False)
-            event()
-            assert rig.observer.wait(5, lambda: visitor.must_let_go and not rig.moving)  # Not a mere pause.
-            rig.observer.wait(0.15)  # The driver's topic may be heard later than the mapper's.
-            assert not rig.observer.wait(0.6, lambda: rig.moving)
-
-        first = jogging()
-        page, console = first.page, rig.starter.processes["console"]
-        stops_after(first, lambda: [page.keyboard.up(key) for key in "ad"])
-        stops_after(first, lambda: page.evaluate("dispatchEvent(new Event('blur'))"))
-        stops_after(first, lambda: page.evaluate("const end = Date.now() + 700; while (Date.now() < end);"))
-        first.sees("#why", "let go and press again")
-        stops_after(first, lambda: page.focus("#arm") or page.keyboard.press("Space"))
-        assert not first.fresh().armed
-        stops_after(first, page.close)
-
-        watcher = browser.new_page()
-        watcher.goto(first.url.partition("#")[0])
-        watcher.locator("#watching", has_text="Watching only").wait_for()
-        watcher.keyboard.press("Escape")
-        watcher.locator("#reply", has_text="can only watch").wait_for()
-        watcher.close()
-
-        second = jogging()
-        stops_after(second, lambda: console.send_signal(signal.SIGKILL))
-        second.sees("#headline", "Not connected")
-        second.page.close()
-
-
-def test_one_finger_on_a_tablet_holds_a_direction_for_long_and_stops_by_sliding_off(browser):
-    with Rig(console="true") as rig:
-        rig.arm()
-        tablet = {"viewport": {"width": 820, "height": 1180}, "has_touch": True, "is_mobile": True}
-        visitor = Visitor(browser, rig.observer, lambda: rig.log, **tablet)
-        page, screen = visitor.page, visitor.page.context.new_cdp_session(visitor.page)
-
-        def touch(phase, selector=None):
-            box = selector and page.locator(selector).bounding_box()
-            points = [{"x": box["x"] + 20, "y": box["y"] + 20}] if box else []
-            screen.send("Input.dispatchTouchEvent", {"type": f"touch{phase}", "touchPoints": points})
-
-        def hold(button):
-            visitor.until(lambda: page.tap("#arm"), lambda: rig.observer.teleop.armed and rig.observer.arm.in_control)
-            touch("Start", button)
-            assert rig.observer.wait(5, lambda: rig.moving)
-
-        visitor.until(lambda: page.tap("[data-name=jog]"), lambda: page.is_visible("#directions"))
-        hold(left := "[data-hold=KeyA]")
-        # Android sends this half a second into any press.
-        menu = "new PointerEvent('contextmenu', { pointerType: 'touch', bubbles: true, cancelable: true })"
-        assert not page.locator(left).evaluate(f"button => button.dispatchEvent({menu})")
-        rig.observer.wait(1.0)
-        assert page.get_attribute(left, "aria-pressed") == "true"
-        touch("Move", "#hint")
-        assert rig.observer.wait(5, lambda: not rig.moving) and page.get_attribute(left, "aria-pressed") == "false"
-        touch("End")
-        hold("[data-hold=KeyD]")
-        touch("Cancel")
-        assert rig.observer.wait(5, lambda: not rig.moving)
-        page.tap("#stop")
-        assert rig.observer.wait(5, lambda: not rig.observer.teleop.armed)
-        assert (page.evaluate("document.documentElement.scrollWidth"), visitor.errors) == (820, [])
-        page.close()
-
-
 @pytest.mark.parametrize("webgl", [True, False])
+@pytest.mark.slow
 def test_the_view_is_solid_where_it_can_be_and_names_what_holds_the_arm_back(browser, tmp_path, webgl):
     flat = "{shape: box, at: [0.58, 0.2, 0.43], size: [0.2, 0.05, 0.2]}"  # The arm would slide round a ball.
     (tmp_path / "c.yaml").write_text("/**: {ros__parameters: {obstacles: {<b>lamp: " + flat + "}}}")
@@ -217,6 +141,7 @@ def test_the_view_is_solid_where_it_can_be_and_names_what_holds_the_arm_back(bro
         page.close()
 
 
+@pytest.mark.slow
 def test_a_visitor_takes_the_demo_over_and_picks_the_object_up_in_a_recorded_trial(browser, domain, tmp_path):
     command = ["myoteleop", "demo", "--bag", tmp_path / "trial", "--data-dir", tmp_path]
     scenes, twists = [], []

@@ -33,12 +33,52 @@ def rig():
         yield rig
 
 
+def visit(browser, rig, **device):
+    return Visitor(browser, rig.observer, lambda: rig.log[rig.log.rfind("console: open") :], **device)
+
+
 @pytest.fixture
 def visitor(browser, rig):
-    visitor = Visitor(browser, rig.observer, lambda: rig.log[rig.log.rfind("console: open") :])
+    visitor = visit(browser, rig)
     yield visitor
     assert visitor.errors == []
     visitor.page.close()
+
+
+@pytest.mark.slow
+def test_one_finger_on_a_tablet_holds_a_direction_for_long_and_stops_by_sliding_off(browser, rig):
+    rig.arm()
+    tablet = {"viewport": {"width": 820, "height": 1180}, "has_touch": True, "is_mobile": True}
+    visitor = visit(browser, rig, **tablet)
+    page, screen = visitor.page, visitor.page.context.new_cdp_session(visitor.page)
+
+    def touch(phase, selector=None):
+        box = selector and page.locator(selector).bounding_box()
+        points = [{"x": box["x"] + 20, "y": box["y"] + 20}] if box else []
+        screen.send("Input.dispatchTouchEvent", {"type": f"touch{phase}", "touchPoints": points})
+
+    def hold(button):
+        visitor.until(lambda: page.tap("#arm"), lambda: rig.observer.teleop.armed and rig.observer.arm.in_control)
+        touch("Start", button)
+        assert rig.observer.wait(5, lambda: rig.moving)
+
+    visitor.until(lambda: page.tap("[data-name=jog]"), lambda: page.is_visible("#directions"))
+    hold(left := "[data-hold=KeyA]")
+    # Android sends this half a second into any press.
+    menu = "new PointerEvent('contextmenu', { pointerType: 'touch', bubbles: true, cancelable: true })"
+    assert not page.locator(left).evaluate(f"button => button.dispatchEvent({menu})")
+    rig.observer.wait(1.0)
+    assert page.get_attribute(left, "aria-pressed") == "true"
+    touch("Move", "#hint")
+    assert rig.observer.wait(5, lambda: not rig.moving) and page.get_attribute(left, "aria-pressed") == "false"
+    touch("End")
+    hold("[data-hold=KeyD]")
+    touch("Cancel")
+    assert rig.observer.wait(5, lambda: not rig.moving)
+    page.tap("#stop")
+    assert rig.observer.wait(5, lambda: not rig.observer.teleop.armed)
+    assert (page.evaluate("document.documentElement.scrollWidth"), visitor.errors) == (820, [])
+    page.close()
 
 
 def test_escape_stops_from_every_control_and_space_from_all_but_text(visitor):
@@ -95,6 +135,7 @@ def ends_short_of_home(rig):
     return not rig.moving and rig.observer.arm.tool.position.y > 0.05
 
 
+@pytest.mark.slow
 def test_going_home_lasts_while_its_page_is_there(visitor):
     on_its_way_home(visitor)
     visitor.need(lambda: not visitor.observer.arm.going_home)
@@ -108,6 +149,7 @@ def test_going_home_ends_when_its_page_is_closed(rig, visitor):
     assert ends_short_of_home(rig)
 
 
+@pytest.mark.slow
 def test_going_home_ends_when_its_page_freezes(rig, visitor):
     on_its_way_home(visitor)
     visitor.page.evaluate("const end = Date.now() + 1500; while (Date.now() < end);")
@@ -135,6 +177,7 @@ def test_the_page_says_stopped_only_of_an_arm_that_stands(rig, visitor):
     assert ("Stopped" in said, barriers) == (False, [])
 
 
+@pytest.mark.slow
 def test_across_a_restart_a_motion_ends_and_the_old_page_plainly_only_watches(rig, visitor):
     page = visitor.page
     on_its_way_home(visitor)
@@ -148,3 +191,45 @@ def test_across_a_restart_a_motion_ends_and_the_old_page_plainly_only_watches(ri
     page.goto(rig.log.rpartition("console: open ")[2].split()[0])
     page.wait_for_selector("#stop")
     assert not page.is_visible("#watching")
+
+
+def test_jogging_stops_whenever_the_hold_is_in_doubt(browser, rig):
+    """Last on this graph, which it leaves without a band or a console."""
+    rig.arm()
+    rig.dongle.unplug()  # Jogging needs no armband.
+
+    def jogging():
+        visitor = visit(browser, rig)
+        visitor.source("jog")
+        return visitor
+
+    def stops_after(visitor, event):
+        visitor.page.keyboard.up("a")
+        visitor.page.keyboard.up("d")
+        visitor.hold("a" if visitor.fresh() and visitor.tool[1] < 0 else "d", lambda: rig.moving, release=False)
+        event()
+        assert rig.observer.wait(5, lambda: visitor.must_let_go and not rig.moving)  # Not a mere pause.
+        rig.observer.wait(0.15)  # The driver's topic may be heard later than the mapper's.
+        assert not rig.observer.wait(0.6, lambda: rig.moving)
+
+    first = jogging()
+    page, console = first.page, rig.starter.processes["console"]
+    stops_after(first, lambda: [page.keyboard.up(key) for key in "ad"])
+    stops_after(first, lambda: page.evaluate("dispatchEvent(new Event('blur'))"))
+    stops_after(first, lambda: page.evaluate("const end = Date.now() + 700; while (Date.now() < end);"))
+    first.sees("#why", "let go and press again")
+    stops_after(first, lambda: page.focus("#arm") or page.keyboard.press("Space"))
+    assert not first.fresh().armed
+    stops_after(first, page.close)
+
+    watcher = browser.new_page()
+    watcher.goto(first.url.partition("#")[0])
+    watcher.locator("#watching", has_text="Watching only").wait_for()
+    watcher.keyboard.press("Escape")
+    watcher.locator("#reply", has_text="can only watch").wait_for()
+    watcher.close()
+
+    second = jogging()
+    stops_after(second, lambda: console.send_signal(signal.SIGKILL))
+    second.sees("#headline", "Not connected")
+    second.page.close()

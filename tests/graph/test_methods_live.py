@@ -1,5 +1,6 @@
 """The papers' methods through the live service."""
 
+import pytest
 from gesture_msgs.srv import Named
 
 import myoteleop
@@ -9,6 +10,7 @@ from teleop_bench.rig import Rig
 SHORT_BUZZ = b"\x03\x01\x01"
 
 
+@pytest.mark.slow
 def test_each_method_is_loaded_without_a_restart_and_recognises_live(tmp_path, takes):
     myoteleop.save_profile(myoteleop.train(takes, segmenter="trigger"), tmp_path / "trigger")
     with Rig() as rig:

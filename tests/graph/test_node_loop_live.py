@@ -15,10 +15,8 @@ from std_msgs.msg import Bool
 from bringup.graph import plan
 from bringup.nodes import program
 from bringup.observer import Observer
-from emg_acquisition.sources import Buzz
-from emg_acquisition.sources.myo.protocol import vibrate
 from helpers import survivors
-from teleop_bench.rig import START_S, Rig
+from teleop_bench.rig import START_S
 from teleop_common import messages
 from teleop_common.processes import LAUNCHER_PID
 
@@ -119,14 +117,3 @@ def test_the_watchdog_answers_a_bridge_and_goes_on_sending_zeros_without_one(dom
         heard.clear()
         assert observer.wait(START_S, lambda: min(heard.count("zero"), heard.count("holding")) >= 20)
         assert heard.index("zero") < heard.index("holding")
-
-
-def test_the_band_buzzes_briefly_for_arming_and_long_for_a_fault_even_its_own_silence():
-    with Rig() as rig:
-        for fault in (lambda: rig.observer.call("stop"), lambda: rig.myo.faults.update({"emg_silent", "imu_silent"})):
-            rig.myo.commands.clear()
-            rig.arm()
-            rig.need("a short buzz", lambda: vibrate(Buzz.SHORT) in rig.myo.commands)
-            rig.myo.commands.clear()
-            fault()
-            rig.need("a long buzz", lambda: vibrate(Buzz.LONG) in rig.myo.commands)

@@ -1,6 +1,4 @@
-import itertools
 import json
-import signal
 import subprocess
 import time
 
@@ -8,9 +6,8 @@ import numpy as np
 import psutil
 import pytest
 from controller_manager_msgs.srv import ListControllers
-from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Twist, TwistStamped
-from gesture_msgs.msg import Emg, TeleopState
+from gesture_msgs.msg import TeleopState
 from gesture_msgs.srv import ClassifyGesture
 from rcl_interfaces.srv import GetParameters
 from sensor_msgs.msg import JointState
@@ -19,6 +16,7 @@ from bringup.graph import plan
 from bringup.nodes import program
 from bringup.observer import Observer
 from bringup.starter import Starter
+from graph.wearing import gesture
 from helpers import performance
 from kinova_arm.models import ARMS
 from kinova_arm.output import TwistOutput
@@ -28,34 +26,14 @@ from teleop_common import messages
 from teleop_common.signals import EmgBlock
 
 
-def gesture(rig, label):
-    rig.relax()
-    rig.observer.wait(1.2)
-    rig.observer.gestures.clear()
-    rig.myo.forearm.start_gesture(label)
-    rig.need("a gesture event", lambda: rig.observer.gestures)
-    return rig.observer.gestures[-1].label
-
-
 def motion_controller(rig):
     client = rig.observer.node.create_client(ListControllers, "controller_manager/list_controllers")
     listing = rig.observer.ask(client, ListControllers.Request(), 10).controller
     return [c.name for c in listing if c.state == "active" and c.name.startswith(("twist", "joint"))]
 
 
-def test_neither_a_slow_nor_a_dead_classifier_stalls_anything():
-    with Rig() as rig:
-        rig.arm()
-        for number in (signal.SIGSTOP, signal.SIGKILL):
-            rig.starter.processes["classifier"].send_signal(number)
-            assert gesture(rig, "snap") == "unknown"
-            rig.drive()
-            assert rig.observer.teleop.mode == "arm"
-        rig.starter.start("classifier")
-        rig.need("the new classifier", lambda: gesture(rig, "snap") == "snap")
-
-
 @pytest.mark.parametrize(("robot", "action"), [("gen3_6dof", "parallel"), ("gen3_lite", "classic")])
+@pytest.mark.slow
 def test_the_gripper_and_go_home_work_and_the_arm_is_given_back(tmp_path, robot, action):
     config = (
         "mapper: {ros__parameters: {band_direction: wrist}}\narm_simulator: {ros__parameters: {gripper_action: %s}}"
@@ -89,27 +67,6 @@ def test_the_gripper_and_go_home_work_and_the_arm_is_given_back(tmp_path, robot,
         rig.starter.processes["kinova_bridge"].wait(20)
         assert motion_controller(rig) == ["joint_trajectory_controller"]
         assert "Traceback" not in rig.log
-
-
-def test_the_armband_reports_on_diagnostics_and_comes_back_disarmed_after_unplugging():
-    with Rig() as rig:
-        emg, statuses = [], []
-        rig.observer.listen(Emg, "emg", emg.append)
-        rig.observer.listen(DiagnosticArray, "/diagnostics", lambda message: statuses.extend(message.status))
-        rig.drive()
-        rig.dongle.unplug()
-        assert rig.observer.wait(20, lambda: not rig.moving)
-        rig.dongle.plug_in()
-        statuses.clear()
-
-        def healthy():
-            reports = [{v.key: v.value for v in s.values} for s in statuses if s.name.endswith("/armband")]
-            return any(abs(float(r["emg_rate_hz"]) - 200) < 15 and r["battery_percent"] == "87" for r in reports)
-
-        rig.need("a report", healthy)
-        assert not rig.observer.teleop.armed
-        assert (emg[-1].rate_hz, emg[-1].channels, emg[-1].origin) == (200, 8, Emg.ORIGIN_LIVE)
-        assert max(b.first_index - a.first_index - len(a.samples) // 8 for a, b in itertools.pairwise(emg)) > 20
 
 
 def test_the_classifier_serves_a_whole_take_and_survives_bad_requests(domain, profile_path):

@@ -14,11 +14,17 @@ from sensor_msgs.msg import Imu
 from bringup.graph import plan
 from bringup.observer import Observer
 from bringup.starter import Starter
+from helpers import slow
 from teleop_common import messages
 
 
 @pytest.mark.parametrize(
-    "scenario", ["sixteen_raw_channels_drive_change_mode_and_stop", "record_and_doctor", "streams_are_chosen_and_named"]
+    "scenario",
+    [
+        slow("sixteen_raw_channels_drive_change_mode_and_stop"),
+        slow("record_and_doctor"),
+        "streams_are_chosen_and_named",
+    ],
 )
 def test_lsl(scenario, monkeypatch):
     if not shutil.which("ip") or subprocess.run(["unshare", "--net", "true"]).returncode:

@@ -19,6 +19,7 @@ def arrivals(shared):
     return read_arrivals(shared / "data/arrivals.npz")
 
 
+@pytest.mark.slow
 def test_a_real_persons_emg_lifts_the_object_and_each_release_stops_the_arm(shared, arrivals):
     outcome = pick_up(Person(shared / "data/holds/p02.npz"), end_to_end(arrivals.values()))
     assert outcome.latest_s <= TARGET_S, outcome
@@ -35,6 +36,7 @@ def perfect():
     return (Passage(n / 100, kind, n / 100) for n in count() for kind in ("emg", "imu")[: 2 - n % 2])
 
 
+@pytest.mark.slow
 def test_real_loss_does_not_stop_the_arm_and_a_real_backlog_does(arrivals):
     def excerpt(name, start_s, end_s):
         part = {kind: times[(times > start_s) & (times < end_s)] - start_s for kind, times in arrivals[name].items()}
@@ -52,6 +54,7 @@ def test_real_loss_does_not_stop_the_arm_and_a_real_backlog_does(arrivals):
         assert 0.8 < rig.myo.time_s - began_s < 1.6
 
 
+@pytest.mark.slow
 def test_a_profile_without_squeezes_says_so_when_it_is_loaded_to_drive(takes, tmp_path):
     save_profile(train([take for take in takes if take.label != "squeeze"]).profile, tmp_path / "p")
     with Rig(profile=str(tmp_path / "p")) as rig:

@@ -31,6 +31,7 @@ def tab_to(page, selector):
     raise AssertionError(f"the keyboard never reaches {selector}")
 
 
+@pytest.mark.slow
 def test_the_lessons_by_keyboard_alone_then_a_scene_with_its_own_guard_and_the_export(visitor):
     page, observer = visitor.page, visitor.observer
     page.wait_for_selector("[data-tab=practice]")

@@ -30,6 +30,7 @@ def test_every_thread_of_each_control_node_and_of_no_other_has_real_time_priorit
     assert found == {name: {PRIORITIES.get(name, 0)} for name in found} and set(PRIORITIES) < set(found)
 
 
+@pytest.mark.slow
 def test_where_priority_is_refused_the_node_says_so_and_doctor_has_the_fix(domain, tmp_path):
     if os.geteuid():
         pytest.skip("needs root, to give the privilege up")
@@ -61,6 +62,7 @@ with unblocking_log():
 
 
 @pytest.mark.parametrize(("kept", "number"), [(True, signal.SIGINT), (True, signal.SIGTERM), (False, signal.SIGINT)])
+@pytest.mark.slow
 def test_signalled_together_the_keeper_lets_the_bridge_stop_the_arm_and_hand_it_back(kept, number):
     """Without the keeper it goes wrong, which shows that the simulator can tell."""
     with Rig() as rig:

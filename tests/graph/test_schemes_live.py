@@ -4,6 +4,7 @@ import json
 import signal
 
 import numpy as np
+import pytest
 from gesture_msgs.msg import DriveState
 
 from gesture_recognizer.profile.file import load_profile
@@ -13,6 +14,7 @@ from teleop_bench.rig import Rig
 from teleop_common import messages
 
 
+@pytest.mark.slow
 def test_the_demo_lifts_the_object_by_postures_with_assist_and_the_trial_says_so(domain, tmp_path):
     done = myoteleop("demo", "--headless", "--scheme", "direct", "--assist", "--bag", tmp_path / "b")
     assert done.returncode == 0 and "assist is ready" in done.stderr and "making the gesture" not in done.stderr
@@ -20,6 +22,7 @@ def test_the_demo_lifts_the_object_by_postures_with_assist_and_the_trial_says_so
     assert (trial["interface"], trial["completed"], trial["collisions"]) == ("assisted", True, 0)
 
 
+@pytest.mark.slow
 def test_a_correction_is_one_press_and_is_saved_only_once_the_arm_stands_still(tmp_path):
     with chromium() as browser, Rig(console="true", data_dir=str(tmp_path)) as rig:
         observer, drives = rig.observer, []

@@ -57,6 +57,7 @@ def test_the_demo_lifts_the_object_and_its_bag_is_standard_and_can_be_measured(d
     assert any("wrist" in c["recorded"] and "finger" in c["instead"] for c in changes["commands"])
 
 
+@pytest.mark.slow
 def test_lis_four_step_fetch_on_the_simulated_arm(domain, tmp_path):
     (tmp_path / "c.yaml").write_text("synthetic_operator: {ros__parameters: {give_up_s: 45}}")
     done = myoteleop("demo", "--headless", "--fetch", "--config", tmp_path / "c.yaml")
@@ -64,6 +65,7 @@ def test_lis_four_step_fetch_on_the_simulated_arm(domain, tmp_path):
     assert "finger_gun (1.00) ignored: the routine waits for snap" in done.stderr
 
 
+@pytest.mark.slow
 def test_rviz_gets_every_topic_frame_and_marker_of_its_layout_and_a_killed_recorder_keeps_its_bag(
     domain, tmp_path, profile_path
 ):

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from helpers import slow
+
 
 def ip(words):
     subprocess.run(["ip", *words.split()], check=True)
@@ -38,16 +40,16 @@ def hosts():
     "scenario",
     [
         "cut_link",
-        "packet_loss",
-        "clock_behind_refused",
-        "clock_behind_allowed",
-        "clock_ahead_allowed",
-        "localhost_only",
-        "closed_to_other_hosts",
-        "open_when_asked",
-        "own_profile_stays_on_localhost",
-        "local_programs_hear_all_and_disturb_nothing",
-        "driver_started_by_hand",
+        slow("packet_loss"),
+        slow("clock_behind_refused"),
+        slow("clock_behind_allowed"),
+        slow("clock_ahead_allowed"),
+        slow("localhost_only"),
+        slow("closed_to_other_hosts"),
+        slow("open_when_asked"),
+        slow("own_profile_stays_on_localhost"),
+        slow("local_programs_hear_all_and_disturb_nothing"),
+        slow("driver_started_by_hand"),
     ],
 )
 def test_two_computers(hosts, scenario, monkeypatch):

@@ -52,6 +52,7 @@ class TestOnOneGraph:
         refusal = named(rig.observer, "load_scene", "shelf")
         assert (refusal.success, "the guard takes 100 obstacles" in refusal.message) == (False, True)
 
+    @pytest.mark.slow
     def test_a_long_routine_is_read_while_the_arm_drives_on(self, rig, tmp_path):
         rig.drive()
         rig.relax()
@@ -136,6 +137,7 @@ class TestOnOneGraph:
             assert set(dumped["ros__parameters"]) - set(taken) <= {"start_type_description_service"}
 
 
+@pytest.mark.slow
 def test_a_stop_that_comes_before_the_mapper_has_even_started_is_not_forgotten(domain, profile_path):
     graph = plan("sim", {"task": "none", "console": "false", "profile": str(profile_path), "arm_on_start": "true"})
     rest = graph.only(*(node.name for node in graph.nodes if node.name != "mapper"))

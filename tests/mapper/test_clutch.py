@@ -147,6 +147,7 @@ def travel(profile, recorded, tilt_after_s):
 
 
 @pytest.mark.long
+@pytest.mark.slow
 def test_no_real_hold_drives_the_arm_backwards(shared):
     travels = []
     for path in sorted(shared.glob("data/holds/*.npz")):

@@ -65,6 +65,7 @@ def test_each_correction_gets_a_new_file(tmp_path):
 
 
 @pytest.mark.long
+@pytest.mark.slow
 def test_corrections_alone_cut_real_false_commands(study):
     counts = study.corrections(("day1", 0))
     assert counts["false commands after"] <= counts["false commands before"] / 3

@@ -161,9 +161,11 @@ def test_a_saved_profile_drives_as_it_did(postured, tmp_path):
 
 
 @pytest.mark.long
-def test_real_postures_engage_their_own_job_and_no_other(shared):
+@pytest.mark.slow
+def test_real_postures_engage_their_own_job_and_no_other(shared, monkeypatch):
     from held_postures import measure
 
+    monkeypatch.setattr("sys.dont_write_bytecode", True)  # ../shared is only read.
     found = {}
     for file in sorted(shared.glob("data/holds/*.npz"))[1::6]:
         for name, value in measure(shared, file)[1]["same session"]:

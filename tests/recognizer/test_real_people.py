@@ -18,6 +18,7 @@ def measured(tool, *flags):
 
 
 @pytest.mark.long
+@pytest.mark.slow
 def test_three_commands_meet_their_targets_through_the_command_line(shared):
     """On one choice of training takes, for speed. The figures to quote come from --all-splits."""
     figures = measured(shared / "tools" / "score.py")
@@ -29,6 +30,7 @@ def test_three_commands_meet_their_targets_through_the_command_line(shared):
 
 
 @pytest.mark.long
+@pytest.mark.slow
 def test_the_clutch_holds_real_fists_and_nothing_else(shared):
     figures = measured(shared / "tools" / "holds.py")
     least = {"fists held %": (98, 95), "let go into another posture: released in 0.5 s %": (99, 98)}
@@ -41,6 +43,7 @@ def test_the_clutch_holds_real_fists_and_nothing_else(shared):
 
 
 @pytest.mark.long
+@pytest.mark.slow
 def test_nine_gestures(study):
     figures = study.score.summarise([study.measure(person, study.score.GESTURES) for person in study.people])
     assert figures["same day right %"] >= 93

@@ -229,6 +229,7 @@ REAL = {
 
 
 @pytest.mark.parametrize("name", REAL)
+@pytest.mark.slow
 def test_every_real_file_opens_and_comes_through_a_bag_and_a_table_whole(shared, tmp_path, cli, name):
     topic = "RL" * ("bag" in name)
     assert cli("convert", shared / "data" / name, "-o", tmp_path / "b", "--topic", topic)[0] == 0

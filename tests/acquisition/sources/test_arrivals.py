@@ -50,7 +50,7 @@ def play(schedule, turns_show_loss=True):
 
 @pytest.mark.long
 @pytest.mark.parametrize("turns_show_loss", [True, False])
-@pytest.mark.long
+@pytest.mark.slow
 def test_real_radio_stops_the_arm_for_its_backlogs_and_for_nothing_else(shared, turns_show_loss):
     """The recordings do not say on which characteristic a packet came, so both cases are tried."""
     played = {n: play(passages(a), turns_show_loss) for n, a in read_arrivals(shared / "data/arrivals.npz").items()}

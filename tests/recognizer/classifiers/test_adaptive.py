@@ -50,6 +50,7 @@ def test_one_take_of_each_gesture_is_enough(takes):
 
 
 @pytest.mark.long
+@pytest.mark.slow
 def test_it_beats_the_network_alone_on_real_new_users(shared, capsys):
     people = [str(path) for path in sorted((shared / "data" / "myodisco").glob("*.npz"))[:3]]
     flags = ["--protocol=people", "--sessions=day2", "--isolated", "--json", "--jobs=1"]
