@@ -1,5 +1,6 @@
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 
@@ -9,13 +10,14 @@ import reference
 from bringup.cli import parse
 from bringup.config_file import read_config
 from bringup.graph import ARGUMENTS
-from helpers import ROOT, SCRIPT, performance, write_table, write_takes
+from helpers import ROOT, SCRIPT, performance, slow, write_table, write_takes
 from kinova_arm.settings import BridgeSettings
 from teleop_common.stops import Stop
 from teleop_simulation.person.forearm import record_takes
 from teleop_simulation.world.scene import read_scene
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+SLOW_PAGES = ("evaluation.md", "methods.md")
 OFFLINE = ("train", "refit", "recognize", "evaluate", "convert", "inspect")
 SAFETY = (ROOT / "docs" / "safety.md").read_text()
 
@@ -43,20 +45,30 @@ def blocks(page, language):
     return re.findall(rf"(?s)```{language}\n(.*?)```", page.read_text())
 
 
-@pytest.fixture
-def desk(tmp_path, monkeypatch, profile_path):
+@pytest.fixture(scope="module")
+def examples(tmp_path_factory, profile_path):
     """The files that the manual's examples speak of, all synthetic."""
-    monkeypatch.chdir(tmp_path)
+    tmp_path = tmp_path_factory.mktemp("examples")
     for seed, name in enumerate(["takes", "today", "more_takes", "ann", "bo", "cy", "monday", "tuesday", "postures"]):
         write_takes(tmp_path / name, record_takes(3, seed))
     for name, labels in (("recording", SCRIPT), ("typing", []), ("walking", [])):
         write_table(tmp_path / f"{name}.csv", performance(labels))
     next(tmp_path.glob("takes/snap/*")).rename(tmp_path / "takes/snap/1.csv")
     (tmp_path / "me.profile").write_bytes(profile_path.read_bytes())
+    return tmp_path
+
+
+@pytest.fixture
+def desk(examples, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(examples, tmp_path, dirs_exist_ok=True))
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [slow(page) if page.name in SLOW_PAGES else page for page in PAGES if blocks(page, "sh")],
+    ids=lambda page: page.name,
+)
 def test_the_commands_in_the_docs(page, desk, cli):
     """Those that need a device, a graph or other data are parsed here, and run by tests of their own."""
     checked = 0

@@ -15,12 +15,17 @@ from gesture_recognizer.method import BANDS, METHODS, SEGMENTERS, Method
 from gesture_recognizer.profile.file import load_profile, save_profile
 from gesture_recognizer.recognizer import recognize
 from gesture_recognizer.segmenters.linking import LinkingSegmenter, Timing, burst_spans
-from helpers import SAMPLES, SCRIPT, altered, labels_in, performance, write_table
+from helpers import SAMPLES, SCRIPT, altered, labels_in, performance, slow, write_table
 from teleop_common.errors import InputError
 from teleop_common.signals import EmgBlock
 from teleop_simulation.person.forearm import Forearm, record_takes
 
 PAPERS = [name for name in METHODS if name != "default"]
+
+
+def to_train(methods):
+    """Training a network takes seconds, and needs PyTorch, which is a large download."""
+    return [slow(name) if name in ("cnn-lstm", "adaptive") else name for name in methods]
 
 
 @cache
@@ -43,7 +48,7 @@ def stream_for(segmenter):
 
 
 @pytest.mark.parametrize("segmenter", SEGMENTERS)
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", to_train(METHODS))
 def test_any_segmenter_goes_with_any_classifier_and_survives_saving(method, segmenter, tmp_path):
     profile, blocks = trained(method, segmenter), [EmgBlock(0, stream_for(segmenter), 200.0)]
     save_profile(profile, tmp_path / "p")
@@ -99,7 +104,7 @@ def test_the_search_for_factors_counts_the_bursts_that_the_live_detector_finds()
 
 
 @pytest.mark.parametrize(("rate_hz", "channels"), [(1000, 5), (100, 40)])
-@pytest.mark.parametrize("method", PAPERS)
+@pytest.mark.parametrize("method", to_train(PAPERS))
 def test_any_rate_and_channel_count(method, rate_hz, channels):
     chance = np.random.default_rng(0)
 
@@ -113,7 +118,7 @@ def test_any_rate_and_channel_count(method, rate_hz, channels):
     assert labels_in(recorded(performance()), training.train(takes, Method(method)).profile) == SCRIPT
 
 
-@pytest.mark.parametrize("method", PAPERS)
+@pytest.mark.parametrize("method", to_train(PAPERS))
 def test_refit_keeps_the_method(method):
     turned = [replace(take, samples=np.roll(take.samples, 3, axis=1)) for take in record_takes(1, seed=9)]
     profile = training.refit(trained(method), turned).profile

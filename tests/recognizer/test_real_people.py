@@ -60,10 +60,12 @@ def test_refit_finds_a_real_turn_of_one_electrode(study):
 
 
 @pytest.mark.parametrize("length", [2, 3])
+@pytest.mark.slow
 def test_no_wake_sequence_ever_arms_in_everyday_activity(study, length):
     assert study.false_wakes(study.commands, length) == 0
 
 
+@pytest.mark.slow
 def test_everyday_negatives_cut_false_commands_and_cost_few_gestures(study):
     counts = study.negatives()
     assert counts["false commands with"] < counts["false commands without"] / 4

@@ -44,6 +44,7 @@ def test_strange_bursts_stay_unknown_however_often_they_come(profile):
     assert labels_in(np.vstack([strange, performance()]), profile) == SCRIPT
 
 
+@pytest.mark.slow
 def test_one_take_of_each_gesture_is_enough(takes):
     firsts = {take.label: take for take in reversed(takes)}.values()
     assert labels_in(performance(), myoteleop.train(firsts, "adaptive")) == SCRIPT

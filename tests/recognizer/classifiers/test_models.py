@@ -86,6 +86,7 @@ def test_pruning_leaves_the_nearest_neighbour_unchanged_and_does_prune(monkeypat
     assert len(compared) < 0.8 * 60 * 18
 
 
+@pytest.mark.slow
 def test_the_network_in_numpy_is_the_network_in_torch():
     training = network.prepare()
     torch = training.torch
