@@ -81,6 +81,7 @@ def test_one_finger_on_a_tablet_holds_a_direction_for_long_and_stops_by_sliding_
     page.close()
 
 
+@pytest.mark.slow
 def test_escape_stops_from_every_control_and_space_from_all_but_text(visitor):
     page, tried = visitor.page, set()
     page.evaluate(COUNT_STOPS)
