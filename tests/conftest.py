@@ -20,7 +20,13 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # For the workers. The matrices are ti
 # `./run test` starts a worker for each lane. A test is in the first lane that has the beginning of its path.
 LANES = {
     # These need no whole graph, and little of the processor.
-    "waiting": ("acquisition/sources/", "console/test_server", "graph/test_node_loop", "graph/test_pauses"),
+    "waiting": (
+        "acquisition/sources/",
+        "commands/test_offline",
+        "console/test_server",
+        "graph/test_node_loop",
+        "graph/test_pauses",
+    ),
     # Two graphs at once would starve each other.
     "live": ("graph/",),
     "offline": ("",),

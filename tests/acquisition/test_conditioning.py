@@ -102,6 +102,7 @@ def test_real_gestures_on_a_raw_board_score_within_three_points_of_the_clean_sig
     assert 100 * (raw["wrong"] - clean["wrong"]) / clean.total() < 3
 
 
+@pytest.mark.slow
 def test_no_real_recording_is_taken_for_a_misfit(study, caplog):
     for person in study.people:
         profile = study.profile(person, study.commands)

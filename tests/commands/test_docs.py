@@ -17,7 +17,7 @@ from teleop_simulation.person.forearm import record_takes
 from teleop_simulation.world.scene import read_scene
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-SLOW_PAGES = ("evaluation.md", "methods.md")
+SLOW_PAGES = ("evaluation.md", "methods.md", "training.md")
 OFFLINE = ("train", "refit", "recognize", "evaluate", "convert", "inspect")
 SAFETY = (ROOT / "docs" / "safety.md").read_text()
 

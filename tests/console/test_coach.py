@@ -62,6 +62,7 @@ def test_a_course_ends_in_a_checked_profile_and_a_refit_takes_under_30_seconds_o
     assert labels_in(np.roll(performance(), 2, axis=1), myoteleop.load_profile(tmp_path / "q")) == SCRIPT
 
 
+@pytest.mark.slow
 def test_postures_and_everyday_work_are_added_to_a_profile_and_a_refit_asks_for_its_postures(tmp_path, profile):
     for name, cues in ADDITIONS.items():
         Coach(studio := Studio(), Course.to_add(cues), tmp_path / name).teach(tmp_path / "p", profile)

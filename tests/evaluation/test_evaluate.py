@@ -51,6 +51,7 @@ def test_rejections_count_against_accuracy_and_false_commands_are_counted(evalua
     assert result["movement_error_rate"] == 2 / (5 * 7 + 3)
 
 
+@pytest.mark.slow
 def test_labels_that_mean_nothing_score_near_chance_so_nothing_leaks(evaluate, tmp_path):
     chance = np.random.default_rng(0)
     takes = [t for t in record_takes(18) if t.label in ("snap", "rest")]
@@ -116,6 +117,7 @@ def test_another_joblib_back_end_does_the_work_and_gives_the_same_answers(evalua
     assert (batches, spread["confusion"]) == ([3], alone["confusion"])
 
 
+@pytest.mark.slow
 def test_the_search_drops_one_of_two_gestures_that_are_alike(evaluate, takes, tmp_path):
     twins = [replace(take, label="click") for take in record_takes(seed=4) if take.label == "snap"]
     [steps] = evaluate(write_takes(tmp_path, [*takes, *twins]), "--search", "--isolated")["search"].values()
@@ -167,6 +169,7 @@ def test_pattern_reproduces_shins_result_on_biopatrec(evaluate, shared):
     assert np.sum(result["confusion"]["counts"]) == 10 * 660
 
 
+@pytest.mark.slow
 def test_abdelmaseeh_follows_a_continuous_ninapro_recording(evaluate, shared):
     result = evaluate(shared / "data/ninapro/S2_A1_E1.mat", "--method=abdelmaseeh", "--folds=3", "--jobs=1")
     assert result["accuracy"] > 0.8 and result["movement_error_rate"] < 0.2

@@ -144,6 +144,7 @@ def test_going_home_lasts_while_its_page_is_there(visitor):
     assert not visitor.observer.wait(1.5, lambda: not visitor.observer.teleop.armed)
 
 
+@pytest.mark.slow
 def test_going_home_ends_when_its_page_is_closed(rig, visitor):
     on_its_way_home(visitor)
     visitor.page.close()

@@ -113,6 +113,7 @@ def test_servo_gets_si_in_the_base_frame_from_live_signals_only(domain, live):
             assert all(message.twist == TwistStamped().twist for message in sent)
 
 
+@pytest.mark.slow
 def test_a_few_joint_states_wake_the_bridge_and_a_flood_does_not(domain):
     with Observer(domain) as observer, Starter(plan("teleop", {"side": "robot"}), {}) as starter:
         joints = observer.node.create_publisher(JointState, "joint_states", messages.STREAM)
@@ -140,6 +141,7 @@ def test_the_simulator_will_not_run_beside_another_robot(domain, tmp_path):
     assert said.startswith("arm_simulator: another robot is publishing")
 
 
+@pytest.mark.slow
 def test_a_bridge_started_by_hand_reads_nested_obstacles_from_ros_itself(domain, tmp_path):
     text = "/**: {ros__parameters: {obstacles: {lamp: {shape: sphere, at: [0.5, 0.0, 0.9], radius: %s}}}}"
     command = [*program("kinova_arm", "kinova_bridge"), "--ros-args", "--params-file", tmp_path / "c.yaml"]

@@ -85,6 +85,7 @@ def test_robot_ip_without_the_driver_installed_says_what_to_do(domain):
     assert done.returncode == 2 and "robot_ip needs ros2_kortex" in done.stderr
 
 
+@pytest.mark.slow
 def test_priority_can_be_turned_off(domain, tmp_path):
     (tmp_path / "c.yaml").write_text("/**: {ros__parameters: {realtime: false}}")
     graph = plan("sim", {"config": str(tmp_path / "c.yaml")}).only("kinova_bridge")

@@ -63,6 +63,7 @@ def test_a_drift_that_the_gyro_does_not_show_moves_nothing(profile, axis, degree
     assert not wearer.steer(0, 0, 0, seconds=17.5 / degrees_a_second).any() and wearer.mapper.armed
 
 
+@pytest.mark.slow
 def test_after_a_long_swing_with_drift_a_level_forearm_stands_still(profile):
     wearer = Wearer(profile).arm()
     drift(wearer, 0.7)
@@ -72,6 +73,7 @@ def test_after_a_long_swing_with_drift_a_level_forearm_stands_still(profile):
 
 
 @pytest.mark.parametrize("degrees_a_second", [0.7, -1.9])
+@pytest.mark.slow
 def test_a_gyros_own_bias_of_under_two_degrees_a_second_moves_nothing(profile, degrees_a_second):
     wearer = Wearer(profile).arm()
     drift(wearer, degrees_a_second, in_gyro=True)
@@ -105,6 +107,7 @@ def test_a_slow_and_deliberate_swing_still_steers(profile):
     assert velocity[1] > 0.09
 
 
+@pytest.mark.slow
 def test_real_orientations_are_never_stuck_and_lose_little_to_drift(shared, profile):
     for bag, topic in itertools.product(["bag_mcap", "bag_sqlite3"], ["RL", "RU"]):
         watch, drifts = ArmbandWatch(MapperSettings(), profile), []

@@ -48,6 +48,7 @@ class Driver(Wearer):
             self.wait(0.02)
 
 
+@pytest.mark.slow
 def test_lis_fetch_is_taught_by_driving_saved_and_run_by_gestures(profile, tmp_path):
     teacher = Driver(profile)
     teacher.mapper.use_source("jog")

@@ -52,6 +52,7 @@ def test_nine_gestures(study):
     assert figures["other day, refitted right %"] >= 83
 
 
+@pytest.mark.slow
 def test_refit_finds_a_real_turn_of_one_electrode(study):
     before, after, turns = study.shift()
     assert before["right"] < 0.2 * before.total()
@@ -72,6 +73,7 @@ def test_everyday_negatives_cut_false_commands_and_cost_few_gestures(study):
     assert counts["right with"] > 0.98 * counts["right without"]
 
 
+@pytest.mark.slow
 def test_real_gestures_do_not_engage_the_clutch(study):
     counts = study.clutch(["day2"], range(5, 20))
     assert (counts["gestures"], counts["gestures that engage"]) == (405, 0)

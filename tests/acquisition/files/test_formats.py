@@ -135,6 +135,7 @@ def test_a_bad_matlab_file_is_refused(tmp_path, content, message):
         samples_of(tmp_path / "m.mat")
 
 
+@pytest.mark.slow
 def test_what_unpacks_hugely_is_refused_under_a_memory_cap(tmp_path, profile_path):
     packed = zlib.compress(struct.pack("<II", 14, 3 << 30) + bytes(1 << 20))
     (tmp_path / "m.mat").write_bytes(b"MATLAB 5".ljust(124) + b"\0\1IM" + struct.pack("<II", 15, len(packed)) + packed)
