@@ -129,7 +129,7 @@ def test_refit_keeps_the_method(method):
     "options",
     [
         *({"bands": kind, "features": "mav+wl"} for kind in BANDS[1:4]),
-        {"bands": "emd", "features": "rms", "hop_ms": 400.0, "votes": 2},
+        slow({"bands": "emd", "features": "rms", "hop_ms": 400.0, "votes": 2}),
         {"reduction": "pca", "model": "fuzzy", "features": "all"},
         {"reduction": "none", "model": "svm", "notch_hz": 50.0, "low_hz": 10.0, "high_hz": 90.0},
     ],
@@ -182,6 +182,7 @@ def test_the_released_sample_of_each_method_runs_without_torch_or_scikit_learn(m
 
 
 @pytest.mark.parametrize("method", PAPERS)
+@pytest.mark.slow
 def test_a_damaged_profile_of_any_method_is_refused_or_works(method, tmp_path):
     chance, refused = random.Random(0), 0
 
