@@ -141,6 +141,7 @@ def test_no_real_recording_looks_frozen_or_saturated(study):
     assert problems == {"imu_silent"}
 
 
+@pytest.mark.slow
 def test_real_clipping_is_not_taken_for_a_stuck_electrode(shared, profile):
     clipped, problems = 0, set()
     for path in sorted(shared.glob("data/holds/*.npz")):
@@ -211,6 +212,7 @@ def test_quick_turns_with_old_samples_and_bursts_among_them_are_no_jump(first):
             assert verdict is not Turn.BROKEN
 
 
+@pytest.mark.slow
 def test_of_real_orientations_only_the_repeated_one_is_left_out(shared, profile):
     left_out = []
     for bag, topic in itertools.product(["bag_mcap", "bag_sqlite3"], ["RL", "RU"]):
