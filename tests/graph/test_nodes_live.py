@@ -1,6 +1,4 @@
-import itertools
 import json
-import signal
 import subprocess
 import time
 
@@ -8,9 +6,8 @@ import numpy as np
 import psutil
 import pytest
 from controller_manager_msgs.srv import ListControllers
-from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import TwistStamped
-from gesture_msgs.msg import Emg, TeleopState
+from gesture_msgs.msg import TeleopState
 from gesture_msgs.srv import ClassifyGesture
 from rcl_interfaces.srv import GetParameters
 from sensor_msgs.msg import JointState
@@ -19,20 +16,12 @@ from bringup.graph import plan
 from bringup.nodes import program
 from bringup.observer import Observer
 from bringup.starter import Starter
+from graph.wearing import gesture
 from helpers import performance
 from kinova_arm.models import ARMS
 from teleop_bench.rig import Rig
 from teleop_common import messages
 from teleop_common.signals import EmgBlock
-
-
-def gesture(rig, label):
-    rig.relax()
-    rig.observer.wait(1.2)
-    rig.observer.gestures.clear()
-    rig.myo.forearm.start_gesture(label)
-    rig.need("a gesture event", lambda: rig.observer.gestures)
-    return rig.observer.gestures[-1].label
 
 
 def motion_controller(rig):
@@ -41,19 +30,8 @@ def motion_controller(rig):
     return [c.name for c in listing if c.state == "active" and c.name.startswith(("twist", "joint"))]
 
 
-def test_neither_a_slow_nor_a_dead_classifier_stalls_anything():
-    with Rig() as rig:
-        rig.arm()
-        for number in (signal.SIGSTOP, signal.SIGKILL):
-            rig.starter.processes["classifier"].send_signal(number)
-            assert gesture(rig, "snap") == "unknown"
-            rig.drive()
-            assert rig.observer.teleop.mode == "arm"
-        rig.starter.start("classifier")
-        rig.need("the new classifier", lambda: gesture(rig, "snap") == "snap")
-
-
 @pytest.mark.parametrize(("robot", "action"), [("gen3_6dof", "parallel"), ("gen3_lite", "classic")])
+@pytest.mark.slow
 def test_the_gripper_and_go_home_work_and_the_arm_is_given_back(tmp_path, robot, action):
     config = (
         "mapper: {ros__parameters: {band_direction: wrist}}\narm_simulator: {ros__parameters: {gripper_action: %s}}"
@@ -87,27 +65,6 @@ def test_the_gripper_and_go_home_work_and_the_arm_is_given_back(tmp_path, robot,
         rig.starter.processes["kinova_bridge"].wait(20)
         assert motion_controller(rig) == ["joint_trajectory_controller"]
         assert "Traceback" not in rig.log
-
-
-def test_the_armband_reports_on_diagnostics_and_comes_back_disarmed_after_unplugging():
-    with Rig() as rig:
-        emg, statuses = [], []
-        rig.observer.listen(Emg, "emg", emg.append)
-        rig.observer.listen(DiagnosticArray, "/diagnostics", lambda message: statuses.extend(message.status))
-        rig.drive()
-        rig.dongle.unplug()
-        assert rig.observer.wait(20, lambda: not rig.moving)
-        rig.dongle.plug_in()
-        statuses.clear()
-
-        def healthy():
-            reports = [{v.key: v.value for v in s.values} for s in statuses if s.name.endswith("/armband")]
-            return any(abs(float(r["emg_rate_hz"]) - 200) < 15 and r["battery_percent"] == "87" for r in reports)
-
-        rig.need("a report", healthy)
-        assert not rig.observer.teleop.armed
-        assert (emg[-1].rate_hz, emg[-1].channels, emg[-1].origin) == (200, 8, Emg.ORIGIN_LIVE)
-        assert max(b.first_index - a.first_index - len(a.samples) // 8 for a, b in itertools.pairwise(emg)) > 20
 
 
 def test_the_classifier_serves_a_whole_take_and_survives_bad_requests(domain, profile_path):
@@ -154,6 +111,7 @@ def test_servo_gets_si_in_the_base_frame_from_live_signals_only(domain, live):
             assert all(message.twist == TwistStamped().twist for message in sent)
 
 
+@pytest.mark.slow
 def test_a_few_joint_states_wake_the_bridge_and_a_flood_does_not(domain):
     with Observer(domain) as observer, Starter(plan("teleop", {"side": "robot"}), {}) as starter:
         joints = observer.node.create_publisher(JointState, "joint_states", messages.STREAM)
@@ -181,6 +139,7 @@ def test_the_simulator_will_not_run_beside_another_robot(domain, tmp_path):
     assert said.startswith("arm_simulator: another robot is publishing")
 
 
+@pytest.mark.slow
 def test_a_bridge_started_by_hand_reads_nested_obstacles_from_ros_itself(domain, tmp_path):
     text = "/**: {ros__parameters: {obstacles: {lamp: {shape: sphere, at: [0.5, 0.0, 0.9], radius: %s}}}}"
     command = [*program("kinova_arm", "kinova_bridge"), "--ros-args", "--params-file", tmp_path / "c.yaml"]

@@ -18,6 +18,7 @@ def measured(tool, *flags):
 
 
 @pytest.mark.long
+@pytest.mark.slow
 def test_three_commands_meet_their_targets_through_the_command_line(shared):
     """On one choice of training takes, for speed. The figures to quote come from --all-splits."""
     figures = measured(shared / "tools" / "score.py")
@@ -29,6 +30,7 @@ def test_three_commands_meet_their_targets_through_the_command_line(shared):
 
 
 @pytest.mark.long
+@pytest.mark.slow
 def test_the_clutch_holds_real_fists_and_nothing_else(shared):
     figures = measured(shared / "tools" / "holds.py")
     least = {"fists held %": (98, 95), "let go into another posture: released in 0.5 s %": (99, 98)}
@@ -41,6 +43,7 @@ def test_the_clutch_holds_real_fists_and_nothing_else(shared):
 
 
 @pytest.mark.long
+@pytest.mark.slow
 def test_nine_gestures(study):
     figures = study.score.summarise([study.measure(person, study.score.GESTURES) for person in study.people])
     assert figures["same day right %"] >= 93
@@ -49,6 +52,7 @@ def test_nine_gestures(study):
     assert figures["other day, refitted right %"] >= 83
 
 
+@pytest.mark.slow
 def test_refit_finds_a_real_turn_of_one_electrode(study):
     before, after, turns = study.shift()
     assert before["right"] < 0.2 * before.total()
@@ -57,16 +61,19 @@ def test_refit_finds_a_real_turn_of_one_electrode(study):
 
 
 @pytest.mark.parametrize("length", [2, 3])
+@pytest.mark.slow
 def test_no_wake_sequence_ever_arms_in_everyday_activity(study, length):
     assert study.false_wakes(study.commands, length) == 0
 
 
+@pytest.mark.slow
 def test_everyday_negatives_cut_false_commands_and_cost_few_gestures(study):
     counts = study.negatives()
     assert counts["false commands with"] < counts["false commands without"] / 4
     assert counts["right with"] > 0.98 * counts["right without"]
 
 
+@pytest.mark.slow
 def test_real_gestures_do_not_engage_the_clutch(study):
     counts = study.clutch(["day2"], range(5, 20))
     assert (counts["gestures"], counts["gestures that engage"]) == (405, 0)

@@ -44,12 +44,14 @@ def test_strange_bursts_stay_unknown_however_often_they_come(profile):
     assert labels_in(np.vstack([strange, performance()]), profile) == SCRIPT
 
 
+@pytest.mark.slow
 def test_one_take_of_each_gesture_is_enough(takes):
     firsts = {take.label: take for take in reversed(takes)}.values()
     assert labels_in(performance(), myoteleop.train(firsts, "adaptive")) == SCRIPT
 
 
 @pytest.mark.long
+@pytest.mark.slow
 def test_it_beats_the_network_alone_on_real_new_users(shared, capsys):
     people = [str(path) for path in sorted((shared / "data" / "myodisco").glob("*.npz"))[:3]]
     flags = ["--protocol=people", "--sessions=day2", "--isolated", "--json", "--jobs=1"]
