@@ -12,13 +12,14 @@ from arm.cell import WIDE, Cell
 from arm_control.limits import Binding
 from arm_control.settings import BridgeSettings
 from bringup.graph import plan, resolve
+from helpers import slow
 from teleop_bench.collisions import Subject, trial
 from teleop_common.errors import InputError
 from teleop_common.poses import pose_error
 from teleop_simulation.arm.robot import Firmware
 
 
-@pytest.mark.parametrize("joints", [4, 5, 6, 7, 10])
+@pytest.mark.parametrize("joints", [4, 6, *map(slow, (5, 7, 10))])
 def test_any_arm_follows_the_position_and_as_much_of_a_turn_as_it_can(tmp_path, joints):
     cell = Cell(toy_file(tmp_path, joints), firmware=Firmware(lag_s=0.05), **WIDE)
     for twist in np.diag([0.04] * 3 + [0.15] * 3):
@@ -67,6 +68,8 @@ def test_the_gripper_works_whichever_way_its_joint_runs(tmp_path):
         assert cell.arm.gripper == pytest.approx(position, abs=0.001)
 
 
+@pytest.mark.long
+@pytest.mark.slow
 @pytest.mark.parametrize("robot", URDFS)
 def test_hostile_commands_touch_no_real_mesh_and_would_without_the_guard(robot):
     subject = Subject(robot, urdf_of(robot))

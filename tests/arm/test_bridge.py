@@ -5,7 +5,7 @@ from arm.cell import WIDE, Cell
 from arm_control.bridge import GRIPPER_LEAD, Bridge
 from arm_control.controllers import Controller
 from arm_control.limits.singularity import MIN_DEXTERITY
-from helpers import at
+from helpers import at, slow
 from kinova_arm.models import ARMS
 from teleop_common.poses import pose_error
 from teleop_common.stops import Stop
@@ -24,7 +24,7 @@ def test_every_arm_follows_every_base_frame_axis(robot, axis):
     assert pose_error(before, cell.arm.posture.tool) == pytest.approx(commanded, abs=1e-3)
 
 
-@pytest.mark.parametrize("robot", ARMS)
+@pytest.mark.parametrize("robot", ["gen3_7dof", slow("gen3_6dof"), slow("gen3_lite")])
 def test_no_command_breaks_any_limit(robot):
     cell, chance, met = Cell(robot), np.random.default_rng(1), set()
     reach = np.array([joint.limit for joint in ARMS[robot].joints])

@@ -146,6 +146,7 @@ def test_each_gap_changes_with_the_joints_as_foreseen(shape):
     assert now.sizes - later == pytest.approx(now.closing @ nudge, abs=2e-9)
 
 
+@pytest.mark.slow
 def test_hostile_commands_touch_nothing_and_would_without_the_guard():
     assert [seed for seed in range(18) if trial(seed).contact] == []
     assert sum(bool(trial(seed, guarded=False).contact) for seed in range(6)) >= 3

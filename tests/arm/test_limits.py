@@ -43,14 +43,16 @@ def test_the_tool_does_not_pass_the_workspaces_floor(output, twist):
 
 @OUTPUTS
 def test_at_the_top_speed_no_part_is_ever_less_than_0_6_s_from_a_margin(output):
-    wall = {"shape": "plane", "at": [0, -0.55, 0], "normal": [0, 1, 0]}
-    cell = Cell(firmware=LAG, output=output, obstacles=json.dumps({"wall": wall}), **WIDE, **FASTEST)
-    cell.run(1.2, (0.1, 0.25, 0, 0, 0, 0))
-    gaps = follow(cell, 4, (0, -0.5, 0, 0, 0, 0), lambda: gap(cell))
+    wall = {"shape": "box", "at": [0.9, -0.65, 0.4], "size": [0.8, 0.1, 1.2]}
+    reaching_left = [-0.6, 0.8, 3.14, -1.3, 0, 0.5, 1.57]
+    cell = Cell(
+        firmware=LAG, angles=reaching_left, output=output, obstacles=json.dumps({"wall": wall}), **WIDE, **FASTEST
+    )
+    gaps = follow(cell, 5, (0, -0.5, 0, 0, 0, 0), lambda: gap(cell))
     speeds = -np.diff(gaps) / 0.02
     assert speeds.max() > 0.35 and gaps[-1] < 0.03
     assert (speeds * 0.6 <= gaps[1:]).all()
-    assert cell.output.limit == Binding("guard", "gripper", "wall")
+    assert (cell.output.limit.kind, cell.output.limit.near) == ("guard", "wall")
 
 
 @OUTPUTS

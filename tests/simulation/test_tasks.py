@@ -2,12 +2,18 @@
 
 import pytest
 
+from helpers import slow
 from teleop_bench.tasks import attempt
 
 
 @pytest.mark.parametrize(
     ("scene", "way"),
-    [("go_and_pickup", "classic"), ("pick_and_place", "direct"), ("shelf", "assisted"), ("box_and_blocks", "assisted")],
+    [
+        ("go_and_pickup", "classic"),
+        slow("pick_and_place", "direct"),
+        slow("shelf", "assisted"),
+        slow("box_and_blocks", "assisted"),
+    ],
 )
 def test_the_simulated_operator_does_the_task_without_a_collision(scene, way):
     outcome = attempt(scene, way, 0)

@@ -12,6 +12,7 @@ import pytest
 
 from command_mapper.routines.file import Routine, Step
 from gesture_recognizer.recognizer import Event
+from helpers import slow
 from system.station import TICK_S, Station, stray
 from teleop_common.errors import InputError
 from teleop_common.stops import MOTION_FAULTS, Stop
@@ -207,7 +208,7 @@ def play(profile, seed, actions=50):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [0, 1, *map(slow, range(2, 12))])
 def test_the_arm_never_runs_on_whatever_happens_in_whatever_order(profile, seed):
     station = play(profile, seed).station
     assert station.travel(0) > 0.02

@@ -23,7 +23,7 @@ def cross(a: Array, b: Array) -> Array:
 
 
 def damped_inverse(matrix: Array, damping: float = DAMPING) -> Array:
-    return np.linalg.solve(matrix @ matrix.T + damping**2 * np.eye(len(matrix)), matrix).T
+    return np.asarray(np.linalg.solve(matrix @ matrix.T + damping**2 * np.eye(len(matrix)), matrix).T, dtype=float)
 
 
 @dataclass(frozen=True, eq=False)

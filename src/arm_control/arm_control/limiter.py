@@ -1,6 +1,7 @@
 """From a command to the motion that the limits allow."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -19,10 +20,13 @@ from arm_control.settings import BridgeSettings
 from arm_control.solver import Solver
 from teleop_common.signals import Array
 
+# In radians, and of the gripper's stroke. It moves no part by more than the limits' stand-offs allow for.
+UNMOVED = 3e-4
+
 
 class Limiter:
     def __init__(
-        self, settings: BridgeSettings, driver: Driver, clearance: Clearance, guard: type[Guard] = Guard
+        self, settings: BridgeSettings, driver: Driver[Any], clearance: Clearance, guard: type[Guard] = Guard
     ) -> None:
         arm, latency_s = settings.arm, driver.latency_s + settings.arm_lag_s
         self._held_s = 0.0 if driver.moves_joints else latency_s
@@ -45,9 +49,11 @@ class Limiter:
             ramp.halt()
 
     def look(self, posture: Posture, closure: float) -> Solver:
-        """Has every limit give its inequalities, unless they have just done so for this posture."""
-        if self._solver and (seen := self._solver.situation).posture is posture and seen.closure == closure:
-            return self._solver
+        """Has every limit give its inequalities, unless the arm is where it was when they last did."""
+        if self._solver:
+            seen = self._solver.situation
+            if max(abs(closure - seen.closure), *np.abs(posture.angles - seen.posture.angles).tolist()) < UNMOVED:
+                return self._solver
         rates_of_twist = self._elbow.rates_of_twist(posture) if self._elbow else posture.inverse
         situation = Situation(posture, closure, rates_of_twist, self._last_rates, self._held_s)
         inequalities = [each for limit in self._limits for each in limit.inequalities(situation)]

@@ -17,7 +17,7 @@ import numpy as np
 
 from arm_control.drivers import Motion
 from arm_control.limits import Binding, Inequalities, Situation
-from teleop_common.signals import Array
+from teleop_common.signals import Array, Numbers
 
 # With the arm's own error, this keeps the tool within 30° of its command. Where that is no way on, the tool stops.
 VEER = math.radians(28)
@@ -87,7 +87,7 @@ class Solver:
         rates[:, TURN + 1 :] = swing_speed * np.concatenate([swings, -swings], axis=1)
         return twists, rates
 
-    def _rows_at_risk(self, rates: Array, straying: float, most: Array) -> tuple[Array, Array]:
+    def _rows_at_risk(self, rates: Array, straying: float, most: Array) -> tuple[Numbers, Array]:
         """The numbers of the rows that some mix might break, and what each candidate adds to each of them."""
         speeds = np.sqrt(np.einsum("jc,jc->c", rates, rates))[:, None]
         closing = rates.T @ self._rows.T + speeds * self._doubt
@@ -134,5 +134,5 @@ def _nearest_mix(closing: Array, most: Array) -> tuple[Array, Array]:
     lower = np.concatenate([np.zeros(count + 1), np.full(len(most), -1e30)])
     shares, _, status, details = daqp.solve(*_objective(count), rows, upper, lower, primal_tol=1e-9)
     if status < 1:
-        return np.zeros(count), closing[:, 0] + closing[:, TURN] > most
+        return np.zeros(count), np.maximum(closing[:, 0] + closing[:, TURN] - most, 0.0)
     return np.where(shares > LEAST_SHARE, shares, 0.0), details["lam"][count + 1 :] * np.abs(closing).max(axis=1)

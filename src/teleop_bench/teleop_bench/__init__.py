@@ -12,7 +12,9 @@ BENCHMARKS = {
     "recognition": {"hours": Parameter(1.0, "Length of the shorter file", "h", (0.001, 10))},
     "features": {"rounds": Parameter(7, "Timings of each, of which the best counts", within=(1, 1000))},
     "collisions": {
-        "trials": Parameter(1000, "Seeded runs, with the guard and again without", within=(1, 100000)),
+        "trials": Parameter(
+            1000, "Seeded runs; the first hundred are made again without the guard", within=(1, 100000)
+        ),
         "json": _JSON,
         **_ARM,
     },

@@ -36,7 +36,11 @@ from teleop_simulation.world.scene import Scene
 RUN_S = 8.0
 # A run may start inside a margin, but not nearer to touching than this.
 LEAST_START_M = 0.005
+# The meshes are judged at every step in which a joint has come this many radians since they last were.
+JUDGED_EVERY = 2e-4
 TIMED_OBSTACLES, TIMED_RUNS = 20, 12
+# So many of the runs are made again without the guard, to show that the judge can see a contact.
+UNGUARDED_RUNS = 100
 # No workspace helps the guard.
 _WIDE = {f"{axis}_{end}": limit for axis in "xyz" for end, limit in (("min", -2.0), ("max", 2.0))}
 # A third of the runs have the greatest speeds and accelerations that the parameters allow.
@@ -150,6 +154,7 @@ def trial(seed: int, guarded: bool = True, count: int = 0, subject: Subject = Su
     column = np.array([[0, 0, 0.1], [0, 0, 0.3]]) * min(model.length_m, 1.0)
     targets = [*column, *(np.array(entry["at"]) for entry in obstacles.values())]
     way, step_s, contact = [arm.posture.tool[:3, 3]], [], ""
+    judged = np.full(len(angles) + 1, np.inf)
     while loop.time_s < RUN_S and not contact:
         command = _command(chance, loop, targets, body.ends(arm.posture, 0.0).reshape(-1, 3))
         for _ in range(round(chance.choice([0.2, 1.0, 3.0]) / STEP_S)):
@@ -157,8 +162,12 @@ def trial(seed: int, guarded: bool = True, count: int = 0, subject: Subject = Su
                 raise AssertionError(f"run {seed} was stopped: {stop.word}")
             step_s.append(loop.took_s)
             way.append(loop.bridge.robot.posture.tool[:3, 3])
-            touched = "a capsule" * bool(arm.task.collisions)
-            if contact := judge.touching(arm.angles, min(arm.physics.closure, 1.0), solids) if judge else touched:
+            place = np.append(arm.physics.angles, min(arm.physics.closure, 1.0))
+            if not judge:
+                contact = "a capsule" * bool(arm.task.collisions)
+            elif np.abs(place - judged).max() > JUDGED_EVERY:
+                contact, judged = judge.touching(place[:-1], place[-1], solids), place
+            if contact:
                 break
     return Outcome(contact, float(np.linalg.norm(np.diff(way, axis=0), axis=1).sum()), step_s)
 
@@ -166,8 +175,8 @@ def trial(seed: int, guarded: bool = True, count: int = 0, subject: Subject = Su
 def run(trials: int, as_json: bool, robot: str = "", urdf: str = "", output: str = "") -> bool:
     subject, judged_by = Subject(robot, urdf, output), "meshes" if robot and _judge(robot, urdf) else "capsules"
     guarded, unguarded = (
-        Parallel(n_jobs=-1)(delayed(trial)(seed, guard, 0, subject) for seed in range(trials))
-        for guard in (True, False)
+        Parallel(n_jobs=-1)(delayed(trial)(seed, guard, 0, subject) for seed in range(count))
+        for guard, count in ((True, trials), (False, min(trials, UNGUARDED_RUNS)))
     )
     timed = [[trial(n, guard, TIMED_OBSTACLES, subject).step_s for guard in (True, False)] for n in range(TIMED_RUNS)]
     with_ms, without_ms = (1000 * float(np.mean(np.concatenate(steps))) for steps in zip(*timed, strict=True))
@@ -182,7 +191,7 @@ def run(trials: int, as_json: bool, robot: str = "", urdf: str = "", output: str
     figures = (
         Figure("runs", trials),
         Figure(f"with a contact of the {judged_by}", result["contacts"], most=0),
-        Figure("  with the guard off", result["contacts_unguarded"], least=1),
+        Figure(f"  of the first {len(unguarded)}, with the guard off", result["contacts_unguarded"], least=1),
         Figure("the tool's mean travel with the guard, m", result["travel_m"]),
         Figure(f"a step with {TIMED_OBSTACLES} obstacles, mean ms", with_ms, most=1.0),
         Figure("  as a ratio to a step without the guard", with_ms / without_ms),

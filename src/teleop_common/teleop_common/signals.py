@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+# Places in other arrays.
+Numbers = NDArray[np.intp]
 
 MIN_RATE_HZ = 40.0
 MYO_RATE_HZ = 200.0

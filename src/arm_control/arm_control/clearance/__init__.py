@@ -11,7 +11,7 @@ from arm_control.clearance.obstacles import Distances, Obstacles
 from arm_control.kinematics import Posture, cross, posture_of
 from arm_control.model import Arm, Capsule
 from arm_control.solids import Solid
-from teleop_common.signals import Array
+from teleop_common.signals import Array, Numbers
 
 # The links up to this one cannot get away from what the base stands on, so they keep no margin from it.
 SHOULDER_LINK = 2
@@ -23,7 +23,7 @@ class Gaps:
     """An entry for each pair that is near."""
 
     # The pair's number in its Clearance.
-    pairs: Array
+    pairs: Numbers
     # Beyond the margin; negative inside it.
     sizes: Array
     # The least between the same link and the same other thing.
@@ -59,7 +59,7 @@ class Clearance:
         begins = (np.diff(outer, prepend=-1) | np.diff(self._pair_others, prepend=-1)) != 0
         self._group_starts, self._groups = np.flatnonzero(begins), np.cumsum(begins) - 1
 
-    def _own_pairs(self, arm: Arm, home: Array) -> tuple[Array, Array]:
+    def _own_pairs(self, arm: Arm, home: Array) -> tuple[Numbers, Numbers]:
         """Capsules are fatter than the arm. Where they overlap even at home, they would only keep it from moving."""
         body, balls = self._body, self._balls
         may_touch = [[b.link > a.link and arm.may_touch(a, b) for b in body.capsules] for a in body.capsules]

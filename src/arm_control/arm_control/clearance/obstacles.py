@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from arm_control.solids import Solid
-from teleop_common.signals import Array
+from teleop_common.signals import Array, Numbers
 
 # A plane is taken for the top of a box of this half size.
 VAST_M = 1e3
@@ -54,7 +54,7 @@ class Obstacles:
         out = np.maximum(beyond - (depth - TINY_M), 0.0)
         return Distances(np.sqrt(np.einsum("isp,isp->sp", out, out)) + depth - self._skins, local, out)
 
-    def outwards(self, distances: Distances, solids: Array, points: Array) -> Array:
+    def outwards(self, distances: Distances, solids: Numbers, points: Numbers) -> Array:
         """3 x pairs: for these pairs of a solid and a point, a vector along which their distance grows."""
         local, out = distances.local[:, solids, points], distances.out[:, solids, points]
         away = np.copysign(out, local)

@@ -20,6 +20,8 @@ from teleop_common.timing import Instant
 
 # A trajectory reaches its new speed, keeps that until the next is overdue, and then brakes to rest.
 AT_SPEED_S, BRAKES_FROM_S, BRAKING_S = 0.02, 0.04, 0.04
+# A posture serves the limits for this long, as one joint state does under twists. The stated latency covers it.
+POSTURE_S = 0.03
 # Beyond what its lag explains, the arm may fall this far behind its commands, as seen at its full reach.
 SLACK_M = 0.012
 
@@ -52,7 +54,7 @@ class TrajectoryController(Controllers):
 
 
 class JointsDriver(Driver[Trajectory]):
-    # Half the braking, a cycle of the slowest controller managers (50 Hz), and another for the joint states.
+    # The braking, a cycle of the slowest controller managers (50 Hz), another for the joint states, and their way here.
     latency_s = 0.1
     moves_joints = True
 
@@ -61,6 +63,8 @@ class JointsDriver(Driver[Trajectory]):
         self.controllers = TrajectoryController(settings.trajectory_controller)
         self._last: Trajectory | None = None
         self._moving = False
+        # As last worked out, and when.
+        self._posture: tuple[float, Posture] | None = None
 
     @classmethod
     def check(cls, settings: DriverSettings) -> None:
@@ -69,7 +73,11 @@ class JointsDriver(Driver[Trajectory]):
 
     def posture(self, measured: Posture, now: Instant) -> Posture:
         """Each trajectory goes on from the last. Begun from the measured joints, it would keep pulling the arm back."""
-        return posture_of(measured.arm, self._last.at(now.clock_s)[0]) if self._last else measured
+        if not self._last:
+            return measured
+        if not self._posture or now.steady_s - self._posture[0] > POSTURE_S:
+            self._posture = now.steady_s, posture_of(measured.arm, self._last.at(now.clock_s)[0])
+        return self._posture[1]
 
     def move(self, motion: Motion, measured: Posture, now: Instant) -> Trajectory:
         at_rest = np.zeros_like(motion.rates)
@@ -95,7 +103,7 @@ class JointsDriver(Driver[Trajectory]):
         return self._last
 
     def let_go(self) -> None:
-        self._last = None
+        self._last = self._posture = None
 
     def connect(self, node: Any) -> Callable[[Trajectory], None]:
         from trajectory_msgs.msg import JointTrajectory

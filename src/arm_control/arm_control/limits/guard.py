@@ -21,6 +21,8 @@ SWING = 0.4
 CRAWL = 0.03
 # A finger that comes no more than this much nearer is moving along a margin, and not into it.
 ALONG_M = 0.00125
+# Less of the gripper's stroke than this takes no finger that far.
+AT_GOAL = 0.005
 
 
 class Guard:
@@ -52,6 +54,8 @@ class Guard:
 
     def holds_gripper(self, posture: Posture, closure: float, goal: float) -> Binding | None:
         """What a finger would come too near to on the way from one closure to the other, if anything."""
+        if abs(goal - closure) < AT_GOAL:
+            return None
         before, after = self._clearance.sizes(posture, closure), self._clearance.sizes(posture, goal)
         blocked = np.flatnonzero((after < 0) & (after < before - ALONG_M))
         return self._binding(blocked[0]) if len(blocked) else None

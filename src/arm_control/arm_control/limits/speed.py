@@ -26,7 +26,7 @@ class Ramp:
 
     def follow(self, wanted: Array, elapsed_s: float) -> Array:
         wanted, last, step = capped(wanted, self._top_speed), self._velocity, self._acceleration * elapsed_s
-        still_wanted = last * min(max(wanted @ last / max(last @ last, 1e-18), 0.0), 1.0)
+        still_wanted = last * min(max(float(wanted @ last) / max(float(last @ last), 1e-18), 0.0), 1.0)
         self._velocity = still_wanted + capped(wanted - still_wanted, step)
         return capped(self._velocity, self.sent_speed + step)
 

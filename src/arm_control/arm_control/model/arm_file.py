@@ -2,14 +2,16 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import yaml
 
-from teleop_common.documents import mapping, number, numbers, parse_document, read_document
+from teleop_common.documents import MAX_CHARACTERS, mapping, number, numbers, parse_document
 from teleop_common.errors import InputError
+from teleop_common.files import open_text
 
 VERSION = 1
 MAX_CAPSULES = 100
@@ -78,9 +80,11 @@ class _Dumper(yaml.SafeDumper):
 
 
 def read_arm_file(path: Path) -> ArmFile:
-    return read_document(path, _arm_file)
+    with open_text(path) as file:
+        return parse_arm_file(file.read(MAX_CHARACTERS + 1), path)
 
 
+@lru_cache(maxsize=4)  # Each node's parameters are checked against the same file.
 def parse_arm_file(text: str, origin: object) -> ArmFile:
     return parse_document(text, origin, _arm_file)
 

@@ -111,7 +111,7 @@ class Urdf:
 
 
 def placement(xyz: list[float], rpy: list[float]) -> Array:
-    matrix = quaternion_matrix(quaternion_from_euler(*rpy))
+    matrix = quaternion_matrix(quaternion_from_euler(rpy[0], rpy[1], rpy[2]))
     matrix[:3, 3] = xyz
     return matrix
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from bringup.transport import transport
 from teleop_common import realtime
 
+DISCOVER_S = 5.0
+
 
 @dataclass(frozen=True)
 class Finding:

@@ -14,11 +14,10 @@ from arm_control.model.topic import fetch_description
 from arm_control.model.urdf import parse_urdf, read_urdf
 from arm_control.settings import BridgeSettings
 from bringup import driver
-from bringup.doctor import Finding, finding
+from bringup.doctor import DISCOVER_S, Finding, finding
 from bringup.observer import Observer
 from teleop_common.errors import InputError
 
-DISCOVER_S = 5.0
 LISTEN_S = 2.0
 
 

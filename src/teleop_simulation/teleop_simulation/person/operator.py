@@ -15,8 +15,10 @@ from teleop_common.parameters import parameter
 from teleop_common.poses import LIFT_M, pose_error
 from teleop_common.signals import Array
 
-# From here it goes straight in, so that no finger knocks the object over. A short arm takes a share of its length.
-STAND_OFF_M, STAND_OFF_SHARE = 0.1, 0.1
+# From here it goes straight in, so that no finger knocks the object over, and this near is near enough.
+STAND_OFF_M, NEAR_M = 0.1, 0.012
+# For an arm that is shorter than this, both are less in proportion.
+FULL_SIZE_M = 0.7
 # It gives up a turn that has gained less than this many radians in this long. Not every arm can make every turn.
 STALLED_RAD, STALLED_S = 0.02, 3.0
 # For the clutch to engage. One that goes by force alone takes up to two seconds.
@@ -88,6 +90,7 @@ class Operator:
 
     def _task(self) -> Steps:
         gripper, grasp = self._arm.gripper, self._view.grasp
+        size = min(self._arm.length_m / FULL_SIZE_M, 1.0)
         pointing = (grasp @ gripper.tips if gripper else grasp)[:3, 2]
 
         def reach(short_by: float) -> Array:
@@ -95,14 +98,14 @@ class Operator:
 
         self._say("turning the gripper towards the object")
         yield from self._turn_to(grasp)
-        stages = [(min(STAND_OFF_M, STAND_OFF_SHARE * self._arm.length_m), False, "going to the object")]
+        stages = [(size * STAND_OFF_M, False, "going to the object")]
         for short_by, slow, doing in stages + [(0.0, self._slows, "closing in slowly")] * bool(gripper):
             self._say(doing)
             yield from self._drive(
                 "arm",
                 slow,
                 lambda d=short_by: ARM_AXES @ _tilt_for(reach(d), 0.06),  # type: ignore[misc]
-                lambda d=short_by: math.hypot(*reach(d)) < 0.012,  # type: ignore[misc]
+                lambda d=short_by: math.hypot(*reach(d)) < size * NEAR_M,  # type: ignore[misc]
             )
         if not gripper:
             return

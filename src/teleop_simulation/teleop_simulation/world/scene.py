@@ -17,7 +17,8 @@ VERSION = 1
 SHIPPED = {file.stem: file for file in sorted(Path(__file__).with_name("scenes").glob("*.yaml"))}
 USUAL = "go_and_pickup"
 MAX_OBJECTS = 20
-CAN_M, CAN_ASIDE = 0.05, math.radians(25)
+# For an arm of any size: the can's greatest radius and height, its bearing from home, and its foot that fingers leave.
+CAN_M, CAN_ASIDE, UNGRIPPED_M = (0.02, 0.06), math.radians(25), 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,10 +49,15 @@ def within_reach_of(arm: Arm, scene: Scene) -> Scene:
     """The same task for an arm of any size: a can on the table that it stands on, to the right of its home."""
     x, y, _ = posture_of(arm, arm.home).tool[:3, 3]
     bearing, reach = math.atan2(y, x) - CAN_ASIDE, math.hypot(x, y)
-    opening = arm.gripper.jaws[1] - arm.gripper.jaws[0] if arm.gripper else math.inf
-    at = [reach * math.cos(bearing), reach * math.sin(bearing), CAN_M / 2]
+    radius, height = CAN_M
+    if hand := arm.gripper:  # Thin and short enough for its fingers.
+        radius, height = (
+            min(radius, (hand.jaws[1] - hand.jaws[0]) / 5),
+            min(height, UNGRIPPED_M + 0.8 * hand.finger_length),
+        )
+    at = [reach * math.cos(bearing), reach * math.sin(bearing), height / 2]
     table = {"shape": "plane", "at": [0, 0, 0], "margin": 0}
-    can = {"shape": "cylinder", "at": at, "radius": min(0.02, opening / 5), "height": CAN_M}
+    can = {"shape": "cylinder", "at": at, "radius": radius, "height": height}
     fixture, thing = solids_from({"table": table, "can": can}, scene.name)
     return replace(scene, fixtures=(fixture,), objects=(thing,), approach=(0.0, 0.0, -1.0))
 
