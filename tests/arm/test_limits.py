@@ -89,6 +89,11 @@ def test_the_lites_joints_keep_to_their_speed_limit(output):
     assert cell.output.stop is None
 
 
+def test_a_slide_gets_up_to_the_commanded_speed():
+    cell = Cell(firmware=LAG, z_min=0.44)
+    assert cell.run(1.5, (0, 0.2, -0.08, 0, 0, 0))[-1, 1] == pytest.approx(0.2, rel=0.05)
+
+
 def test_a_joint_that_is_too_fast_slows_the_tool_and_does_not_bend_its_way():
     cell, twist = Cell("gen3_lite", firmware=LAG, **WIDE), np.array([-0.1, -0.1, -0.2, 0, 0, 0])
     sent = cell.run(1, twist)

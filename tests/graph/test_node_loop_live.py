@@ -43,6 +43,7 @@ class Sleeper(node.TeleopNode):
 
     def act(self):
         self.timer.cancel()
+        self.fill_inboxes()
         print(os.getpid(), self.looks, len(self.unread.take()), flush=True)
         if "finish" in sys.argv:
             self.finish()

@@ -49,15 +49,21 @@ class TestOnAnArmFromAUrdf:
         stops_for(rig, name)
 
     def test_the_limit_that_binds_is_published_as_data_and_as_the_released_text(self, rig):
-        limits, drawn = [], []
+        limits = []
         rig.observer.node.create_subscription(ArmLimit, "arm_limit", lambda m: limits.append(m), messages.KEPT_LATEST)
-        rig.observer.listen(MarkerArray, "markers", drawn.append)
         rig.drive()
         rig.need("a limit", lambda: limits and limits[-1].kind and limits[-1].kind == rig.observer.arm.limit)
         assert limits[-1].header.frame_id == "foot"
         rig.relax()
         rig.need("its end", lambda: not limits[-1].kind)
-        assert {marker.header.frame_id for marker in drawn[-1].markers if marker.ns == "arm"} == {"foot"}
+
+    def test_rviz_is_given_its_capsules_in_its_own_base_frame(self, rig):
+        drawn = []
+        listening = rig.observer.node.create_subscription(MarkerArray, "markers", lambda m: drawn.append(m), 1)
+        rig.need("the markers", lambda: drawn)
+        rig.observer.node.destroy_subscription(listening)  # Decoding them all would starve the virtual band.
+        frames = [marker.header.frame_id for marker in drawn[0].markers if marker.ns == "arm"]
+        assert frames == ["foot"] * 3 * len(rig.robot.arm.capsules)
 
     @pytest.mark.slow
     def test_going_home_takes_it_to_the_arm_files_home(self, rig):

@@ -169,7 +169,7 @@ class Run:
         def reset():
             station.stop()
             station.arm.reset_fault()
-            station.bridge.after_fault_reset()
+            station.bridge.hand_back_when_stopped()
 
         self.choose(
             hiccup=hiccup,

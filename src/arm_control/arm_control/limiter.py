@@ -65,8 +65,8 @@ class Limiter:
     ) -> tuple[Motion, Binding | None]:
         """`command` is the tool's twist. Also returns the limit that cut it short, if one did."""
         linear, angular = self._ramps
-        wanted = np.concatenate([linear.follow(command[:3], elapsed_s), angular.follow(command[3:], elapsed_s)])
-        motion, binding = self.look(posture, closure).solve(wanted)
+        ramped, wanted = np.hstack([linear.follow(command[:3], elapsed_s), angular.follow(command[3:], elapsed_s)])
+        motion, binding = self.look(posture, closure).solve(ramped, wanted)
         linear.sent_speed, angular.sent_speed = math.hypot(*motion.twist[:3]), math.hypot(*motion.twist[3:])
         self._last_rates = motion.rates
         if len(motion.rates) < 6:  # Such an arm does not turn just as it is asked to.

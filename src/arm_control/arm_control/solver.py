@@ -10,7 +10,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from functools import cache
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import daqp
 import numpy as np
@@ -50,21 +50,23 @@ class Solver:
         self._most = np.concatenate([each.most for each in limits])
         self._most_for_turning, self._doubt = self._most.copy(), np.zeros(len(self._most))
         self._slides, self._tilts = np.zeros((2, len(self._most)), dtype=bool)
+        # Where each limit's rows begin.
         self._firsts = [0, *accumulate(len(each.most) for each in limits)]
-        for each, first, end in zip(limits, self._firsts, self._firsts[1:], strict=False):
-            self._slides[first:end], self._tilts[first:end], self._doubt[first:end] = (
-                each.slides,
-                each.tilts,
-                each.doubt,
-            )
+        for each, (first, end) in zip(limits, pairwise(self._firsts), strict=True):
+            self._slides[first:end] = each.slides
+            self._tilts[first:end] = each.tilts
+            self._doubt[first:end] = each.doubt
             if each.most_for_turning is not None:
                 self._most_for_turning[first:end] = each.most_for_turning
         # What each row gains when the tool strays at 1 m/s in the worst direction.
         straight = self._rows @ situation.rates_of_twist[:, :3]
         self._exposure = np.sqrt(np.einsum("ni,ni->n", straight, straight))
 
-    def solve(self, wanted: Array) -> tuple[Motion, Binding | None]:
-        """With the limit that holds the motion back the most, if any does."""
+    def solve(self, command: Array, wanted: Array) -> tuple[Motion, Binding | None]:
+        """`wanted` is the command at the speed that the tool may have by now.
+
+        Returns the motion, and the limit that holds it back the most, if any does.
+        """
         speed, rates = math.hypot(*wanted[:3]), self.situation.rates_of_twist @ wanted
         most = self._most if speed else self._most_for_turning
         # A twist is kept in the tool's frame, so turning bends its line.
@@ -73,7 +75,7 @@ class Solver:
             return Motion(wanted, rates), None
         twists, joint_rates = self._candidates(wanted)
         numbers, closing = self._rows_at_risk(joint_rates, straying, most)
-        shares, forces = _nearest_mix(closing, most[numbers])
+        shares, forces = _nearest_mix(closing, most[numbers], _as_shares(command, wanted))
         binding = self._binding(numbers[forces.argmax()]) if forces.any() else None
         return Motion(twists @ shares, joint_rates @ shares), binding
 
@@ -106,6 +108,12 @@ class Solver:
         return self._limits[number].binding(row - self._firsts[number])
 
 
+def _as_shares(command: Array, wanted: Array) -> Array:
+    """The command's straight part along the X of WAYS, and then its turn, as multiples of the candidates."""
+    straight, turn = (math.hypot(*command[n : n + 3]) / (math.hypot(*wanted[n : n + 3]) or math.inf) for n in (0, 3))
+    return np.array([straight, 0.0, 0.0, turn])
+
+
 def _frame_along(velocity: Array) -> Array:
     """Three columns at right angles: the velocity, and two more of its length."""
     if not (speed := math.hypot(*velocity)):
@@ -118,21 +126,21 @@ def _frame_along(velocity: Array) -> Array:
 
 @cache
 def _objective(candidates: int) -> tuple[Array, Array]:
-    """H and f of x'Hx / 2 + f'x: how far the shares x miss the command's straight part and its turn, and their cost."""
-    achieved, command = np.zeros((4, candidates)), np.array([1.0, 0.0, 0.0, 1.0])
+    """A and H. The shares x achieve the motion Ax, and x'Hx is the square of that with their cost added."""
+    achieved = np.zeros((4, candidates))
     achieved[:3, :TURN], achieved[3, TURN] = WAYS, 1.0
     costs = np.where(np.arange(candidates) <= TURN, COST, SWING_COST)
-    return achieved.T @ achieved + np.diag(costs), -achieved.T @ command
+    return achieved, achieved.T @ achieved + np.diag(costs)
 
 
-def _nearest_mix(closing: Array, most: Array) -> tuple[Array, Array]:
+def _nearest_mix(closing: Array, most: Array, command: Array) -> tuple[Array, Array]:
     """Each candidate's share, and how hard each row holds the mix back. If the solver fails, the arm stands."""
-    count = closing.shape[1]
+    achieved, squares = _objective(count := closing.shape[1])
     # daqp takes bounds on the shares themselves first. The straight ones must add up to no more than one.
     rows = np.vstack([np.arange(count) < TURN, closing])
     upper = np.concatenate([np.ones(count + 1), most])
     lower = np.concatenate([np.zeros(count + 1), np.full(len(most), -1e30)])
-    shares, _, status, details = daqp.solve(*_objective(count), rows, upper, lower, primal_tol=1e-9)
+    shares, _, status, details = daqp.solve(squares, -command @ achieved, rows, upper, lower, primal_tol=1e-9)
     if status < 1:
         return np.zeros(count), np.maximum(closing[:, 0] + closing[:, TURN] - most, 0.0)
     return np.where(shares > LEAST_SHARE, shares, 0.0), details["lam"][count + 1 :] * np.abs(closing).max(axis=1)

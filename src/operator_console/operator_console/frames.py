@@ -20,6 +20,8 @@ from teleop_common import messages
 from teleop_common.node import TeleopNode
 
 MAX_LISTED = 200
+# The 3D view's cameras are placed for an arm of this length, and move in or out for another.
+VIEWED_ARM_M = 1.3
 DIAGNOSTICS_STALE_S = 3.0
 _STEERING = [name for name in Steering.get_fields_and_field_types() if name != "header"]
 _TELEOP = ("armed", "mode", "speed_scale", "clutch_engaged", "force", "engage_level", "release_level")
@@ -94,6 +96,7 @@ class Frames:
             "steering": {name: getattr(watcher.steering, name) for name in _STEERING},
             "assistance": _assistance(watcher.newest("assistance")),
             "box": self._settings.box,
+            "scale": round(self._settings.arm.length_m / VIEWED_ARM_M, 1),
             "emg": self._emg(client),
             "contacts": self._scope.contacts if watcher.newest("imu") else [],
             "synthetic": watcher.synthetic,

@@ -72,11 +72,14 @@ class JointsDriver(Driver[Trajectory]):
             raise InputError("the output joints needs the name of a trajectory_controller")
 
     def posture(self, measured: Posture, now: Instant) -> Posture:
-        """Each trajectory goes on from the last. Begun from the measured joints, it would keep pulling the arm back."""
+        """Where the commands will have got to once the next is at its speed.
+
+        Each trajectory goes on from the last. Begun from the measured joints, it would keep pulling the arm back.
+        """
         if not self._last:
             return measured
         if not self._posture or now.steady_s - self._posture[0] > POSTURE_S:
-            self._posture = now.steady_s, posture_of(measured.arm, self._last.at(now.clock_s)[0])
+            self._posture = now.steady_s, posture_of(measured.arm, self._last.at(now.clock_s + AT_SPEED_S)[0])
         return self._posture[1]
 
     def move(self, motion: Motion, measured: Posture, now: Instant) -> Trajectory:

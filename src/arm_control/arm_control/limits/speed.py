@@ -24,11 +24,12 @@ class Ramp:
     def exceeded_by(self, wanted: Array) -> bool:
         return math.hypot(*wanted) > self._top_speed + 1e-12
 
-    def follow(self, wanted: Array, elapsed_s: float) -> Array:
+    def follow(self, wanted: Array, elapsed_s: float) -> tuple[Array, Array]:
+        """The velocity on its way to the wanted one; and the same, no faster than the tool may be by now."""
         wanted, last, step = capped(wanted, self._top_speed), self._velocity, self._acceleration * elapsed_s
         still_wanted = last * min(max(float(wanted @ last) / max(float(last @ last), 1e-18), 0.0), 1.0)
         self._velocity = still_wanted + capped(wanted - still_wanted, step)
-        return capped(self._velocity, self.sent_speed + step)
+        return self._velocity, capped(self._velocity, self.sent_speed + step)
 
 
 def ramps(settings: BridgeSettings) -> tuple[Ramp, Ramp]:

@@ -15,13 +15,14 @@ const pixel = new Uint8Array(4);
 let renderer, stage, shape, inSoftware;
 let pictures = 0;
 
-function aim({ turn, tip, distance, own }, [width, height], seat) {
+function aim({ turn, tip, distance, own }, [width, height], seat, scale) {
+  const centre = CENTRE.clone().multiplyScalar(scale);
   if (!own) {
     const back = new Vector3(-Math.cos(turn) * Math.cos(tip), -Math.sin(turn) * Math.cos(tip), Math.sin(tip));
-    camera.position.copy(CENTRE).addScaledVector(back, distance);
+    camera.position.copy(centre).addScaledVector(back, distance * scale);
   } else if (seat) camera.position.set(seat.pose[0], seat.pose[1], seat.pose[2] + 0.4 * seat.size[2]);
-  else camera.position.copy(EYES);
-  camera.lookAt(CENTRE);
+  else camera.position.copy(EYES).multiplyScalar(scale);
+  camera.lookAt(centre);
   camera.aspect = width / height;
   camera.fov = own ? 55 : 35;
   camera.zoom = Math.min(1, camera.aspect / 1.2); // A narrow view shows as much from side to side.
@@ -32,7 +33,7 @@ function draw(picture) {
   const { size, density, solids } = picture;
   if (shape !== (shape = String([size, density]))) renderer.setDrawingBufferSize(...size, inSoftware ? 1 : Math.min(density, 2));
   const seat = picture.camera.own && solids.find(({ name, shape }) => name === "operator" && shape !== "plane");
-  aim(picture.camera, size, seat);
+  aim(picture.camera, size, seat, picture.scale);
   stage.show({ ...picture, solids: solids.filter((solid) => solid !== seat) });
   renderer.render(stage.scene, camera);
   const gl = renderer.getContext();

@@ -54,8 +54,8 @@ export class View {
     if (!this.solid) return this.flat.draw(frame);
     for (const button of all("[data-camera]")) set(button, { "aria-pressed": this.camera.own === (button.dataset.camera === "own") });
     if (this.busy || !this.size[0] || !this.size[1]) return;
-    const { box, figure, solids, twist, limit, assistance } = frame;
-    const picture = JSON.stringify({ box, figure, solids, ball: frame.practice.ball, twist, assistance, limit, camera: this.camera, size: this.size, density: devicePixelRatio });
+    const { box, scale, figure, solids, twist, limit, assistance } = frame;
+    const picture = JSON.stringify({ box, scale, figure, solids, ball: frame.practice.ball, twist, assistance, limit, camera: this.camera, size: this.size, density: devicePixelRatio });
     if (picture === this.drawn) return;
     this.drawn = picture;
     this.busy = true;

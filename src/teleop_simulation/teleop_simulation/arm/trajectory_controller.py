@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 
 from arm_control.drivers.trajectory import Trajectory
-from teleop_common import messages
 from teleop_common.errors import InputError
 from teleop_common.signals import Array
 
 KIND = "joint_trajectory_controller/JointTrajectoryController"
+
+
+def _seconds(time: Any) -> float:
+    return float(time.sec + time.nanosec * 1e-9)
 
 
 def trajectory_of(message: Any, joint_names: Sequence[str], clock_s: float) -> Trajectory:
@@ -23,8 +26,8 @@ def trajectory_of(message: Any, joint_names: Sequence[str], clock_s: float) -> T
         raise InputError("it has no points, or a point does not have one value for each joint")
     angles = np.array([point.positions for point in points])[:, order]
     rates = np.array([point.velocities or [0.0] * len(order) for point in points])[:, order]
-    times_s = tuple(point.time_from_start.sec + point.time_from_start.nanosec * 1e-9 for point in points)
-    return Trajectory(messages.stamp_of(message) or clock_s, times_s, angles, rates)
+    times_s = tuple(_seconds(point.time_from_start) for point in points)
+    return Trajectory(_seconds(message.header.stamp) or clock_s, times_s, angles, rates)
 
 
 class TrajectoryController:
