@@ -185,7 +185,7 @@ class Bridge:
         return replace(output, gripper_goal=None)
 
     def foresee(self, now: Instant) -> None:
-        """Between steps, after a joint state, so that the next twist need not wait for the geometry."""
+        """Between steps, so that the next twist need not wait for the geometry."""
         self._watch_motion(now)
         if self._wanted.any() and not self.driver.moves_joints:
             self._limiter.look(self.robot.posture, self.robot.gripper or 0.0)

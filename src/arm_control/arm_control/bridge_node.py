@@ -21,6 +21,8 @@ from teleop_common.timing import FILL_S, Instant
 
 # It has this name whatever the arm, since programs and parameter files know it by that.
 NAME = "kinova_bridge"
+# Commands come every 20 ms. This long after one, the geometry is worked out for the next, which so need not wait for it.
+AHEAD_S = 0.013
 
 
 class BridgeNode(TeleopNode):
@@ -47,12 +49,19 @@ class BridgeNode(TeleopNode):
         self.on_death_of("watchdog", lambda: self._halt(Stop.WATCHDOG_SILENT))
         self.offer("stop", self.stop)
         self._fill = self.every(FILL_S, lambda: self._step(self._listen()))  # So that silence becomes a stop.
+        self._ahead = self.every(AHEAD_S, self._look_ahead)
         self.every(1.0, self.diagnose)
 
     def _on_twist(self, message: Any) -> None:
         now, twist = self._listen(), messages.twist_values(message.twist)
         self.bridge.on_twist(twist, message.header.frame_id, messages.stamp_of(message), now)
         self._step(now)
+        if twist.any():
+            self._ahead.reset()
+
+    def _look_ahead(self) -> None:
+        self._ahead.cancel()
+        self.bridge.foresee(self._listen())
 
     def _on_gripper(self, message: Any) -> None:
         self.bridge.on_gripper_rate(message.rate, messages.stamp_of(message), self.now())

@@ -159,7 +159,6 @@ class MapperNode(TeleopNode):
 
     def _publish(self) -> None:
         now, mapper = self.now(), self._mapper
-        self._robot.catch_up(now)
         command = mapper.step(now)
         twist, rate = command.velocity[:6], float(command.velocity[6])
         self._twist.publish(messages.to_twist(twist, now.clock_s, self._settings.base_frame))

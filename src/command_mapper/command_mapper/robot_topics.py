@@ -13,7 +13,6 @@ from teleop_common import messages
 from teleop_common.alarm import AlarmListener, shout
 from teleop_common.node import TeleopNode
 from teleop_common.stops import Reported
-from teleop_common.timing import Instant
 
 
 class RobotTopics:
@@ -21,17 +20,15 @@ class RobotTopics:
         """`step` has the mapper act at once."""
         self._node, self._mapper, self._step = node, mapper, step
         self._home: Any = None
-        # The bridge has stopped the arm by the time that it says so, so its state can wait for the next step.
-        self._states = node.inbox(ArmState, "arm_state")
+        node.create_subscription(ArmState, "arm_state", self._on_state, messages.READ_LATEST)
         # The state hides a stop from a mapper that is not yet armed, or has only just been. This topic does not.
         node.create_subscription(String, "_stops", self._on_stop, messages.KEPT_LATEST)
         node.create_subscription(PoseStamped, "_home", self._on_home, messages.KEPT_LATEST)
         self.alarm = AlarmListener(node, self._on_alarm)
 
-    def catch_up(self, now: Instant) -> None:
-        self._node.fill_inboxes()
-        if not (state := self._states.newest()):
-            return
+    def _on_state(self, state: Any) -> None:
+        """The bridge has stopped the arm by the time that it says so, so acting on it can wait for the next step."""
+        now = self._node.now()
         self._mapper.on_arm_state(Reported(state.stop_reason) if state.stop_reason else None, now)
         self._mapper.assist.on_limit(state.limit, now)
         here = np.concatenate(
