@@ -29,7 +29,7 @@ class Station:
     """The test turns the clock, and is the operator. A node is out while its name is in `dead` or `frozen`."""
 
     def __init__(self, profile, seed=0, lag_s=0.0, robot="gen3_7dof", spawn_delay_s=0.0, mapper=None, **bridge):
-        self.settings = BridgeSettings(robot=robot, **bridge)
+        self.settings = BridgeSettings.from_mapping({"robot": robot} | bridge)
         watchdog = WatchdogSettings(
             robot=robot, trajectory_controller=self.settings.trajectory_controller, output=self.settings.output
         )
@@ -38,7 +38,7 @@ class Station:
             "bridge": lambda: Bridge(self.settings),
             "watchdog": lambda: Watchdog(watchdog),
         }
-        simulator = SimulatorSettings(robot=robot, spawn_delay_s=spawn_delay_s)
+        simulator = SimulatorSettings.from_mapping({"robot": robot, "spawn_delay_s": spawn_delay_s})
         self.arm = simulated_arm(simulator, Scene("empty", ""), Firmware(lag_s=lag_s))
         self.forearm, self._chance = Forearm(seed), np.random.default_rng(seed)
         self.dead, self.frozen = set(), set()
@@ -145,7 +145,7 @@ class Station:
                 self.bridge.robot.on_joints(dict(zip(each, positions, strict=True)), now.clock_s - TICK_S, True, now)
             if self.runs("watchdog"):
                 self.watchdog.joints.take(dict(zip(each, positions, strict=True)), now.clock_s - TICK_S, now)
-        if self.runs("bridge"):
+        if self.runs("bridge") and not self.settings.described:
             self.bridge.robot.on_fault(self.arm.reports_fault, now)
 
     def _serve_manager(self):
@@ -178,7 +178,7 @@ class Station:
             mapper.jog.press(self.jog, now.clock_s, now)
         self.command = mapper.step(now)
         if self.runs("bridge"):
-            self.bridge.on_twist(self.command.velocity[:6], "base_link", now.clock_s, now)
+            self.bridge.on_twist(self.command.velocity[:6], self.settings.base_frame, now.clock_s, now)
             self.bridge.on_gripper_rate(self.command.velocity[6], now.clock_s, now)
             self.bridge.on_teleop_state(mapper.armed, True, now.clock_s, now)
 
@@ -189,7 +189,7 @@ class Station:
         self.output = output = bridge.step(now)
         self.arm.command(output.command)
         if output.gripper_goal is not None:
-            self.arm.gripper_goal = 0.8 * output.gripper_goal
+            self.arm.gripper_goal = self.settings.arm.gripper.position_at(output.gripper_goal)
         self._follow_up(bridge, output.switch)
         self.reasons.add(output.stop)
         if self.runs("watchdog"):
@@ -204,8 +204,7 @@ class Station:
     def _step_watchdog(self):
         if self.runs("watchdog"):
             duty = self.watchdog.step(self.now)
-            if duty.send_zero:
-                self.arm.command(self.watchdog.driver.stand(self.now))
+            self.arm.command(duty.command)
             self._follow_up(self.watchdog, duty.switch)
             if self.runs("bridge"):
                 self.bridge.on_watchdog(duty.holding, self.now)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from arm.arms import toy_file
 from kinova_arm.models import ARMS
 from system.station import Station, stray
 from teleop_common.errors import InputError
@@ -267,3 +268,24 @@ def test_under_trajectories_the_arm_stands_within_150_ms_of_losing_both_bridge_a
     station.dead |= {"bridge", "watchdog"}
     assert station.wait(0.15) < 0.015
     assert station.wait(1.0) < 0.0005
+
+
+@pytest.mark.parametrize("end", ["holding on", "stop", "shutdown", "kill"])
+def test_under_trajectories_an_arm_that_was_held_back_does_not_catch_up_once_it_is_free(profile, tmp_path, end):
+    station = Station(profile, robot=toy_file(tmp_path)).arm_it()
+    station.press(0, 1, 0, seconds=0.5)
+    station.arm.faulted = True
+    station.wait(0.15)
+    if end == "shutdown":
+        station.bridge.stop(Stop.SHUTDOWN)
+        while not station.bridge.may_end(station.now):
+            station.wait(0.02)
+            assert station.now.steady_s < 5
+        station.dead.add("watchdog")
+    if end in ("shutdown", "kill"):
+        station.kill("bridge")
+    elif end == "stop":
+        station.stop()
+    station.wait(1.0)
+    station.arm.faulted = False
+    assert station.wait(0.5) < 0.001

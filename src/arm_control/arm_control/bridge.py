@@ -26,6 +26,8 @@ from teleop_common.timing import ClockWatch, Freshness, Instant, hold_after_s
 
 # The gripper takes only positions. Its goal stays this near the fingers, so they go no further after a stop.
 GRIPPER_LEAD = 0.12
+# What `foresee` worked out serves a step that comes this soon, even if a joint state has come in between.
+FORESEEN_S = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +67,8 @@ class Bridge:
         self._gripper_rate = 0.0
         self._gripper_goal = math.nan
         self._commanded_at_s = -math.inf
-        self._live = self._invalid = self._watchdog_holding = self._handing_back = False
+        self._foreseen = -math.inf, self.robot.posture
+        self._live = self._invalid = self._watchdog_holding = self._handing_back = self._unsettled = False
         self.armed = False
 
     def on_teleop_state(self, armed: bool, live: bool, stamp_s: float, now: Instant) -> None:
@@ -127,7 +130,7 @@ class Bridge:
     def may_end(self, now: Instant) -> bool:
         """After a stop for shutting down."""
         unseen = self.robot.joints.problem(now) is not None
-        return self.brake.done(now) and (unseen or not self.controllers.owed_back)
+        return self.brake.done(now) and (unseen or not (self.controllers.owed_back or self._unsettled))
 
     def _problem(self, now: Instant) -> Stop | None:
         stop = (
@@ -188,6 +191,7 @@ class Bridge:
         """Between steps, so that the next twist need not wait for the geometry."""
         self._watch_motion(now)
         if self._wanted.any() and not self.driver.moves_joints:
+            self._foreseen = now.steady_s, self.robot.posture
             self._limiter.look(self.robot.posture, self.robot.gripper or 0.0)
 
     def _watch_motion(self, now: Instant) -> None:
@@ -217,16 +221,20 @@ class Bridge:
     def _limited(self, elapsed_s: float, now: Instant) -> tuple[Motion | None, Binding | None]:
         if not self._wanted.any():
             return None, None
-        posture = self.driver.posture(self.robot.posture, now)
+        foreseen_s, foreseen = self._foreseen
+        posture = foreseen if now.steady_s - foreseen_s < FORESEEN_S else self.driver.posture(self.robot.posture, now)
         return self._limiter.apply(self._wanted, posture, self.robot.gripper or 0.0, elapsed_s)
 
     def _tell_driver(self, motion: Motion | None, now: Instant) -> tuple[Array, Any]:
         """The tool's twist, and the driver's command. Without a motion, the arm is to stand."""
         if motion and motion.rates.any():
             twist, command = motion.twist, self.driver.move(motion, self.robot.posture, now)
-            self._commanded_at_s = now.steady_s
+            self._commanded_at_s, self._unsettled = now.steady_s, True
         else:
             twist, command = np.zeros(6), self.driver.stand(now)
+        if self._unsettled and self._at_rest(now) and not self.controllers.switching:
+            settling, self._unsettled = self.driver.settle(self.robot.posture.angles, now), False
+            command = command if settling is None else settling
         if not motion:
             self._limiter.halt()
         if self._latched or not self.armed:
@@ -234,10 +242,14 @@ class Bridge:
         self._motion.told(twist, now.steady_s)
         return twist, command
 
+    def _at_rest(self, now: Instant) -> bool:
+        """Being seen to stand is not enough, since a motion may be too young or too slow to show."""
+        return self.robot.joints.standing(now) and now.steady_s - self._commanded_at_s >= STILL_S
+
     def _switch(self, driving: bool, now: Instant) -> Switch | None:
-        """Only while the arm stands. A motion may be too young or too slow to show, and a switch blocks its zero."""
+        """Only while the arm is at rest, since a switch would block a zero."""
         self._handing_back &= self.in_control and not driving
-        if not self.robot.joints.standing(now) or now.steady_s - self._commanded_at_s < STILL_S:
+        if not self._at_rest(now):
             return None
         if driving:
             return self.controllers.take_arm()

@@ -21,7 +21,7 @@ from teleop_common.timing import FILL_S, Instant
 
 # It has this name whatever the arm, since programs and parameter files know it by that.
 NAME = "kinova_bridge"
-# Commands come every 20 ms. This long after one, the geometry is worked out for the next, which so need not wait for it.
+# Commands come every 20 ms. This long after one, the geometry is worked out, so that the next need not wait for it.
 AHEAD_S = 0.013
 
 

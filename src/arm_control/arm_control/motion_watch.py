@@ -21,7 +21,7 @@ TOLERANCE_M, FORGIVEN = 0.004, 0.0002
 ALLOWANCE = 1.15
 # The arm's own settings may slow it, but not to less than this share of what it was told.
 LEAST_SHARE = 0.2
-_WEIGHTS = np.repeat([1.0, LEVER_M], 3)
+WEIGHTS = np.repeat([1.0, LEVER_M], 3)
 _TWISTS_KEPT = 200
 
 
@@ -57,13 +57,13 @@ class MotionWatch:
         if self._twist.any():
             self._earlier.append((time_s, self._twist))
             self._asked = self._asked + self._twist * (time_s - self._told_s)
-        self._twist, self._told_s = twist * _WEIGHTS, time_s
+        self._twist, self._told_s = twist * WEIGHTS, time_s
 
     def saw(self, tool: Array, time_s: float) -> Stop | None:
         """`tool` is its pose as measured at this time. Returns what is wrong with its motion, if anything is."""
         before, before_s = self._seen or (tool, time_s)
         self._seen = tool, max(time_s, before_s)
-        moved, forgiven = pose_error(before, tool) * _WEIGHTS, FORGIVEN * (self._seen[1] - before_s)
+        moved, forgiven = pose_error(before, tool) * WEIGHTS, FORGIVEN * (self._seen[1] - before_s)
         self._unexplained = self._unexplained + moved
         self._unexplained = _shortened(self._unexplained, self._explained(before_s, self._seen[1]) + forgiven)
         self._asked, self._made = _shortened(self._asked, forgiven), self._made + moved

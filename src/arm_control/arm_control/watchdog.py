@@ -2,6 +2,9 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from arm_control.brake import Brake
 from arm_control.controllers import Switch
@@ -23,7 +26,8 @@ _BRAKING = {stop.word for stop in (*MOTION_FAULTS, Stop.RUNAWAY)}
 class Duty:
     """What to do now, and how soon to be asked again."""
 
-    send_zero: bool
+    # In the driver's own form; None to send nothing.
+    command: Any
     # Told to the bridge, which it disarms. Zeros during a short pause of the bridge do not.
     holding: bool
     switch: Switch | None
@@ -71,4 +75,15 @@ class Watchdog:
             self.controllers.in_control(False) if self.controllers.exclusive else self._bridge_in_control and not lost
         )
         switch = self.brake.step(ours, now)
-        return Duty(send_zero, holding, switch, REPEAT_S if send_zero else self._patience_s - self._bridge.age_s(now))
+        command = self._settling(lost, now)
+        if command is None and send_zero:
+            command = self.driver.stand(now)
+        again_in_s = REPEAT_S if send_zero else self._patience_s - self._bridge.age_s(now)
+        return Duty(command, holding, switch, again_in_s)
+
+    def _settling(self, lost: bool, now: Instant) -> Any:
+        """Once for each bridge that is lost while it has the arm."""
+        if not (lost and self._bridge_in_control and self.joints.standing(now)) or self.controllers.switching:
+            return None
+        self._bridge_in_control = False
+        return self.driver.settle(np.array(self.joints.angles), now)

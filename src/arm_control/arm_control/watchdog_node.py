@@ -52,8 +52,8 @@ class WatchdogNode(TeleopNode):
         if state := messages.first_with_joints(self._joints.newest_first(), self._joint_names):
             watchdog.joints.take(messages.joints_of(state), messages.stamp_of(state), now)
         duty = watchdog.step(now)
-        if duty.send_zero and (command := watchdog.driver.stand(now)) is not None:
-            self._send(command)
+        if duty.command is not None:
+            self._send(duty.command)
         if duty.switch:
             self._manager.send(duty.switch)
         self._heartbeat.publish(Bool(data=duty.holding))

@@ -198,6 +198,7 @@ class Rig:
         """Has Kinova's driver refuse a switch, after which no command reaches the arm. Another arm is made to stall."""
         if self.robot.described:
             self.observer.call("arm_simulator/raise_fault")
+            self.observer.wait(0.1)  # So that the commands have run ahead of it.
         elif self.switch([TRAJECTORY if self.robot.output == "kortex" else TWIST], []):
             raise Failure("the driver did not refuse to run both motion controllers")
 

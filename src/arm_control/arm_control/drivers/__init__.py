@@ -61,6 +61,10 @@ class Driver(ABC, Generic[Command]):
     def stand(self, now: Instant) -> Command | None:
         """Asked at every step in which the arm is not to move. None sends nothing."""
 
+    def settle(self, angles: Array, now: Instant) -> Command | None:
+        """Asked once when the arm has come to stand at these angles, in case it is still being told to go further."""
+        return None
+
     def let_go(self) -> None:
         """The next motion cannot go on from the last. The arm may be disarmed, and moved by other programs."""
 

@@ -13,13 +13,17 @@ from arm_control.controllers import Controllers, Switch
 from arm_control.drivers import Driver, Motion
 from arm_control.drivers.trajectory import Trajectory
 from arm_control.kinematics import Posture, posture_of
+from arm_control.motion_watch import TOLERANCE_M, WEIGHTS
 from arm_control.settings import DriverSettings
 from teleop_common.errors import InputError
+from teleop_common.poses import pose_error
+from teleop_common.signals import Array
 from teleop_common.stops import Stop
 from teleop_common.timing import Instant
 
 # A trajectory reaches its new speed, keeps that until the next is overdue, and then brakes to rest.
 AT_SPEED_S, BRAKES_FROM_S, BRAKING_S = 0.02, 0.04, 0.04
+SETTLING_S = 0.1
 # A posture serves the limits for this long, as one joint state does under twists. The stated latency covers it.
 POSTURE_S = 0.03
 # Beyond what its lag explains, the arm may fall this far behind its commands, as seen at its full reach.
@@ -63,6 +67,8 @@ class JointsDriver(Driver[Trajectory]):
         self.controllers = TrajectoryController(settings.trajectory_controller)
         self._last: Trajectory | None = None
         self._moving = False
+        # Where the arm was last sent, if this process knows.
+        self._goal: Array | None = None
         # As last worked out, and when.
         self._posture: tuple[float, Posture] | None = None
 
@@ -91,7 +97,7 @@ class JointsDriver(Driver[Trajectory]):
         share = min(max(1 - (behind - explained) * measured.arm.length_m / SLACK_M, 0.0), 1.0)
         times_s, wanted = (0.0, AT_SPEED_S, BRAKES_FROM_S, BRAKES_FROM_S + BRAKING_S), share * motion.rates
         self._last = Trajectory.through(now.clock_s, angles, times_s, np.array([rates, wanted, wanted, at_rest]))
-        self._moving = True
+        self._moving, self._goal = True, self._last.angles[-1]
         return self._last
 
     def stand(self, now: Instant) -> Trajectory | None:
@@ -103,7 +109,17 @@ class JointsDriver(Driver[Trajectory]):
         if not rates.any():
             return None
         self._last = Trajectory.through(now.clock_s, angles, (0.0, BRAKING_S), np.array([rates, 0 * rates]))
+        self._goal = self._last.angles[-1]
         return self._last
+
+    def settle(self, angles: Array, now: Instant) -> Trajectory | None:
+        """An arm that was held back would otherwise press on, and catch up by itself whenever it is freed."""
+        if self._goal is not None:
+            sent_to, stands_at = (posture_of(self.settings.arm, each).tool for each in (self._goal, angles))
+            if math.hypot(*pose_error(stands_at, sent_to) * WEIGHTS) < TOLERANCE_M:
+                return None
+        self._last = self._posture = self._goal = None
+        return Trajectory(now.clock_s, (SETTLING_S,), angles[None], np.zeros((1, len(angles))))
 
     def let_go(self) -> None:
         self._last = self._posture = None

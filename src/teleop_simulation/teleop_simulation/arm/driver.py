@@ -61,6 +61,10 @@ class SimulatedKinova(SimulatedArm):
         return self.reports_fault or self.switching or self._refused
 
     @property
+    def _written_to(self) -> bool:
+        return not self._held
+
+    @property
     def _kinds(self) -> dict[str, str]:
         return {TWIST: TWIST_KIND} | ({} if self._until_spawned_s > 0 else super()._kinds)
 
@@ -89,7 +93,7 @@ class SimulatedKinova(SimulatedArm):
             return "the driver cannot run both motion controllers"
         if active != self.active and active:
             self._idle = TWIST in active and not asap
-        self._stored = np.zeros(6)
+        self._stored, self._target = np.zeros(6), None  # The driver takes the measured joints for its commands.
         return super()._switch_to(active, asap)
 
     def _cycle(self, elapsed_s: float) -> bool:

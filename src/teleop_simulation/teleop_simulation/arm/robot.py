@@ -156,8 +156,8 @@ class SimulatedArm:
         return self._switch_to(after, asap)
 
     def _switch_to(self, active: set[str], asap: bool) -> str:
-        self.active, self._target = active, None
-        self._controller.restart()
+        self.active = active
+        self._controller.restart(self._target)
         return ""
 
     def step(self, elapsed_s: float) -> bool:
@@ -172,12 +172,17 @@ class SimulatedArm:
 
     @property
     def _held(self) -> bool:
-        """Whether commands are kept from the arm just now."""
+        """Whether the arm follows no new command just now."""
         return self.faulted
+
+    @property
+    def _written_to(self) -> bool:
+        """Whether the controller's commands reach the arm. They do even while it is stalled."""
+        return True
 
     def _cycle(self, elapsed_s: float) -> bool:
         self._gripper_written = self.gripper_goal
-        if not self._held:
+        if self._written_to:
             self._target = self._controller.command(self.clock_s)
         return True
 

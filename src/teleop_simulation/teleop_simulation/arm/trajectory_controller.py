@@ -1,5 +1,6 @@
 """ros2_control's joint_trajectory_controller, with its refusals and habits as its source has them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -34,8 +35,10 @@ class TrajectoryController:
     def __init__(self) -> None:
         self._trajectory: Trajectory | None = None
 
-    def restart(self) -> None:
-        self._trajectory = None
+    def restart(self, last_command: Array | None) -> None:
+        """It holds what was last written to the arm, even if the arm never got there."""
+        still = None if last_command is None else last_command[None]
+        self._trajectory = None if still is None else Trajectory(-math.inf, (0.0,), still, 0 * still)
 
     def take(self, trajectory: Trajectory, angles: Array, rates: Array, clock_s: float) -> None:
         """It replaces the last at once. The way to a first point that is still to come starts from these joints."""
