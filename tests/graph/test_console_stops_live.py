@@ -160,16 +160,17 @@ def test_going_home_ends_when_its_page_freezes(rig, visitor):
 
 def test_the_page_says_stopped_only_of_an_arm_that_stands(rig, visitor):
     observer, page = rig.observer, visitor.page
-    visitor.source("jog")
-    visitor.hold("d", lambda: rig.moving, release=False)
+    observer.client("arm_simulator/toggle_deafness")
+    visitor.source("armband")
+    rig.drive()  # Not by jogging, which a busy browser may interrupt before the arm has gone deaf.
     observer.wait(0.2)
     assert observer.call("arm_simulator/toggle_deafness")[0]
     page.evaluate("""
       window.said = new Set();
       new MutationObserver(() => said.add(headline.textContent)).observe(headline, { childList: true });
     """)
-    page.keyboard.up("d")
     page.keyboard.press("Escape")
+    rig.relax()
     visitor.sees("#why", "EMERGENCY STOP")
     page.wait_for_selector("#sound[data-last=alarm]")
     said, barriers = page.evaluate("[...said]"), visitor.barriers()

@@ -51,6 +51,7 @@ class Mailroom:
         self._main, self._executor = main, executor
         self._node = side_node(main, f"_{main.get_name()}_inboxes")
         self._lock, self._delivered = threading.Lock(), 0
+        self._closed = False
         # The plain executor spends one spin on ending each of its rounds, though more messages may wait.
         self._idle_spins = 2 if isinstance(executor, SingleThreadedExecutor) else 1
         executor.add_node(self._node)
@@ -70,10 +71,16 @@ class Mailroom:
         """Fills every inbox with what has come. Any thread may call it."""
         with self._lock:
             idle = 0
-            while idle < self._idle_spins:
+            while idle < self._idle_spins and not self._closed:
                 idle = 0 if self._spin() else idle + 1
 
     def _spin(self) -> bool:
         before = self._delivered
         self._executor.spin_once(0)
         return self._delivered > before
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            self._executor.shutdown()
+            self._node.destroy_node()

@@ -153,6 +153,11 @@ class TeleopNode(Node):
         for sideline in self._sidelines:
             sideline.close()
 
+    def destroy_node(self) -> None:
+        if self._mailroom:
+            self._mailroom.close()
+        super().destroy_node()
+
     def _offer(self, kind: Any, name: str, action: Callable[[Any], str], on: Sideline | None = None) -> None:
         def serve(request: Any, response: Any) -> Any:
             try:

@@ -183,7 +183,7 @@ class SimulatedArm:
     def _cycle(self, elapsed_s: float) -> bool:
         self._gripper_written = self.gripper_goal
         if self._written_to:
-            self._target = self._controller.command(self.clock_s)
+            self._target = self._controller.command(self.clock_s - self.physics.behind_s(elapsed_s))
         return True
 
     def _joint_rates(self, elapsed_s: float) -> Array:

@@ -34,6 +34,8 @@ def trajectory_of(message: Any, joint_names: Sequence[str], clock_s: float) -> T
 class TrajectoryController:
     def __init__(self) -> None:
         self._trajectory: Trajectory | None = None
+        # The physics may be a few milliseconds behind the clock, and so still need the one that was replaced.
+        self._replaced: Trajectory | None = None
 
     def restart(self, last_command: Array | None) -> None:
         """It holds what was last written to the arm, even if the arm never got there."""
@@ -53,11 +55,14 @@ class TrajectoryController:
         if since_s < trajectory.times_s[0] - 1e-9:
             angles, rates = np.vstack([angles, trajectory.angles]), np.vstack([rates, trajectory.rates])
             trajectory = replace(trajectory, times_s=(since_s, *trajectory.times_s), angles=angles, rates=rates)
-        self._trajectory = trajectory
+        self._replaced, self._trajectory = self._trajectory, trajectory
 
     def command(self, clock_s: float) -> Array | None:
         """The angles that it writes to the arm. None while it only holds the arm where it found it."""
-        return self._trajectory.at(clock_s)[0] if self._trajectory else None
+        if not (trajectory := self._trajectory):
+            return None
+        begun = clock_s >= trajectory.start_s + trajectory.times_s[0] - 1e-6
+        return (trajectory if begun else self._replaced or trajectory).at(clock_s)[0]
 
     def running(self, clock_s: float) -> bool:
         return self._trajectory is not None and clock_s < self._trajectory.start_s + self._trajectory.times_s[-1]

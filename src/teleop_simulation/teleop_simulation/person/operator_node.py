@@ -41,6 +41,7 @@ class OperatorNode(TeleopNode):
         self._give_up_s = settings.give_up_s
         self._began_s = self.now().steady_s
         self._operator = Operator(lambda line: self.get_logger().info(line), settings.arm, settings.fetch)
+        self._has_gripper = settings.arm.gripper is not None
         self._seen: dict[Any, Any] = {}
         self._intent = self.create_publisher(ForearmIntent, "forearm_intent", messages.EVENTS)
         self._arm = self.create_client(Trigger, "arm")
@@ -71,7 +72,11 @@ class OperatorNode(TeleopNode):
         teleop, scene = self._seen[TeleopState], self._seen[Scene]
         intent = self._operator.act(view_of(time_s, *map(self._seen.get, kinds)))
         if intent is None:
-            done = f"lifted the object by {scene.lift:.2f} m" if scene.held else "went to the object, having no gripper"
+            done = (
+                f"lifted the object by {scene.lift:.2f} m"
+                if self._has_gripper
+                else "went to the object, having no gripper"
+            )
             self.get_logger().info(f"{done}, in {time_s:.0f} s")
             self.finish()
             return

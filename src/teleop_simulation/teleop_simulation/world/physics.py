@@ -66,6 +66,10 @@ class Physics:
     def closure(self) -> float:
         return max(self.closed_m / (self._travel_m or 1.0), 0.0)
 
+    def behind_s(self, elapsed_s: float) -> float:
+        """How much of the time will be left over after the next step, for a later one to make up."""
+        return (self._owed_s + elapsed_s + 1e-6 * STEP_S) % STEP_S
+
     def span_s(self, elapsed_s: float) -> float:
         """For how long the next step's rates will act, since the engine takes only whole steps of its own."""
         return max(int((self._owed_s + elapsed_s) / STEP_S + 1e-6), 1) * STEP_S
