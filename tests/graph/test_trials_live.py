@@ -99,8 +99,10 @@ def test_rviz_gets_every_topic_frame_and_marker_of_its_layout_and_a_killed_recor
         rig.observer.wait(1.5)
         tool = messages.xyz(rig.observer.arm.tool.position)
         assert messages.xyz(frames["teleop_tool"].transform.translation) == pytest.approx(tool, abs=1e-6)
-        pads = [messages.xyz(m.pose.position) for m in arrays[-1].markers if (m.ns, m.type) == ("arm", Marker.CUBE)]
-        assert np.linalg.norm(np.mean(pads, axis=0) - tool) == pytest.approx(0.008)
+        ends = [messages.xyz(m.pose.position) for m in arrays[-1].markers if (m.ns, m.type) == ("arm", Marker.SPHERE)]
+        ahead = (ends - tool) @ messages.pose_matrix(rig.observer.arm.tool)[:3, :3]
+        left, right = (max(z for x, _, z in ahead if side * x > 0.03) for side in (1, -1))
+        assert left == pytest.approx(right, abs=1e-3) and 0 < left < 0.045  # The fingertips, either side of the tool.
         assert messages.xyz(latest("object").pose.position) == pytest.approx([0.7, -0.2, 0.3], abs=1e-3)
         rig.starter.processes["recorder"].kill()
 

@@ -204,7 +204,8 @@ class Station:
     def _step_watchdog(self):
         if self.runs("watchdog"):
             duty = self.watchdog.step(self.now)
-            self.arm.command(duty.command)
+            if duty.command is not None:
+                self.arm.command(duty.command)
             self._follow_up(self.watchdog, duty.switch)
             if self.runs("bridge"):
                 self.bridge.on_watchdog(duty.holding, self.now)

@@ -78,6 +78,8 @@ def _add_fingers(root: Element, link: Element, tool: Array, gripper: Gripper) ->
         _add_servo(root, f"finger{number}", FINGER_SERVO)
         middle = [jaw + side * PAD_M[0] / 2, 0, -gripper.finger_length / 2]
         shape = {"type": "box", "pos": middle, "size": np.divide([*PAD_M, gripper.finger_length], 2), "condim": 4}
+        # As soft as rubber. Between two hard pads an object rattles, and is lost for a step whenever the arm jolts.
+        shape |= {"priority": 1, "solimp": [0.95, 0.99, 0.001]}
         _add(finger, "geom", **shape, contype=0, conaffinity=_LOOSE, user=[PAD, number])
 
 
