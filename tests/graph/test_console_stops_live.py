@@ -4,6 +4,7 @@ import signal
 from itertools import count, takewhile
 
 import pytest
+from gesture_msgs.srv import Named
 
 from graph.page import Visitor, chromium
 from teleop_bench.rig import Rig
@@ -177,6 +178,8 @@ def test_the_page_says_stopped_only_of_an_arm_that_stands(rig, visitor):
     assert observer.call("arm_simulator/raise_fault")[0] and observer.call("arm_simulator/toggle_deafness")[0]
     visitor.sees("#headline", "Stopped")
     assert observer.call("reset_fault")[0]
+    afresh = observer.node.create_client(Named, "load_scene")  # The arm may have run to anywhere.
+    rig.need("the arm's start", lambda: observer.ask(afresh, Named.Request()).success or observer.wait(0.2))
     assert ("Stopped" in said, barriers) == (False, [])
 
 
