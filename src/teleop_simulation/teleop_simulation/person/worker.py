@@ -64,9 +64,9 @@ class Worker:
             yield from self._move(lambda: stand_off, PASSING_M)
 
     def _turning_place(self, goal: Array) -> Array:
-        """The further back, the more the gripper is seen to be sideways on."""
+        """The further back, the more the gripper is seen to be sideways on. The guard may bend the way there."""
         sideways = math.hypot(*np.cross(self._hands.seen.tool[:3, 2], goal[:3, 2]))
-        return goal[:3, 3] - (STAND_OFF_M + sideways**2 * GRIPPER_M) * goal[:3, 2]
+        return goal[:3, 3] - (STAND_OFF_M + CLEAR_M / 2 + sideways**2 * GRIPPER_M) * goal[:3, 2]
 
     def _set_down(self) -> Steps:
         hands, start = self._hands, self._hands.seen.tool
