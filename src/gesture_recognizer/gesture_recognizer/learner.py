@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from teleop_common import messages
 from teleop_common.errors import InputError
 from teleop_common.inbox import Inbox
 from teleop_common.node import TeleopNode
+from teleop_common.people.person import Person
 from teleop_common.signals import Take
 from teleop_common.stops import is_pause
 
@@ -67,7 +69,10 @@ class Learner:
             self._learning = self._worker.submit(corrected, self._profile, [self._waiting.pop(0)])
 
     def _keep(self, profile: Profile) -> None:
-        save_profile(profile, path := new_path(self._folder, self._path))
+        if person := Person.using(Path(self._path)):
+            path = person.folder / person.add("corrected a gesture", partial(save_profile, profile)).profile
+        else:
+            save_profile(profile, path := new_path(self._folder, self._path))
         self._profile, self._path, self.problem = profile, str(path), ""
         self._adopt(profile)
         self._told.publish(String(data=self._path))

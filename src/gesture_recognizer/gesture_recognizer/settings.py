@@ -9,6 +9,9 @@ from teleop_common.errors import InputError
 from teleop_common.folders import DataSettings
 from teleop_common.parameters import Settings, parameter
 
+# In place of a path, for a person who has yet to train. An empty path would give the parameter's profile.
+NO_PROFILE = "(none)"
+
 
 @dataclass(frozen=True)
 class ProfileSettings(Settings):
@@ -17,6 +20,8 @@ class ProfileSettings(Settings):
 
     def load_profile(self, other: str = "") -> Profile:
         """The one in the parameter, or another in its place."""
+        if other == NO_PROFILE:
+            return blank_profile()
         if path := other or self.profile:
             return load_profile(Path(path).expanduser())
         if not self.wait_for_profile:
@@ -31,4 +36,4 @@ class SegmenterSettings(ProfileSettings):
 
 @dataclass(frozen=True)
 class ClassifierSettings(DataSettings, ProfileSettings):
-    """Corrected profiles are saved under data_dir."""
+    """A corrected profile joins its person's history. One that is nobody's is saved under data_dir."""

@@ -15,6 +15,9 @@ POSTURES = {
     "posture_radial": "Bend the wrist sideways, towards the thumb",
     "posture_ulnar": "Bend the wrist sideways, towards the little finger",
 }
+FIST = "fist"
+# What can be held as the clutch. Whichever it is, its takes are labelled as squeezes.
+CLUTCHES = {FIST: "Make a firm fist", **{name.removeprefix("posture_"): how for name, how in POSTURES.items()}}
 # The gestures that the console has a picture of, in a sentence each.
 GESTURES = {
     "snap": "Snap your thumb and middle finger once, then relax",
