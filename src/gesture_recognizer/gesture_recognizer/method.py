@@ -73,6 +73,11 @@ class Kind:
     slow_to_train: bool = False
     cut: Cut = Cut.BY_SEGMENTER
 
+    @property
+    def fewest_bursts(self) -> int:
+        """Of each label, for a classifier. A strict one must see how takes of one gesture differ."""
+        return 2 if self.strict else 1
+
     def load(self) -> Any:
         return importlib.import_module(f"gesture_recognizer.{self.module}")
 

@@ -77,7 +77,10 @@ def train(takes: Iterable[Take], method: str = "default", **options: str | float
 
 
 def refit(profile: Profile, takes: Iterable[Take]) -> Profile:
-    """The profile for the band as it sits now, from rest and a take each of two or more gestures."""
+    """The profile for the band as it sits now, from rest and a take each of two or more gestures.
+
+    A profile without gestures needs rest and a squeeze.
+    """
     return _training.refit(profile, _checked(takes)).profile
 
 

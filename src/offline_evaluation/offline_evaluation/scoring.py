@@ -39,7 +39,10 @@ class Score:
 
 def train_on(fold: Fold, method: Method) -> training.Training:
     try:
-        return training.train(fold.training, method, min_takes=2, later=fold.refitting)
+        trained = training.train(fold.training, method, min_takes=2, later=fold.refitting)
+        if not trained.profile.gestures:
+            raise InputError("there are no takes of any gesture")
+        return trained
     except InputError as error:
         raise InputError(
             f"{fold.person}, in the takes that a fold leaves to train {method.method} on: {error}"

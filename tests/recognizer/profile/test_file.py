@@ -62,8 +62,8 @@ def test_a_format_1_profile_without_squeezes_still_drives_by_force_and_says_so(t
 
 
 def test_a_profile_from_a_later_release_says_so(profile_path, tmp_path):
-    with pytest.raises(InputError, match="format version 4; update"):
-        load_profile(altered(profile_path, tmp_path / "p", lambda header, _: header.update(version=4)))
+    with pytest.raises(InputError, match="format version 5; update"):
+        load_profile(altered(profile_path, tmp_path / "p", lambda header, _: header.update(version=5)))
 
 
 def test_a_pickle_inside_is_refused_unread(profile_path, tmp_path):
@@ -101,3 +101,31 @@ def test_any_damage_gives_an_input_error_or_a_profile_that_works(profile_path, t
         except InputError:
             refused += 1
     assert refused > 250
+
+
+@pytest.mark.parametrize(
+    ("name", "kept"),
+    [
+        ("/home/ada/takes/snap/2.csv", "snap/2.csv"),
+        ("../ada/Snap/2.csv", "Snap/2.csv"),
+        ("/home/ada/monday.csv at 12.5 s", "monday.csv at 12.5 s"),
+        ("/home/ada/all.npz:day1/snap/2", "all.npz:day1/snap/2"),
+        ("/2.csv", "2.csv"),
+        ("take 1/3", "take 1/3"),
+    ],
+)
+def test_a_profile_from_before_opens_whole_and_loses_the_paths_of_its_takes_when_saved(name, kept, tmp_path):
+    def rename(header, _):
+        next(take for take in header["wearings"][0] if take["label"] == "snap")["name"] = name
+
+    old = load_profile(altered(SAMPLES / "format-2.profile", tmp_path / "old", rename))
+    save_profile(old, tmp_path / "new")
+    pairs = list(zip(old.wearings[0], load_profile(tmp_path / "new").wearings[0], strict=True))
+    assert [after.name for before, after in pairs if before.name == name] == [kept]
+    assert all(np.array_equal(before.samples, after.samples) for before, after in pairs)
+
+
+def test_training_from_a_folder_stores_no_path(cli, folder, tmp_path):
+    assert cli("train", folder, "-o", tmp_path / "p")[0] == 0
+    names = [take.name for take in load_profile(tmp_path / "p").wearings[0]]
+    assert names and all(name.count("/") == 1 and (folder / name).is_file() for name in names)

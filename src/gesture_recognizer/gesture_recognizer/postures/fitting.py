@@ -88,7 +88,8 @@ def fit(takes: Sequence[Take], weights: Sequence[float], rest: Rest, posture: st
     release_fraction = RELEASE_FRACTION if posture == SQUEEZE else POSTURE_RELEASE_FRACTION
     fractions = (ENGAGE_FRACTION, release_fraction) if holds else BLIND_FRACTIONS
     engage, release = (float(rest.level + share * max(strength - rest.level, 0)) for share in fractions)
-    hold_s = float(HOLD_FACTOR * max(np.sum(each > release) for _, each in levels) * TICK_S + HOLD_MARGIN_S)
+    longest_ticks = max((np.sum(each > release) for _, each in levels), default=0)
+    hold_s = float(HOLD_FACTOR * longest_ticks * TICK_S + HOLD_MARGIN_S)
     if blind:
         return SqueezeModel(engage, release, hold_s, _NOTHING, _NOTHING, _NOTHING)
 
@@ -117,7 +118,7 @@ def _typical_strength(levels: Sequence[tuple[str, Array]]) -> float:
     strengths: dict[str, list[float]] = {}
     for label, each in levels:
         strengths.setdefault(label, []).append(float(np.median(each[each >= 0.5 * each.max()])))
-    return float(np.median([np.median(each) for each in strengths.values()]))
+    return float(np.median([np.median(each) for each in strengths.values()])) if strengths else 0.0
 
 
 def pieces(take: Take, hold: Hold | None, rest: Rest, release_level: float) -> Iterator[tuple[str, Array]]:

@@ -48,9 +48,20 @@ class Profile:
         return tuple(label for label in self.classifier.labels if label not in (SQUEEZE, EVERYDAY))
 
     @property
+    def trained(self) -> bool:
+        """False only for `blank_profile`. A trained profile may have a clutch and no gestures."""
+        return bool(self.wearings)
+
+    @property
+    def everyday_s(self) -> float:
+        """How much everyday activity it has learnt from, over all its wearings."""
+        takes = (take for takes in self.wearings for take in takes)
+        return sum(len(take.samples) for take in takes if take.label == EVERYDAY) / self.rate_hz
+
+    @property
     def clutch_warning(self) -> str:
         """What whoever drives with this profile must know; empty if its clutch can tell a squeeze."""
-        if not (self.squeeze.blind and self.wearings):
+        if not (self.squeeze.blind and self.trained):
             return ""
         too_wide = self.channels > MAX_CHANNELS
         cause = f"more than {MAX_CHANNELS} channels" if too_wide else f"no usable takes labelled {SQUEEZE!r}"
@@ -85,10 +96,14 @@ class _Untaught:
         return Verdict(UNKNOWN, 0.0, UNKNOWN)
 
 
+# Whatever its method, a profile without gestures has these. They catch no burst, and know none.
+NO_DETECTOR = cusum.Detector(1.0, UNREACHABLE, 1.0, 1.0)
+NO_CLASSIFIER = _Untaught()
+
+
 def blank_profile(rate_hz: float = MYO_RATE_HZ, channels: int = MYO_CHANNELS) -> Profile:
     """For someone who has yet to train: no gesture is caught, and no squeeze engages the clutch."""
     nothing = np.empty((0, 0))
     clutch = SqueezeModel(UNREACHABLE, UNREACHABLE, 1.0, nothing, nothing, nothing)
-    limits = cusum.Detector(1.0, UNREACHABLE, 1.0, 1.0)
     unknown = Conditioning(saturation_level=NO_LIMIT)
-    return Profile(Method(), rate_hz, np.zeros(channels), limits, _Untaught(), clutch, (), (), unknown)
+    return Profile(Method(), rate_hz, np.zeros(channels), NO_DETECTOR, NO_CLASSIFIER, clutch, (), (), unknown)

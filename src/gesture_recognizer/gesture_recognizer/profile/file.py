@@ -1,6 +1,7 @@
 """A profile on disk: a zip of profile.json and .npy arrays. docs/formats.md describes it."""
 
 import json
+import re
 import zipfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,16 +12,16 @@ import numpy as np
 from emg_acquisition.conditioning import Conditioning
 from gesture_recognizer.method import METHODS, SEGMENTERS, Method, require_shape
 from gesture_recognizer.postures import HeldPosture, SqueezeModel, fitting
-from gesture_recognizer.profile import Profile
+from gesture_recognizer.profile import NO_CLASSIFIER, NO_DETECTOR, Profile
 from gesture_recognizer.profile.storage import Packer, Unpacker, positive
 from gesture_recognizer.signal.segments import Segment
 from gesture_recognizer.takes.wearings import gather
 from teleop_common.errors import InputError
 from teleop_common.files import ARCHIVE_DAMAGE, replacing
-from teleop_common.signals import Array, EmgBlock, Take
+from teleop_common.signals import Array, EmgBlock, Take, label_from
 
 FORMAT = "myoteleop-profile"
-VERSION = 3
+VERSION = 4
 MAX_BYTES = 512 << 20
 MAX_HEADER_BYTES = 4 << 20
 # Takes are stored in two bytes a value, and held in eight.
@@ -31,23 +32,22 @@ _DAMAGE = (*ARCHIVE_DAMAGE, RuntimeError, ArithmeticError)
 def save_profile(profile: Profile, path: str | Path) -> None:
     """Whatever was at `path` stays as it was unless the whole profile is written."""
     with replacing(Path(path)) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-        pack = Packer(archive).pack
+        pack, taught = Packer(archive).pack, bool(profile.gestures)
         header = {
             "format": FORMAT,
-            # Without filters it is still one that earlier releases read rightly.
-            "version": VERSION if profile.conditioning.filters else 2,
+            "version": _earliest_version(profile),
             "rate_hz": profile.rate_hz,
             "channels": profile.channels,
             "baseline": pack(profile.baseline),
             "options": profile.method.options,
-            "segmenter": {"name": profile.method.segmenter, **pack(profile.detector)},
-            "classifier": {"name": profile.method.method, **pack(profile.classifier)},
+            "segmenter": {"name": profile.method.segmenter, **(pack(profile.detector) if taught else {})},
+            "classifier": {"name": profile.method.method, **(pack(profile.classifier) if taught else {})},
             "clutch": pack(profile.squeeze),
             "postures": pack(profile.postures),
             "conditioning": pack(profile.conditioning),
             "wearings": [
                 [
-                    {"label": take.label, "name": take.name, "samples": pack(_compact(take.samples))}
+                    {"label": take.label, "name": _short_name(take), "samples": pack(_compact(take.samples))}
                     | ({"cue": take.cue} if take.cue else {})
                     for take in takes
                 ]
@@ -56,6 +56,22 @@ def save_profile(profile: Profile, path: str | Path) -> None:
         }
         archive.writestr("profile.json", json.dumps(header, indent=1))
         _check_size(archive, path)
+
+
+def _earliest_version(profile: Profile) -> int:
+    """The oldest format that can hold it, so that earlier releases open every profile that they would read rightly."""
+    if not profile.gestures:
+        return 4
+    return 3 if profile.conditioning.filters else 2
+
+
+def _short_name(take: Take) -> str:
+    """Profiles get passed on, and a path tells of its owner. The file's name stays, and its label's folder."""
+    if not take.name.startswith(("/", "../", "~/")):
+        return take.name
+    path, *key = re.split(r"(?<=\.npz)(?=:)", take.name, maxsplit=1, flags=re.IGNORECASE)
+    *_, folder, name = path.split("/")
+    return "".join([f"{folder}/" * (label_from(folder) == take.label), name, *key])
 
 
 def _compact(samples: Array) -> Any:
@@ -86,7 +102,7 @@ def load_profile(path: str | Path) -> Profile:
                 header = json.loads(member.read(MAX_HEADER_BYTES))
             if header["format"] != FORMAT:
                 raise ValueError(f"its format is {header['format']!r:.40}")
-            if header["version"] not in (1, 2, VERSION):
+            if header["version"] not in range(1, VERSION + 1):
                 raise InputError(f"{path} has format version {header['version']!r:.40}; update myoteleop to read it")
             if header["segmenter"]["name"] not in SEGMENTERS or header["classifier"]["name"] not in METHODS:
                 raise InputError(f"{path} uses a method this release lacks; update myoteleop to read it")
@@ -121,12 +137,16 @@ def _read(archive: zipfile.ZipFile, header: dict[str, Any]) -> Profile:
         return Take(str(entry["label"]), str(entry["name"]), samples, rate_hz, (start, end) if "cue" in entry else None)
 
     wearings = tuple(tuple(map(take, takes)) for takes in header["wearings"])
+    detector, classifier = NO_DETECTOR, NO_CLASSIFIER
+    if header["version"] < 4 or set(header["classifier"]) != {"name"}:
+        detector = reader.unpack(SEGMENTERS[method.segmenter].load().Detector, header["segmenter"])
+        classifier = reader.unpack(method.kind.load().Classifier, header["classifier"])
     return Profile(
         method,
         rate_hz,
         require_shape(reader.array(header["baseline"]), channels),
-        reader.unpack(SEGMENTERS[method.segmenter].load().Detector, header["segmenter"]),
-        reader.unpack(method.kind.load().Classifier, header["classifier"]),
+        detector,
+        classifier,
         _clutch_anew(wearings) if header["version"] == 1 else reader.unpack(SqueezeModel, header["clutch"]),
         wearings,
         reader.unpack(tuple[HeldPosture, ...], header.get("postures", []), "postures"),
@@ -157,6 +177,6 @@ def _tried(profile: Profile) -> Profile:
         for model in (profile.squeeze, *(posture.model for posture in profile.postures)):
             if not model.blind:
                 model.likeness(model.pattern(wave))
-    if not profile.gestures:
-        raise ValueError("it has no gestures")
+    if not profile.gestures and profile.classifier is not NO_CLASSIFIER:
+        raise ValueError("its classifier has no gestures")
     return profile

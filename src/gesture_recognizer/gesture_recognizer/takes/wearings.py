@@ -34,34 +34,48 @@ def gather(wearings: Sequence[Sequence[Take]]) -> Gathered:
     rest = measure_rest(present)
     takes, bursts, moved = list(present), _cut(present, rest), None
     shown = [burst for burst in bursts if burst]
-    for old in earlier:
+    carried: list[tuple[Take, Burst | None]] = []
+    for old in reversed(earlier):
         old_rest = measure_rest(old)
         old_bursts = _cut(old, old_rest)
-        moved = _placement([burst for burst in old_bursts if burst], old_rest, present, shown, rest)
-        for take, burst in zip(old, old_bursts, strict=True):
-            if take.label != REST:
-                carried, cut = _carry(take, burst, old_rest, moved, rest)
-                takes.append(carried)
-                bursts.append(cut)
-    weights = [1.0] * len(present) + [OLD_TAKE_WEIGHT] * (len(takes) - len(present))
-    return Gathered(rest, takes, weights, bursts, moved)
+        known, guides, seen = [burst for burst in old_bursts if burst], shown, takes
+        if moved and not _enough(known, [burst.take for burst in shown]):
+            # A wearing from before the gestures were added has only its squeeze in common with those after it.
+            guides = shown + [burst for _, burst in carried if burst]
+            seen = takes + [take for take, _ in carried]
+        its = _placement(known, old_rest, seen, guides, rest)
+        pairs = zip(old, old_bursts, strict=True)
+        carried[:0] = [_carry(take, burst, old_rest, its, rest) for take, burst in pairs if take.label != REST]
+        moved = moved or its
+    weights = [1.0] * len(present) + [OLD_TAKE_WEIGHT] * len(carried)
+    return Gathered(rest, takes + [take for take, _ in carried], weights, bursts + [cut for _, cut in carried], moved)
 
 
 def _cut(takes: Sequence[Take], rest: Rest) -> list[Burst | None]:
     return [find_burst(take, rest) if is_burst(take) else None for take in takes]
 
 
+def _enough(old: Sequence[Burst], takes: Sequence[Take]) -> bool:
+    """Whether the takes show two of an earlier wearing's labels, or its only one."""
+    known = {burst.take.label for burst in old}
+    return len(known & {take.label for take in takes}) >= min(2, len(known))
+
+
 def _placement(
     old: Sequence[Burst], old_rest: Rest, present: Sequence[Take], shown: Sequence[Burst], rest: Rest
 ) -> Placement:
     known = {burst.take.label for burst in old}
-    wanted, names = min(2, len(known)), ", ".join(sorted(known))
-    if len(known & {take.label for take in present}) < wanted:
-        raise InputError(f"too few takes to refit by: record one of at least two of {names}")
-    if not (usable := known & {burst.take.label for burst in shown}):
+    names = ", ".join(sorted(known))
+    if not known:
+        raise InputError(
+            "nothing in the profile's takes rises clearly above rest, so it cannot be refitted; train again"
+        )
+    if not _enough(old, present):
+        raise InputError(f"too few takes to refit by: record one of {'at least two of ' * (len(known) > 1)}{names}")
+    if not known & {burst.take.label for burst in shown}:
         raise InputError(f"nothing rises above rest in any take of {names}; record them, and rest, again")
     moved = placement.estimate(old, old_rest, shown, rest)
-    return replace(moved, doubtful=moved.doubtful or len(usable) < wanted)
+    return replace(moved, doubtful=moved.doubtful or not _enough(old, [burst.take for burst in shown]))
 
 
 def _carry(take: Take, burst: Burst | None, old_rest: Rest, moved: Placement, rest: Rest) -> tuple[Take, Burst | None]:

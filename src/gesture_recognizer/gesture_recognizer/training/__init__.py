@@ -8,9 +8,9 @@ import numpy as np
 
 from emg_acquisition.conditioning import Conditioning, find_conditioning
 from gesture_recognizer.lesson import Burst, BurstLimits, Lesson, Rest
-from gesture_recognizer.method import SEGMENTERS, Cut, Detector, Method
+from gesture_recognizer.method import SEGMENTERS, Classifier, Cut, Detector, Method
 from gesture_recognizer.postures import choice, fitting
-from gesture_recognizer.profile import Profile
+from gesture_recognizer.profile import NO_CLASSIFIER, NO_DETECTOR, Profile
 from gesture_recognizer.takes.bursts import cued_burst, find_burst, with_tail
 from gesture_recognizer.takes.placement import Placement
 from gesture_recognizer.takes.wearings import gather, is_burst
@@ -45,6 +45,7 @@ def train(
 ) -> Training:
     """`min_takes` of each gesture are asked for by the default method; the others make do with one.
 
+    Takes of the squeeze and of no gesture give a profile that has only a clutch.
     With takes of a `later` wearing, it gives what `refit` would, without the first profile being made.
     """
     return _fit([takes, later] if later else [takes], method or Method(), min_takes)
@@ -59,7 +60,10 @@ def extend(profile: Profile, takes: Sequence[Take], method: Method | None = None
 
 
 def refit(profile: Profile, takes: Sequence[Take]) -> Training:
-    """Follow the band to a new place, from as little as one take a gesture and one of rest."""
+    """Follow the band to a new place, from as little as one take a gesture and one of rest.
+
+    A profile without gestures is refitted by its squeeze.
+    """
     return _fit([*profile.wearings, _fitting(profile, takes)], profile.method, postures_kept=_jobs(profile))
 
 
@@ -109,25 +113,43 @@ def _fit(
         if is_burst(take) and (burst := cut or _by_cue(take, rest, method))
     ]
     groups = _group(everything, [burst for burst, _ in found], method, min_takes)
+    if not groups:
+        _check_clutch(everything, rest)
     kept = [(burst, weight) for burst, weight in found if burst.take.label in groups]
     plain, weights = [burst for burst, _ in kept], [weight for _, weight in kept]
-    lesson = Lesson(method, rate_hz, rest, _limits(groups, rest), everything, plain, weights)
-
-    detector = SEGMENTERS[method.segmenter].load().fit(lesson)
-    negatives = [
-        segment
-        for take in everything
-        if take.label == EVERYDAY
-        for segment in detector.start(rate_hz, rest.baseline).push(EmgBlock(0, take.samples, rate_hz))
-    ]
-    lesson = replace(lesson, bursts=[_recut(b, rest, method, detector) for b in plain], negatives=negatives)
-    classifier = method.kind.load().fit(lesson)
+    lesson = Lesson(method, rate_hz, rest, _limits(groups, rest) if groups else NO_DETECTOR, everything, plain, weights)
+    lesson, detector, classifier = _learn_gestures(lesson) if groups else (lesson, NO_DETECTOR, NO_CLASSIFIER)
     clutch = fitting.fit(everything, today.weights, rest)
     postures = () if clutch.blind else choice.choose(everything, today.weights, rest, postures_kept)
     used = {id(burst.take) for burst, _ in found}
     unused = tuple(take for take in conditioned[-1] if is_burst(take) and id(take) not in used)
     profile = Profile(method, rate_hz, rest.baseline, detector, classifier, clutch, wearings, postures, conditioning)
     return Training(profile, lesson, unused, today.placement)
+
+
+def _learn_gestures(lesson: Lesson) -> tuple[Lesson, Detector, Classifier]:
+    """The lesson comes back as the classifier had it: cut by the segmenter, and with that one's negatives."""
+    method, rate_hz, rest = lesson.method, lesson.rate_hz, lesson.rest
+    detector = SEGMENTERS[method.segmenter].load().fit(lesson)
+    negatives = [
+        segment
+        for take in lesson.takes
+        if take.label == EVERYDAY
+        for segment in detector.start(rate_hz, rest.baseline).push(EmgBlock(0, take.samples, rate_hz))
+    ]
+    lesson = replace(lesson, bursts=[_recut(b, rest, method, detector) for b in lesson.bursts], negatives=negatives)
+    return lesson, detector, method.kind.load().fit(lesson)
+
+
+def _check_clutch(takes: Sequence[Take], rest: Rest) -> None:
+    """A profile without gestures is of no use without a clutch."""
+    if not (squeezes := [take for take in takes if take.label == SQUEEZE]):
+        raise InputError(f"there are no takes of any gesture, and none labelled {SQUEEZE!r} for the clutch")
+    if not any(fitting.find_hold(take, rest) for take in squeezes):
+        raise InputError(
+            f"there are no takes of any gesture, and nothing rises above rest in those labelled {SQUEEZE!r}; "
+            "hold the posture more firmly, record rest again, or use a held switch as the clutch"
+        )
 
 
 def _by_cue(take: Take, rest: Rest, method: Method) -> Burst | None:
@@ -146,11 +168,15 @@ def _recut(burst: Burst, rest: Rest, method: Method, detector: Detector) -> Burs
 
 
 def _group(takes: Sequence[Take], bursts: Sequence[Burst], method: Method, min_takes: int) -> dict[str, list[Burst]]:
-    """The bursts of each label that has enough to be learnt. A gesture too weak for that is left out."""
-    asked, needed = (max(2, min_takes), 2) if method.kind.strict else (1, 1)
+    """The bursts of each label that has enough to be learnt. A gesture too weak for that is left out.
+
+    Empty if no gesture was shown at all.
+    """
+    needed = method.kind.fewest_bursts
+    asked = max(needed, min_takes) if method.kind.strict else needed
     counts = Counter(take.label for take in takes if is_burst(take))
     if not set(counts) - {SQUEEZE}:
-        raise InputError("there are no takes of any gesture")
+        return {}
     for label, count in counts.items():
         if count < asked and label != SQUEEZE:
             raise InputError(f"too few takes of {label!r}: {count}; record at least {asked}")
@@ -158,7 +184,8 @@ def _group(takes: Sequence[Take], bursts: Sequence[Burst], method: Method, min_t
     groups = {label: group for label, group in groups.items() if len(group) >= needed}
     if not set(groups) - {SQUEEZE}:
         raise InputError(
-            "nothing rises above rest in enough takes of any gesture; make them more briskly, or record rest again"
+            "nothing rises above rest in enough takes of any gesture; "
+            "make them more briskly, record rest again, or train the clutch alone"
         )
     return groups
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +12,8 @@ from gesture_recognizer.lesson import Burst, Lesson
 from gesture_recognizer.method import Verdict
 from gesture_recognizer.postures.fitting import find_hold
 from gesture_recognizer.takes.wearings import is_burst
-from gesture_recognizer.training import Training
+from gesture_recognizer.training import MIN_TAKES, Training
+from teleop_common.errors import InputError
 from teleop_common.signals import POSTURE, SQUEEZE, UNKNOWN
 
 FOLDS = 5
@@ -30,9 +32,12 @@ class Feedback:
     wrong: int
     missed: int
     warnings: tuple[str, ...]
+    has_gestures: bool = True
 
     @property
     def summary(self) -> str:
+        if not self.has_gestures:
+            return "the profile has a clutch and no gestures; gestures can be added to it later"
         if not (total := self.right + self.wrong + self.missed):
             return "too few takes to leave any out and estimate accuracy"
         return (
@@ -71,7 +76,8 @@ def review(training: Training) -> Feedback:
     if training.placement and training.placement.doubtful:
         warnings.append("it is not clear which way round the band is; refit from more takes before driving")
     warnings += [*_weak_gestures(training), *_clutch_warnings(training), *_jobs(training)]
-    return Feedback(outcomes["right"], outcomes["wrong"], outcomes["missed"], tuple(warnings))
+    right, wrong, missed = (outcomes[name] for name in ("right", "wrong", "missed"))
+    return Feedback(right, wrong, missed, tuple(warnings), bool(training.profile.gestures))
 
 
 def _weak_gestures(training: Training) -> Iterator[str]:
@@ -82,6 +88,8 @@ def _weak_gestures(training: Training) -> Iterator[str]:
             yield f"{label} is too weak to learn, and was left out; its takes stay in the profile; {cure}"
         elif lesson.method.kind.strict and np.median(peaks) < FAINT * lesson.rest.level:
             yield f"{label} is barely above rest, and will often be missed; {cure}"
+        elif lesson.method.kind.strict and len(peaks) < MIN_TAKES:
+            yield f"{label} has only {len(peaks)} usable takes, too few to check it by; record more"
 
 
 def _clutch_warnings(training: Training) -> Iterator[str]:
@@ -108,17 +116,21 @@ def _jobs(training: Training) -> Iterator[str]:
 
 
 def _left_out(lesson: Lesson) -> list[tuple[Burst, Verdict]]:
-    """A gesture's only take is never left out. The network is slow to train, so it is tried on one fold."""
+    """A take without which the method could not learn is never left out.
+
+    The network is slow to train, so it is tried on one fold.
+    """
     labels = [burst.take.label for burst in lesson.bursts]
     counts, seen, folds = Counter(labels), Counter[str](), []
     for label in labels:
-        folds.append(seen[label] % FOLDS if counts[label] > 1 else FOLDS)
+        folds.append(seen[label] % FOLDS if counts[label] > lesson.method.kind.fewest_bursts else FOLDS)
         seen[label] += 1
     fit, models = lesson.method.kind.load().fit, {}
     for fold in set(folds) & set(range(1 if lesson.method.kind.slow_to_train else FOLDS)):
         kept = [n for n, its in enumerate(folds) if its != fold]
         bursts, weights = [lesson.bursts[n] for n in kept], [lesson.weights[n] for n in kept]
-        models[fold] = fit(replace(lesson, bursts=bursts, weights=weights, negatives=()))
+        with suppress(InputError):  # What is left may be too little for the method, though the whole was enough.
+            models[fold] = fit(replace(lesson, bursts=bursts, weights=weights, negatives=()))
     return [
         (burst, models[fold].judge(as_nudge(burst), lesson.rest.baseline))
         for burst, fold in zip(lesson.bursts, folds, strict=True)
