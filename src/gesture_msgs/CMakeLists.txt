@@ -18,6 +18,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/GripperRate.msg
   msg/Hold.msg
   msg/Jog.msg
+  msg/Menu.msg
   msg/Scene.msg
   msg/Steering.msg
   msg/TeleopState.msg

@@ -1,17 +1,99 @@
-"""The direct scheme, assist and corrections, from the console through the real nodes."""
+"""The direct scheme, assist, corrections, the switch and the menu, through the real nodes."""
 
 import json
 import signal
+import time
 
 import numpy as np
 import pytest
-from gesture_msgs.msg import DriveState
+from gesture_msgs.msg import DriveState, Gesture, Menu, Steering
+from gesture_msgs.srv import Named
+from sensor_msgs.msg import Joy
 
+from command_mapper.routines.file import Routine, Step, save_new_routine
 from gesture_recognizer.profile.file import load_profile
 from graph.page import Visitor, chromium
 from helpers import myoteleop
 from teleop_bench.rig import Rig
 from teleop_common import messages
+
+
+def kept(rig, kind, topic):
+    heard = []
+    rig.observer.node.create_subscription(kind, topic, lambda message: heard.append(message), messages.KEPT_LATEST)
+    return heard
+
+
+class SwitchUser:
+    """It publishes its switch as ROS's joy node would, and reads the menu."""
+
+    def __init__(self, rig):
+        self.rig, self.menus, self.pressed = rig, kept(rig, Menu, "menu"), False
+        joy = rig.observer.node.create_publisher(Joy, "joy", 10)
+        self.timer = rig.observer.node.create_timer(
+            0.02, lambda: joy.publish(Joy(header=messages.header(time.time(), "joy"), buttons=[0, int(self.pressed)]))
+        )
+
+    def hold(self, what, until, swing_deg=0):
+        rig, self.pressed = self.rig, True
+        rig.need("the clutch", lambda: rig.observer.teleop.clutch_engaged, 5)
+        rig.observer.wait(0.1)
+        rig.myo.forearm.wanted_tilt = np.radians([0, 0, swing_deg])
+        rig.need(what, until, 10)
+        rig.relax()
+        rig.observer.wait(0.3 * bool(swing_deg))
+        self.pressed = False
+        rig.observer.wait(0.4)
+
+    def choose(self, text):
+        if not self.menus[-1].open:
+            for until in (lambda: True, lambda: True, lambda: self.menus[-1].open):
+                self.hold("the menu", until)
+        items = self.menus[-1].items
+        way = -1 if items.index(text) <= len(items) / 2 else 1
+        self.hold(text, lambda: self.menus[-1].items[self.menus[-1].selected] == text, 30 * way)
+        self.hold("the choice", lambda: self.menus[-1].prompt.startswith("Let go to choose"))
+
+
+@pytest.mark.slow
+def test_with_a_switch_and_no_profile_the_menu_resets_a_fault_arms_and_runs_a_routine(tmp_path):
+    with Rig(profile="", console="true", data_dir=str(tmp_path), personal_settings='{"seat_deg": 90}') as rig:
+        observer, user = rig.observer, SwitchUser(rig)
+        steerings, drives = kept(rig, Steering, "steering"), kept(rig, DriveState, "drive_state")
+        use = observer.node.create_client(Named, "mapper/_use_settings")
+        assert "no personal setting" in observer.ask(use, Named.Request(name='{"realtime": false}'), 40).message
+        own = {"clutch": "switch", "switch_button": 1, "menu": True, "seat_deg": 180, "tilts": "pitch,yaw"}
+        assert observer.ask(use, Named.Request(name=json.dumps(own))).success
+        rig.arm()
+        assert (steerings[-1].tilts[0], steerings[-1].wrist_gesture) == ("none", "")
+
+        assert observer.call("arm_simulator/raise_fault")[0]
+        rig.need("the fault", lambda: observer.teleop.stop_reason == "robot_fault")
+        user.choose("Reset the robot's fault")
+        rig.need("the reset", lambda: not observer.arm.stop_reason)
+        user.choose("Arm")
+        user.choose("Yes, arm")
+        start_y = observer.arm.tool.position.y
+        user.hold("the person's left", lambda: observer.arm.tool.position.y < start_y - 0.03, 30)
+        assert b"\x03\x01\x01" in rig.myo.commands
+
+        tool = observer.arm.tool
+        here = np.array([*messages.xyz(tool.position), *messages.xyzw(tool.orientation), 0.0])
+        step = Step("menu", np.array([here, here + 0.03 * np.eye(8)[2]]))
+        save_new_routine(Routine("base_link", (step,)), tmp_path / "routines/rise.routine")
+        user.choose("Routine: rise")
+        rig.need("the routine", lambda: "Start step 1 of 1" in user.menus[-1].items)
+        user.choose("Start step 1 of 1")
+        rig.need("its end", lambda: (drives[-1].phase, drives[-1].step) == ("", 1))
+        assert observer.arm.tool.position.z == pytest.approx(here[2] + 0.03, abs=0.006)
+
+        user.timer.cancel()
+        rig.need(
+            "the silence", lambda: (observer.teleop.armed, observer.teleop.stop_reason) == (False, "switch_silent")
+        )
+        assert observer.ask(use, Named.Request(name="{}")).success
+        rig.need("the launch's own", lambda: steerings[-1].tilts[0] == "roll" and not user.menus[-1].prompt)
+        assert "the routine rise is finished" in rig.log and "Traceback" not in rig.log
 
 
 @pytest.mark.slow
@@ -27,14 +109,16 @@ def test_a_correction_is_one_press_and_is_saved_only_once_the_arm_stands_still(t
     with chromium() as browser, Rig(console="true", data_dir=str(tmp_path)) as rig:
         observer, drives = rig.observer, []
         observer.node.create_subscription(DriveState, "drive_state", lambda m: drives.append(m), messages.KEPT_LATEST)
+        bursts = kept(rig, Gesture, "_correctable")
         visitor = Visitor(browser, observer, lambda: rig.log)
         rig.arm()
         rig.myo.forearm.start_gesture("finger_gun")
         rig.need("half speed", lambda: observer.teleop.speed_scale < 1)
         observer.wait(0.5)
+        assert bursts[-1].label == "finger_gun"
         rig.starter.processes["classifier"].send_signal(signal.SIGSTOP)  # Until the arm is moving.
         visitor.page.click("text=I did not mean that")
-        rig.need("the undoing", lambda: observer.teleop.speed_scale == 1)
+        rig.need("the undoing", lambda: observer.teleop.speed_scale == 1 and not bursts[-1].label)
         rig.drive()
         rig.myo.forearm.wanted_tilt = np.array([0, 0, 0.2])
         rig.starter.processes["classifier"].send_signal(signal.SIGCONT)

@@ -56,6 +56,22 @@ def test_it_is_refused_in_the_middle_of_a_hold_and_long_after_the_gesture(profil
     assert wearer.state[0] == "finger"
 
 
+@pytest.mark.parametrize("held_s", [0.4, 0.8, 3.0])
+def test_a_squeeze_is_never_the_burst_that_is_corrected(profile, held_s):
+    wearer = Wearer(profile).arm()
+    wearer.knock([held_s])
+    wearer.wait(2)
+    assert wearer.mapper.corrections.correctable is None
+    with pytest.raises(InputError, match="a squeeze does not count"):
+        wearer.mapper.correct("snap", wearer.now)
+    wearer.gesture("flexion")
+    wearer.knock([held_s])
+    wearer.wait(2)
+    assert wearer.mapper.corrections.correctable.label == "flexion"
+    assert taken_for(wearer.mapper.correct("snap", wearer.now)[1].samples, profile) == ["flexion"]
+    assert wearer.mapper.corrections.correctable is None
+
+
 def test_each_correction_gets_a_new_file(tmp_path):
     path, names = Path("/elsewhere/me.profile"), []
     for _ in range(3):

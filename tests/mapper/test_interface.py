@@ -127,7 +127,7 @@ def test_a_live_band_is_calibrated_before_it_can_arm(profile):
         wearer.mapper.calibrate_direction(wearer.now)
     wearer.forearm.wanted_tilt = np.radians([0, -60, 0])
     wearer.wait(1.0)
-    assert "elbow" in wearer.mapper.calibrate_direction(wearer.now)
+    assert "calibrated" in wearer.mapper.calibrate_direction(wearer.now)
     wearer.relax()
     assert wearer.arm().steer(0, -40, 0)[-1, 2] == pytest.approx(0.12, abs=1e-3)
 

@@ -55,7 +55,7 @@ def test_before_training_any_sensor_can_be_calibrated():
     wearer = amplified(blank_profile())
     wearer.forearm.wanted_tilt = np.array([0, -1.0, 0])
     wearer.wait(1)
-    assert "wrist" in wearer.mapper.calibrate_direction(wearer.now) and wearer.reason == "no_profile"
+    assert "calibrated" in wearer.mapper.calibrate_direction(wearer.now) and wearer.reason == "no_profile"
 
 
 def test_a_squeeze_from_the_very_start_is_not_taken_for_a_wrong_gain(profile):

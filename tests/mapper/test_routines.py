@@ -8,6 +8,7 @@ import pytest
 
 from arm.cell import Cell
 from command_mapper.routines.file import Routine, load_routine, save_routine
+from gesture_recognizer.profile import blank_profile
 from helpers import ROOT, SAMPLES
 from mapper.wearer import Wearer
 from teleop_common.errors import InputError
@@ -17,9 +18,9 @@ FETCH = load_routine(ROOT / "src/bringup/config/fetch.routine")
 
 
 class Driver(Wearer):
-    def __init__(self, profile, **limits):
+    def __init__(self, profile, mapper=None, **limits):
         self.cell, self.way, self.speeds = Cell(scene="go_and_pickup", **limits), [], []
-        super().__init__(profile)
+        super().__init__(profile, **mapper or {})
         self.arm()
 
     def wait(self, seconds):
@@ -128,6 +129,48 @@ def test_teaching_refuses_what_would_lose_a_path(profile):
     ):
         with pytest.raises(InputError, match=message):
             action()
+
+
+@pytest.mark.parametrize("jump", [(0, 0.29), (2, 0.03), (3, 0.2), (7, 0.6)], ids=["far", "near", "turn", "gripper"])
+def test_a_jump_that_was_not_driven_is_never_taught_and_the_steps_before_it_are_kept(profile, jump):
+    driver, mapper = (driver := Driver(profile)), driver.mapper
+    mapper.teach_routine()
+    driver.steer(0, 0, 30, seconds=0.5)
+    driver.relax(0.5)
+    mapper.teaching.end_step("snap", profile.gestures)
+    mapper.disarm()
+    mapper.on_tool(mapper.here + jump[1] * np.eye(8)[jump[0]])
+    driver.wait(0.1)
+    assert driver.reason == "teaching_jumped"
+    driver.arm().steer(0, 0, 30, seconds=0.5)
+    with pytest.raises(InputError, match="jumped without being driven"):
+        mapper.teaching.end_step("snap", profile.gestures)
+    [step] = mapper.teaching.taught()
+    assert np.abs(np.diff(step.path, axis=0)).max() < 0.02
+
+
+@pytest.mark.parametrize(("gap_s", "taught"), [(0.2, True), (1.0, False)])
+def test_a_long_gap_in_the_tools_reports_ends_teaching_even_if_it_was_driven(profile, gap_s, taught):
+    driver = Driver(profile)
+    driver.mapper.teach_routine()
+    driver.steer(0, 0, 30, seconds=0.5)
+    driver.mapper.on_tool = lambda here: None
+    driver.wait(gap_s)
+    del driver.mapper.on_tool
+    driver.wait(0.1)
+    assert (bool(driver.mapper.teaching), driver.reason) == (taught, "" if taught else "teaching_jumped")
+
+
+def test_with_no_gestures_the_menu_runs_a_routine_and_goes_home():
+    driver = Driver(blank_profile(), {"clutch": "switch", "menu": True})
+    driver.routines["fetch"], driver.mapper.home = Routine(FETCH.frame, FETCH.steps[:1]), driver.mapper.here[:7]
+    assert not driver.choose("Routine: fetch").any()
+    for text, end in (("Start step 1 of 1", FETCH.steps[0].path[-1]), ("Go home", driver.mapper.home)):
+        driver.choose(text)
+        while not driver.mapper.standing:
+            driver.wait(0.1)
+        assert driver.cell.position == pytest.approx(end[:3], abs=0.005)
+    assert driver.mapper.last_run.done == 1 and driver.mapper.armed
 
 
 def test_the_released_routine_format_1_still_runs(profile):

@@ -18,6 +18,12 @@
     angular_speed: 0.4
     dead_zone_deg: 7.0
     full_tilt_deg: 30.0
+    # To fit a person, as docs/driving.md describes. Each direction can also have its own range, as in yaw_left_deg.
+    seat_deg: 0.0
+    tilts: roll,pitch,yaw
+    clutch: muscles
+    idle_disarm_s: 0.0
+    menu: false
 
 /**/kinova_bridge:
   ros__parameters:

@@ -2,7 +2,7 @@
 
 from enum import Enum, auto
 
-from teleop_common.stops import Reason, Stop
+from teleop_common.stops import MOTION_FAULTS, Reason, Stop
 
 
 class State(Enum):
@@ -36,6 +36,13 @@ class Arming:
         """On a stop that somebody must look into. Unlike the faults of starting up, it also ends STARTING."""
         if self.state in (State.STARTING, State.ARMED):
             self.state, self.reason = State.DISARMED, reason
+
+    def explain(self, reason: Reason) -> None:
+        """On what came of a stop, which says more than the stop did. A fault of the robot's motion says most."""
+        self.stop(reason)
+        grave = any(self.reason.word == fault.word for fault in (*MOTION_FAULTS, Stop.RUNAWAY))
+        if self.state is State.DISARMED and not grave:
+            self.reason = reason
 
     def close(self) -> None:
         self.state, self.reason = State.CLOSED, Stop.SHUTDOWN

@@ -1,5 +1,6 @@
 """Who may drive. Standing still is the default: only while armed is the one driver asked for a velocity."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from command_mapper.arming import Arming, State
@@ -15,7 +16,7 @@ from command_mapper.gestures import Ignored
 from command_mapper.gestures.correction import Corrections
 from command_mapper.gestures.veto import Veto
 from command_mapper.gestures.wake import WakeSequence
-from command_mapper.modes import Mode, Modes
+from command_mapper.modes import Modes
 from command_mapper.routines import Teaching
 from command_mapper.routines.file import Routine
 from command_mapper.settings import MapperSettings
@@ -34,12 +35,9 @@ class Mapper:
     """Refusals are InputErrors. Each input is taken after a check, so that it cannot hide the silence before it."""
 
     def __init__(self, settings: MapperSettings, profile: Profile) -> None:
-        self._settings, self._arming = settings, Arming(settings.arm_on_start)
-        self.band, self.modes = Band(settings, profile), Modes(settings)
-        self.jog = JogDriver(settings, self.modes)
-        self._classic, self._direct = (
-            kind(self.band, self.modes, settings.smoothing_s) for kind in (ClassicDriver, DirectDriver)
-        )
+        settings = settings.in_force()
+        self._arming, self.band = Arming(settings.arm_on_start), Band(settings, profile)
+        self._fit(settings)
         self.driver: Driver = self._armband
         # It drives in the place of `driver` until it is done.
         self.homing: HomeDriver | None = None
@@ -47,15 +45,30 @@ class Mapper:
         self._page: Freshness | None = None
         # How often it has been disarmed, or a routine cancelled.
         self.interruptions = 0
-        self.assist, self._corrections = Assist(settings), Corrections(self.modes)
+        self.assist = Assist(settings)
         self.teaching: Teaching | None = None
-        self._veto, self._wake = Veto(settings), WakeSequence(settings.wake_gestures, settings.wake_gap_s)
+        # The routine that is running, or else the last that ran, unless another has been taught since.
+        self.last_run: RoutineDriver | None = None
         self._clock, self._bridge = ClockWatch(settings.timeout_s), Freshness(settings.timeout_s)
-        self._bridge_stop: Reported | None = None
+        self.bridge_stop: Reported | None = None
         self._alarm = Freshness(ALARM_LASTS_S)
-        # The tool and gripper as a waypoint, once the robot has told.
+        # The tool and gripper as a waypoint, and the home pose, once the robot has told.
         self.here: Array | None = None
+        self.home: Array | None = None
         self._last = still(Stop.DISARMED)
+        # How long it has been armed with nothing to move, if `idle_disarm_s` is set.
+        self._idle_s = 0.0
+
+    def _fit(self, settings: MapperSettings) -> None:
+        """Makes all that depends on a person's own settings, but for the band."""
+        self.settings, self.modes = settings, Modes(settings)
+        self.jog, self.corrections = JogDriver(settings, self.modes), Corrections(self.modes)
+        self._classic, self._direct = (
+            kind(self.band, self.modes, settings.smoothing_s) for kind in (ClassicDriver, DirectDriver)
+        )
+        self._veto, self._wake = Veto(settings), WakeSequence(settings.wake_gestures, settings.wake_gap_s)
+        # Nothing moves while it is. The menu sets it.
+        self.menu_open = False
 
     @property
     def armed(self) -> bool:
@@ -73,6 +86,12 @@ class Mapper:
     def routine(self) -> RoutineDriver | None:
         return self.driver if isinstance(self.driver, RoutineDriver) else None
 
+    @property
+    def standing(self) -> Reason | None:
+        """Why nothing moves, as of the last step; None while something drives or is about to."""
+        under_way = self.homing or (self.routine and self.routine.follower) or self._last.velocity.any()
+        return None if under_way else self._last.stop or Stop.CLUTCH_OPEN
+
     def step(self, now: Instant) -> Command:
         elapsed_s, hiccup = self._clock.step(now)
         if hiccup:
@@ -82,10 +101,18 @@ class Mapper:
             self.arm(now)
         if not self.armed:
             self._last = still(self._problem(now) or self._wrong_level or self._arming.reason)
-        elif self._settings.needs_bridge and self._bridge.stale(now):
+        elif self.settings.needs_bridge and self._bridge.stale(now):
             self._last = still(Stop.BRIDGE_SILENT)
+        elif self.menu_open:
+            self._last = still(Stop.MENU_OPEN)
         else:
             self._last = (self.homing or self.driver).drive(now, elapsed_s, self._last)
+        if self.settings.idle_disarm_s:
+            self._idle_s = 0.0 if self._last.velocity.any() else self._idle_s + elapsed_s
+            if self._idle_s > self.settings.idle_disarm_s:
+                self._trip(Stop.IDLE)
+        if self.teaching:
+            self.teaching.note_command(self._last.velocity, elapsed_s)
         if self.homing or self.routine:
             self._check(now)  # It may just have failed.
             self._end_if_done()
@@ -110,6 +137,7 @@ class Mapper:
     def _arm_afresh(self) -> None:
         self.band.neutral.forget()
         self.assist.start_afresh()
+        self._idle_s = 0.0
         self._arming.arm()
 
     def disarm(self) -> None:
@@ -144,9 +172,9 @@ class Mapper:
         own = self.driver.problem(now)
         if own and own is not Stop.NEEDS_DIRECTION:  # Calibrating can wait until there is a robot to drive.
             return own
-        if self._settings.needs_bridge and (silence := self._bridge.problem(now, Stop.BRIDGE_SILENT)):
+        if self.settings.needs_bridge and (silence := self._bridge.problem(now, Stop.BRIDGE_SILENT)):
             return silence
-        return own or self._bridge_stop
+        return own or self.bridge_stop
 
     def _refusal(self, now: Instant) -> Reason | None:
         if self._arming.state is State.CLOSED:
@@ -166,7 +194,7 @@ class Mapper:
         was_live = self.band.live
         if self.band.take_emg(block, stamp_s, live, now):
             self._veto.on_emg(block, self.band.clutch)
-            self._corrections.on_emg(block)
+            self.corrections.on_emg(block, self.band.hand.held is not None)
         if self.band.live != was_live and not self.jogging:
             self._trip(Stop.STREAM_BROKEN)
 
@@ -175,10 +203,14 @@ class Mapper:
         if self.band.take_imu(sample, stamp_s, now):
             self._veto.on_orientation(sample.orientation, self.band.clutch)
 
+    def on_switch(self, buttons: Sequence[int], sender: object, stamp_s: float, now: Instant) -> None:
+        self._check(now)
+        self.band.take_switch(buttons, sender, stamp_s, now)
+
     def on_arm_state(self, stop: Reported | None, now: Instant) -> None:
         self._check(now)
         self._bridge.touch(now)
-        self._bridge_stop = stop
+        self.bridge_stop = stop
         if stop:
             self._trip(stop)
 
@@ -206,20 +238,27 @@ class Mapper:
         self.here = here
         if self.homing:
             self.homing.here = here
-        if self.teaching:
-            self.teaching.recorder.note(here)
-        elif self.routine:
+        if self.routine:
             self.routine.here = here
+        elif self.teaching and not self.teaching.jumped:
+            self.teaching.note_tool(here)
+            if self.teaching.jumped:
+                self._arming.explain(Stop.TEACHING_JUMPED)
+                self._interrupt()
+                self.teaching = self.teaching if self.teaching.steps else None
 
     def on_gesture(self, event: Event, stamp_s: float, now: Instant) -> Ignored | None:
         ignored = Ignored("the jog panel is driving") if self.jogging else self._veto.against(event, stamp_s, now)
+        if not ignored and self.menu_open:
+            ignored = Ignored("the menu is open")
         if self._wake.completed_by(replace(event, label=UNKNOWN) if ignored else event):
             return self._toggle_armed(now)
-        if not ignored and self._settings.wake_gestures and not self.armed:
+        if not ignored and self.settings.wake_gestures and not self.armed:
             ignored = Ignored("waiting for the wake sequence")
         if not ignored and self.band.direct and not self.routine:
             ignored = Ignored("the direct scheme has no modes")
-        self._corrections.on_gesture(event, acts=not ignored and event.label != UNKNOWN)
+        if not self._veto.part_of_a_hold(event):
+            self.corrections.on_gesture(event, acts=not ignored and event.label != UNKNOWN)
         if event.label == UNKNOWN:
             return None
         if ignored:
@@ -232,10 +271,10 @@ class Mapper:
     def correct(self, meant: str, now: Instant) -> tuple[str, EmgBlock]:
         """Undoes the last gesture, and does what `meant` would have. Returns the label to learn, and the burst."""
         self._require_released(now, "correcting a gesture")
-        return self._corrections.correct(meant, self.band.gestures, changes_mode=not self.band.direct)
+        return self.corrections.correct(meant, self.band.gestures, changes_mode=not self.band.direct)
 
     def _toggle_armed(self, now: Instant) -> Ignored | None:
-        self.modes.mode, self.modes.slow = Mode.ARM, False  # The sequence itself has toggled them.
+        self.modes.start_afresh()  # The sequence itself has toggled them.
         if self.armed:
             self.disarm()
         elif problem := self._problem(now) or self._wrong_level:
@@ -247,15 +286,25 @@ class Mapper:
     def use_profile(self, profile: Profile) -> None:
         self.disarm()
         self.band.use_profile(profile)
-        self._corrections.forget()
+        self.corrections.forget()
+
+    def use_settings(self, settings: MapperSettings) -> None:
+        """They may differ from the present ones only in what a person may keep."""
+        self.disarm()
+        jogging, settings = self.jogging, settings.in_force()
+        self.band.use_settings(settings)
+        self._fit(settings)
+        self.driver = self.jog if jogging else self._armband
 
     def use_scheme(self, name: str) -> None:
-        if name not in (schemes := self._settings.spec("scheme").choices):
+        if name not in (schemes := self.settings.spec("scheme").choices):
             raise no_such("scheme", name, schemes, list_all=True)
+        if name == "direct" and self.band.switch:
+            raise InputError("the direct scheme needs postures of the hand, and the clutch is a switch")
         if self.band.direct != (name == "direct"):
             self.disarm()
             self.band.use_scheme(name == "direct")
-            self.modes.mode, self.modes.slow = Mode.ARM, False
+            self.modes.start_afresh()
             self.driver = self.jog if self.jogging else self._armband
 
     def use_assist(self, on: bool, now: Instant) -> None:
@@ -270,7 +319,7 @@ class Mapper:
             raise no_such("source", name, sources, list_all=True)
         if self.jogging != (name == "jog"):
             self.disarm()
-            self.driver = sources[name]
+            self.driver, self.menu_open = sources[name], False
 
     def use_mode(self, name: str, now: Instant) -> None:
         self._require_released(now, "changing mode")
@@ -299,6 +348,7 @@ class Mapper:
         if holding:
             raise InputError(explain(Stop.NEEDS_RELEASE.word))
         self.homing = HomeDriver(home, self._tool(), self.driver, band, self.modes)
+        self.menu_open = False
 
     def _start_of_routine(self) -> Array:
         if self.routine or self.teaching:
@@ -306,15 +356,16 @@ class Mapper:
         return self._tool()
 
     def teach_routine(self) -> None:
-        self.teaching = Teaching(self._start_of_routine())
+        self.teaching, self.last_run = Teaching(self._start_of_routine()), None
 
     def run_routine(self, name: str, routine: Routine) -> None:
         if self.jogging or not self.armed:
             raise InputError("a routine is run by gestures: choose the armband and arm first")
         here = self._start_of_routine()
-        if routine.frame != self._settings.base_frame:
-            raise InputError(f"{name} was taught in the frame {routine.frame}, not {self._settings.base_frame}")
-        self.driver, self.homing = RoutineDriver(name, routine, here, self.band, self.modes), None
+        if routine.frame != self.settings.base_frame:
+            raise InputError(f"{name} was taught in the frame {routine.frame}, not {self.settings.base_frame}")
+        self.driver = self.last_run = RoutineDriver(name, routine, here, self.band, self.modes, self.settings.menu)
+        self.homing = None
 
     def cancel_routine(self) -> None:
         """Disarms if one was running, so that a squeeze held meanwhile does not take over."""

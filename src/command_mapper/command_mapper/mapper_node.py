@@ -6,14 +6,15 @@ from typing import Any
 
 from geometry_msgs.msg import TwistStamped
 from gesture_msgs.msg import Correction, Emg, Gesture, GripperRate, Jog, TeleopState
-from sensor_msgs.msg import Imu
+from sensor_msgs.msg import Imu, Joy
 from std_msgs.msg import Bool, String
 
 from command_mapper.assist.topics import AssistTopics
 from command_mapper.mapper import Mapper
+from command_mapper.menu.topics import MenuTopics
 from command_mapper.robot_topics import RobotTopics
 from command_mapper.routines.services import offer_routines
-from command_mapper.settings import MapperSettings
+from command_mapper.settings import MapperSettings, personal_from
 from command_mapper.showing import Showing
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.recognizer import Event
@@ -28,18 +29,23 @@ from teleop_common.timing import FILL_S, Instant
 
 # A change of state goes out at once. Otherwise it goes with every other twist, which saves processor time.
 STATE_S = 0.03
+# Internal, for the console.
+USE_SETTINGS = "~/_use_settings"
 
 
 class MapperNode(TeleopNode):
     def __init__(self) -> None:
         super().__init__("mapper")
         self._settings = self.read_settings(MapperSettings)
-        self._mapper = Mapper(self._settings, self._checked_profile(self._settings.profile))
+        self._mapper = Mapper(self._settings, self._checked_profile(self._settings.profile, self._settings))
         self._said, self._teller = "", Teller(self)
         self._twist = self.create_publisher(TwistStamped, "cmd_twist", messages.LATEST)
         self._gripper = self.create_publisher(GripperRate, "cmd_gripper", messages.LATEST)
         self._state = self.create_publisher(TeleopState, "teleop_state", messages.LATEST)
-        self._showing = Showing(self, self._mapper, self._settings)
+        self._showing = Showing(self, self._mapper)
+        self._menu = MenuTopics(self, self._mapper, self._showing)
+        self._joy: Any = None
+        self._fit_person()
         self._corrections = self.create_publisher(Correction, "corrections", messages.EVENTS)
         self._last_state: tuple[object, ...] = ()
         self._stated_s = -math.inf
@@ -55,6 +61,7 @@ class MapperNode(TeleopNode):
         self.offer("disarm", self._disarm)
         self.offer("calibrate_direction", lambda: self._mapper.calibrate_direction(self.now()))
         self.offer_named("~/load_profile", self._load_profile)
+        self.offer_named(USE_SETTINGS, self._use_settings)
         self.offer_named("set_source", self._set_source)
         self.offer_named("set_mode", self._set_mode)
         self.offer_named("set_scheme", self._set_scheme)
@@ -70,9 +77,9 @@ class MapperNode(TeleopNode):
         values = {"state": self._said, "clutch": self._clutch_warning}
         self.report(alarm or self.unheard("emg", "imu", "gestures"), values, grave=bool(alarm))
 
-    def _checked_profile(self, path: str) -> Profile:
-        profile = self._settings.load_profile(path)
-        for warning in self._settings.check_against(profile):
+    def _checked_profile(self, path: str, settings: MapperSettings) -> Profile:
+        profile = settings.load_profile(path)
+        for warning in settings.check_against(profile):
             self.get_logger().warning(warning)
         self._clutch_warning = profile.clutch_warning
         if self._clutch_warning:
@@ -83,8 +90,23 @@ class MapperNode(TeleopNode):
     def _load_profile(self, path: str) -> str:
         self._disarm()  # First, since loading may take longer than the arm may go without a command.
         with ordinary_priority():
-            self._mapper.use_profile(self._checked_profile(path or self._settings.profile))
+            self._mapper.use_profile(self._checked_profile(path or self._settings.profile, self._mapper.settings))
         return "loaded"
+
+    def _use_settings(self, text: str) -> str:
+        """Bad ones change nothing. They are laid over the launch's own values, and not over the last person's."""
+        settings = self._settings.with_personal(personal_from(text))
+        self._disarm()
+        self._mapper.use_settings(settings)
+        self._fit_person()
+        self._publish()
+        return "in use; arm again to drive"
+
+    def _fit_person(self) -> None:
+        """Listens only for what somebody has needed."""
+        if self._mapper.band.switch and not self._joy:
+            self._joy = self.create_subscription(Joy, "joy", self._on_joy, messages.READ_STREAM)
+        self._menu.fit()
 
     def _set_source(self, name: str) -> str:
         self._mapper.use_source(name)
@@ -124,6 +146,13 @@ class MapperNode(TeleopNode):
             self._mapper.jog.press(messages.xyz(message.direction), messages.stamp_of(message), self.now())
             self._publish()
 
+    def _on_joy(self, message: Any) -> None:
+        hand, sender = self._mapper.band.hand, (message.header.frame_id, len(message.buttons), len(message.axes))
+        held = hand.held
+        self._mapper.on_switch(message.buttons, sender, messages.stamp_of(message), self.now())
+        if held != hand.held:
+            self._publish()
+
     def _on_emg(self, message: Any) -> None:
         try:
             block = messages.from_emg(message)
@@ -141,7 +170,11 @@ class MapperNode(TeleopNode):
 
     def _on_gesture(self, message: Any) -> None:
         event = Event(message.start_s, message.end_s, message.decided_s, message.label, message.confidence)
+        modes = self._mapper.modes
+        mode, tilts = modes.mode, modes.tilts
         ignored = self._mapper.on_gesture(event, messages.stamp_of(message), self.now())
+        if modes.mode is mode and modes.tilts != tilts:  # The band buzzes by itself only for another mode.
+            self._showing.buzz()
         note = f" ignored: {ignored.why}" if ignored else ""
         line = f"gesture {event.label} ({event.confidence:.2f}){note}"
         if event.label != UNKNOWN or ignored:  # Every hold ends in a burst that is no gesture.
@@ -159,6 +192,7 @@ class MapperNode(TeleopNode):
 
     def _publish(self) -> None:
         now, mapper = self.now(), self._mapper
+        self._menu.step(now)
         command = mapper.step(now)
         twist, rate = command.velocity[:6], float(command.velocity[6])
         self._twist.publish(messages.to_twist(twist, now.clock_s, self._settings.base_frame))

@@ -19,7 +19,6 @@ class RobotTopics:
     def __init__(self, node: TeleopNode, mapper: Mapper, step: Callable[[], None]) -> None:
         """`step` has the mapper act at once."""
         self._node, self._mapper, self._step = node, mapper, step
-        self._home: Any = None
         node.create_subscription(ArmState, "arm_state", self._on_state, messages.READ_LATEST)
         # The state hides a stop from a mapper that is not yet armed, or has only just been. This topic does not.
         node.create_subscription(String, "_stops", self._on_stop, messages.KEPT_LATEST)
@@ -48,11 +47,13 @@ class RobotTopics:
 
     def _on_home(self, message: Any) -> None:
         """Not offered before, since another robot's bridge may have a `go_home` of its own."""
-        if self._home is None:
+        if self._mapper.home is None:
             self._node.offer("go_home", self._go_home)
-        self._home = np.concatenate([messages.xyz(message.pose.position), messages.xyzw(message.pose.orientation)])
+        pose = message.pose
+        self._mapper.home = np.concatenate([messages.xyz(pose.position), messages.xyzw(pose.orientation)])
 
     def _go_home(self) -> str:
-        self._mapper.go_home(self._home, self._node.now())
+        assert self._mapper.home is not None
+        self._mapper.go_home(self._mapper.home, self._node.now())
         self._step()
         return "going home; squeeze or stop to cancel"

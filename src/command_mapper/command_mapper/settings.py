@@ -1,12 +1,15 @@
 """The mapper's parameters."""
 
-from dataclasses import dataclass
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.settings import ProfileSettings
 from teleop_common.errors import InputError, no_such
 from teleop_common.folders import DataSettings
-from teleop_common.parameters import parameter
+from teleop_common.parameters import name_from, parameter
 from teleop_common.realtime import PrioritySettings
 from teleop_common.signals import label_from
 from teleop_common.stops import Stop
@@ -15,6 +18,35 @@ from teleop_common.timing import TimingSettings
 TILTS = ("roll", "pitch", "yaw")
 AXES = (*TILTS, *(f"-{tilt}" for tilt in TILTS), "none")
 MIN_WAKE_GESTURES = 2
+BINDINGS = ("finger_gesture", "wrist_gesture", "speed_gesture")
+# Each tilt's range in its positive direction, and in its negative one.
+RANGES = {
+    "roll": ("roll_right_deg", "roll_left_deg"),
+    "pitch": ("pitch_down_deg", "pitch_up_deg"),
+    "yaw": ("yaw_left_deg", "yaw_right_deg"),
+}
+# The parameters that a person may keep.
+PERSONAL = (
+    *(name for names in RANGES.values() for name in names),
+    *("dead_zone_deg", "full_tilt_deg", "seat_deg", "tilts"),
+    *("clutch", "clutch_scale", "switch_button", "idle_disarm_s", "menu", "scheme", "wake_sequence"),
+    *BINDINGS,
+)
+
+
+def _range(motion: str) -> float:
+    return parameter(0.0, f"{motion} this far gives full speed; 0 takes full_tilt_deg", "deg", (0.0, 90.0))
+
+
+def personal_from(text: str) -> dict[str, Any]:
+    """The values in a JSON object, not yet checked. An empty text has none."""
+    try:
+        values = json.loads(text.strip() or "{}")
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"personal_settings is not JSON: {error}") from None
+    if not isinstance(values, dict):
+        raise InputError(f'personal_settings must be a JSON object, such as {{"seat_deg": 90}}, not {text[:40]!r}')
+    return values
 
 
 @dataclass(frozen=True)
@@ -42,6 +74,21 @@ class MapperSettings(PrioritySettings, DataSettings, TimingSettings, ProfileSett
     direct_speedup: float = parameter(1.5, "Multiplies the speeds at full tilt in the direct scheme", within=(1.0, 4.0))
     dead_zone_deg: float = parameter(7.0, "Tilt that does nothing", "deg", (1.0, 45.0))
     full_tilt_deg: float = parameter(30.0, "Tilt that gives full speed", "deg", (5.0, 90.0))
+    roll_right_deg: float = _range("Rolling clockwise")
+    roll_left_deg: float = _range("Rolling anticlockwise")
+    pitch_down_deg: float = _range("Lowering the hand")
+    pitch_up_deg: float = _range("Raising the hand")
+    yaw_left_deg: float = _range("Swinging left")
+    yaw_right_deg: float = _range("Swinging right")
+    seat_deg: float = parameter(
+        0.0, "The way the person faces, anticlockwise from the base's +X seen from above", "deg", (-180.0, 180.0)
+    )
+    tilts: str = parameter("roll,pitch,yaw", "The tilts that the person can make, separated by commas")
+    clutch: str = parameter("muscles", "What is held to move; a switch is on `joy`", choices=("muscles", "switch"))
+    switch_button: int = parameter(0, "The switch's index in the buttons of `joy`", within=(0, 255))
+    idle_disarm_s: float = parameter(0.0, "Disarm after this long with no driving; 0 for never", "s", (0.0, 86400.0))
+    menu: bool = parameter(False, "Offer the hands-free menu, which the clutch and one tilt work")
+    personal_settings: str = parameter("", "A JSON object of one person's parameters, laid over the others")
     smoothing_s: float = parameter(0.08, "Time constant of the velocity; stops are not smoothed", "s", (0.0, 1.0))
     clutch_scale: float = parameter(1.0, "Multiplies the profile's clutch levels", within=(0.5, 4.0))
     band_direction: str = parameter(
@@ -55,30 +102,70 @@ class MapperSettings(PrioritySettings, DataSettings, TimingSettings, ProfileSett
     arm_on_start: bool = parameter(False, "Arm once, as soon as all is ready; never for a live armband")
 
     def check(self) -> None:
-        if self.full_tilt_deg <= self.dead_zone_deg:
-            raise InputError(
-                f"full_tilt_deg ({self.full_tilt_deg:g}) must exceed dead_zone_deg ({self.dead_zone_deg:g})"
-            )
+        if unknown := [word for word in self._tilt_words if word not in TILTS]:
+            raise InputError(f"tilts: {no_such('tilt', unknown[0], TILTS, list_all=True)}")
+        if not self.usable_tilts:
+            raise InputError(f"tilts needs at least one of {', '.join(TILTS)}")
+        for name in ("full_tilt_deg", *(name for tilt in self.usable_tilts for name in RANGES[tilt])):
+            if 0 < (degrees := getattr(self, name)) <= self.dead_zone_deg:
+                raise InputError(f"{name} ({degrees:g}) must exceed dead_zone_deg ({self.dead_zone_deg:g})")
         bound = [label for label in self.bindings.values() if label]
         if len(set(bound)) < len(bound):
             raise InputError(f"one gesture is bound to two things: {', '.join(bound)}")
         if 0 < len(self.wake_gestures) < MIN_WAKE_GESTURES:
             raise InputError(f"wake_sequence needs at least {MIN_WAKE_GESTURES} gestures, separated by commas")
+        self.in_force()  # Refuses personal settings that do not go with the others.
+
+    def _checked_personal(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        if unknown := [name for name in values if name not in PERSONAL]:
+            raise no_such("personal setting", unknown[0], PERSONAL)
+        try:
+            return {name: self.spec(name).checked(name, value) for name, value in values.items()}
+        except OverflowError:
+            raise InputError("a personal setting is far too large a number") from None
+
+    def with_personal(self, values: Mapping[str, Any]) -> "MapperSettings":
+        """These with a person's values laid over them. A gesture that the person binds loses any other job."""
+        own = self._checked_personal(values)
+        taken = {label_from(own[name]) for name in BINDINGS if name in own}
+        freed: dict[str, Any] = {name: "" for name, label in self.bindings.items() if label in taken}
+        return replace(self, **(freed | own), personal_settings=json.dumps(own) if own else "")
+
+    def in_force(self) -> "MapperSettings":
+        """These with `personal_settings` laid over them."""
+        own = self._checked_personal(personal_from(self.personal_settings))
+        return self if all(getattr(self, name) == value for name, value in own.items()) else self.with_personal(own)
+
+    @property
+    def _tilt_words(self) -> list[str]:
+        return [name for word in self.tilts.split(",") if (name := name_from(word))]
+
+    @property
+    def usable_tilts(self) -> tuple[str, ...]:
+        return tuple(tilt for tilt in TILTS if tilt in self._tilt_words)
+
+    def range_deg(self, tilt: str) -> list[float]:
+        """What gives full speed in its positive direction, and in its negative one."""
+        return [getattr(self, name) * (tilt in self.usable_tilts) or self.full_tilt_deg for name in RANGES[tilt]]
 
     @property
     def bindings(self) -> dict[str, str]:
-        return {name: label_from(getattr(self, name)) for name in ("finger_gesture", "wrist_gesture", "speed_gesture")}
+        return {name: label_from(getattr(self, name)) for name in BINDINGS}
 
     @property
     def wake_gestures(self) -> tuple[str, ...]:
         return tuple(label for word in self.wake_sequence.split(",") if (label := label_from(word)))
 
     def check_against(self, profile: Profile) -> list[str]:
-        """Refuses gestures that were chosen but not trained. Returns a warning for each such default."""
-        warnings = [Stop.NO_POSTURES.value] * (self.scheme == "direct" and not profile.postures)
-        for name, label in [*self.bindings.items(), *(("wake_sequence", label) for label in self.wake_gestures)]:
+        """Refuses gestures that were chosen but not trained.
+
+        A default or a person's own only gets a warning, since their profile may be yet to come.
+        """
+        s, own = self.in_force(), personal_from(self.personal_settings)
+        warnings = [Stop.NO_POSTURES.value] * (s.scheme == "direct" and s.clutch == "muscles" and not profile.postures)
+        for name, label in [*s.bindings.items(), *(("wake_sequence", label) for label in s.wake_gestures)]:
             if label and profile.gestures and label not in profile.gestures:
-                if label != self.spec(name).default:
+                if label != self.spec(name).default and name not in own:
                     raise InputError(f"{name}: {no_such('trained gesture', label, profile.gestures)}")
                 warnings.append(
                     f"the profile has no gesture {label!r}; set {name} to one of {', '.join(profile.gestures)}"

@@ -16,6 +16,9 @@ class Stop(Enum):
     ROUTINE_INTERRUPTED = "a squeeze stopped the routine"
     ROUTINE_BLOCKED = "the routine could not go on, as at a limit"
     ROUTINE_OFF_PATH = "the tool is not where the routine's next step starts"
+    TEACHING_JUMPED = "the tool jumped without being driven, so the step that was being taught is dropped"
+    MENU_OPEN = "the menu is open, and waiting for a choice"
+    IDLE = "it disarmed itself, since nothing was driven for a while"
     PAGE_GONE = "the page that began the motion was closed, or fell silent"
     NO_PROFILE = "there is no profile yet; train one"
     NO_POSTURES = "the direct scheme needs two postures beside the fist; teach them, or choose classic"
@@ -27,6 +30,9 @@ class Stop(Enum):
     EMG_SILENT = "no EMG is arriving"
     IMU_SILENT = "no orientation is arriving"
     ARMBAND_SILENT = "nothing is arriving from the armband"
+    SWITCH_SILENT = "nothing is arriving from the switch"
+    TWO_SWITCHES = "two programs are reporting a switch, or it flickers"
+    NO_BUTTON = "the switch's device has no button of the chosen number"
     EMG_FROZEN = "the EMG has stopped changing"
     IMU_FROZEN = "the orientation sensor has stopped changing"
     IMU_JUMPED = "the orientation jumped, and the gyro showed no such turn"
@@ -85,4 +91,4 @@ def explain(word: str) -> str:
 
 def is_pause(word: str, armed: bool) -> bool:
     """Whether this is a silence that has not yet disarmed, after which the arm may go on by itself."""
-    return armed and any(word == stop.word for stop in (*BAND_SILENCES, Stop.BRIDGE_SILENT))
+    return armed and any(word == stop.word for stop in (*BAND_SILENCES, Stop.SWITCH_SILENT, Stop.BRIDGE_SILENT))

@@ -1,9 +1,12 @@
 """What the armband says: whether it can be trusted, what the hand holds, and how the forearm tilts."""
 
 import math
+from collections.abc import Sequence
 
+from command_mapper.band.clutch import Clutch
 from command_mapper.band.hand import Hand
 from command_mapper.band.neutral import Neutral
+from command_mapper.band.switch import Switch
 from command_mapper.band.tilt import direction_of
 from command_mapper.band.watch import ArmbandWatch
 from command_mapper.settings import MapperSettings
@@ -20,11 +23,19 @@ FORGET_DIRECTION_S = 10.0
 
 class Band:
     def __init__(self, settings: MapperSettings, profile: Profile) -> None:
-        self._settings, self.watch = settings, ArmbandWatch(settings, profile)
+        self._profile, self.watch = profile, ArmbandWatch(settings, profile)
         self._direction = {"wrist": 1, "elbow": -1}.get(settings.band_direction)
         self._orientation: tuple[float, ...] | None = None
-        self.live, self.direct = False, settings.scheme == "direct"
+        self.live = False
+        self.use_settings(settings)
         self.use_profile(profile)
+
+    def use_settings(self, settings: MapperSettings) -> None:
+        """Those that a person may keep. A switch has no postures, so it always drives the classic way."""
+        self._settings, self.switch = settings, Switch(settings) if settings.clutch == "switch" else None
+        # A swing is the same whichever way round the band is worn.
+        self.has_direction = settings.usable_tilts != ("yaw",)
+        self.use_scheme(settings.scheme == "direct" and not self.switch)
 
     def use_profile(self, profile: Profile) -> None:
         self._profile, self.gestures = profile, profile.gestures
@@ -34,15 +45,17 @@ class Band:
         self.watch.expect(profile)
 
     def use_scheme(self, direct: bool) -> None:
-        self.direct, self.neutral = direct, Neutral(math.radians(self._settings.dead_zone_deg))
-        self.hand = Hand(self._profile, self._settings.clutch_scale, with_postures=direct)
-        self.clutch = self.hand.fist
+        self.direct: bool = direct
+        self.neutral = Neutral(math.radians(self._settings.dead_zone_deg))
+        muscles = Hand(self._profile, self._settings.clutch_scale, with_postures=direct)
+        self.hand: Hand | Switch = self.switch or muscles
+        self.clutch: Clutch | Switch = self.switch or muscles.fist
 
     def take_emg(self, block: EmgBlock, stamp_s: float, live: bool, now: Instant) -> bool:
         """Returns whether it was fit to use, as `take_imu` does."""
         shape = (block.rate_hz, block.samples.shape[1])
         other_sensor = shape != (self._profile.rate_hz, self._profile.channels) and MIN_RATE_HZ <= shape[0] < 1e6
-        if other_sensor and not self.gestures:
+        if other_sensor and not self._profile.wearings:
             self.use_profile(blank_profile(*shape))  # Before training, any sensor will do.
         if not self.watch.admit_emg(block, stamp_s, now):
             return False
@@ -54,6 +67,12 @@ class Band:
         if self.hand.held is None or self.hand.held != before:
             self.neutral.release()
         return True
+
+    def take_switch(self, buttons: Sequence[int], sender: object, stamp_s: float, now: Instant) -> None:
+        if self.switch:
+            self.switch.take(buttons, sender, stamp_s, now)
+            if not self.switch.engaged:
+                self.neutral.release()
 
     def take_imu(self, sample: ImuSample, stamp_s: float, now: Instant) -> bool:
         if self._settings.band_direction == "calibrate" and self.watch.imu_age_s(now) > FORGET_DIRECTION_S:
@@ -72,19 +91,33 @@ class Band:
         if (problem := self.watch.problem(now)) or self._orientation is None:
             raise InputError(explain((problem or Stop.IMU_SILENT).word))
         self._direction = direction_of(self._orientation)
-        return f"the band's +X points to the {'wrist' if self._direction > 0 else 'elbow'}"
+        return "calibrated: it now knows which way round the band is worn. Lower the forearm, and arm when ready"
+
+    def settle_direction(self, as_measured: bool) -> None:
+        """Calibrates by a roll or a pitch that was asked for: it was measured that way, or else the opposite way."""
+        self._direction = (self._direction or 1) * (1 if as_measured else -1)
+        self.neutral.release()
 
     @property
     def wrong_level(self) -> Stop | None:
         """What forbids arming, though it does not disarm. A squeeze is only a squeeze, however long it lasts."""
+        if self.switch:
+            return None
         wrong, squeezing = self.misfit.wrong_level, self.hand.held is not None or not self.clutch.seen_open
         return None if wrong is Stop.EMG_TOO_STRONG and squeezing else wrong
 
     def problem(self, now: Instant) -> Stop | None:
-        if problem := self.watch.problem(now):
+        of_clutch = self.switch.problem(now) if self.switch else self._problem_of_muscles
+        if problem := self.watch.problem(now) or of_clutch:
             return problem
-        if not self.gestures:
+        return Stop.NEEDS_DIRECTION if self.live and self._direction is None and self.has_direction else None
+
+    @property
+    def _problem_of_muscles(self) -> Stop | None:
+        if not self._profile.wearings:
             return Stop.NO_PROFILE
-        if self.misfit.has_offset:
-            return Stop.EMG_OFFSET
-        return Stop.NEEDS_DIRECTION if self.live and self._direction is None else None
+        return Stop.EMG_OFFSET if self.misfit.has_offset else None
+
+    def pause(self, now: Instant) -> Stop | None:
+        """A silence that holds the arm still, and becomes a problem if it lasts."""
+        return self.watch.pause(now) or (self.switch.pause(now) if self.switch else None)

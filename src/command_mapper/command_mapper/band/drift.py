@@ -12,6 +12,8 @@ from teleop_common.signals import Array
 
 # Level follows this far behind, so that the start of a swing does not shift it.
 WAIT_S = 0.5
+# The heading is smoothed over this long. A tremor may fill the dead zone, and must not pass for a swing.
+TREMOR_S = 0.12
 
 
 class Drift:
@@ -25,7 +27,7 @@ class Drift:
         # A heading further off than this is near enough to steering to be meant.
         self._reach = dead_zone / 2
         self._unshown: Array = np.zeros(3)
-        self._crept = self._time_s = 0.0
+        self._crept = self._time_s = self._smoothed = 0.0
         # The headings since it was last out of reach that are not yet followed, each with its time.
         self._near_level: deque[tuple[float, float]] = deque()
 
@@ -39,10 +41,11 @@ class Drift:
     def follow(self, heading: float, elapsed_s: float) -> None:
         """`heading` is that of the orientation that `undone` gave."""
         self._time_s += elapsed_s
-        if abs(heading) >= self._reach:
+        self._smoothed += (heading + self._crept - self._smoothed) * (1 - math.exp(-elapsed_s / TREMOR_S))
+        if abs(self._smoothed - self._crept) >= self._reach:
             self._near_level.clear()
             return
-        self._near_level.append((self._time_s, heading + self._crept))
+        self._near_level.append((self._time_s, self._smoothed))
         settled = self._crept
         while self._near_level[0][0] < self._time_s - WAIT_S:
             _, settled = self._near_level.popleft()

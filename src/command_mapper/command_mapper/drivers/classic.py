@@ -25,7 +25,7 @@ class ClassicDriver:
 
     def drive(self, now: Instant, elapsed_s: float, last: Command) -> Command:
         neutral = self._band.neutral
-        if pause := self._band.watch.pause(now):
+        if pause := self._band.pause(now):
             return still(pause)
         if neutral.tilt is None:
             return still(Stop.CLUTCH_OPEN)

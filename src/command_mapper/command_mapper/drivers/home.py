@@ -33,7 +33,7 @@ class HomeDriver:
         self.done = False
 
     def drive(self, now: Instant, elapsed_s: float, last: Command) -> Command:
-        if self._band and (pause := self._band.watch.pause(now)):
+        if self._band and (pause := self._band.pause(now)):
             return still(pause)
         operators = self._source.drive(now, elapsed_s, still(Stop.CLUTCH_OPEN))
         self._unmoved_s += elapsed_s

@@ -17,10 +17,11 @@ from teleop_common.timing import Instant
 class RoutineDriver:
     """Of one run. `here` is the tool and the gripper as a waypoint."""
 
-    def __init__(self, name: str, routine: Routine, here: Array, band: Band, modes: Modes) -> None:
+    def __init__(self, name: str, routine: Routine, here: Array, band: Band, modes: Modes, menu: bool = False) -> None:
+        """With the `menu`, which can start any step, the steps' gestures need not be trained."""
         start = routine.steps[0].path[0]
         for step in routine.steps:
-            if step.gesture not in band.gestures:
+            if step.gesture not in band.gestures and not menu:
                 raise InputError(f"{name}: {no_such('trained gesture', step.gesture, band.gestures)}")
         if not near(here, start, ON_PATH):
             raise InputError(
@@ -44,6 +45,10 @@ class RoutineDriver:
             return Ignored("the routine is moving")
         if label != step.gesture:
             return Ignored(f"the routine waits for {step.gesture}")
+        return self.start_step()
+
+    def start_step(self) -> Ignored | None:
+        step = self.steps[self.done]
         if not near(self.here, step.path[0], ON_PATH):
             self._ended_by = Stop.ROUTINE_OFF_PATH
             return Ignored(self._ended_by.value)
@@ -51,7 +56,7 @@ class RoutineDriver:
         return None
 
     def drive(self, now: Instant, elapsed_s: float, last: Command) -> Command:
-        if pause := self._band.watch.pause(now):
+        if pause := self._band.pause(now):
             return still(pause)
         if not self.follower:  # A squeeze does nothing now, since it may be the fist that triggers a capture.
             return still(Stop.ROUTINE_WAITING)

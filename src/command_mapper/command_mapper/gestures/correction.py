@@ -1,12 +1,13 @@
 """Taking the last gesture back, and keeping its burst so that it can be learnt from."""
 
+import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from command_mapper.modes import Mode, Modes
+from command_mapper.modes import Choices, Modes
 from gesture_recognizer.recognizer import Event
 from teleop_common.errors import InputError, no_such
 from teleop_common.signals import EVERYDAY, EmgBlock, label_from
@@ -21,19 +22,22 @@ LEAD_S, TAIL_S = 1.0, 0.3
 class _Judged:
     event: Event
     # The mode and speed before it, if it was acted on.
-    before: tuple[Mode, bool] | None
+    before: Choices | None
+    # When the last hold before it ended.
+    held_s: float
 
 
-def burst_of(event: Event, blocks: Sequence[EmgBlock]) -> EmgBlock:
-    """As much of it as these have."""
+def burst_of(event: Event, blocks: Sequence[EmgBlock], held_s: float = -math.inf) -> EmgBlock:
+    """As much of it as these have, without the hold that ended at `held_s` and the hand's opening."""
     rate_hz = blocks[-1].rate_hz
-    first, end = round((event.start - LEAD_S) * rate_hz), round((event.decided + TAIL_S) * rate_hz)
+    from_s = min(max(event.start - LEAD_S, held_s + TAIL_S), event.start)
+    first, end = round(from_s * rate_hz), round((event.decided + TAIL_S) * rate_hz)
     parts = [b.samples[max(first - b.first_index, 0) : max(end - b.first_index, 0)] for b in blocks]
     return EmgBlock(0, np.concatenate(parts), rate_hz)
 
 
 class Corrections:
-    """Times are the stream's own."""
+    """Times are the stream's own. A squeeze or a held posture is never corrected: it would be learnt as a gesture."""
 
     def __init__(self, modes: Modes) -> None:
         self._modes = modes
@@ -41,23 +45,45 @@ class Corrections:
         # Pressing a button is a burst too, so the last that was acted on is kept beside the last of all.
         self._last: _Judged | None = None
         self._accepted: _Judged | None = None
+        self._held_s = -math.inf
 
     def forget(self) -> None:
         self._blocks.clear()
         self._last = self._accepted = None
+        self._held_s = -math.inf
 
-    def on_emg(self, block: EmgBlock) -> None:
+    def on_emg(self, block: EmgBlock, held: bool) -> None:
         if self._blocks and block.first_index < self._blocks[-1].end_index:
             self.forget()
         self._blocks.append(block)
         while self._blocks[0].end_index < block.end_index - (MEMORY_S + LEAD_S) * block.rate_hz:
             self._blocks.popleft()
+        if held:
+            self._held_s = block.end_index / block.rate_hz
+            # A burst may be judged before the clutch has engaged, and turn out to be the beginning of this hold.
+            if self._accepted and self._held_s <= self._accepted.event.decided + TAIL_S:
+                self._accepted = None
+            if self._last and self._held_s <= self._last.event.decided + TAIL_S:
+                self._last = self._accepted
 
     def on_gesture(self, event: Event, acts: bool) -> None:
-        """Before it takes effect."""
-        self._last = _Judged(event, (self._modes.mode, self._modes.slow) if acts else None)
+        """Of a burst that is no part of a hold, before it takes effect."""
+        if event.start <= self._held_s:
+            return
+        self._last = _Judged(event, self._modes.choices if acts else None, self._held_s)
         if acts:
             self._accepted = self._last
+
+    def _recent(self, judged: _Judged | None) -> _Judged | None:
+        if not (judged and self._blocks):
+            return None
+        age_s = self._blocks[-1].end_index / self._blocks[-1].rate_hz - judged.event.start
+        return judged if 0 <= age_s <= MEMORY_S else None
+
+    @property
+    def correctable(self) -> Event | None:
+        """The burst that naming a gesture would now correct."""
+        return judged.event if (judged := self._recent(self._last)) else None
 
     def correct(self, meant: str, gestures: Sequence[str], changes_mode: bool) -> tuple[str, EmgBlock]:
         """`meant` is the gesture that the last burst was, or empty if the last command was not meant at all.
@@ -66,15 +92,14 @@ class Corrections:
         """
         if (label := label_from(meant)) and label not in gestures:
             raise no_such("trained gesture", meant, gestures, list_all=True)
-        judged = self._last if label else self._accepted
-        newest_s = self._blocks[-1].end_index / self._blocks[-1].rate_hz if self._blocks else -np.inf
-        if not judged or not 0 <= newest_s - judged.event.start <= MEMORY_S:
-            raise InputError(f"there has been no {'burst' if label else 'gesture'} to correct for {MEMORY_S:g} s")
+        if not (judged := self._recent(self._last if label else self._accepted)):
+            what = "burst" if label else "gesture"
+            raise InputError(f"there has been no {what} to correct for {MEMORY_S:g} s; a squeeze does not count")
         if judged.event.label == label:
             raise InputError(f"the last burst was taken for {label} already")
         if judged.before:
-            self._modes.mode, self._modes.slow = judged.before
+            self._modes.restore(judged.before)
         if label and changes_mode:
             self._modes.apply(label)
         self._last = self._accepted = None
-        return label or EVERYDAY, burst_of(judged.event, self._blocks)
+        return label or EVERYDAY, burst_of(judged.event, self._blocks, judged.held_s)

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 
 from command_mapper.band.clutch import Clutch
+from command_mapper.band.switch import Switch
 from command_mapper.band.tilt import Tilt
 from command_mapper.gestures import Ignored
 from command_mapper.settings import MapperSettings
@@ -27,14 +28,16 @@ class Veto:
 
     def __init__(self, settings: MapperSettings) -> None:
         self._freshness = Freshness(TIMEOUT_S, settings.max_clock_offset_s)
-        self._steering_angle = STEERING_FACTOR * math.radians(settings.dead_zone_deg)
+        # Someone with a small range steers with less, so half of that counts too.
+        dead, least = settings.dead_zone_deg, min(min(settings.range_deg(tilt)) for tilt in settings.usable_tilts)
+        self._steering_angle = math.radians(min(STEERING_FACTOR * dead, (dead + least) / 2))
         # Since the muscles tensed.
         self._wander: Tilt | None = None
         self._tilted_s = 0.0
         self._steered_at_s: deque[float] = deque(maxlen=1000)
         self._heard_at_s = self._engaged_at_s = self._strong_at_s = -math.inf
 
-    def on_emg(self, block: EmgBlock, clutch: Clutch) -> None:
+    def on_emg(self, block: EmgBlock, clutch: Clutch | Switch) -> None:
         """After the clutch has had the block."""
         time_s = block.end_index / block.rate_hz
         if time_s < self._heard_at_s:  # The stream has started over.
@@ -52,14 +55,15 @@ class Veto:
         if clutch.force >= clutch.engage_level:
             self._strong_at_s = time_s
 
-    def on_orientation(self, orientation: Sequence[float], clutch: Clutch) -> None:
+    def on_orientation(self, orientation: Sequence[float], clutch: Clutch | Switch) -> None:
         if not (clutch.engaged or clutch.relaxed):
             self._wander = self._wander or Tilt(orientation, 1)
             self._wander.update(orientation)
 
     def against(self, event: Event, stamp_s: float, now: Instant) -> Ignored | None:
-        if not self._freshness.admit(stamp_s, now):
-            return Ignored("it came too late")
+        return self.part_of_a_hold(event) if self._freshness.admit(stamp_s, now) else Ignored("it came too late")
+
+    def part_of_a_hold(self, event: Event) -> Ignored | None:
         if self._engaged_at_s >= event.start or any(event.start <= at_s <= event.end for at_s in self._steered_at_s):
             return Ignored("the clutch was engaged or the forearm was steering")
         wait_s = OPENING_S if self._strong_at_s >= event.start else SETTLING_S

@@ -45,6 +45,15 @@ def save_new_routine(routine: Routine, path: Path) -> None:
     save_routine(routine, path)
 
 
+def saved_routines(folder: Path) -> list[str]:
+    """Their names. A folder that cannot be read has none."""
+    try:
+        files = [file for file in folder.iterdir() if file.suffix == SUFFIX and not file.name.startswith(".")]
+    except OSError:
+        return []
+    return sorted((file.stem for file in files if file.stem.isprintable()), key=str.casefold)
+
+
 def load_routine(path: Path) -> Routine:
     if path.exists() and not path.is_file():
         raise InputError(f"the routine {path} is not a regular file")

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from command_mapper.mapper import Mapper
-from command_mapper.routines import Teaching
+from command_mapper.routines import BY_MENU, Teaching
 from command_mapper.routines.file import SUFFIX, Routine, load_routine, save_new_routine
 from command_mapper.settings import MapperSettings
 from teleop_common.errors import InputError
@@ -28,7 +28,7 @@ def offer_routines(node: TeleopNode, mapper: Mapper, settings: MapperSettings) -
         return "teaching: drive the first path, then end the step"
 
     def end_step(gesture: str) -> str:
-        teaching().end_step(gesture, mapper.band.gestures)
+        teaching().end_step(gesture, [*mapper.band.gestures, *[BY_MENU] * mapper.settings.menu])
         return f"step {len(teaching().steps)} is taught"
 
     def save(name: str) -> str:

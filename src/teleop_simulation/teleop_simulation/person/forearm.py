@@ -72,6 +72,8 @@ class Forearm:
         self._random = np.random.default_rng(seed)
         # Whether the hand is held, and in which posture if not the fist.
         self.squeezing, self.posture = False, SQUEEZE
+        # Multiplies all that the muscles do.
+        self.strength = 1.0
         self.wanted_tilt: Array = np.zeros(3)
         self.tremor: Array = np.zeros(3)
         self._last_tremor = self.tremor
@@ -120,7 +122,7 @@ class Forearm:
         self._gesture_clock_s += float(elapsed_s[-1])
         self._opening_clock_s += float(elapsed_s[-1])
         fibres, noise = self._random.standard_normal((2, count, MYO_CHANNELS))
-        return np.clip(np.round((drive * fibres) @ _REACH + _REST_RMS * noise), -128, 127)
+        return np.clip(np.round((self.strength * drive * fibres) @ _REACH + _REST_RMS * noise), -128, 127)
 
     def answer(self, cue: str, seconds: float) -> Array:
         """A whole take, with no clock to wait for."""
@@ -150,9 +152,9 @@ class Forearm:
         return ImuSample(*(tuple(map(float, part)) for part in (orientation, rate, acceleration)))
 
 
-def record_takes(count: int = 5, seed: int = 0, postures: bool = False) -> list[Take]:
+def record_takes(count: int = 5, seed: int = 0, postures: bool = False, forearm: Forearm | None = None) -> list[Take]:
     """A training session: rest, squeezes and every gesture, `count` takes of each; and maybe three of each posture."""
-    forearm, takes = Forearm(seed), []
+    forearm, takes = forearm or Forearm(seed), []
     for label in (REST, SQUEEZE, *GESTURES):
         for number in range(count):
             cue = cues.TILTING if label == SQUEEZE and number % 2 else label
