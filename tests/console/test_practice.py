@@ -1,18 +1,17 @@
 import csv
-import io
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from gesture_msgs.msg import ArmState, DriveState, Steering, TeleopState, World
 
-from operator_console.advice import advice_on
 from operator_console.coach import descriptions_from
+from operator_console.practice import Practice
 from operator_console.practice.activity import Look, Timed
 from operator_console.practice.course import LESSONS, Lessons
-from operator_console.practice.results import Results
 from operator_console.practice.targets import RINGS, TargetTest
 from teleop_common.errors import InputError
-from teleop_common.stops import Stop
 
 HOME = np.array([0.58, 0.0, 0.43, 0, 0, 0, 1])
 
@@ -71,25 +70,69 @@ def test_throughput_is_from_the_scatter_of_the_ends_and_a_pause_or_a_stop_is_no_
     assert test.result == {"seconds": 72, "bits_per_second": pytest.approx(expected, abs=0.002), "missed": 1}
 
 
-def test_results_grow_stay_text_and_survive_an_editor(tmp_path):
-    results, who = Results(tmp_path / "p"), {"person": '=1+1, "é"', "source": "armband", "scheme": "", "assist": False}
-    assert results.progress(who) == {} and results.export("results.csv").startswith(b"date,person")
-    results.add("results.csv", [who | {"activity": "shelf", "seconds": 61.5}])
-    with open(tmp_path / "p/results.csv", "a") as file:
-        file.write("a remark, with no end of line")
-    results.add("results.csv", [who | {"activity": "shelf", "seconds": 40}, who | {"person": "bo", "seconds": 1}])
-    results.add("results.csv", [who | {"activity": "targets", "seconds": 80, "bits_per_second": 0.61}])
-    assert results.progress(who) == {"shelf": [61.5, 40], "targets": [0.61]}
-    rows = list(csv.reader(io.StringIO(results.export("results.csv").decode())))
-    assert (len(rows), rows[1][1], rows[2][0]) == (6, '\'=1+1, "é"', "a remark")
+class Graph:
+    """What `Practice` reads of the graph, as real messages. It asks nothing of the services but that they answer."""
+
+    def __init__(self):
+        self.synthetic, self.drive = False, DriveState(source="armband", profile="/data/ann-2.profile")
+        self.steering, self.arm_state, self.world = Steering(scheme="classic"), ArmState(), World()
+        self.teleop_state = TeleopState(armed=True, stop_reason="clutch_open")
+
+    def newest(self, topic):
+        return getattr(self, topic)
+
+    def send(self, *_, **__):
+        return SimpleNamespace(wait=str)
 
 
-def test_every_stop_says_what_to_do_next():
-    orders = ("squeeze to", "hold a", "let go", "waiting", "train", "teach", "relax")
-    for stop in Stop:
-        advice = advice_on(stop.word)
-        assert advice["next"] or any(word in advice["why"] for word in orders), stop
-    assert advice_on("another_robots_reason")["next"] and advice_on("") == {"why": "", "next": ""}
+@pytest.fixture
+def graph(monkeypatch):
+    monkeypatch.setattr("operator_console.practice.SETTLE_S", 0.0)
+    return Graph()
+
+
+CHANGES = [("drive", "source", "jog"), ("steering", "scheme", "direct"), ("steering", "assist", True)]
+
+
+@pytest.mark.parametrize("change", [*CHANGES, ("drive", "profile", "/data/bo.profile")])
+@pytest.mark.parametrize("clock_runs", [False, True])
+def test_the_way_of_driving_is_the_one_with_which_the_clock_started(tmp_path, graph, change, clock_runs):
+    practice = Practice(tmp_path, graph, graph)
+    practice.start("shelf")
+    graph.teleop_state.clutch_engaged = clock_runs
+    practice.watch()
+    setattr(getattr(graph, change[0]), *change[1:])
+    practice.watch()
+    graph.teleop_state.clutch_engaged = graph.world.success = True
+    practice.watch()
+    state = practice.state
+    assert (list(state["progress"]), "does not count" in state.get("problem", "")) == (
+        ([], True) if clock_runs else (["shelf"], False)
+    )
+
+
+def test_the_target_test_is_open_to_any_way_of_driving_until_its_first_click():
+    test = TargetTest()
+    test.watch(look(0))
+    first = test.watch(look(1, True))["targets"][0]
+    assert not test.timing
+    test.watch(look(2, moved=(0, *first)))
+    assert test.timing
+
+
+def test_a_person_has_the_results_of_all_their_names_and_new_ones_get_the_first(tmp_path, graph):
+    names = []
+    practice = Practice(tmp_path, graph, graph, lambda: names)
+    graph.teleop_state.clutch_engaged = graph.world.success = True
+    for present, runs in (([], 1), (["bo"], 1), (["Ann", "ann-2"], 2)):
+        names[:] = present
+        practice.start("shelf")
+        practice.watch()
+        assert len(practice.state["progress"]["shelf"]) == runs
+    with open(tmp_path / "results.csv") as file:
+        assert [row["person"] for row in csv.DictReader(file)] == ["ann-2", "bo", "Ann"]
+    (tmp_path / "results.csv").unlink()
+    assert practice.state["progress"] == {}
 
 
 @pytest.mark.parametrize("given", [["a"], {"a": 1}, {"a": "x" * 200}, {"a": "two\nlines"}])

@@ -1,6 +1,7 @@
 """Practice on the simulated robot: lessons, the scenes against the clock, and a target test."""
 
 import time
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 from operator_console.calls import Calls
 from operator_console.practice.activity import Activity, Look, Timed
 from operator_console.practice.course import Lessons
-from operator_console.practice.results import Results
+from operator_console.practice.results import Progress, Results
 from operator_console.practice.targets import TargetTest
 from operator_console.watcher import Watcher
 from teleop_common import messages
@@ -19,16 +20,24 @@ from teleop_simulation.world.scene import SHIPPED, USUAL
 WATCH_S = 0.03
 # For the new scene to show in all that is watched.
 SETTLE_S = 0.4
+MAX_SHOWN = 50
+_CHANGED = "The driver or the way of driving changed while the clock ran, so that run does not count. Start it again."
 _OWN: dict[str, type[Activity]] = {"course": Lessons, "targets": TargetTest}
 
 
 class Practice:
-    def __init__(self, folder: Path, watcher: Watcher, calls: Calls) -> None:
+    def __init__(
+        self, folder: Path, watcher: Watcher, calls: Calls, names: Callable[[], Sequence[str]] = tuple
+    ) -> None:
+        """`names` gives those under which the present person's results are found. New rows get the first."""
+        self._given_names = names
         self._watcher, self._calls, self.results = watcher, calls, Results(folder)
         # Each is replaced whole, since three threads use them.
-        self._running: tuple[str, Activity, dict[str, object]] | None = None
+        self._running: tuple[str, Activity] | None = None
         self._shown: dict[str, Any] = {}
-        self._progress: tuple[object, dict[str, list[float]]] = (None, {})
+        self._progress: tuple[object, Progress] = (None, Progress())
+        # The person and the way of driving as the clock started.
+        self._entrant: tuple[str, dict[str, object]] = ("", {})
 
     def start(self, name: str) -> str:
         """An empty name ends what is under way."""
@@ -45,43 +54,51 @@ class Practice:
         for choice in ("arm", "full"):
             self._calls.send("set_mode", choice).wait()
         time.sleep(SETTLE_S)
-        self._running = name, _OWN.get(name, Timed)(), self._who()
+        self._running = name, _OWN.get(name, Timed)()
         return ""
 
-    def _who(self) -> dict[str, object]:
+    def _names(self) -> list[str]:
+        return list(self._given_names()) or [Path(self._watcher.drive.profile).stem]
+
+    def _way(self) -> dict[str, object]:
         drive, steering = self._watcher.drive, self._watcher.steering
         source = "synthetic" if self._watcher.synthetic and drive.source != "jog" else drive.source
         scheme = "" if source == "jog" else steering.scheme
-        return {"person": Path(drive.profile).stem, "source": source, "scheme": scheme, "assist": steering.assist}
+        return {"source": source, "scheme": scheme, "assist": steering.assist}
 
     def watch(self) -> None:
         if not (running := self._running):
             return
-        name, activity, who = running
+        name, activity = running
         teleop, arm, world = map(self._watcher.newest, ("teleop_state", "arm_state", "world"))
-        if name != "course" and who != self._who():
-            self._running, self._shown = None, {"problem": "the way of driving changed, so that run does not count"}
+        names, way = self._names(), self._way()
+        if not activity.timing:
+            self._entrant = names[0], way
+        if self._entrant[0] not in names or self._entrant[1] != way:
+            self._running, self._shown = None, {"problem": _CHANGED}
         elif teleop and arm and world:
             holding = teleop.armed and (teleop.clutch_engaged or not (teleop.stop_reason or arm.going_home))
             tool, score = pose_values(messages.pose_matrix(arm.tool)), (world.success, world.drops, world.collisions)
             look = Look(time.monotonic(), teleop.armed, holding, tool, arm.gripper, *score)
             self._shown = {"activity": name} | activity.watch(look)
             if activity.result:
-                self._finish(name, activity, activity.result)
+                self._finish(name, activity, activity.result, way | {"person": names[0]})
 
-    def _finish(self, name: str, activity: Activity, result: dict[str, float]) -> None:
+    def _finish(self, name: str, activity: Activity, result: dict[str, float], who: dict[str, object]) -> None:
         self._running, self._shown = None, {"finished": name, "result": result}
-        who = self._who() | {"date": time.strftime("%Y-%m-%dT%H:%M:%S%z")}
+        who = who | {"date": time.strftime("%Y-%m-%dT%H:%M:%S%z")}
         try:
             self.results.add("results.csv", [{**who, "activity": name, **result}])
             if isinstance(activity, TargetTest):
                 self.results.add("movements.csv", [who | asdict(movement) for movement in activity.movements])
         except InputError as error:
             self._shown = self._shown | {"problem": str(error)}
-        self._progress = (None, {})
 
     @property
     def state(self) -> dict[str, Any]:
-        if (who := self._who()) != self._progress[0]:
-            self._progress = who, {name: figures[-50:] for name, figures in self.results.progress(who).items()}
-        return self._shown | {"scenes": list(SHIPPED), "progress": self._progress[1]}
+        names, way = self._names(), self._way()
+        if (asked := (names, way, self.results.version)) != self._progress[0]:
+            self._progress = asked, self.results.progress(names, way)
+        progress = self._progress[1]
+        latest = {name: figures[-MAX_SHOWN:] for name, figures in progress.figures.items()}
+        return self._shown | {"scenes": list(SHIPPED), "progress": latest, "unread": progress.problem}

@@ -26,6 +26,10 @@ class Activity(Protocol):
     # Columns of its row in the results; None until it is done.
     result: dict[str, float] | None
 
+    @property
+    def timing(self) -> bool:
+        """Whether a clock is running whose time is compared with others. Until then the way of driving may change."""
+
     def watch(self, look: Look) -> dict[str, Any]:
         """Returns what the page shows."""
 
@@ -36,6 +40,10 @@ class Timed:
     def __init__(self) -> None:
         self._began_s: float | None = None
         self.result: dict[str, float] | None = None
+
+    @property
+    def timing(self) -> bool:
+        return self._began_s is not None
 
     def watch(self, look: Look) -> dict[str, Any]:
         if self._began_s is None and look.armed and look.holding:

@@ -14,6 +14,8 @@ NEAR_M, HELD_S, TURNED_RAD, CLOSED = 0.02, 1.0, math.radians(15), 0.5
 
 
 class Lessons:
+    timing = False
+
     def __init__(self) -> None:
         self._number, self._first, self._open_s = 0, math.inf, 0.0
         # As the present lesson began.

@@ -62,6 +62,10 @@ class TargetTest:
         self.movements: list[Movement] = []
         self.result: dict[str, float] | None = None
 
+    @property
+    def timing(self) -> bool:
+        return bool(self._ring or self._target)
+
     def watch(self, look: Look) -> dict[str, Any]:
         self._centre = look.tool[1:3] if self._centre is None else self._centre
         (distance_m, width_m), at = RINGS[self._ring], look.tool[1:3] - self._centre
