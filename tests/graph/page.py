@@ -14,6 +14,27 @@ from teleop_common import messages
 
 SERIOUS = ("serious", "critical")
 
+# Lets a test alter each real frame, and speak as the console, on the way to the page's own listeners.
+INTERCEPT = """async () => {
+  const { link } = await import("./link.js");
+  const deliver = link.dispatchEvent.bind(link);
+  window.changes = {};
+  window.tell = (kind, detail) => deliver(new CustomEvent(kind, { detail }));
+  link.dispatchEvent = (event) => {
+    for (const [key, value] of event.type === "frame" ? Object.entries(changes) : []) {
+      event.detail[key] = value?.constructor === Object ? { ...event.detail[key], ...value } : value;
+    }
+    deliver(event);
+    if (event.type === "frame" && window.shown) requestAnimationFrame(window.shown);
+  };
+}"""
+# The shown controls that a finger could not press without scrolling.
+OUT_OF_REACH = """(selector) => [...document.querySelectorAll(selector)].filter((control) => {
+  const { left, top, width, height } = control.getBoundingClientRect();
+  const under = (y) => control.contains(document.elementFromPoint(left + width / 2, y));
+  return control.checkVisibility() && !(under(top + 2) && under(top + height - 2));
+}).map((control) => control.id || control.innerText)"""
+
 
 @contextmanager
 def chromium():
@@ -57,6 +78,15 @@ class Visitor:
         self.page.evaluate(script.read_text())
         found = [each for each in self.page.evaluate("axe.run()")["violations"] if each["impact"] in SERIOUS]
         return [(each["id"], [node["target"] for node in each["nodes"]]) for each in found]
+
+    def pretend(self, **changes):
+        """From now on the page sees its frames with these changes. Returns once it has drawn one."""
+        if not self.page.evaluate("'tell' in window"):
+            self.page.evaluate(INTERCEPT)
+        self.page.evaluate("given => new Promise((done) => [window.changes, window.shown] = [given, done])", changes)
+
+    def out_of_reach(self, selector):
+        return self.page.evaluate(OUT_OF_REACH, selector)
 
     def fresh(self):
         self.observer.wait(0.15)

@@ -65,6 +65,7 @@ def test_the_lessons_by_keyboard_alone_then_a_scene_with_its_own_guard_and_the_e
     visitor.sees("#lesson-text", "try a scene")
     visitor.sees("#why", "Press Arm")
 
+    tab_to(page, "#leave")
     with page.expect_download() as download:
         tab_to(page, "a[href='results.csv']")
     [row] = csv.DictReader(download.value.path().read_text().splitlines())

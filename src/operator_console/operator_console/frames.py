@@ -10,7 +10,8 @@ import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
 from gesture_msgs.msg import Gesture, Steering
 
-from operator_console.advice import advice_on
+from operator_console.advice import advice_on, advice_on_limit, for_the_page
+from operator_console.routine_end import RoutineEnd
 from operator_console.scope import Scope
 from operator_console.server import Client
 from operator_console.settings import ConsoleSettings
@@ -23,6 +24,7 @@ MAX_LISTED = 200
 # The 3D view's cameras are placed for an arm of this length, and move in or out for another.
 VIEWED_ARM_M = 1.3
 DIAGNOSTICS_STALE_S = 3.0
+ROUTINE_WATCH_S = 0.1
 _STEERING = [name for name in Steering.get_fields_and_field_types() if name != "header"]
 _TELEOP = ("armed", "mode", "speed_scale", "clutch_engaged", "force", "engage_level", "release_level")
 
@@ -38,6 +40,13 @@ class Frames:
         node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, messages.READ_STREAM)
         node.every(1.0, self._list_files)
         self._list_files()
+        self._routine_end = RoutineEnd()
+        node.every(ROUTINE_WATCH_S, self._watch_routine)  # Not with each frame, since a hidden page gets none.
+
+    def _watch_routine(self) -> None:
+        drive = self._watcher.drive
+        if teleop := self._watcher.newest("teleop_state"):
+            self._routine_end.note(drive, teleop, messages.stamp_of(teleop) - messages.stamp_of(drive))
 
     def _on_gesture(self, m: Any) -> None:
         self._gestures.append({"label": m.label, "confidence": m.confidence, "start": m.start_s, "end": m.end_s})
@@ -72,6 +81,8 @@ class Frames:
             watcher.newest, ("teleop_state", "arm_state", "scene", "world", "cmd_twist")
         )
         reason, figure = watcher.why_still(teleop, arm), watcher.figure(arm.gripper if arm else 0.0)
+        limit = {name: getattr(watcher.limit(arm), name) for name in ("kind", "part", "near")}
+        warning = self._health("mapper").get("clutch") or self._health("classifier").get("problem", "")
         return {
             "time": time.monotonic(),
             "reason": reason,
@@ -81,7 +92,7 @@ class Frames:
             "hold": _hold(watcher.newest("hold")) if teleop and teleop.clutch_engaged else None,
             "teleop": teleop and {name: getattr(teleop, name) for name in _TELEOP},
             "arm": arm and {"limit": arm.limit, "going_home": arm.going_home, "in_control": arm.in_control},
-            "limit": {name: getattr(watcher.limit(arm), name) for name in ("kind", "part", "near")},
+            "limit": limit | advice_on_limit(**limit),
             "figure": figure
             and {
                 "links": _rounded(figure.links),
@@ -102,10 +113,11 @@ class Frames:
             "synthetic": watcher.synthetic,
             "gestures": list(self._gestures),
             "band": self._health("armband"),
-            "advice": self._health("mapper").get("clutch") or self._health("classifier").get("problem", ""),
+            "advice": for_the_page(warning),
             "drive": {
                 name: getattr(drive, name) for name in ("source", "gestures", "routine", "phase", "steps", "step")
             },
+            "routine_end": self._routine_end.shown,
             "profile": Path(drive.profile).stem,
             "files": dict(self._files),
         }

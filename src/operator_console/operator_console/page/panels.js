@@ -1,7 +1,7 @@
 // Which tab is open, and the panels for corrections and routines.
 
 import { $, all, list, set } from "./dom.js";
-import { letGo } from "./drive.js";
+import { letGo } from "./holds.js";
 import { send } from "./link.js";
 import { showPractice } from "./practice.js";
 import { inTraining, showTraining } from "./training.js";
@@ -9,7 +9,7 @@ import { inTraining, showTraining } from "./training.js";
 let open = "drive";
 
 function showTab(name) {
-  letGo();
+  letGo("panel");
   open = name;
   const hadFocus = document.activeElement.closest(".tab");
   for (const button of all("[data-tab]")) {
@@ -20,6 +20,10 @@ function showTab(name) {
 }
 for (const button of all("[data-tab], [data-to]")) button.onclick = () => showTab(button.dataset.tab ?? button.dataset.to);
 
+$("leave").onclick = () => {
+  send("practise", { name: "" });
+  showTab("practice");
+};
 $("meant").onclick = ({ target }) => target.matches("button") && send("correct", { name: target.textContent });
 $("teach").onclick = () => send("teach_routine");
 $("run").onclick = () => send("run_routine", { name: $("saved").value });
@@ -28,14 +32,13 @@ $("save-routine").onclick = () => send("save_routine", { name: $("routine-name")
 
 let before = {};
 
-// Go to where the next thing is to be done.
+// Go to where the next thing is to be done. But not as practice ends, when a finger is still at work on the panel.
 function follow(frame) {
   const { reason, drive, practice } = frame;
-  const now = { untrained: reason === "no_profile", training: inTraining(frame), routine: drive.phase !== "", practising: practice.activity, practised: practice.finished };
+  const now = { untrained: reason === "no_profile", training: inTraining(frame), routine: drive.phase !== "", practising: practice.activity };
   const began = (what) => now[what] && now[what] !== before[what];
   if ((began("untrained") && !now.routine) || began("training")) showTab("train");
   else if (began("routine") || began("practising")) showTab("drive");
-  else if (began("practised")) showTab("practice");
   before = { ...now, untrained: now.untrained || before.untrained };
 }
 
@@ -54,6 +57,7 @@ export function showPanels(frame) {
   set($("corrections"), { hidden: !gestures.length || training || steering.scheme === "direct" || drive.source === "jog" });
   list($("saved"), "option", files.routine);
   set($("run"), { disabled: !files.routine.length });
+  set($("drive"), { "data-phase": drive.phase });
   set($("teaching"), { hidden: drive.phase !== "teaching" });
   set($("progress"), { hidden: drive.phase === "" });
   list($("step-gesture"), "option", drive.gestures);

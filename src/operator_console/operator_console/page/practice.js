@@ -1,55 +1,27 @@
-// Practice on the simulated robot: the lessons' words, the scenes, the target test, and a person's progress.
+// Practice on the simulated robot: the scenes, the target test, and a person's progress.
 
 import { $, Surface, colours, say, set } from "./dom.js";
+import { lessonText, toArm, toMode } from "./lessons.js";
 import { send } from "./link.js";
 import { play } from "./sound.js";
-import { MOTIONS, counted, isDirect, opposite, spoken } from "./words.js";
+import { counted, spoken } from "./words.js";
 
 const TITLES = { course: "First lessons", targets: "Target test", go_and_pickup: "Lift the can", pick_and_place: "Pick and place", box_and_blocks: "Box and blocks", shelf: "The shelf" };
 const titleOf = (name) => TITLES[name] ?? spoken(name);
 const rings = new Surface($("rings"));
 
-function lessonText(frame) {
-  const { steering, drive, practice, teleop, synthetic } = frame;
-  const [jog, direct] = [drive.source === "jog", isDirect(frame)];
-  const buttons = jog || synthetic;
-  const reach = (way, tilt) =>
-    `${buttons ? `Hold ${way}` : `Hold a fist and ${MOTIONS[tilt] ?? "tilt"} with your forearm`} until the gripper reaches the green ball. Then let go.`;
-  const job = (name, mode, gesture, posture, aim) => {
-    if (buttons && (direct || teleop?.mode !== mode)) return `Choose ${name}, then hold a direction to ${aim}. Then let go.`;
-    if (direct) return `Hold ${spoken(posture ?? "its posture")} in place of a fist, and roll your forearm to ${aim}. Then let go.`;
-    if (teleop?.mode !== mode) return `With the hand relaxed, make the gesture ${spoken(gesture)}. It changes the mode to ${name}.`;
-    return `This is ${name}. Hold ${buttons ? "a direction" : "a fist and roll your forearm"} to ${aim}. Then let go.`;
-  };
-  const [x, y, z] = steering.tilts;
-  if (!teleop?.armed) return "Relax your hand and press Arm. The robot moves only while armed.";
-  if (["left", "up", "back"].includes(practice.lesson) && !direct && teleop.mode !== "arm") {
-    return jog ? "Choose Move." : `Make the gesture ${spoken(teleop.mode === "wrist" ? steering.wrist_gesture : steering.finger_gesture)} to go back to Move.`;
-  }
-  return {
-    hold: jog ? "Hold any direction for a second." : `${synthetic ? "Hold Squeeze" : "Make a fist and hold it"}. That engages the clutch. Nothing moves until you tilt.`,
-    release: "Now let go. That always stops the robot.",
-    left: reach("Left", y),
-    up: reach("Up", z),
-    back: reach("Back", opposite(x ?? "")),
-    turn: job("Turn", "wrist", steering.wrist_gesture, steering.postures[0], "turn the gripper"),
-    grip: job("Grip", "finger", steering.finger_gesture, steering.postures[1], "close the gripper"),
-    stop: "Last, press STOP or the space bar. That works at any time.",
-  }[practice.lesson] ?? "";
-}
-
 function outcome({ finished, result }) {
   if (finished === "course") return "That is all of it. Now try a scene.";
   if (finished === "targets") return `${result.bits_per_second.toFixed(2)} bits a second, with ${result.missed} missed.`;
-  return [`Done in ${result.seconds} s`, counted(result.drops, "drop"), counted(result.collisions, "collision")].filter(Boolean).join(", ");
+  return [`Done in ${result.seconds} s`, counted(result.drops, "drop"), counted(result.collisions, "collision")].filter(Boolean).join(", ") + ".";
 }
 
 function instruction(frame) {
   const { practice, world, teleop } = frame;
   if (practice.finished || practice.problem) return [practice.finished && outcome(practice), practice.problem].filter(Boolean).join(" ");
   if (practice.activity === "course") return lessonText(frame);
-  const task = practice.targets ? "Move the cross into the filled ring and let go, as quickly as you can." : world?.task ?? "";
-  return teleop?.armed ? task : `Press Arm. ${task}`;
+  const task = practice.targets ? toMode(frame, "arm") || "Move the cross into the filled ring and let go, as quickly as you can." : world?.task ?? "";
+  return teleop?.armed ? task : `${toArm(frame)} ${task}`;
 }
 
 // As seen from behind the robot's base.
@@ -105,7 +77,8 @@ export function showPractice(frame) {
   say("lesson-title", name ? `${titleOf(name)}${practice.number ? ` · ${practice.number} of ${practice.total}` : ""}` : "");
   say("clock", practice.seconds === undefined ? "" : `${practice.seconds} s`);
   say("lesson-text", name || practice.problem ? instruction(frame) : "");
-  say("leave", practice.activity ? "Leave" : "Close");
+  say("leave", practice.activity ? "Leave" : "More practice");
+  set($("unread"), { textContent: practice.unread, hidden: !practice.unread });
   const now = practice.finished ?? practice.number;
   if (heard !== (heard = now) && (practice.finished || practice.number > 1)) play(practice.finished ? "done" : "now");
 }

@@ -72,8 +72,8 @@ export class Scene {
     }
   }
 
-  draw({ box, figure, object, limit, assistance }) {
-    const key = JSON.stringify([box, figure, object, limit, assistance, this.turn, this.tip]);
+  draw({ box, figure, object, limit, assistance, practice }) {
+    const key = JSON.stringify([box, figure, object, limit, assistance, practice.ball, this.turn, this.tip]);
     if (key === this.surface.drawn) return;
     this.surface.drawn = key;
     this.surface.clear();
@@ -97,6 +97,7 @@ export class Scene {
       this.line(figure.fingers, colours.blue, 0.014 * zoom);
     }
     if (assistance) this.line(assistance.path, colours.green, 3, [2, 6]);
+    if (practice.ball) this.ball(practice.ball, colours.green, 0.022);
     if (object) this.ball(object.at, object.held ? colours.green : colours.amber, 0.022);
   }
 }

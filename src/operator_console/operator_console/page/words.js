@@ -9,8 +9,16 @@ export const MODES = {
 export const TILTS = ["roll", "pitch", "yaw"];
 // What the forearm does, for each tilt as the mapper's parameters name it.
 export const MOTIONS = { roll: "roll right", "-roll": "roll left", pitch: "lower", "-pitch": "raise", yaw: "swing left", "-yaw": "swing right" };
+// The same as an order: "roll your forearm right".
+export const order = (tilt) => MOTIONS[tilt]?.replace(/^\w+/, "$& your forearm");
 export const opposite = (tilt) => (tilt.startsWith("-") ? tilt.slice(1) : `-${tilt}`);
 export const spoken = (label) => label.replace("posture_", "").replaceAll("_", " ");
 export const counted = (count, what) => count && `${count} ${what}${count > 1 ? "s" : ""}`;
 export const modeOf = ({ teleop }) => MODES[teleop?.mode] ?? MODES.arm;
+export const driverOf = ({ drive, synthetic }) => (drive.source === "jog" ? "jog" : synthetic ? "forearm" : "band");
+// The trained gesture that does each job in the classic scheme, where there is one.
+export function gesturesOf({ steering, drive }) {
+  const bound = { wrist: steering.wrist_gesture, finger: steering.finger_gesture, speed: steering.speed_gesture };
+  return Object.fromEntries(Object.entries(bound).filter(([, label]) => drive.gestures.includes(label)));
+}
 export const isDirect = ({ steering, drive }) => steering.scheme === "direct" && drive.source !== "jog";
