@@ -84,6 +84,10 @@ def test_it_cannot_arm_past_a_refusal_and_offers_what_would_mend_that():
             wearer.steer(0, -25, 0)
             wearer.relax()
     assert wearer.asked == ["reset_fault"]
+    wearer.bridge_says = ""
+    wearer.choose("Arm")
+    wearer.choose("Yes, arm")
+    assert wearer.mapper.armed
 
 
 @pytest.mark.parametrize("band_reversed", [False, True])
@@ -98,11 +102,21 @@ def test_a_small_tilt_calibrates_whichever_way_the_band_is_worn(band_reversed, t
     assert wearer.arm().steer(*asked)[-1, axis] > 0.05
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_tremor_neither_steps_twice_nor_spoils_the_rhythm(seed):
+    forearm = LimitedForearm(Body(tremor_deg=1.5), seed)
+    wearer = by_switch(forearm=forearm, dead_zone_deg=4, yaw_right_deg=7)
+    wearer.knock()
+    wearer.steer(0, 0, -7, seconds=0.8)
+    wearer.relax()
+    assert (wearer.menu.shown.selected, len(wearer.buzzes)) == (1, 2)
+
+
 def test_a_stop_undoes_an_arming_that_was_under_way_and_is_named_at_the_next():
     wearer = by_switch().arm()
     wearer.mapper.on_stop(Reported("stop_requested"))
     wearer.choose("Arm")
-    assert wearer.menu.shown.prompt.startswith("A stop was requested. Arm only if everyone is clear")
+    assert "A stop was requested. Arm only if everyone is clear" in wearer.menu.shown.prompt
     wearer.select("Yes, arm")
     wearer.hold()
     wearer.wait(2)

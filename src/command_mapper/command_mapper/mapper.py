@@ -56,6 +56,8 @@ class Mapper:
         self.here: Array | None = None
         self.home: Array | None = None
         self._last = still(Stop.DISARMED)
+        # While disarmed, what forbids arming just now, as against the past fault that disarmed it.
+        self.hindered: Reason | None = None
         # How long it has been armed with nothing to move, if `idle_disarm_s` is set.
         self._idle_s = 0.0
 
@@ -100,7 +102,8 @@ class Mapper:
         if self._arming.state is State.STARTING and not (self.band.live or self.jogging or self._refusal(now)):
             self.arm(now)
         if not self.armed:
-            self._last = still(self._problem(now) or self._wrong_level or self._arming.reason)
+            self.hindered = self._problem(now) or self._wrong_level
+            self._last = still(self.hindered or self._arming.reason)
         elif self.settings.needs_bridge and self._bridge.stale(now):
             self._last = still(Stop.BRIDGE_SILENT)
         elif self.menu_open:

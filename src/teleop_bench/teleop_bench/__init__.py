@@ -11,6 +11,7 @@ _ARM = {
 BENCHMARKS = {
     "recognition": {"hours": Parameter(1.0, "Length of the shorter file", "h", (0.001, 10))},
     "features": {"rounds": Parameter(7, "Timings of each, of which the best counts", within=(1, 1000))},
+    "bodies": {"starts": Parameter(2, "Seeded starts of each body, with its settings and without", within=(1, 1000))},
     "collisions": {
         "trials": Parameter(
             1000, "Seeded runs; the first hundred are made again without the guard", within=(1, 100000)
@@ -23,6 +24,7 @@ BENCHMARKS = {
         "seconds": Parameter(20.0, "Length of each measurement", "s", (1, 3600)),
         "source": Parameter("dongle", "A Myo, or 16 raw channels at 2 kHz", choices=("dongle", "lsl")),
     },
+    "menu": {"data": Parameter("", "A folder with myodisco/<person>.npz")},
     "neighbours": {"rounds": Parameter(30, "Programs to start, freeze and kill", within=(1, 1000))},
     "people": {
         "data": Parameter("", "A folder with holds/<person>.npz and arrivals.npz"),

@@ -55,7 +55,7 @@ class Band:
         """Returns whether it was fit to use, as `take_imu` does."""
         shape = (block.rate_hz, block.samples.shape[1])
         other_sensor = shape != (self._profile.rate_hz, self._profile.channels) and MIN_RATE_HZ <= shape[0] < 1e6
-        if other_sensor and not self._profile.wearings:
+        if other_sensor and not self._profile.trained:
             self.use_profile(blank_profile(*shape))  # Before training, any sensor will do.
         if not self.watch.admit_emg(block, stamp_s, now):
             return False
@@ -114,7 +114,7 @@ class Band:
 
     @property
     def _problem_of_muscles(self) -> Stop | None:
-        if not self._profile.wearings:
+        if not self._profile.trained:
             return Stop.NO_PROFILE
         return Stop.EMG_OFFSET if self.misfit.has_offset else None
 

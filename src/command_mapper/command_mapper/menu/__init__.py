@@ -149,8 +149,8 @@ class Menu:
         self._buzz()
 
     def _way(self, tilt: str, angle: float, before: int) -> int:
-        """It stays tilted until it is back in the dead zone, so that a tremor makes no steps."""
-        if angle * before > self._dead:
+        """It stays tilted until it has come back by more than a tremor could take it, and into the dead zone."""
+        if angle * before > min(self._far[tilt] - self._dead, self._dead):
             return before
         return int(math.copysign(1, angle)) if abs(angle) > self._far[tilt] else 0
 
@@ -207,6 +207,7 @@ class Menu:
             return [f"To calibrate, {press} and hold, then {_CALIBRATING[self._calibrating][1]} until the band buzzes."]
         stop = mapper.standing
         why = _sentence(explain(stop.word)) if stop and stop not in (Stop.DISARMED, Stop.MENU_OPEN) else ""
+        why = why if mapper.hindered or not why else f"The last stop is over, and it can be armed. Its cause was: {why}"
         question = "Arm only if everyone is clear of the robot." * (self._choices.asking == ARM)
         how = f"Hold and {_STEPPING[self._stepping][1]} to step. Let go, then hold still to choose."
         return [self._result or ("" if mapper.armed else why), question, how]
