@@ -14,6 +14,16 @@ from teleop_common import messages
 
 SERIOUS = ("serious", "critical")
 
+# Notes what the page asks of the console, apart from the next frame.
+NOTE_COMMANDS = """
+  window.commands = [];
+  const send = WebSocket.prototype.send;
+  WebSocket.prototype.send = function (text) {
+    if (JSON.parse(text).do !== "drawn") commands.push(JSON.parse(text).do);
+    return send.call(this, text);
+  };
+  undefined;
+"""
 # Lets a test alter each real frame, and speak as the console, on the way to the page's own listeners.
 INTERCEPT = """async () => {
   const { link } = await import("./link.js");

@@ -6,19 +6,10 @@ from itertools import count, takewhile
 import pytest
 from gesture_msgs.srv import Named
 
-from graph.page import Visitor, chromium
+from graph.page import NOTE_COMMANDS, Visitor, chromium
 from teleop_bench.rig import Rig
 
 FOCUSABLE = ":is(a[href], button, input, select, [tabindex]):not(:disabled):visible"
-COUNT_STOPS = """
-  window.stops = 0;
-  const send = WebSocket.prototype.send;
-  WebSocket.prototype.send = function (text) {
-    if (JSON.parse(text).do === "stop") window.stops += 1;
-    return send.call(this, text);
-  };
-  undefined;
-"""
 
 
 @pytest.fixture(scope="module")
@@ -85,13 +76,13 @@ def test_one_finger_on_a_tablet_holds_a_direction_for_long_and_stops_by_sliding_
 @pytest.mark.slow
 def test_escape_stops_from_every_control_and_space_from_all_but_text(visitor):
     page, tried = visitor.page, set()
-    page.evaluate(COUNT_STOPS)
+    page.evaluate(NOTE_COMMANDS)
     visitor.arm()
 
     def stops(key):
-        before = page.evaluate("stops")
+        page.evaluate("commands.length = 0")
         page.keyboard.press(key)
-        return page.evaluate("stops") - before
+        return page.evaluate("commands").count("stop")
 
     for tab in ("train", "practice", "routines", "drive"):
         page.click(f"[data-tab={tab}]")

@@ -5,7 +5,7 @@ from itertools import product
 
 import pytest
 
-from graph.page import Visitor, chromium
+from graph.page import NOTE_COMMANDS, Visitor, chromium
 from operator_console.advice import advice_on, advice_on_limit
 from teleop_bench.rig import Rig
 from teleop_common.stops import Stop
@@ -19,16 +19,6 @@ SOURCES = {
     "jog": {"synthetic": False, "drive": {"source": "jog"}},
 }
 BUTTONS = "[...document.querySelectorAll('button:enabled')].filter((b) => b.checkVisibility()).map((b) => b.innerText)"
-# Notes what the page asks of the console, apart from the next frame.
-NOTE_COMMANDS = """
-  window.commands = [];
-  const send = WebSocket.prototype.send;
-  WebSocket.prototype.send = function (text) {
-    if (JSON.parse(text).do !== "drawn") commands.push(JSON.parse(text).do);
-    return send.call(this, text);
-  };
-  undefined;
-"""
 
 
 @pytest.fixture(scope="module")
