@@ -172,3 +172,20 @@ def test_real_postures_engage_their_own_job_and_no_other(shared, monkeypatch):
             found.setdefault(name.partition(",")[0], []).append(value)
     assert np.mean(found["held"]) >= 90 and not any(found["wrong job engaged %"])
     assert not any(found["fists after which the gripper's job engaged %"])
+
+
+@pytest.mark.parametrize("job", range(3))
+def test_no_held_posture_can_be_corrected_into_a_gesture(postured, job):
+    wearer = direct(postured)
+    hold(wearer, job, seconds=0.8)
+    wearer.relax(2)
+    assert wearer.state[0] == ("arm", "wrist", "finger")[job] and wearer.mapper.corrections.correctable is None
+
+
+def test_with_fewer_tilts_the_menu_chooses_each_jobs_axes_and_the_posture_still_chooses_the_job(postured):
+    wearer = direct(postured, menu=True, tilts="pitch,yaw")
+    assert not wearer.choose("Turn: roll, left and right").any()
+    for job, axis in ((0, 2), (1, 3)):
+        hold(wearer, job)
+        assert np.flatnonzero(hold(wearer, job, (0, 0.5, 0))[-1]).tolist() == [axis]
+        wearer.relax()

@@ -61,7 +61,17 @@ def test_the_hold_that_chooses_never_drives_and_holding_on_chooses_nothing():
     assert not wearer.steer(30, 30, 30, seconds=4).any() and wearer.reason == "menu_open"
     wearer.relax()
     assert (wearer.state[0], wearer.menu.shown.open) == ("arm", True)
-    assert not wearer.wait(20).any() and not wearer.menu.shown.open
+
+
+def test_it_closes_by_itself_only_while_disarmed():
+    wearer = by_switch().arm()
+    wearer.knock()
+    wearer.wait(21)
+    assert not wearer.steer(0, 0, 30).any()
+    wearer.relax()
+    wearer.mapper.disarm()
+    wearer.wait(20)
+    assert not wearer.menu.shown.open
 
 
 def test_gestures_do_nothing_while_it_is_open(profile):

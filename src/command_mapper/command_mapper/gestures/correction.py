@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from command_mapper.gestures.veto import OPENING_S
 from command_mapper.modes import Choices, Modes
 from gesture_recognizer.recognizer import Event
 from teleop_common.errors import InputError, no_such
@@ -67,8 +68,8 @@ class Corrections:
                 self._last = self._accepted
 
     def on_gesture(self, event: Event, acts: bool) -> None:
-        """Of a burst that is no part of a hold, before it takes effect."""
-        if event.start <= self._held_s:
+        """Before it takes effect. The veto knows only the fist, so the other postures' bursts are passed over here."""
+        if event.start <= self._held_s + OPENING_S and not acts:
             return
         self._last = _Judged(event, self._modes.choices if acts else None, self._held_s)
         if acts:

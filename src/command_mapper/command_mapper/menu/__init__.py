@@ -21,7 +21,8 @@ from teleop_common.timing import Instant
 STEP_SHARE, STEP_S = 0.4, 0.9
 # A still hold chooses after the first time. Unless the hand lets go within the second after that, nothing is done.
 CHOOSE_S, LET_GO_S = 1.5, 3.0
-# With no hold for this long it closes, and the last result is no longer shown.
+# With no hold for this long it closes, and the last result is no longer shown. It never closes by itself while armed,
+# since a tilt that was meant for it would then drive.
 UNUSED_S = 20.0
 # The tilts that may work it, best first, each with the sign that steps on. A swing is right even before calibrating.
 _STEPPING = {
@@ -91,7 +92,7 @@ class Menu:
             elif self._hold and not self._hold.spent and band.neutral.tilt:
                 self._judge(self._hold, now.steady_s)
         if now.steady_s - self._used_s > UNUSED_S and band.hand.held is None:
-            mapper.menu_open, self._result = False, ""
+            mapper.menu_open, self._result = mapper.menu_open and mapper.armed, ""
 
     def hear(self, refusal: str) -> None:
         """Of an errand."""
