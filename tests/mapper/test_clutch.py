@@ -8,14 +8,17 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from command_mapper.band.clutch import Clutch
+from command_mapper.band.hand import Hand
 from command_mapper.mapper import Mapper
 from command_mapper.settings import MapperSettings
 from gesture_recognizer.recognizer import Event
 from gesture_recognizer.training import extend, train
+from gesture_recognizer.training.feedback import review
 from helpers import at, performance, write_table
 from mapper.wearer import Wearer
+from teleop_common.cues import POSTURES
 from teleop_common.signals import EmgBlock, ImuSample, Take
-from teleop_simulation.person.forearm import Forearm
+from teleop_simulation.person.forearm import Forearm, record_takes
 from teleop_simulation.person.spliced import FIST, TRAINED, Person
 
 
@@ -185,3 +188,48 @@ def test_recognize_lists_each_span_of_the_clutch_among_the_gestures(cli, profile
     assert (status, [event["label"] for event in events]) == (0, ["clutch", "snap", "clutch"])
     spans = [event[end] for event in events[::2] for end in ("start", "end")]
     assert spans == pytest.approx([1.25, 2.0, 8.55, 10.3], abs=0.12)
+
+
+def test_a_fist_that_sags_to_a_fifth_of_its_trained_level_is_still_held(profile):
+    samples, trained = hold(8), 2 * profile.squeeze.engage_level - 2
+    for first in range(600, 1800, 100):
+        part = samples[first : first + 100]
+        part *= np.interp(first, [600, 1200], [trained, 2 + (trained - 2) / 5]) / part.std()
+    assert states(profile, samples)[70:450].all()
+
+
+def held_as(posture, seed=1):
+    forearm = Forearm(seed)
+    return np.vstack([forearm.emg(200), forearm.answer(posture, 4.4), forearm.emg(200)])
+
+
+def jobs_in(profile, samples):
+    hand = Hand(profile, 1.0, with_postures=True)
+    return [hand.push(samples[n : n + 4]) or hand.held for n in range(0, len(samples), 4)]
+
+
+@pytest.mark.parametrize("posture", POSTURES)
+def test_any_posture_can_be_the_clutch_and_then_has_no_other_job(posture):
+    others = [take for take in record_takes(3, postures=True) if take.label.startswith(("rest", "posture"))]
+    result = train([*others, *(Take("squeeze", "", held_as(posture, seed), 200.0) for seed in (11, 12, 13))])
+    jobs = [each.label for each in result.profile.postures]
+    assert len(jobs) == 2 and posture not in jobs
+    assert sum("too like the clutch's posture" in line for line in review(result).warnings) == 1
+    assert set(jobs_in(result.profile, held_as(posture))[100:200]) == {0}
+    for job, label in enumerate(jobs, 1):
+        assert set(jobs_in(result.profile, held_as(label))) == {None, job}
+    assert not states(result.profile, hold()).any()
+
+
+def test_a_posture_loses_its_job_when_it_is_added_as_the_squeeze():
+    profile = train(record_takes(3, postures=True)).profile
+    label = profile.postures[0].label
+    profile = extend(profile, [Take("squeeze", "", held_as(label, seed), 200.0) for seed in (11, 12, 13)]).profile
+    assert len(profile.postures) == 2 and label not in [each.label for each in profile.postures]
+
+
+@pytest.mark.parametrize(("posture", "named"), [("posture_flexion", ["flexion"]), ("posture_ulnar", [])])
+def test_a_gesture_that_passes_through_the_clutchs_posture_is_named(takes, posture, named):
+    squeezes = [Take("squeeze", "", held_as(posture, seed), 200.0) for seed in (11, 12, 13)]
+    warnings = review(train([*(take for take in takes if take.label != "squeeze"), *squeezes])).warnings
+    assert [line.split()[2] for line in warnings if "passes through" in line] == named

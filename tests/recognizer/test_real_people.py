@@ -3,7 +3,9 @@
 import json
 import subprocess
 import sys
+from collections import Counter
 
+import limb_positions
 import numpy as np
 import pytest
 from study import events, everyday
@@ -84,3 +86,13 @@ def test_chunking_never_changes_the_events_in_real_activity(study):
     samples = np.vstack(everyday(study.people[0])[:2])
     blocks = [EmgBlock(n, samples[n : n + 7], 200.0) for n in range(0, len(samples), 7)]
     assert list(recognize(blocks, profile)) == events(profile, samples) != []
+
+
+@pytest.mark.long
+@pytest.mark.slow
+def test_the_clutch_engages_in_limb_positions_that_were_never_shown(study):
+    counts = sum(
+        (limb_positions.measure(study, person, 3, study.commands, False) for person in study.people), Counter()
+    )
+    assert counts["fists"] == 4500
+    assert counts["fists engaged"] >= 0.96 * counts["fists"]

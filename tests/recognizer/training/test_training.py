@@ -139,3 +139,26 @@ def test_one_squeeze_in_a_refit_gives_sight_to_a_clutch_that_had_none(takes):
 
 def test_a_squeeze_barely_above_rest_is_named(takes):
     assert any("squeeze is barely above rest" in line for line in review(train(faint(takes, "squeeze", 0.2))).warnings)
+
+
+def scaled(takes, times_rest):
+    """The squeezes as someone would make them whose hold settles at so many times their rest."""
+    noise = np.random.default_rng(0)
+
+    def weaker(samples):
+        share = 2 * np.sqrt(times_rest**2 - 1) / samples[400:700].std()
+        return share * samples + noise.normal(0, 2, samples.shape)
+
+    return [replace(take, samples=weaker(take.samples)) if take.label == "squeeze" else take for take in takes]
+
+
+@pytest.mark.parametrize(("times_rest", "weak"), [(1.1, True), (1.6, True), (2.3, False), (4, False)])
+def test_a_squeeze_too_weak_to_hold_the_clutch_is_told_and_a_switch_is_offered(takes, profile, times_rest, weak):
+    """On the first day, and on a later one, when the strong squeezes of the first must not hide it."""
+    for result in (train(scaled(takes, times_rest)), refit(profile, scaled(record_takes(1, seed=9), times_rest))):
+        feedback = review(result)
+        assert (feedback.weak_clutch, any("held switch" in line for line in feedback.warnings)) == (weak, weak)
+
+
+def test_a_profile_without_squeezes_is_not_called_weak(takes):
+    assert not review(train([take for take in takes if take.label != "squeeze"])).weak_clutch

@@ -13,7 +13,7 @@ FORCE_WINDOW_S = 0.1
 # Higher limits mean fewer false engagements and fewer drops, and a slower clutch.
 ENGAGE_EVIDENCE = 0.045
 RELEASE_EVIDENCE = 0.03
-# Towards engaging, no moment counts for more than this, so that a gesture can pass through a fist.
+# Towards engaging, no moment counts for more than this, so that a gesture can pass through the squeeze.
 SURE = 0.25
 # The pattern of the present hold is a mean over about this long.
 HOLD_MEMORY_S = 1.0
@@ -74,7 +74,7 @@ class Clutch:
     def _judge_onset(self, pattern: Array, most: float) -> None:
         likeness, strong = self._model.likeness(pattern), self.force >= self.engage_level
         self.seen_open |= likeness < 0
-        self.relaxed = likeness < 0 and not strong  # Holding the arm out takes some force, but makes no fist.
+        self.relaxed = likeness < 0 and not strong  # Holding the arm out takes some force, but is no squeeze.
         counts = strong and self.seen_open
         self._evidence = max(0.0, self._evidence + min(likeness, most) * self._hop_s) if counts else 0.0
         if self._evidence >= ENGAGE_EVIDENCE - 1e-9:

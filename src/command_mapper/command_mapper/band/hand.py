@@ -1,4 +1,4 @@
-"""Which posture the hand is holding: the fist, or in the direct scheme also one of two others."""
+"""Which posture the hand is holding: the clutch's own, or in the direct scheme also one of two others."""
 
 from command_mapper.band.clutch import Clutch
 from gesture_recognizer.profile import Profile
@@ -11,10 +11,11 @@ HANDOVER_S = 0.4
 
 class Hand:
     def __init__(self, profile: Profile, scale: float, with_postures: bool) -> None:
+        # The clutch's own posture, whichever the person has trained as the squeeze.
         self.fist = Clutch(profile, scale)
         others = [Clutch(profile, scale, posture.model) for posture in profile.postures if with_postures]
         self._clutches = [self.fist, *others]
-        # 0 for the fist, and then the profile's postures in order.
+        # 0 for the squeeze, and then the profile's postures in order.
         self.held: int | None = None
         # The last that was held, and what is left of the time to hand over from it.
         self._rate_hz, self._last, self._handover_s = profile.rate_hz, 0, 0.0

@@ -1,7 +1,7 @@
 """What the squeeze that works the clutch looks like, and what it does not.
 
 A window of signal is described by its strength and the logarithm of its covariance. Whitened as in
-shrunk linear discriminant analysis, it is compared with prototypes: one for each squeeze take, and
+shrunk linear discriminant analysis, it is compared with prototypes: a few for each squeeze take, and
 one for each moment of everything else that the person has shown.
 """
 
@@ -62,7 +62,7 @@ class SqueezeModel:
     def likeness(self, pattern: Array, this_hold: Array | None = None) -> float:
         """The logarithm of how much nearer the pattern is to a squeeze than to anything else.
 
-        No two fists are quite alike, so during one the squeeze is taken to lie half way to its mean pattern so far.
+        No two holds are quite alike, so during one the squeeze is taken to lie half way to its mean pattern so far.
         """
         _, prototypes, squares = self._tables
         remoteness, count = squares - prototypes.dot(pattern), len(self.squeezes)

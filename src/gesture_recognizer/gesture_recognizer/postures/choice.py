@@ -1,4 +1,4 @@
-"""Which two of the postures that a person has shown get a job, beside the fist."""
+"""Which two of the postures that a person has shown get a job, beside the squeeze."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,13 +15,17 @@ JOBS = 2
 WORST_SHARE = 0.1
 # Against the level of rest. A weaker posture cannot be told from holding the arm out.
 MIN_STRENGTH = 2.0
+# A posture nearer than this to the squeeze is given no job. The scatter within a hold is 1.
+CLEAR_OF_SQUEEZE = 1.0
 
 
 def choose(
-    takes: Sequence[Take], weights: Sequence[float], rest: Rest, kept: Sequence[str] = ()
+    takes: Sequence[Take], weights: Sequence[float], rest: Rest, clutch: SqueezeModel, kept: Sequence[str] = ()
 ) -> tuple[HeldPosture, ...]:
     """For turning and for the gripper; or none, if there are not two. `kept` are those that have the jobs already."""
-    labels = kept or sorted({take.label for take in takes if take.label.startswith(POSTURE)})
+    if any(fitting.remoteness(takes, rest, label, clutch) < fitting.SAME_POSTURE for label in kept):
+        kept = ()  # One of them has become the squeeze.
+    labels = kept or sorted(set(_offered(takes)) - set(like_the_squeeze(takes, rest, clutch)))
     fitted = [HeldPosture(label, fitting.fit(takes, weights, rest, label)) for label in labels]
     usable = [posture for posture in fitted if not posture.model.blind]
     if len(usable) < JOBS:
@@ -29,8 +33,17 @@ def choose(
     if kept:
         return tuple(usable)
     usable.sort(key=lambda posture: -_distinctness(posture, takes, rest))
-    # The gripper goes to the one that is less like opening the hand after a fist.
+    # The gripper goes to the one that is less like opening the hand after a squeeze.
     return tuple(sorted(usable[:JOBS], key=lambda posture: -_likeness_of_opening(posture.model, takes, rest)))
+
+
+def like_the_squeeze(takes: Sequence[Take], rest: Rest, clutch: SqueezeModel) -> list[str]:
+    """The postures that cannot be given a job, since the clutch's own posture is the same or nearly so."""
+    return [label for label in _offered(takes) if fitting.remoteness(takes, rest, label, clutch) < CLEAR_OF_SQUEEZE]
+
+
+def _offered(takes: Sequence[Take]) -> list[str]:
+    return sorted({take.label for take in takes if take.label.startswith(POSTURE)})
 
 
 def _distinctness(posture: HeldPosture, takes: Sequence[Take], rest: Rest) -> float:

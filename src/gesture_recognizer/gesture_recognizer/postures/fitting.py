@@ -8,16 +8,15 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from gesture_recognizer.lesson import Rest
-from gesture_recognizer.postures import SqueezeModel, describe, hop_samples, window_samples
+from gesture_recognizer.postures import HOP_S, SqueezeModel, describe, hop_samples, window_samples
 from gesture_recognizer.signal import statistics
 from gesture_recognizer.signal.envelope import TICK_S, envelope, tick_samples
 from teleop_common.signals import EVERYDAY, POSTURE, REST, SQUEEZE, Array, Take
 
-# Of the way from rest to the level at which a squeeze settles. A fist can sag to a third of its first peak.
+# Of the way from rest to the level at which a squeeze settles.
 ENGAGE_FRACTION = 0.5
-RELEASE_FRACTION = 0.25
-# A bent wrist sags further. Lower drops fewer holds, and leaves more of the letting go to the pattern.
-POSTURE_RELEASE_FRACTION = 0.12
+# A hold sags, and on another day it may be far weaker. Lower drops fewer, and leaves more letting go to the pattern.
+RELEASE_FRACTION = 0.12
 # A hold begins with a peak and ends with the burst of opening the hand. Neither tells its level.
 PEAK_S = 1.0
 OPENING_S = 0.5
@@ -26,9 +25,17 @@ PIECE_S = 0.3
 MAX_PIECES = 60  # Of one take; more for everyday activity, which is varied.
 MAX_EVERYDAY_PIECES = 400
 SHRINKAGE = 0.7
+# The clutch engages during a squeeze's first pieces, so those get prototypes, as each moment of a gesture does.
+ONSET_PIECES = 2
+# How far the ways in which the squeeze takes differ, such as by limb position, are discounted.
+TAKE_SPREAD_WEIGHT = 0.1
+# A posture this near to the squeeze is the same one under another name. The scatter within a hold is 1.
+SAME_POSTURE = 0.8
 
 # For a clutch that goes by force alone, and so must outlast every gesture:
 BLIND_FRACTIONS = (0.55, 0.38)
+# Where it has squeeze takes, but too many channels for a pattern.
+WIDE_FRACTIONS = (0.5, 0.25)
 SQUEEZE_OF_GESTURE = 0.65
 HOLD_FACTOR = 1.3
 HOLD_MARGIN_S = 0.2
@@ -85,8 +92,7 @@ def fit(takes: Sequence[Take], weights: Sequence[float], rest: Rest, posture: st
     else:
         strength = max(SQUEEZE_OF_GESTURE * _typical_strength(levels), 2 * rest.level)
     blind = not holds or len(rest.baseline) > statistics.MAX_CHANNELS
-    release_fraction = RELEASE_FRACTION if posture == SQUEEZE else POSTURE_RELEASE_FRACTION
-    fractions = (ENGAGE_FRACTION, release_fraction) if holds else BLIND_FRACTIONS
+    fractions = (ENGAGE_FRACTION, RELEASE_FRACTION) if not blind else WIDE_FRACTIONS if holds else BLIND_FRACTIONS
     engage, release = (float(rest.level + share * max(strength - rest.level, 0)) for share in fractions)
     longest_ticks = max((np.sum(each > release) for _, each in levels), default=0)
     hold_s = float(HOLD_FACTOR * longest_ticks * TICK_S + HOLD_MARGIN_S)
@@ -96,22 +102,79 @@ def fit(takes: Sequence[Take], weights: Sequence[float], rest: Rest, posture: st
     # Carried over from an earlier wearing, a posture may land on its neighbour. Shown anew, that rival can go.
     shown = {t.label for t, weight in zip(takes, weights, strict=True) if weight == 1 and t.label.startswith(POSTURE)}
     labels, centres, outdated, scatter, total = [], [], [], 0.0, 0.0
+    squeezed: list[Array] = []
     for n, take in enumerate(takes):
         for label, described in pieces(take, held.get(n), rest, release):
+            squeezed += [described] * (label == posture == SQUEEZE)
             labels.append(label)
             outdated.append(weights[n] < 1 and label in shown)
             centres.append(described.mean(axis=0))
             residuals = described - centres[-1]
             scatter, total = scatter + weights[n] * residuals.T @ residuals, total + weights[n] * len(residuals)
-    whitener = statistics.whitener(statistics.shrunk(np.asarray(scatter) / total, SHRINKAGE))
+    covariance = statistics.shrunk(np.asarray(scatter) / total, SHRINKAGE)
+    if squeezed:
+        offsets = np.array([described.mean(axis=0) for described in squeezed])
+        offsets -= offsets.mean(axis=0)
+        covariance = covariance + TAKE_SPREAD_WEIGHT * offsets.T @ offsets / len(offsets)
+    whitener = statistics.whitener(covariance)
     kinds, prototypes = np.array(labels), np.array(centres) @ whitener
-    squeezes = prototypes[kinds == posture]
-    # Everyday activity has fists in it, round a cup or a handle, and they must not count against the squeeze.
-    is_fist = np.array([np.linalg.norm(squeezes - prototype, axis=1).min() < 1 for prototype in prototypes])
-    # Gestures, which may pass through any other posture, do not count against those.
-    passing = np.isin(kinds, [take.label for take in gestures])
-    excused = is_fist & (kinds == EVERYDAY) if posture == SQUEEZE else passing | np.array(outdated)
-    return SqueezeModel(engage, release, hold_s, whitener, squeezes, prototypes[(kinds != posture) & ~excused])
+    own = prototypes[kinds == posture]
+    if posture == SQUEEZE:
+        # Everyday activity has the squeeze in it, as a fist round a cup, and that must not count against it.
+        excused = (kinds == EVERYDAY) & (_distances(prototypes, own) < 1)
+        own = _squeeze_prototypes(squeezed) @ whitener
+        # Nor must the squeeze itself, if it was also shown as one of the postures.
+        offered = {takes[n].label for n in held} - {SQUEEZE}
+        twins = [label for label in offered if _remoteness(takes, rest, label, whitener, own) < SAME_POSTURE]
+        excused |= np.isin(kinds, twins)
+    else:
+        # Gestures, which may pass through any other posture, do not count against those.
+        excused = np.isin(kinds, [take.label for take in gestures]) | np.array(outdated)
+    return SqueezeModel(engage, release, hold_s, whitener, own, prototypes[(kinds != posture) & ~excused])
+
+
+def remoteness(takes: Sequence[Take], rest: Rest, label: str, clutch: SqueezeModel) -> float:
+    """How far the typical hold of a posture lies from the squeeze. Infinite if it has no hold."""
+    return _remoteness(takes, rest, label, clutch.whitener, clutch.squeezes)
+
+
+def _remoteness(takes: Sequence[Take], rest: Rest, label: str, whitener: Array, squeezes: Array) -> float:
+    holds = [(take, hold) for take in takes if take.label == label and (hold := find_hold(take, rest))]
+    means = [next(pieces(take, hold, rest, 0.0))[1].mean(axis=0) for take, hold in holds]
+    return float(np.median(_distances(np.array(means) @ whitener, squeezes))) if means else math.inf
+
+
+def passes_through(takes: Sequence[Take], rest: Rest, label: str, clutch: SqueezeModel) -> bool:
+    """Whether a gesture's typical take has a moment that is the squeeze, in force and in pattern."""
+    nearest = []
+    for take in (take for take in takes if take.label == label):
+        means = [described.mean(axis=0) for _, described in pieces(take, None, rest, clutch.engage_level)]
+        nearest.append(_distances(np.array(means) @ clutch.whitener, clutch.squeezes).min() if means else math.inf)
+    return bool(np.median(nearest) < SAME_POSTURE)
+
+
+def _distances(points: Array, prototypes: Array) -> Array:
+    """From each point to the nearest prototype."""
+    return np.linalg.norm(points[:, None] - prototypes, axis=2).min(axis=1)
+
+
+def _squeeze_prototypes(holds: Sequence[Array]) -> Array:
+    """From the descriptions of each hold's windows: its mean, and those of its first pieces.
+
+    A squeeze in a new limb position tends to lie between those that were shown. So each kind of prototype also has
+    its mean over all the holds, and over all but each one.
+    """
+    length = round(PIECE_S / HOP_S)
+    parts = [slice(None), *(slice(n * length, (n + 1) * length) for n in range(ONSET_PIECES))]
+    prototypes: list[Array] = []
+    for part in parts:
+        shown = np.array([hold[part].mean(axis=0) for hold in holds if len(hold[part])])
+        prototypes += list(shown)
+        if len(shown) > 1:
+            prototypes.append(shown.mean(axis=0))
+        if len(shown) > 2:
+            prototypes += list((shown.sum(axis=0) - shown) / (len(shown) - 1))
+    return np.array(prototypes)
 
 
 def _typical_strength(levels: Sequence[tuple[str, Array]]) -> float:

@@ -120,7 +120,7 @@ def _fit(
     lesson = Lesson(method, rate_hz, rest, _limits(groups, rest) if groups else NO_DETECTOR, everything, plain, weights)
     lesson, detector, classifier = _learn_gestures(lesson) if groups else (lesson, NO_DETECTOR, NO_CLASSIFIER)
     clutch = fitting.fit(everything, today.weights, rest)
-    postures = () if clutch.blind else choice.choose(everything, today.weights, rest, postures_kept)
+    postures = () if clutch.blind else choice.choose(everything, today.weights, rest, clutch, postures_kept)
     used = {id(burst.take) for burst, _ in found}
     unused = tuple(take for take in conditioned[-1] if is_burst(take) and id(take) not in used)
     profile = Profile(method, rate_hz, rest.baseline, detector, classifier, clutch, wearings, postures, conditioning)

@@ -1,5 +1,6 @@
 """What the operator should know about their takes before trusting the profile."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
@@ -10,7 +11,8 @@ import numpy as np
 from gesture_recognizer.classifiers.default import as_nudge
 from gesture_recognizer.lesson import Burst, Lesson
 from gesture_recognizer.method import Verdict
-from gesture_recognizer.postures.fitting import find_hold
+from gesture_recognizer.postures.choice import like_the_squeeze
+from gesture_recognizer.postures.fitting import find_hold, passes_through
 from gesture_recognizer.takes.wearings import is_burst
 from gesture_recognizer.training import MIN_TAKES, Training
 from teleop_common.errors import InputError
@@ -21,6 +23,8 @@ ODD_RATIO = 2.0
 # Against the level of rest, a gesture's peak and a squeeze's settled level:
 FAINT = 1.8
 WEAK_SQUEEZE = 2.5
+# Real fists scaled to 2 times rest were held to the end 19 times in 20, and at 1.6 times only half were.
+TOO_WEAK_SQUEEZE = 2.0
 SHORT_SQUEEZE_S = 1.0
 
 
@@ -33,6 +37,8 @@ class Feedback:
     missed: int
     warnings: tuple[str, ...]
     has_gestures: bool = True
+    # Whether the squeeze is so near to rest that the clutch would not hold. A warning then says so.
+    weak_clutch: bool = False
 
     @property
     def summary(self) -> str:
@@ -77,7 +83,8 @@ def review(training: Training) -> Feedback:
         warnings.append("it is not clear which way round the band is; refit from more takes before driving")
     warnings += [*_weak_gestures(training), *_clutch_warnings(training), *_jobs(training)]
     right, wrong, missed = (outcomes[name] for name in ("right", "wrong", "missed"))
-    return Feedback(right, wrong, missed, tuple(warnings), bool(training.profile.gestures))
+    weak_clutch = _squeeze_strength(training) < TOO_WEAK_SQUEEZE
+    return Feedback(right, wrong, missed, tuple(warnings), bool(training.profile.gestures), weak_clutch)
 
 
 def _weak_gestures(training: Training) -> Iterator[str]:
@@ -92,27 +99,57 @@ def _weak_gestures(training: Training) -> Iterator[str]:
             yield f"{label} has only {len(peaks)} usable takes, too few to check it by; record more"
 
 
+def _squeeze_strength(training: Training) -> float:
+    """The typical squeeze's settled level against rest, in the latest takes that there are. Infinite without any."""
+    takes, rest = training.lesson.takes, training.lesson.rest
+    present = takes[: len(training.profile.wearings[-1])]
+    squeezes = [take for take in present if take.label == SQUEEZE] or [take for take in takes if take.label == SQUEEZE]
+    levels = [hold.level if (hold := find_hold(take, rest)) else rest.level for take in squeezes]
+    return float(np.median(levels)) / rest.level if levels else math.inf
+
+
 def _clutch_warnings(training: Training) -> Iterator[str]:
     profile, rest = training.profile, training.lesson.rest
     if profile.clutch_warning:
         yield profile.clutch_warning
-    squeezes = [take for take in training.lesson.takes if take.label == SQUEEZE]
-    if not (holds := [hold for take in squeezes if (hold := find_hold(take, rest))]):
+    if (strength := _squeeze_strength(training)) < TOO_WEAK_SQUEEZE:
+        yield (
+            f"the squeeze is barely above rest ({strength:.1f} times), so the clutch will keep letting go; "
+            "train again with a posture that you can hold more firmly, or use a held switch or key as the clutch"
+        )
         return
-    if (strength := np.median([hold.level for hold in holds]) / rest.level) < WEAK_SQUEEZE:
+    for label in () if profile.squeeze.blind else profile.gestures:
+        if passes_through(training.lesson.takes, rest, label, profile.squeeze):
+            yield (
+                f"the gesture {label} passes through the clutch's posture, so it may engage the clutch, and holds "
+                "may be dropped; train again without it, or with another posture as the clutch"
+            )
+    if strength < WEAK_SQUEEZE:
         yield (
             f"the squeeze is barely above rest ({strength:.1f} times), so the clutch will be unreliable; "
-            "record it again, squeezing firmly for the whole hold, with the arm relaxed in between"
+            "record it again, holding the posture firmly to the end, with the arm relaxed in between"
         )
-    if max(hold.end - hold.start for hold in holds) < SHORT_SQUEEZE_S * profile.rate_hz:
+    holds = [hold for take in training.lesson.takes if take.label == SQUEEZE and (hold := find_hold(take, rest))]
+    if holds and max(hold.end - hold.start for hold in holds) < SHORT_SQUEEZE_S * profile.rate_hz:
         yield "the squeezes are all short, so the clutch may drop a long one; add some held for four seconds"
 
 
 def _jobs(training: Training) -> Iterator[str]:
-    if names := [posture.label.removeprefix(POSTURE) for posture in training.profile.postures]:
-        yield f"in the direct scheme, a fist moves the tool, {names[0]} turns it, and {names[1]} works the gripper"
-    elif any(take.label.startswith(POSTURE) for take in training.lesson.takes):
-        yield "the direct scheme needs a squeeze and two postures that are well above rest; record them again, firmly"
+    profile, lesson = training.profile, training.lesson
+    names = [posture.label.removeprefix(POSTURE) for posture in profile.postures]
+    for label in [] if profile.squeeze.blind else like_the_squeeze(lesson.takes, lesson.rest, profile.squeeze):
+        if (name := label.removeprefix(POSTURE)) not in names:
+            yield f"{name} is too like the clutch's posture to have a job of its own, and may engage the clutch"
+    if names:
+        yield (
+            f"in the direct scheme, the clutch's posture moves the tool, {names[0]} turns it, "
+            f"and {names[1]} works the gripper"
+        )
+    elif any(take.label.startswith(POSTURE) for take in lesson.takes):
+        yield (
+            "the direct scheme needs a squeeze and two other postures that are well above rest; "
+            "record them again, firmly"
+        )
 
 
 def _left_out(lesson: Lesson) -> list[tuple[Burst, Verdict]]:
