@@ -63,8 +63,8 @@ CASES = {
     "wrist extension": Case(Body(posture="posture_extension")),
     "two tilts": Case(Body(((0, 32, 32), (0, 32, 32))), {"tilts": "pitch,yaw"}),
     "one tilt": Case(Body(((0, 32, 0), (0, 32, 0))), {"tilts": "pitch"}),
-    # Its fist is about 1.6 times its rest.
-    "weak, with a switch": Case(Body(strength=0.15), {"clutch": "switch"}),
+    # Over four seconds its fist is 1.3 times its rest. At 1.6, a synthetic fist is even enough to drive by.
+    "weak, with a switch": Case(Body(strength=0.1), {"clutch": "switch"}),
     "idle": Case(Body(), {"idle_disarm_s": 30}, rests_s=35.0),
 }
 
@@ -96,12 +96,13 @@ class _Cell(Loop):
 
 def _profile(case: Case, fitted: bool, seed: int) -> Profile:
     """Unfitted, someone who cannot make a fist has a profile that expects one, and weak muscles are the clutch."""
-    if case.body.posture != SQUEEZE and fitted:
+    weak = case.body.strength < 1
+    if weak and fitted:
+        return blank_profile()
+    if weak or (case.body.posture != SQUEEZE and fitted):  # A clutch and no gestures.
         takes = record_takes(forearm=LimitedForearm(case.body, seed))
         return train([take for take in takes if take.label in (REST, SQUEEZE)]).profile
-    if case.settings.get("clutch") == "switch" and fitted:
-        return blank_profile()
-    return train(record_takes(forearm=LimitedForearm(Body(strength=case.body.strength), seed))).profile
+    return train(record_takes(seed=seed)).profile
 
 
 def attempt(name: str, fitted: bool, seed: int, limit_s: float = LIMIT_S) -> Outcome:
