@@ -30,3 +30,9 @@ def test_a_message_cut_short_counts_as_silence():
     data = serialize_message(whole := JointState(name=["joint_1"], position=[0.5], effort=[1.0]))
     inbox = Inbox(JointState, 1)
     assert list(inbox.decoded([*(data[:length] for length in range(1, len(data) - 8)), data])) == [whole]
+
+
+def test_the_newest_joint_states_are_read_until_both_the_arm_and_its_gripper_have_been_seen():
+    states = [JointState(name=names) for names in (["other"], ["finger"], ["a", "b"], ["a", "b"])]
+    assert messages.newest_with_joints(iter(states), ["a", "b", "finger"]) == states[2::-1]
+    assert messages.newest_with_joints(iter(states), ["a", "absent"]) == states[::-1]

@@ -5,9 +5,13 @@ import pytest
 
 import myoteleop
 from helpers import SCRIPT, labels_in, performance
-from operator_console.coach import ADDITIONS, LEAD_S, Coach, Course, RedoLast, gestures_from
-from operator_console.take_checks import flaw_of
+from operator_console.people.additions import needs_everyday
+from operator_console.training.coach import Coach, RedoLast
+from operator_console.training.course import ADDITIONS, LEAD_S, UNSEEN_PLACE, Course, gestures_from
+from operator_console.training.live_check import clutch_holds
+from operator_console.training.take_checks import flaw_of
 from teleop_common.errors import InputError
+from teleop_common.signals import Take
 from teleop_simulation.person.forearm import Forearm
 
 COURSE = Course(SCRIPT[:3], 4, 1, 3, 2.5)
@@ -47,31 +51,68 @@ class Studio:
         return sum(LEAD_S + cue.seconds for cue in self.cues)
 
 
-def test_a_course_ends_in_a_checked_profile_and_a_refit_takes_under_30_seconds_of_cues(tmp_path):
-    Coach(studio := Studio(), COURSE, tmp_path / "t").teach(tmp_path / "p")
+CHECKED = ("live check: 3 of 3 recognised", "live check: the clutch held in a position that it was not shown")
+
+
+def places_of(studio):
+    return [cue.text.split(".")[0] for cue in studio.cues if cue.label == "squeeze"]
+
+
+def test_a_course_and_a_refit_take_squeezes_in_three_positions_and_try_a_fourth(tmp_path):
+    outcome = Coach(studio := Studio(), COURSE, tmp_path / "t").teach()
     assert [cue.label for cue in studio.cues[:8]] == ["rest", *["squeeze"] * 3, *["everyday"] * 2, "point up", "snap"]
     assert [cue.name for cue in studio.cues[1:4]] == ["squeeze", "squeeze and tilt", "squeeze and tilt"]
-    assert not [line for line in studio.said if "squeeze" in str(line) and ".csv" not in str(line)]
-    assert (studio.flagged, studio.said[-2], studio.seconds < 90) == ([], "live check: 3 of 3 recognised", True)
-    profile = myoteleop.load_profile(tmp_path / "p")
+    assert len(set(places := places_of(studio))) == 4 and UNSEEN_PLACE in places[-1]
+    assert not [line for line in outcome.warnings if "squeeze" in line and ".csv" not in line]
+    assert (studio.flagged, outcome.findings[1:], studio.seconds < 100) == ([], CHECKED, True)
+    profile = outcome.profile
     assert len(myoteleop.read_takes(tmp_path / "t")) == len(profile.wearings[0]) == 18
 
-    Coach(studio := Studio(turn=2), Course.to_refit(profile.gestures), tmp_path / "r").teach(tmp_path / "q", profile)
-    assert studio.seconds < 30
-    assert {"squeeze", "everyday"} < {cue.label for cue in studio.cues}
-    assert labels_in(np.roll(performance(), 2, axis=1), myoteleop.load_profile(tmp_path / "q")) == SCRIPT
+    refitted = Coach(studio := Studio(turn=2), Course.to_refit(profile.gestures), tmp_path / "r").teach(profile)
+    assert (places_of(studio), refitted.findings[-1], studio.seconds < 50) == (places, CHECKED[1], True)
+    assert "everyday" in {cue.label for cue in studio.cues}
+    assert labels_in(np.roll(performance(), 2, axis=1), refitted.profile) == SCRIPT
+
+
+def test_wrist_extension_is_trained_and_refitted_as_a_clutch_with_no_gestures(tmp_path):
+    course = replace(COURSE, gestures=[], clutch="extension")
+    profile = Coach(studio := Studio(), course, tmp_path / "t").teach().profile
+    assert "Bend the wrist back" in studio.cues[1].text
+    profile = Coach(Studio(), Course.to_refit([], clutch="extension"), tmp_path / "r").teach(profile).profile
+    held = [Take("squeeze", "", Forearm(9).answer(name, 5), 200.0) for name in ("posture_extension", "squeeze")]
+    assert (profile.gestures, len(profile.wearings)) == ((), 2)
+    assert [clutch_holds(take, profile) for take in held] == [True, False]
+    assert "posture_extension" not in Course.to_add(ADDITIONS["postures"], "extension").more
+    with pytest.raises(InputError, match="is the clutch"):
+        replace(COURSE, clutch="flexion")
+
+
+def test_a_squeeze_that_fails_the_live_check_is_reported_and_learnt_only_if_it_was_one(tmp_path):
+    course = replace(COURSE, gestures=[])
+    for slip, squeezes, words in (("posture_radial", 4, "has now learnt"), ("rest", 3, "barely above rest")):
+        outcome = Coach(Studio({7: slip}), course, tmp_path / slip).teach()
+        assert [take.label for take in outcome.profile.wearings[0]].count("squeeze") == squeezes
+        assert words in outcome.warnings[-1] and CHECKED[1] not in outcome.findings
+
+
+def test_redo_last_in_the_live_check_repeats_a_check_and_counts_no_failure(tmp_path):
+    outcome = Coach(studio := Studio({19: RedoLast, 20: "rest", 21: RedoLast}), COURSE, tmp_path).teach()
+    assert [cue.number for cue in studio.cues[19:]] == [20, 20, 21, 20, 21, 22, 23]
+    assert outcome.findings[1:] == CHECKED
 
 
 @pytest.mark.slow
 def test_postures_and_everyday_work_are_added_to_a_profile_and_a_refit_asks_for_its_postures(tmp_path, profile):
     for name, cues in ADDITIONS.items():
-        Coach(studio := Studio(), Course.to_add(cues), tmp_path / name).teach(tmp_path / "p", profile)
-        profile = myoteleop.load_profile(tmp_path / "p")
+        assert needs_everyday(profile)
+        outcome = Coach(studio := Studio(), Course.to_add(cues), tmp_path / name).teach(profile)
+        profile = outcome.profile
         assert (studio.flagged, len(profile.wearings), len(profile.postures)) == ([], 1, 2)
     assert sum(len(take.samples) for take in profile.wearings[0] if take.label == "everyday") == 180 * 200
-    assert any("works the gripper" in str(line) for line in studio.said) and labels_in(performance(), profile) == SCRIPT
+    assert any("works the gripper" in line for line in outcome.warnings) and labels_in(performance(), profile) == SCRIPT
     jobs = [posture.label for posture in profile.postures]
-    assert [name for _, name in Course.to_refit(profile.gestures, jobs).steps()[-2:]] == jobs
+    assert [step.name for step in Course.to_refit(profile.gestures, jobs).steps()[-2:]] == jobs
+    assert not needs_everyday(profile)
 
 
 def test_a_bad_take_is_flagged_at_once_and_one_made_again_is_kept_aside(tmp_path):
@@ -82,10 +123,15 @@ def test_a_bad_take_is_flagged_at_once_and_one_made_again_is_kept_aside(tmp_path
     assert sorted(path.parent.name for path in tmp_path.glob(".redone/*/*.csv")) == ["finger_gun", "flexion"]
 
 
-def test_what_was_recorded_survives_an_interruption(tmp_path):
+@pytest.mark.parametrize(("stopped_at", "saved", "goes_on_at"), [(7, 6, 7), (12, 11, 13), (25, 24, 26)])
+def test_what_was_recorded_survives_an_interruption_and_can_be_gone_on_from(tmp_path, stopped_at, saved, goes_on_at):
+    course = replace(COURSE, positions=2)
     with pytest.raises(KeyboardInterrupt):
-        Coach(Studio({7: KeyboardInterrupt}), COURSE, tmp_path).collect()
-    assert len(myoteleop.read_takes(tmp_path)) == 6
+        Coach(Studio({stopped_at: KeyboardInterrupt}), course, tmp_path).collect()
+    assert len(myoteleop.read_takes(tmp_path)) == saved
+    takes = Coach(studio := Studio(), course, tmp_path).collect(resume=True)
+    assert studio.cues[0].number == goes_on_at
+    assert len({take.name for take in takes}) == len(myoteleop.read_takes(tmp_path)) == len(course.steps()) - 1
 
 
 def test_limb_positions_are_saved_as_sessions(tmp_path):
@@ -117,11 +163,20 @@ def test_a_gestures_name_cannot_leave_its_folder(name):
         gestures_from(f"snap, {name}")
 
 
-def test_records_own_course_takes_under_100_seconds_of_cues(cli, tmp_path, monkeypatch):
+def test_records_own_course_takes_under_110_seconds_of_cues(cli, tmp_path, monkeypatch):
     monkeypatch.setattr("bringup.commands.record.TerminalStudio", lambda _: studio)
     studio = Studio()
     assert cli("record", tmp_path / "t", "--source=synthetic", "-o", tmp_path / "p")[0] == 0
-    assert (studio.flagged, studio.said[-2], studio.seconds < 100) == ([], "live check: 3 of 3 recognised", True)
+    assert (studio.flagged, tuple(studio.said[-3:-1]), studio.seconds < 110) == ([], CHECKED, True)
+
+
+def test_record_trains_and_refits_a_person_with_the_clutch_that_they_chose(cli, tmp_path, monkeypatch):
+    studio, ann = Studio(), ("record", "--source=synthetic", "--person=Ann", f"--data-dir={tmp_path}")
+    monkeypatch.setattr("bringup.commands.record.TerminalStudio", lambda _: studio)
+    assert cli(*ann, "--no-gestures", "--clutch-posture=extension")[0] == 0
+    status, path, _ = cli(*ann, "--refit")
+    assert (status, len(myoteleop.load_profile(path.strip()).wearings)) == (0, 2)
+    assert {cue.name for cue in studio.cues if cue.label == "squeeze"} == {"posture_extension"}
 
 
 def test_a_gesture_is_cued_by_a_sentence_ours_or_the_users_own(tmp_path):

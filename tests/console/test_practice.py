@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from gesture_msgs.msg import ArmState, DriveState, Steering, TeleopState, World
 
-from operator_console.coach import descriptions_from
 from operator_console.practice import Practice
 from operator_console.practice.activity import Look, Timed
 from operator_console.practice.course import LESSONS, Lessons
 from operator_console.practice.targets import RINGS, TargetTest
+from operator_console.training.course import descriptions_from
 from teleop_common.errors import InputError
 
 HOME = np.array([0.58, 0.0, 0.43, 0, 0, 0, 1])

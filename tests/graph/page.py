@@ -112,6 +112,17 @@ class Visitor:
                 lambda: self.page.click("#arm"), lambda: self.observer.teleop.armed and self.observer.arm.in_control
             )
 
+    def be_somebody(self):
+        """Training needs a person. This one takes the loaded profile over, unless somebody is driving already."""
+        self.page.wait_for_selector("#profile:not(:empty)", state="attached")
+        if self.page.text_content("#profile").startswith("nobody"):
+            self.page.click("[data-tab=person]")
+            self.page.fill("#new-name", "Ann")
+            self.page.check("#with-profile")
+            self.page.click("#new-person button")
+            self.sees("#reply", "Ann is driving")
+            self.page.click("[data-tab=drive]")
+
     def source(self, name):
         chosen = f"[data-name={name}][aria-pressed=true]"
         self.until(lambda: self.page.click(f"[data-name={name}]"), lambda: self.page.locator(chosen).count())

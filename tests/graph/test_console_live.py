@@ -12,6 +12,7 @@ from bringup.graph import plan
 from bringup.observer import Observer
 from bringup.starter import Starter
 from gesture_recognizer.method import METHODS
+from graph.cues import follow_cues
 from graph.page import Visitor, chromium
 from helpers import myoteleop
 from teleop_bench.rig import Rig
@@ -42,25 +43,50 @@ def test_a_newcomer_trains_drives_teaches_and_runs_a_routine_without_a_restart(b
         visitor = Visitor(browser, observer, (tmp_path / "log").read_text)
         page = visitor.page
         visitor.sees("#why", "no profile yet")
+        visitor.sees("#person h2", "Who is driving?")
+        page.fill("#new-name", NASTY)
+        page.click("#new-person button")
+        visitor.sees("#set-up", "No profile is trained yet")
+        page.click("[data-tab=train]")
         assert page.locator("#method option").all_text_contents() == list(METHODS)
         visitor.sees("#contacts", "8 good")
         assert visitor.barriers() == []
-        page.fill("#name", NASTY)
         page.fill("#takes", "3")
         visitor.until(lambda: page.click("#start"), lambda: page.is_visible("#cue"))
-        visitor.sees("#stage", "2 of 19")
+        follow_cues(visitor, "2 of 20")
         page.click("#redo")
-        visitor.sees("#stage", "1 of 19")
-        visitor.sees("#cue-text", "Snap your thumb", 90)
+        visitor.sees("#stage", "1 of 20")
+
+        def takes_made():
+            return len(list(tmp_path.glob("people/*/takes/*/[!.]*/*.csv")))
+
+        follow_cues(visitor, "Now · 2 of 20")
+        page.click("#stop")
+        visitor.sees("#reply", "training is paused")
+        visitor.sees("#cue-text", "You pressed STOP")
+        page.click("#keep")
+        follow_cues(visitor, "Get ready · 3 of 20")
+        page.goto("about:blank")
+        observer.wait(8)  # Time enough for that take to have been made, had the cues gone on.
+        page.goto(visitor.url)
+        visitor.sees("#cue-text", "The page was closed")
+        assert takes_made() == 2
+        page.click("#keep")
+        follow_cues(visitor, "9 of 20")
         pictures = {page.wait_for_timeout(150) or page.evaluate("hand.toDataURL()") for _ in range(5)}
         assert len(pictures) > 1 and page.get_attribute("#sound", "data-last") in ("tick", "now")
-        while page.is_visible("#cue"):  # On a busy computer a take may be flagged.
-            page.wait_for_timeout(500)
-            if page.is_visible("#keep"):
-                page.click("#redo")
-        assert "live check: 3 of 3" in page.inner_text("#log") and "the profile is loaded" in page.inner_text("#log")
-        assert (page.inner_text("#profile"), page.locator("img").count()) == (NASTY, 0)
-        assert [len(list(tmp_path.glob(f"takes/*/{name}/*.csv"))) for name in ("snap", ".redone/rest")] == [3, 1]
+        follow_cues(visitor, "Now · 18 of 20")
+        page.click("[data-name=cancel]")
+        visitor.sees("#result-heading", "Cancelled")
+        assert not list(tmp_path.rglob("*.profile")) and takes_made() == 15
+        page.click("#next-step")
+        visitor.sees("#stage", "17 of 20")
+        follow_cues(visitor, "the end")
+        visitor.sees("#result-heading", "Your profile is trained")
+        assert "live check: 3 of 3" in page.inner_text("#findings").lower()
+        assert "everyday" in page.inner_text("#next-step") and visitor.barriers() == []
+        assert (page.inner_text("#profile"), page.locator("img").count(), takes_made()) == (NASTY, 0, 15)
+        assert list(tmp_path.glob("people/*/takes/*/.redone/rest/*.csv"))
 
         page.click("[data-tab=routines]")
         visitor.arm()  # Until then the observer may hold a state from before the robot was heard.

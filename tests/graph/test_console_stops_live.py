@@ -77,6 +77,7 @@ def test_one_finger_on_a_tablet_holds_a_direction_for_long_and_stops_by_sliding_
 def test_escape_stops_from_every_control_and_space_from_all_but_text(visitor):
     page, tried = visitor.page, set()
     page.evaluate(NOTE_COMMANDS)
+    visitor.be_somebody()
     visitor.arm()
 
     def stops(key):
@@ -84,7 +85,7 @@ def test_escape_stops_from_every_control_and_space_from_all_but_text(visitor):
         page.keyboard.press(key)
         return page.evaluate("commands").count("stop")
 
-    for tab in ("train", "practice", "routines", "drive"):
+    for tab in ("person", "train", "practice", "routines", "drive"):
         page.click(f"[data-tab={tab}]")
         if tab == "train":
             page.fill("#gestures", "snap, flexion, wave")  # So that there is a field for a description.
@@ -99,7 +100,7 @@ def test_escape_stops_from_every_control_and_space_from_all_but_text(visitor):
             control.focus()
             assert (stops("Escape"), stops("Space")) == (1, int(kind != "text")), control.evaluate("c => c.outerHTML")
             tried.add(kind)
-    assert tried == {"A", "submit", "text", "number", "select-one"}
+    assert tried == {"A", "submit", "text", "number", "select-one", "checkbox"}
     assert not visitor.fresh().armed
     page.click("[data-do=cancel_routine]")
 

@@ -93,8 +93,18 @@ def test_every_control_of_the_present_task_is_in_reach(visitor, size):
         assert visitor.out_of_reach(needed) == [], state
         picture = page.locator("#view canvas:visible").bounding_box()
         assert picture["height"] > 120 and page.evaluate("document.documentElement.scrollWidth") == size[0], state
+    result = {"heading": "Your profile is trained", "next": "everyday", "findings": [], "warnings": ["odd " * 30] * 9}
+    menu = {"open": True, "items": [f"Routine: {n}" for n in range(20)], "selected": 19, "prompt": "Hold " * 20}
+    visitor.pretend(menu=menu)
+    assert visitor.out_of_reach("#menu-prompt, #menu [aria-current=true]") == []
     visitor.pretend()
-    for tab, controls in (("practice", needed), ("routines", needed), ("train", "#start")):
+    visitor.be_somebody()
+    page.click("[data-tab=train]")
+    visitor.pretend(training={"stage": "done", "result": result})
+    assert visitor.out_of_reach("#result-heading, #next-why, #result button") == []
+    visitor.pretend(people={"person": {"name": "Bo", "trained": False, "history": [], "clutch_posture": "fist"}})
+    assert visitor.out_of_reach("#start") == []
+    for tab, controls in (("practice", needed), ("routines", needed), ("train", "#refit"), ("person", "#new-name")):
         page.click(f"[data-tab={tab}]")
         visitor.pretend()
         assert visitor.out_of_reach(controls) == [], tab

@@ -44,6 +44,8 @@ class BridgeNode(TeleopNode):
         for quality in (messages.EVENTS, messages.KEPT_LATEST):
             self.create_subscription(String, "scene_obstacles", self._on_scene, quality)
         self._joints = self.inbox(JointState, "joint_states", messages.READ_JOINTS)
+        self._joints_topic = self.resolve_topic_name("joint_states")
+        self._joint_names = {*settings.joint_names, *filter(None, [settings.gripper_joint])}
         self._heartbeats = self.inbox(Bool, "watchdog_holding", messages.READ_STREAM)
         self.on_death_of("mapper", lambda: self._halt(Stop.MAPPER_SILENT))
         self.on_death_of("watchdog", lambda: self._halt(Stop.WATCHDOG_SILENT))
@@ -82,12 +84,19 @@ class BridgeNode(TeleopNode):
         return now
 
     def read_inboxes(self, now: Instant) -> None:
-        """Every joint state is judged, since a stray publisher's may be one among hundreds."""
-        for state in self._joints.take():
+        for state in self._joint_states():
             simulated = state.header.frame_id == SIMULATED
             self.bridge.robot.on_joints(messages.joints_of(state), messages.stamp_of(state), simulated, now)
         if flags := self._heartbeats.take():
             self.bridge.on_watchdog(any(flag.data for flag in flags), now)
+
+    def _joint_states(self) -> list[Any]:
+        """Those to be judged, oldest first. Decoding a thousand a second is costly, so of one publisher's only the
+        newest are. With two publishers all are, since a stray one's may be one among hundreds.
+        """
+        if self._joints.waiting < 2 or self.count_publishers(self._joints_topic) != 1:
+            return self._joints.take()
+        return messages.newest_with_joints(self._joints.newest_first(), self._joint_names)
 
     def _halt(self, reason: Stop) -> None:
         self.bridge.stop(reason)
@@ -122,7 +131,7 @@ class BridgeNode(TeleopNode):
         self.report(problem, values | {"standing": self._reporter.standing}, grave=bridge.brake.alarm)
 
     def _publishers_of_joints(self) -> str:
-        found = self.get_publishers_info_by_topic(self.resolve_topic_name("joint_states"))
+        found = self.get_publishers_info_by_topic(self._joints_topic)
         return " and ".join(sorted(f"{each.node_namespace.rstrip('/')}/{each.node_name}" for each in found))
 
     def wind_down(self) -> None:

@@ -26,6 +26,7 @@ VERBS = {
     "inspect": "say how a recording is read, and what is wrong with its signal",
     "convert": "write any recording as a bag or a table",
     "record": "record training takes from the armband",
+    "people": "list the people, show one's history and settings, or change them",
     "describe": "write an arm file from a URDF, so that any arm can be driven",
     "teleop": "drive an arm, with keys to arm and stop",
     "doctor": "check the armband, the profile and the driver, and say how to fix what is wrong",

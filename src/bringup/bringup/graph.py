@@ -23,6 +23,7 @@ from bringup import driver
 from bringup.config_file import SIM_TIME, read_config
 from bringup.keeper import kept
 from bringup.nodes import NODES, PARAMETERS
+from bringup.person import parameters_of_person, people_in
 from bringup.transport import shipped, transport
 from command_mapper.settings import MapperSettings
 from emg_acquisition.settings import SOURCES, ArmbandSettings
@@ -47,6 +48,7 @@ def _passed_on(node: str, *names: str) -> dict[str, Parameter]:
 
 
 _COMMON = {
+    **_passed_on("console", "person"),
     **_passed_on("mapper", "profile", "scheme", "assist"),
     "config": Parameter("", "A YAML parameter file, in place of bringup's config/default.yaml"),
     "namespace": Parameter("", "A namespace for every node and topic"),
@@ -168,6 +170,9 @@ def resolve(kind: str, words: Mapping[str, str]) -> tuple[dict[str, Any], dict[s
             if spec := NODES[name].settings.parameters().get(key):
                 values[key] = spec.parsed(key, words[key])
     _take_defaults_of_arm(parameters)
+    if parameters["console"].get("person"):
+        for key, setting in parameters_of_person(parameters["console"], words).items():
+            _set_everywhere(parameters, key, setting)
     return value, parameters
 
 
@@ -180,7 +185,22 @@ def _take_defaults_of_arm(parameters: Mapping[str, dict[str, Any]]) -> None:
 
 
 def plan(kind: str, words: Mapping[str, str]) -> Plan:
-    """Raises InputError before anything has started."""
+    """Raises InputError before anything has started. With a console, whoever drove last drives again."""
+    value, configured = resolve(kind, words)
+    pretending = kind == "replay" or (kind == "sim" and value["source"] == "synthetic")
+    chosen = configured["console"].get("person") or configured["mapper"].get("profile")
+    if chosen or pretending or "console" not in _members(kind, value)[0]:
+        return _plan(kind, words)
+    name = people_in(configured["console"]).last
+    try:
+        return _plan(kind, {**words, "person": name})
+    except InputError as error:
+        without = _plan(kind, words)
+        logging.getLogger(__name__).warning(f"{name} drove last, but cannot be loaded: {error}")
+        return without
+
+
+def _plan(kind: str, words: Mapping[str, str]) -> Plan:
     value, configured = resolve(kind, words)
     scratch = Path(tempfile.mkdtemp(prefix="myoteleop-"))
     atexit.register(shutil.rmtree, scratch, ignore_errors=True)
@@ -199,7 +219,7 @@ def plan(kind: str, words: Mapping[str, str]) -> Plan:
         parameters["mapper"]["arm_on_start"] = True
     if kind == "sim":
         configured["armband"]["source"] = value["source"]
-        if value["source"] == "synthetic" and not parameters["mapper"].get("profile"):
+        if value["source"] == "synthetic" and not (parameters["mapper"].get("profile") or value["person"]):
             save_profile(train(record_takes(postures=True)).profile, scratch / "synthetic.profile")
             _set_everywhere(parameters, "profile", str(scratch / "synthetic.profile"))
     if kind != "teleop":

@@ -14,7 +14,7 @@ _WHY = {
     Stop.JOG_INTERRUPTED: "word of your hold came late, so it was dropped; let go and press again",
     Stop.ROUTINE_OFF_PATH: "the gripper is not where the routine's next step starts",
     Stop.TEACHING_JUMPED: "the gripper jumped without being driven, so the step being taught was dropped",
-    Stop.NO_POSTURES: "Direct needs two postures beside the fist; teach them under Train, or choose Classic",
+    Stop.NO_POSTURES: "Direct needs two postures beside the clutch; teach them under Train, or choose Classic",
     Stop.SHUTDOWN: "myoteleop is shutting down",
     Stop.EMG_SILENT: "no muscle signal is arriving",
     Stop.IMU_SILENT: "the band is not sending its tilt",

@@ -1,73 +1,61 @@
 """The `console` node: serves the operator's page, and passes its commands to the graph."""
 
-import math
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ament_index_python.packages import get_package_share_directory
-from gesture_msgs.msg import ForearmIntent, Jog
 from std_msgs.msg import Empty
 
 from gesture_recognizer.method import METHODS
 from operator_console.attendance import Attendance
 from operator_console.calls import FILE_S, NAMED, REPLY_S, TAKE_OVER, TRIGGERS, Call, Calls
-from operator_console.coach import descriptions_from
+from operator_console.fields import text_of
 from operator_console.frames import Frames
-from operator_console.guided import GuidedTraining, Request
+from operator_console.holds import Holds
+from operator_console.people.desk import OF_PEOPLE, OF_ROUTINES, PeopleDesk
+from operator_console.people.roster import Roster
 from operator_console.practice import WATCH_S, Practice
 from operator_console.practice.results import COLUMNS
 from operator_console.server import Client, Server
 from operator_console.settings import ConsoleSettings
+from operator_console.training.course import descriptions_from
+from operator_console.training.guided import GuidedTraining
+from operator_console.training.page_studio import Surroundings
+from operator_console.training.plan import Request
 from operator_console.watcher import Watcher
 from teleop_common import messages
 from teleop_common.errors import InputError, no_such
 from teleop_common.folders import file_name
 from teleop_common.node import TeleopNode, run
 
-# A hold names the last frame its page had seen. If that is older than this, the page or the network has lagged.
-MAX_LAG_S = 0.3
 STOP_S = 0.15
-_OWN = ("jog", "forearm", "train", "answer", "load_profile", "practise")
-
-
-def _text(message: dict[str, Any], key: str) -> str:
-    if not isinstance(value := message.get(key, ""), str) or not value.isprintable():
-        raise InputError(f"{key} must be plain text")
-    return value
-
-
-def _vector(message: dict[str, Any], key: str) -> list[float]:
-    value = message.get(key)
-    if not (
-        isinstance(value, list) and len(value) == 3 and all(type(v) in (int, float) and abs(v) <= 1 for v in value)
-    ):
-        raise InputError(f"{key} must be three numbers from -1 to 1")
-    return value
+# A page that is in view answers every frame. Training pauses when none has for this long.
+UNWATCHED_S = 1.5
+_OF_TRAINING = ("train", "resume", "fit_body")
+_OWN = ("jog", "forearm", "switch", "answer", "dismiss", "practise")
+_COMMANDS = (*TRIGGERS, *NAMED, *_OWN, *_OF_TRAINING, *OF_PEOPLE, *OF_ROUTINES)
 
 
 class Console(TeleopNode):
     def __init__(self) -> None:
         super().__init__("console")
-        self._settings = settings = self.read_settings(ConsoleSettings)
+        settings = self.read_settings(ConsoleSettings)
         self._watcher, self._calls = Watcher(self, settings), Calls(self)
         self._frames = Frames(self, settings, self._watcher)
         self._attendance = Attendance(self, self._watcher)
-        self._jog = self.create_publisher(Jog, "jog", messages.EVENTS)
-        self._intent = self.create_publisher(ForearmIntent, "forearm_intent", messages.EVENTS)
-        buzz = self.create_publisher(Empty, "buzz", messages.EVENTS)
-        self._training = GuidedTraining(
-            settings, self._watcher, self._calls, lambda: buzz.publish(Empty()), self._intend
-        )
-        self._practice = Practice(settings.folder("practice"), self._watcher, self._calls)
+        self._holds = Holds(self, self._watcher, settings.base_frame)
+        self._roster = Roster(settings, self._watcher, self._calls)
+        self._people = PeopleDesk(settings, self._roster)
+        buzz = partial(self.create_publisher(Empty, "buzz", messages.EVENTS).publish, Empty())
+        around = Surroundings(self._watcher, self._calls, buzz, self._holds.intend, self._page_in_view)
+        self._training = GuidedTraining(self._roster, around)
+        self._practice = Practice(settings.folder("practice"), self._watcher, self._calls, self._results_as)
         self.every(WATCH_S, self._practice.watch)
-        # The one page that is holding a button or the synthetic forearm.
-        self._holder: Client | None = None
-        self._held_s = -math.inf
         self._taken_over = False
         three = list(Path(get_package_share_directory("operator_console"), "three").glob("*.js"))
         if not three:
@@ -84,119 +72,106 @@ class Console(TeleopNode):
         clients = list(self._server.clients)
         self.report("", {"pages": len(clients), "frames_drawn": sum(client.drawn for client in clients)})
 
+    def _page_in_view(self) -> bool:
+        return any(c.in_command and time.monotonic() - c.heard_s < UNWATCHED_S for c in list(self._server.clients))
+
+    def _results_as(self) -> list[str]:
+        return person["results_as"] if (person := self._roster.state["person"]) else []
+
     def frame(self, client: Client) -> dict[str, Any]:
         own = {"training": self._training.state, "practice": self._practice.state, "methods": list(METHODS)}
-        return self._frames(client) | own
+        return self._frames(client) | own | {"people": self._roster.state}
 
     def alarmed(self) -> bool:
         return self._watcher.alarm.sounding
 
     def command(self, client: Client, message: dict[str, Any]) -> Callable[[], str] | None:
-        action = _text(message, "do")
-        if action not in (*TRIGGERS, *NAMED, *_OWN):
-            raise no_such("command", action[:40], [*TRIGGERS, *NAMED, *_OWN])
+        if (action := text_of(message, "do")) not in _COMMANDS:
+            raise no_such("command", action[:40], _COMMANDS)
         if not self._taken_over:  # Or the demo's operator would arm again after a visitor's stop.
             with suppress(InputError):
                 self._taken_over = bool(self._calls.send(TAKE_OVER))
         if action == "stop":
             return self._stop()
         if action == "answer":
-            self._training.answer(_text(message, "name"))
-            return None
-        if self._training.running and action != "disarm":
+            self._training.answer(text_of(message, "name"))
+        elif action == "switch":
+            self._holds.switch(client, message, self._roster.state["settings"]["switch_button"])
+        elif self._training.running and action != "disarm":
             raise InputError("training is under way; finish or cancel it first")
-        if action in ("jog", "forearm"):
-            self._hold(client, action, message)
-            return None
-        if action == "train":
-            options = message.get("options")
-            request = Request.from_mapping(options if isinstance(options, dict) else {})
-            descriptions = descriptions_from(message.get("descriptions", {}))
-            return lambda: self._train(request, descriptions)
+        elif action in ("jog", "forearm"):
+            self._holds.hold(client, action, message)
+        elif action == "dismiss":
+            self._training.dismiss()
+        else:
+            return self._work_for(client, action, message)
+        return None
+
+    def _work_for(self, client: Client, action: str, message: dict[str, Any]) -> Callable[[], str]:
+        """A command that has a reply to wait for."""
+        if action in _OF_TRAINING:
+            return partial(self._train, self._training_for(action, message))
+        if action in (*OF_PEOPLE, *OF_ROUTINES):
+            if action != "set":  # The last result may be of another person or profile from now on.
+                self._training.dismiss()
+            return self._people.work_for(action, message)
+        name = text_of(message, "name")
         if action == "practise":
-            return partial(self._practice.start, _text(message, "name"))
-        if action == "load_profile":
-            return lambda: self._load(file_name(_text(message, "name")))
-        name = file_name(_text(message, "name")) if action == "run_routine" else _text(message, "name")
-        call = self._calls.send(action, name, FILE_S if action in ("run_routine", "save_routine") else REPLY_S)
+            return partial(self._practice.start, name)
+        limit_s = FILE_S if action in ("run_routine", "save_routine") else REPLY_S
+        call = self._calls.send(action, file_name(name) if action == "run_routine" else name, limit_s)
+        if action == "set_scheme":
+            return partial(self._keep_scheme, call, name)
         return partial(self._begin_motion, client, call) if action in ("go_home", "run_routine") else call.wait
+
+    def _training_for(self, action: str, message: dict[str, Any]) -> Callable[[], None]:
+        if action != "train":
+            return self._training.resume if action == "resume" else self._training.fit_body
+        options = message.get("options")
+        request = Request.from_mapping(options if isinstance(options, dict) else {})
+        return partial(self._training.train, request, descriptions_from(message.get("descriptions", {})))
+
+    def _train(self, start: Callable[[], None]) -> str:
+        start()
+        return self._practice.start("")
+
+    def _keep_scheme(self, call: Call, scheme: str) -> str:
+        reply = call.wait()
+        self._roster.note_scheme(scheme)
+        return reply
 
     def _begin_motion(self, client: Client, call: Call) -> str:
         reply = call.wait()
         self._attendance.begun_by(client)
         return reply
 
-    def _train(self, request: Request, descriptions: dict[str, str]) -> str:
-        self._training.start(request, descriptions)
-        self._practice.start("")
-        return ""
-
-    def _load(self, name: str) -> str:
-        self._calls.load_profile(
-            str(self._settings.folder("profiles") / f"{name}.profile"), self._watcher.drive.profile
-        )
-        return f"{name} is loaded"
-
     def _stop(self) -> Callable[[], str]:
-        """By the bridge; and by the mapper if there is no bridge, or it does not answer."""
-        self._let_go()
+        """By the bridge; and by the mapper if there is no bridge, or it does not answer. It pauses training too."""
+        self._holds.let_go()
         stopping = None
         with suppress(InputError):
             stopping = self._calls.send("stop", limit_s=STOP_S)
+        self._training.pause("You pressed STOP")
+        paused = ", and training is paused" * self._training.running
 
         def wait() -> str:
             with suppress(InputError):
                 if stopping:
-                    return stopping.wait()
-            return self._calls.send("disarm").wait()
+                    return stopping.wait() + paused
+            return self._calls.send("disarm").wait() + paused
 
         return wait
 
-    def _hold(self, client: Client, action: str, message: dict[str, Any]) -> None:
-        vector, seen, now_s = _vector(message, "vector"), message.get("seen"), time.monotonic()
-        squeeze, gesture = message.get("squeeze") is True, _text(message, "gesture")
-        holding = any(vector) or squeeze
-        if self._holder not in (None, client) and now_s - self._held_s < MAX_LAG_S:
-            if holding or gesture:
-                raise InputError("another page is driving")
-            return
-        if holding and not (isinstance(seen, float) and 0 <= now_s - seen < MAX_LAG_S):
-            return  # Dropped, so that the hold runs out and must be pressed again.
-        self._holder, self._held_s = client if holding else None, now_s
-        if action == "jog":
-            self._press(vector)
-        elif self._watcher.synthetic:
-            self._intend(squeeze, vector, gesture)
-        else:
-            raise InputError("the signals are not the synthetic forearm's")
-
-    def _press(self, direction: Sequence[float]) -> None:
-        message = Jog()
-        message.header.stamp, message.header.frame_id = self.get_clock().now().to_msg(), self._settings.base_frame
-        messages.fill(message.direction, direction)
-        self._jog.publish(message)
-
-    def _intend(self, squeeze: bool, tilt: Sequence[float], gesture: str) -> None:
-        message = ForearmIntent(squeeze=squeeze, gesture=gesture)
-        messages.fill(message.tilt, tilt)
-        self._intent.publish(message)
-
-    def _let_go(self) -> None:
-        if self._holder:
-            self._holder = None
-            self._press((0, 0, 0))
-            self._intend(False, (0, 0, 0), "")
-
     def left(self, client: Client) -> None:
         self._attendance.left(client)
-        if client is self._holder:
-            self._let_go()
+        self._holds.let_go(client)
 
     def wind_down(self) -> None:
         self._training.answer("cancel")
-        self._let_go()
+        self._holds.let_go()
         for client in list(self._server.clients):
             self._attendance.left(client)
+        self._roster.close()
         self._server.close()
 
 

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
-from gesture_msgs.msg import Gesture, Steering
+from gesture_msgs.msg import Gesture, Menu, Steering
 
+from gesture_recognizer.settings import NO_PROFILE
 from operator_console.advice import advice_on, advice_on_limit, for_the_page
 from operator_console.routine_end import RoutineEnd
 from operator_console.scope import Scope
@@ -20,7 +21,6 @@ from operator_console.watcher import Watcher
 from teleop_common import messages
 from teleop_common.node import TeleopNode
 
-MAX_LISTED = 200
 # The 3D view's cameras are placed for an arm of this length, and move in or out for another.
 VIEWED_ARM_M = 1.3
 DIAGNOSTICS_STALE_S = 3.0
@@ -35,11 +35,12 @@ class Frames:
         self._gestures: deque[dict[str, Any]] = deque(maxlen=8)
         self._diagnostics: dict[str, tuple[float, Any]] = {}
         self._scope = Scope(watcher)
-        self._files: dict[str, list[str]] = {}
         node.create_subscription(Gesture, "gestures", self._on_gesture, messages.READ_STREAM)
+        self._correctable: dict[str, Any] | None = None
+        node.create_subscription(Gesture, "_correctable", self._on_correctable, messages.KEPT_LATEST)
+        self._on_menu(Menu())
+        node.create_subscription(Menu, "menu", self._on_menu, messages.KEPT_LATEST)
         node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, messages.READ_STREAM)
-        node.every(1.0, self._list_files)
-        self._list_files()
         self._routine_end = RoutineEnd()
         node.every(ROUTINE_WATCH_S, self._watch_routine)  # Not with each frame, since a hidden page gets none.
 
@@ -48,19 +49,19 @@ class Frames:
         if teleop := self._watcher.newest("teleop_state"):
             self._routine_end.note(drive, teleop, messages.stamp_of(teleop) - messages.stamp_of(drive))
 
-    def _on_gesture(self, m: Any) -> None:
-        self._gestures.append({"label": m.label, "confidence": m.confidence, "start": m.start_s, "end": m.end_s})
+    def _on_gesture(self, message: Any) -> None:
+        self._gestures.append(_burst(message))
+
+    def _on_correctable(self, message: Any) -> None:
+        self._correctable = _burst(message) if message.label else None
+
+    def _on_menu(self, m: Any) -> None:
+        self._menu = {"open": m.open, "items": list(m.items), "selected": m.selected, "prompt": m.prompt}
 
     def _on_diagnostics(self, message: Any) -> None:
         for status in message.status:
             if status.name in [self._prefix + node for node in ("armband", "classifier", "mapper")]:
                 self._diagnostics[status.name.removeprefix(self._prefix)] = time.monotonic(), status
-
-    def _list_files(self) -> None:
-        for kind in ("profile", "routine"):
-            self._files[kind] = sorted(file.stem for file in self._settings.folder(f"{kind}s").glob(f"*.{kind}"))[
-                :MAX_LISTED
-            ]
 
     def _health(self, node: str) -> dict[str, str]:
         heard_s, status = self._diagnostics.get(node, (-math.inf, None))
@@ -118,9 +119,14 @@ class Frames:
                 name: getattr(drive, name) for name in ("source", "gestures", "routine", "phase", "steps", "step")
             },
             "routine_end": self._routine_end.shown,
-            "profile": Path(drive.profile).stem,
-            "files": dict(self._files),
+            "profile": "" if Path(drive.profile).name == NO_PROFILE else Path(drive.profile).stem,
+            "menu": self._menu,
+            "correctable": self._correctable,
         }
+
+
+def _burst(m: Any) -> dict[str, Any]:
+    return {"label": m.label, "confidence": m.confidence, "start": m.start_s, "end": m.end_s}
 
 
 def _hold(message: Any) -> dict[str, Any] | None:

@@ -36,6 +36,10 @@ _HEADERS = {
 }
 
 
+class Dropped(InputError):
+    """A refusal of a hold, after which the page must let go of it."""
+
+
 @dataclass(eq=False)
 class Client:
     undrawn: int = 0
@@ -165,7 +169,7 @@ class Server:
                         # Begun here, so that it runs even if the page leaves at once.
                         spawn(self._reply(line, asyncio.get_running_loop().run_in_executor(None, waiting)))
                 except InputError as refusal:
-                    spawn(_answer(line, str(refusal), ok=False))
+                    spawn(_answer(line, str(refusal), ok=False, dropped=isinstance(refusal, Dropped)))
         finally:
             del self.clients[client]
             client.gone = True
@@ -220,8 +224,8 @@ def _encoded(frame: dict[str, Any]) -> str:
     return ""
 
 
-async def _answer(line: web.WebSocketResponse, reply: str, ok: bool) -> None:
-    await _send(line, json.dumps({"reply": reply, "ok": ok}))
+async def _answer(line: web.WebSocketResponse, reply: str, ok: bool, dropped: bool = False) -> None:
+    await _send(line, json.dumps({"reply": reply, "ok": ok} | ({"dropped": True} if dropped else {})))
 
 
 async def _send(line: web.WebSocketResponse, text: str) -> None:

@@ -16,6 +16,7 @@ class ViewSettings(WorkspaceSettings):
 
 @dataclass(frozen=True)
 class ConsoleSettings(DataSettings, ViewSettings):
+    person: str = parameter("", "Who is driving, with their own profile and settings; if empty, whoever drove last")
     console_port: int = parameter(
         0, f"The console's port; 0 for {USUAL_PORT}, or any if that is taken", within=(0, 65535)
     )

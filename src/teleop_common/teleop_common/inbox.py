@@ -20,6 +20,10 @@ class Inbox:
         self._kind = kind
         self._arrived: deque[bytes] = deque(maxlen=depth)
 
+    @property
+    def waiting(self) -> int:
+        return len(self._arrived)
+
     def put(self, data: bytes) -> None:
         self._arrived.append(data)
 

@@ -130,3 +130,14 @@ def first_with_joints(states: Iterable[Any], names: Iterable[str]) -> Any:
     """The first joint state that has all these joints, or None. The topic may carry another robot's too."""
     wanted = set(names)
     return next((state for state in states if wanted <= joints_of(state).keys()), None)
+
+
+def newest_with_joints(newest_first: Iterable[Any], names: Iterable[str]) -> list[Any]:
+    """The fewest of the newest joint states that together have all these joints, or else all. Oldest first."""
+    missing, kept = set(names), []
+    for state in newest_first:
+        kept.append(state)
+        missing.difference_update(state.name)
+        if not missing:
+            break
+    return kept[::-1]

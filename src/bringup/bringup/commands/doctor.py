@@ -17,7 +17,8 @@ from bringup.observer import Observer
 from bringup.session import running
 from teleop_common.realtime import PRIORITIES, set_priority
 
-_FLAGS = ("profile", "config", "side", "namespace", "discovery", "robot", "urdf", "gripper", "output", "source", *BAND)
+_OPERATOR = ("person", "profile", "data_dir", "source", *BAND)
+_FLAGS = (*_OPERATOR, "config", "side", "namespace", "discovery", "robot", "urdf", "gripper", "output")
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -4,22 +4,28 @@ from dataclasses import replace
 from pathlib import Path
 
 from bringup.commands.options import add_flags, check_output, words_of
+from bringup.commands.whose import add_person_flags, keep, people_of, profile_of_person
 from emg_acquisition.settings import ArmbandSettings, open_source
-from gesture_recognizer.profile.file import load_profile
+from gesture_recognizer.profile import Profile
+from gesture_recognizer.profile.file import load_profile, save_profile
 from gesture_recognizer.training import MIN_TAKES
-from operator_console.coach import (
+from operator_console.people.additions import HISTORY_WORDS, needs_everyday
+from operator_console.training.coach import Coach
+from operator_console.training.course import (
     ADDITIONS,
     POSITIONS,
     SQUEEZES,
     TAKE_S,
-    Coach,
     Course,
     descriptions_from,
     gestures_from,
 )
-from operator_console.terminal_studio import TerminalStudio
+from operator_console.training.plan import new_takes_folder
+from operator_console.training.terminal_studio import TerminalStudio
+from teleop_common.cues import CLUTCHES, FIST
 from teleop_common.errors import InputError
 from teleop_common.parameters import Parameter
+from teleop_common.people.person import Person
 
 _OWN = {
     "gestures": Parameter("snap,flexion,finger_gun", "The gestures to record, separated by commas"),
@@ -32,15 +38,22 @@ _OWN = {
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("folder", type=Path, metavar="FOLDER", help="Takes are added here, as <label>/<number>.csv")
+    parser.add_argument(
+        "folder", nargs="?", type=Path, metavar="FOLDER", help="Takes are added here, as <label>/<number>.csv"
+    )
     parser.add_argument(
         "-o", "--output", type=Path, metavar="PROFILE", help="Also train this profile, and check it live"
     )
-    parser.add_argument("--refit", type=Path, metavar="PROFILE", help="With -o: refit this one, from a take of each")
+    add_person_flags(parser, "Or train, refit or add to this person, who then needs no FOLDER")
+    parser.add_argument(
+        "--refit", nargs="?", const=True, type=Path, metavar="PROFILE", help="Refit this profile, or that of --person"
+    )
+    parser.add_argument("--no-gestures", action="store_true", help="Record only a clutch")
+    parser.add_argument("--clutch-posture", choices=CLUTCHES, help="What is held as the clutch, if not a fist")
     parser.add_argument(
         "--add",
         choices=ADDITIONS,
-        help="Record only the direct scheme's postures, or three minutes of everyday work, for `train --add-to`",
+        help="Record only the direct scheme's postures, or three minutes of everyday work",
     )
     parser.add_argument(
         "--describe", nargs=2, action="append", metavar=("GESTURE", "HOW"), help="The cue for a gesture of your own"
@@ -50,34 +63,64 @@ def configure(parser: ArgumentParser) -> None:
     add_flags(parser, ArmbandSettings.parameters(), "stream", "motion_stream", "columns", "forearm_axis")
 
 
-def run(arguments: Namespace) -> int:
+def _course(arguments: Namespace, earlier: Profile | None, clutch: str, trains: bool) -> Course:
     names, takes, seconds, positions = (
         spec.parsed(n, vars(arguments)[n] or str(spec.default)) for n, spec in _OWN.items()
     )
-    output, earlier = arguments.output, load_profile(arguments.refit) if arguments.refit else None
-    rests, squeezes = (takes, takes) if arguments.takes else (1, SQUEEZES)
-    course = Course(gestures_from(names), takes, rests, squeezes, seconds, positions, bool(output), bool(output))
-    if earlier and not output:
-        raise InputError("--refit needs -o, for the profile to write")
+    gestures = [] if arguments.no_gestures else gestures_from(names)
     if arguments.add:
-        if output:
-            raise InputError("--add only records; then run `train FOLDER --add-to PROFILE -o PROFILE`")
-        course = Course.to_add(ADDITIONS[arguments.add])
-    elif earlier:
+        return Course.to_add(ADDITIONS[arguments.add], clutch)
+    if earlier:
         postures = [posture.label for posture in earlier.postures]
-        course = Course.to_refit(course.gestures if arguments.gestures else earlier.gestures, postures)
-    elif output and takes < MIN_TAKES:
+        return Course.to_refit(gestures if arguments.gestures else earlier.gestures, postures, clutch)
+    if trains and takes < MIN_TAKES:
         raise InputError(f"a profile needs at least {MIN_TAKES} takes of each gesture")
+    rests, squeezes = (takes, takes) if arguments.takes else (1, SQUEEZES)
+    return Course(gestures, takes, rests, squeezes, seconds, positions, trains, trains, clutch=clutch)
+
+
+def _earlier_profile(arguments: Namespace) -> Profile | None:
+    if arguments.refit and not (arguments.output or arguments.person):
+        raise InputError("--refit needs -o, for the profile to write, or --person")
+    if arguments.add and arguments.output:
+        raise InputError("--add only records; then run `train FOLDER --add-to PROFILE -o PROFILE`")
+    if arguments.refit is True and not arguments.person:
+        raise InputError("--refit needs the profile to refit, or --person")
+    if arguments.refit is True or (arguments.add and arguments.person):
+        return load_profile(profile_of_person(arguments))
+    return load_profile(arguments.refit) if arguments.refit else None
+
+
+def _person(arguments: Namespace) -> Person | None:
+    people, name = people_of(arguments), arguments.person
+    if not name:
+        return None
+    return people.named(name) if people.has(name) else people.add(name)
+
+
+def run(arguments: Namespace) -> int:
+    if not (arguments.folder or arguments.person):
+        raise InputError("name a folder for the takes, or give --person")
+    output, earlier, person = arguments.output, _earlier_profile(arguments), _person(arguments)
+    clutch = arguments.clutch_posture or (person.current.clutch_posture if person else FIST)
+    course = _course(arguments, earlier, clutch, trains=bool(output or person))
     course = replace(course, descriptions=descriptions_from(dict(arguments.describe or ())))
+    folder = new_takes_folder(person) if person and not arguments.folder else arguments.folder
     if output:
-        check_output(output, [arguments.folder])
+        check_output(output, [folder])
 
     settings = ArmbandSettings.from_mapping(words_of(arguments, ArmbandSettings.parameters()))
     with closing(open_source(settings)) as source:
-        coach = Coach(TerminalStudio(source), course, arguments.folder)
-        if output:
-            coach.teach(output, earlier)
-            print(output)
-        else:
+        coach = Coach(studio := TerminalStudio(source), course, folder)
+        if not (output or person):
             coach.collect()
+            return 0
+        outcome = coach.teach(earlier, on_profile=lambda unchecked: save_profile(unchecked, output) if output else None)
+    what = HISTORY_WORDS[arguments.add or ("refit" if earlier else "new")]
+    path, notes = keep(arguments, outcome.profile, what, clutch)
+    for line in (*(f"warning: {warning}" for warning in outcome.warnings), *notes, *outcome.findings):
+        studio.say(line)
+    if needs_everyday(outcome.profile):
+        studio.say("for fewer false commands, now teach it three minutes of your everyday work, with --add everyday")
+    print(path)
     return 0

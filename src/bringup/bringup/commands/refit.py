@@ -3,25 +3,32 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from bringup.commands.train import add_take_flags, takes_of
+from bringup.commands.whose import keep, profile_of_person
 from gesture_recognizer import training
-from gesture_recognizer.profile.file import load_profile, save_profile
+from gesture_recognizer.profile.file import load_profile
 from gesture_recognizer.training import feedback
+from teleop_common.errors import InputError
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("profile", type=Path, metavar="PROFILE", help="The profile from an earlier wearing")
-    add_take_flags(parser, "+")
+    parser.add_argument(
+        "profile", type=Path, metavar="PROFILE", help="The profile from an earlier wearing; leave it out with --person"
+    )
+    add_take_flags(parser, "+").required = False  # With --person, the first word is an input too.
 
 
 def run(arguments: Namespace) -> int:
+    if arguments.person:
+        arguments.inputs = [arguments.profile, *(arguments.inputs or ())]
+        arguments.profile = profile_of_person(arguments)
+    if not arguments.inputs:
+        raise InputError("name the new takes too, as in `myoteleop refit me.profile today -o me.profile`")
     result = training.refit(load_profile(arguments.profile), takes_of(arguments))
     review = feedback.review(result)
-    save_profile(result.profile, arguments.output)
+    path, _ = keep(arguments, result.profile, "refitted the profile")
     for warning in review.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     if moved := result.placement:
         way = "the other way round" if moved.mirrored else "the same way round"
-        print(
-            f"{arguments.output}: the band is {way}, turned by {moved.rotation:+.2f} electrodes, gain {moved.gain:.2f}"
-        )
+        print(f"{path}: the band is {way}, turned by {moved.rotation:+.2f} electrodes, gain {moved.gain:.2f}")
     return 0

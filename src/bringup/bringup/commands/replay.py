@@ -8,6 +8,7 @@ from gesture_msgs.msg import Scene, TeleopState
 
 from bringup.commands.options import add_flags, add_reading_flags, print_event, read_options, words_of
 from bringup.commands.what_if import what_if
+from bringup.commands.whose import add_person_flags, chosen_profile
 from bringup.graph import ARGUMENTS, plan
 from bringup.session import running
 from gesture_recognizer.recognizer import Event
@@ -19,7 +20,8 @@ from teleop_common.stops import explain
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="A table or a bag")
-    parser.add_argument("--profile", required=True, help="The operator's profile")
+    parser.add_argument("--profile", help="The operator's profile")
+    add_person_flags(parser, "Or take this person's profile and settings")
     parser.add_argument("--json", action="store_true", help="Print events as `recognize --json` does")
     add_reading_flags(parser)
     add_flags(
@@ -76,7 +78,7 @@ class _Tally:
 
 
 def run(arguments: Namespace) -> int:
-    words = words_of(arguments, ARGUMENTS["replay"])
+    words, profile = words_of(arguments, ARGUMENTS["replay"]), chosen_profile(arguments)
     if rate_hz := read_options(arguments).rate_hz:
         words["rate_hz"] = str(rate_hz)
     tally = _Tally()
@@ -103,7 +105,7 @@ def run(arguments: Namespace) -> int:
     if not status and is_trial(path := Path(arguments.file)):
         trial, config = read_trial(path), Path(arguments.config) if arguments.config else None
         print(
-            change_table(trial, what_if(trial, Path(arguments.profile), config, read_options(arguments))).text(),
+            change_table(trial, what_if(trial, profile, config, read_options(arguments))).text(),
             file=sys.stderr,
         )
     return status

@@ -1,33 +1,38 @@
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import Action, ArgumentParser, Namespace
 from pathlib import Path
 
 from bringup.commands.methods import add_method_flags, methods_of
 from bringup.commands.options import add_reading_flags, check_output, read_options, words_of
+from bringup.commands.whose import add_person_flags, check_destination, keep, profile_of_person
 from emg_acquisition.files.takes import read_take, read_takes
 from gesture_recognizer import training
 from gesture_recognizer.method import Method
-from gesture_recognizer.profile.file import load_profile, save_profile
+from gesture_recognizer.profile.file import load_profile
 from gesture_recognizer.training import feedback
 from teleop_common.errors import InputError
 from teleop_common.signals import EVERYDAY, Take
 
 
-def add_take_flags(parser: ArgumentParser, how_many: str) -> None:
-    parser.add_argument(
+def add_take_flags(parser: ArgumentParser, how_many: str) -> Action:
+    """Returns the argument for the takes."""
+    inputs = parser.add_argument(
         "inputs",
         nargs=how_many,
         type=Path,
         metavar="INPUT",
         help="A labelled recording, or a folder <label>/<take>.csv",
     )
-    parser.add_argument("-o", "--output", required=True, type=Path, metavar="PROFILE", help="The profile to write")
+    parser.add_argument("-o", "--output", type=Path, metavar="PROFILE", help="The profile to write")
+    add_person_flags(parser, "Or make it this person's profile, and keep the earlier one in their history")
     add_reading_flags(parser, labels=True)
+    return inputs
 
 
 def configure(parser: ArgumentParser) -> None:
     add_take_flags(parser, "*")
     parser.add_argument("--add-to", type=Path, metavar="PROFILE", help="Start from this profile and its takes")
+    parser.add_argument("--add", action="store_true", help="With --person: start from their profile and its takes")
     parser.add_argument(
         "--everyday", nargs="+", type=Path, default=[], metavar="FILE", help="Recordings that must give no command"
     )
@@ -35,12 +40,17 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def takes_of(arguments: Namespace) -> list[Take]:
-    check_output(arguments.output, [*arguments.inputs, *vars(arguments).get("everyday", [])])
+    check_destination(arguments)
+    if arguments.output:
+        check_output(arguments.output, [*arguments.inputs, *vars(arguments).get("everyday", [])])
     return [take for path in arguments.inputs for take in read_takes(path, read_options(arguments))]
 
 
 def run(arguments: Namespace) -> int:
-    earlier = load_profile(arguments.add_to) if arguments.add_to else None
+    if arguments.add and (arguments.add_to or not arguments.person):
+        raise InputError("--add adds to the profile of --person, and --add-to to a file; give one of the two")
+    start = profile_of_person(arguments) if arguments.add else arguments.add_to
+    earlier = load_profile(start) if start else None
     [method, *others] = methods_of(arguments, earlier.method.method if earlier else "default")
     if others:
         raise InputError("a profile has one method; `evaluate` compares several")
@@ -50,9 +60,9 @@ def run(arguments: Namespace) -> int:
         raise InputError("name a folder of takes or a labelled recording to train on")
     result = training.extend(earlier, takes, method if chosen else None) if earlier else training.train(takes, method)
     review = feedback.review(result)
-    save_profile(result.profile, arguments.output)
+    path, notes = keep(arguments, result.profile, "added takes" if earlier else "trained a new profile")
     for warning in review.warnings:
         print(f"warning: {warning}", file=sys.stderr)
-    print(f"{arguments.output}: {', '.join(result.profile.gestures)}")
-    print(review.summary)
+    print(f"{path}: {', '.join(result.profile.gestures) or 'a clutch, and no gestures'}")
+    print(review.summary, *notes, sep="\n")
     return 0

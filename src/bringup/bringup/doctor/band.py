@@ -37,9 +37,9 @@ def check_profile(settings: MapperSettings, band: ArmbandSettings) -> tuple[Prof
         unbound = settings.check_against(profile)
     except InputError as error:
         return None, [Finding("profile", str(error), "`myoteleop record`, then `myoteleop train`, then pass --profile")]
-    findings = [Finding("profile", ", ".join(profile.gestures))]
+    findings = [Finding("profile", ", ".join(profile.gestures) or "no gestures")]
     findings += [Finding("profile", warning, "train that gesture, or bind another in --config") for warning in unbound]
-    if profile.clutch_warning:
+    if profile.clutch_warning and settings.in_force().clutch == "muscles":
         findings.append(Finding("profile", profile.clutch_warning, "`myoteleop record`, then `train --add-to` it"))
     return profile, findings
 

@@ -13,14 +13,15 @@ export function set(element, properties) {
 
 export const say = (id, text) => set($(id), { textContent: text });
 
-// One child a text. A <select> keeps its choice.
+// One child a text. A <select> keeps its choice. Returns whether the children are new.
 export function list(element, tag, texts) {
   const key = JSON.stringify(texts);
-  if (element.listed === key) return;
+  if (element.listed === key) return false;
   const chosen = element.value;
   element.listed = key;
   element.replaceChildren(...texts.map((text) => Object.assign(document.createElement(tag), { textContent: text })));
   if (tag === "option") texts.forEach((text, n) => Object.assign(element.children[n], { value: text, selected: text === chosen }));
+  return true;
 }
 
 export const colours = Object.fromEntries(

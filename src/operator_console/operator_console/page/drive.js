@@ -3,7 +3,7 @@
 import { $, all, say, set } from "./dom.js";
 import { modeOfButtons } from "./holds.js";
 import { send } from "./link.js";
-import { MODES, driverOf, gesturesOf, isDirect, spoken } from "./words.js";
+import { MODES, clutchOf, driverOf, gesturesOf, hasClutch, isDirect, spoken } from "./words.js";
 
 // What a gesture can be bound to, in the order of the keys 1 to 3.
 const JOBS = { wrist: "Turn", finger: "Grip", speed: "Half speed" };
@@ -11,7 +11,7 @@ const JOBS = { wrist: "Turn", finger: "Grip", speed: "Half speed" };
 // Whether the panel has buttons for the modes: wherever gestures and postures do not reach them all.
 export function hasModeButtons(frame) {
   const { wrist, finger } = gesturesOf(frame);
-  return driverOf(frame) === "jog" || (!isDirect(frame) && !(wrist && finger) && Boolean(frame.profile));
+  return driverOf(frame) === "jog" || (!isDirect(frame) && !(wrist && finger) && hasClutch(frame));
 }
 
 function hint(frame) {
@@ -19,14 +19,14 @@ function hint(frame) {
   if (driver === "jog") return "Hold a direction to move. Let go to stop.";
   if (isDirect(frame)) {
     const [turn, grip] = frame.steering.postures.map(spoken);
-    if (!grip) return "Direct needs two postures beside the fist. Teach them under Train.";
-    if (driver === "forearm") return `No band is worn. A synthetic hand holds a fist to move, ${turn} to turn, or ${grip} to grip.`;
-    return `Hold a fist to move, ${turn} to turn, or ${grip} to grip, and tilt the forearm. Let go to stop.`;
+    if (!grip) return "Direct needs two postures beside the clutch. Teach them under Train.";
+    if (driver === "forearm") return `No band is worn. A synthetic hand holds ${clutchOf(frame)} to move, ${turn} to turn, or ${grip} to grip.`;
+    return `Hold ${clutchOf(frame)} to move, ${turn} to turn, or ${grip} to grip, and tilt the forearm. Let go to stop.`;
   }
   if (driver === "forearm") return "No band is worn. These buttons work a synthetic forearm in its place.";
   const gestures = Object.entries(gesturesOf(frame)).map(([job, label]) => `${spoken(label)} for ${JOBS[job]}`);
   return [
-    "Squeeze, then tilt the forearm. Let go to stop.",
+    `Hold ${clutchOf(frame)}, then tilt the forearm. Let go to stop.`,
     gestures.length && `Make ${new Intl.ListFormat("en").format(gestures)}; the same again goes back.`,
     hasModeButtons(frame) && "Choose the mode with the buttons.",
   ].filter(Boolean).join(" ");
@@ -82,6 +82,7 @@ export function showDrive(frame) {
   }
   say("hint", hint(frame));
   set($("modes"), { hidden: !hasModeButtons(frame) || Boolean(drive.routine) });
+  set($("next-axes"), { hidden: driver === "jog" || frame.people.settings.tilts.split(",").length === 3 });
   set($("forearm"), { hidden: driver !== "forearm" });
   set($("directions"), { hidden: driver === "band" });
   set($("calibrate"), { hidden: driver !== "band" });

@@ -31,6 +31,7 @@ const [EDGE, PALM] = [{ view: 1.45 }, { view: 0.1 }];
 const brief = (pose, rest = {}) => [[0, rest], [0.3, rest], [0.65, { ...rest, ...pose }], [1.05, { ...rest, ...pose }], [1.4, rest], [2.2, rest]];
 const steering = (pose) => [[0, {}], [0.4, pose], [1, pose], [1.6, { ...pose, swing: 0.3, view: 1.1 }], [2.6, { ...pose, swing: -0.3, view: 0 }], [3.4, pose], [4.2, pose]];
 const held = (pose, rest) => [[0, rest], [0.5, { ...rest, ...pose }], [1.2, { ...rest, ...pose }], [2, { ...rest, ...pose, swing: 0.25 }], [3.2, { ...rest, ...pose, swing: -0.25 }], [4.2, { ...rest, ...pose }]];
+const reach = (pose) => [[0, {}], [1, pose], [5, pose]];
 const busy = [[0, {}], [0.3, { curls: [0.45, 0.1, 0.4, 0.2] }], [0.6, { curls: [0.1, 0.45, 0.15, 0.45], swing: 0.1 }], [0.9, { curls: [0.4, 0.2, 0.45, 0.1] }], [1.2, {}]];
 const FILMS = {
   rest: [[0, {}], [1.5, { curls: [0.22, 0.26, 0.3, 0.34], flex: 0.08 }], [3, {}]],
@@ -38,6 +39,12 @@ const FILMS = {
   "squeeze and tilt": steering(FIST),
   "roll the forearm": [[0, {}], [0.8, { view: 2.6 }], [2.2, { view: -0.5 }], [2.8, {}]],
   "swing the forearm": [[0, {}], [0.7, { swing: 0.45 }], [2.1, { swing: -0.45 }], [2.8, {}]],
+  roll_right_deg: reach({ view: -0.5 }),
+  roll_left_deg: reach({ view: 2.2 }),
+  pitch_up_deg: [[0, { swing: 1.3 }], [1, { swing: 0.7 }], [5, { swing: 0.7 }]],
+  pitch_down_deg: [[0, { swing: 0.7 }], [1, { swing: 1.3 }], [5, { swing: 1.3 }]],
+  yaw_left_deg: reach({ swing: -0.5 }),
+  yaw_right_deg: reach({ swing: 0.5 }),
   "point up": [[0, { swing: 0.8 }], [0.9, {}], [2.6, {}]],
   everyday: busy,
   "go about your work": busy,

@@ -2,7 +2,7 @@
 
 import { $, all, set } from "./dom.js";
 import { link, send } from "./link.js";
-import { MODES, driverOf, isDirect } from "./words.js";
+import { MODES, clutchPosture, driverOf, isDirect } from "./words.js";
 
 const REPEAT_MS = 30;
 // After so long without word the synthetic forearm has relaxed, and it must not squeeze again by itself.
@@ -22,6 +22,7 @@ let job = 0;
 let dropped = "";
 
 const holding = () => holds.size > 0 || pad !== null;
+export const isHeld = (button) => [...holds.values()].includes(button);
 export const droppedFor = () => dropped;
 
 // The mode whose directions the buttons have.
@@ -51,11 +52,11 @@ function transmit() {
   sent = holding() && driver !== "band" ? driver : null;
   sentAt = performance.now();
   if (sent) {
-    const gesture = (isDirect(frame) && frame.steering.postures[job - 1]) || "";
+    const gesture = (isDirect(frame) && frame.steering.postures[job - 1]) || clutchPosture(frame);
     send(sent, { seen: frame.time, ...(sent === "jog" ? { vector: direction() } : { vector: tilt(), squeeze: true, gesture }) });
     dropped = "";
   }
-  for (const button of all("[data-hold]")) set(button, { "aria-pressed": [...holds.values()].includes(button) });
+  for (const button of all("[data-hold]")) set(button, { "aria-pressed": isHeld(button) });
   set($("pad"), { "data-held": pad !== null });
 }
 

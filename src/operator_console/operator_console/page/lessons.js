@@ -1,8 +1,9 @@
 // The words of the first lessons. They name only buttons that the page shows just then, and gestures that were trained.
 
+import { $ } from "./dom.js";
 import { hasModeButtons } from "./drive.js";
 import { modeOfButtons } from "./holds.js";
-import { MODES, driverOf, gesturesOf, isDirect, opposite, order, spoken } from "./words.js";
+import { MODES, clutchOf, driverOf, gesturesOf, isDirect, opposite, order, spoken } from "./words.js";
 
 const BALL = "until the gripper reaches the green ball";
 // For each lesson that moves something: its mode, its axis there, which of its two ways, and its aim.
@@ -37,9 +38,9 @@ function toMove(frame, [mode, axis, way, aim]) {
   if (driverOf(frame) !== "band") return `Hold ${MODES[mode].ways[axis][way]} ${aim}. Then let go.`;
   const tilt = tilts[MODES[mode].first + axis] ?? "";
   const motion = order(way ? opposite(tilt) : tilt);
-  if (!motion) return "No tilt of your forearm is set to do this. Choose Jog panel.";
+  if (!motion) return $("next-axes").hidden ? "No tilt of your forearm is set to do this. Choose Jog panel." : `Press Other axes until ${MODES[mode].ways[axis][way]} has a gauge.`;
   const posture = isDirect(frame) && postures[Object.keys(MODES).indexOf(mode) - 1];
-  return `Hold ${posture ? `${spoken(posture)} in place of a fist,` : "a fist"} and ${motion} ${aim}. Then let go.`;
+  return `Hold ${posture ? `${spoken(posture)} in place of ${clutchOf(frame)},` : clutchOf(frame)} and ${motion} ${aim}. Then let go.`;
 }
 
 export function lessonText(frame) {
@@ -48,7 +49,7 @@ export function lessonText(frame) {
   if (!frame.teleop?.armed) return `${toArm(frame)} The robot moves only while armed.`;
   if (lesson in MOVES) return toMode(frame, MOVES[lesson][0]) || toMove(frame, MOVES[lesson]);
   return {
-    hold: driver === "jog" ? "Hold any direction for a second." : `${driver === "forearm" ? "Hold Squeeze" : "Make a fist and hold it"}. That engages the clutch. Nothing moves until you tilt.`,
+    hold: driver === "jog" ? "Hold any direction for a second." : `${driver === "forearm" ? "Hold Squeeze" : `Hold ${clutchOf(frame)}`}. That engages the clutch. Nothing moves until you tilt.`,
     release: "Now let go. That always stops the robot.",
     stop: "Last, press STOP or the space bar. That works at any time.",
   }[lesson] ?? "";

@@ -25,8 +25,8 @@ let latest = null;
 let replyTimer, silenceTimer;
 let alarmedAt = -Infinity;
 
-function showSignals({ teleop, gestures, band, advice, profile, synthetic }) {
-  const levels = teleop && profile;
+function showSignals({ teleop, gestures, band, advice, profile, people, synthetic }) {
+  const levels = teleop && profile && people.settings.clutch === "muscles";
   const full = levels ? 2 * teleop.engage_level : 60;
   $("force").style.transform = `scaleX(${Math.min(1, (teleop?.force ?? 0) / full)})`;
   set($("force"), { "data-engaged": Boolean(teleop?.clutch_engaged) });
@@ -37,7 +37,6 @@ function showSignals({ teleop, gestures, band, advice, profile, synthetic }) {
   say("clutch", !levels ? "" : teleop.clutch_engaged ? "clutch engaged" : "bright mark engages");
   const last = gestures.at(-1);
   say("gesture", !last ? "none yet" : last.label === "unknown" ? "not recognised" : `${spoken(last.label)}, ${Math.round(100 * last.confidence)}% sure`);
-  say("profile", profile || "none");
   say("link", band.emg_rate_hz ? `${band.link || "searching"}, ${Math.round(band.emg_rate_hz)} Hz` : "no signal");
   say("battery", band.battery_percent ? `${band.battery_percent}%` : "unknown");
   say("origin", synthetic ? "synthetic signals" : "");
@@ -56,7 +55,7 @@ function showCommand(inCommand) {
   if (inCommand === null) return;
   set($("watching"), { hidden: inCommand });
   for (const element of all("#arm, #disarm, #stop")) set(element, { hidden: !inCommand });
-  for (const element of all("#drive, #train, #activities, #routines, #corrections, #leave")) set(element, { inert: !inCommand });
+  for (const element of all("#person, #result, #drive, #train, #activities, #routines, #corrections, #leave")) set(element, { inert: !inCommand });
 }
 
 function draw() {
@@ -73,7 +72,7 @@ function draw() {
   say("place", figure ? `gripper at ${figure.tool.map((value) => value.toFixed(2)).join(", ")} m` : "position unknown");
   const gap = object && figure && Math.hypot(...object.at.map((value, n) => value - figure.tool[n]));
   say("object", !object || !figure ? "" : object.held ? `object held, ${Math.max(0, object.lift).toFixed(2)} m up` : `object ${gap.toFixed(2)} m away`);
-  traces.draw(frame.gestures);
+  traces.draw(frame.gestures, frame.correctable);
   view.draw(frame);
   send("drawn");
 }

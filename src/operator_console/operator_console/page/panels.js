@@ -1,10 +1,14 @@
 // Which tab is open, and the panels for corrections and routines.
 
-import { $, all, list, set } from "./dom.js";
+import { showBody } from "./body.js";
+import { $, all, list, say, set } from "./dom.js";
+import { showHandsFree } from "./hands_free.js";
 import { letGo } from "./holds.js";
 import { send } from "./link.js";
+import { showPeople } from "./people.js";
 import { showPractice } from "./practice.js";
 import { inTraining, showTraining } from "./training.js";
+import { spoken } from "./words.js";
 
 let open = "drive";
 
@@ -29,34 +33,45 @@ $("teach").onclick = () => send("teach_routine");
 $("run").onclick = () => send("run_routine", { name: $("saved").value });
 $("end-step").onclick = () => send("end_step", { name: $("step-gesture").value });
 $("save-routine").onclick = () => send("save_routine", { name: $("routine-name").value });
+$("rename-routine").onclick = () => send("rename_routine", { name: $("saved").value, to: $("routine-new-name").value });
+$("remove-routine").onclick = () => send("remove_routine", { name: $("saved").value });
+$("restore-routine").onclick = () => send("restore_routine", { name: $("removed-routines").value });
 
 let before = {};
 
 // Go to where the next thing is to be done. But not as practice ends, when a finger is still at work on the panel.
 function follow(frame) {
-  const { reason, drive, practice } = frame;
-  const now = { untrained: reason === "no_profile", training: inTraining(frame), routine: drive.phase !== "", practising: practice.activity };
+  const { reason, drive, practice, people, menu } = frame;
+  const now = { untrained: reason === "no_profile", menu: menu.open, training: inTraining(frame), routine: drive.phase !== "", practising: practice.activity };
   const began = (what) => now[what] && now[what] !== before[what];
-  if ((began("untrained") && !now.routine) || began("training")) showTab("train");
-  else if (began("routine") || began("practising")) showTab("drive");
+  if (began("training")) showTab("train");
+  else if (began("untrained") && !now.routine && open !== "person") showTab(people.person ? "train" : "person");
+  else if (began("routine") || began("practising") || (began("menu") && open !== "drive")) showTab("drive");
   before = { ...now, untrained: now.untrained || before.untrained };
 }
 
 export function showPanels(frame) {
-  const { drive, files, steering, gestures, practice, world } = frame;
+  const { drive, people, steering, gestures, correctable, practice, world } = frame;
   follow(frame);
   const training = inTraining(frame) || open === "train";
   showTraining(frame, open === "train");
   showPractice(frame);
+  showPeople(frame);
+  showBody(frame);
+  showHandsFree(frame);
   set($("driving"), { hidden: training });
   set($("picture"), { hidden: Boolean(practice.targets) });
   set($("task-line"), { hidden: !world || !$("lesson").hidden });
   if (world) set(all("[data-tab=practice]")[0], { hidden: false });
 
-  list($("meant"), "button", drive.gestures);
+  list($("meant"), "button", correctable ? drive.gestures.filter((label) => label !== correctable.label) : []);
+  say("which", !correctable ? "" : `The outlined burst was ${correctable.label === "unknown" ? "not recognised" : `taken for ${spoken(correctable.label)}`}. It was:`);
   set($("corrections"), { hidden: !gestures.length || training || steering.scheme === "direct" || drive.source === "jog" });
-  list($("saved"), "option", files.routine);
-  set($("run"), { disabled: !files.routine.length });
+  list($("saved"), "option", people.routines);
+  set($("run"), { disabled: !people.routines.length });
+  set($("routine-changes"), { hidden: !people.routines.length });
+  list($("removed-routines"), "option", people.removed_routines);
+  set($("removed-routines").parentElement, { hidden: !people.removed_routines.length });
   set($("drive"), { "data-phase": drive.phase });
   set($("teaching"), { hidden: drive.phase !== "teaching" });
   set($("progress"), { hidden: drive.phase === "" });

@@ -44,7 +44,7 @@ function disarmed({ reason, why, next, standing, routine_end: end }) {
 function waiting({ reason, why, next, routine_end: end }, dropped) {
   if (!UNHELD.includes(reason)) return ["ready", "Armed", sentences(why, next)];
   if (dropped) return ["ready", "Armed", sentences(`your hold was dropped, because ${DROPS[dropped][0]}`, DROPS[dropped][1])];
-  if (end?.how === "finished") return ["ready", "Finished", `the routine ${end.name} is done, and the robot is still armed. Squeeze to move, or press Disarm`];
+  if (end?.how === "finished") return ["ready", "Finished", `the routine ${end.name} is done, and the robot is still armed. Hold the clutch to move, or press Disarm`];
   return ["ready", "Armed", sentences(why, next)];
 }
 
@@ -52,8 +52,8 @@ function moving(frame) {
   const { arm, drive, limit } = frame;
   const byItself = arm?.going_home || drive.phase === "moving";
   if (limit.kind) return ["ready", limit.headline, sentences(limit.why, byItself ? "If it gets no further, press STOP and drive it clear" : limit.next)];
-  if (arm?.going_home) return ["go", "Going home", "squeeze, jog or stop to cancel"];
-  if (drive.phase === "moving") return ["go", "Driving", `step ${drive.step + 1} of ${drive.routine}; squeeze or stop to end it`];
+  if (arm?.going_home) return ["go", "Going home", "the clutch, a jog or STOP cancels it"];
+  if (drive.phase === "moving") return ["go", "Driving", `step ${drive.step + 1} of ${drive.routine}; the clutch or STOP ends it`];
   return ["go", "Driving", driverOf(frame) === "band" ? "tilt the forearm to move; let go to stop" : "let go to stop"];
 }
 

@@ -21,7 +21,8 @@ export class Traces {
     }
   }
 
-  draw(gestures) {
+  // `correctable` is the burst that a correction would apply to, if there is one.
+  draw(gestures, correctable) {
     const { pen, width, height } = this.surface;
     this.surface.clear();
     if (!this.blocks.length) return;
@@ -38,6 +39,11 @@ export class Traces {
       pen.fillRect(x(start), 0, x(end) - x(start), height);
       pen.fillStyle = label === "unknown" ? colours.dim : colours.green;
       pen.fillText(label, x(start) + 3, 14);
+    }
+    if (correctable) {
+      const left = Math.max(1, x(correctable.start)); // Once it has scrolled away, its outline stays at the edge.
+      Object.assign(pen, { strokeStyle: colours.amber, lineWidth: 2 });
+      pen.strokeRect(left, 1, Math.max(4, x(correctable.end) - left), height - 2);
     }
     // One bar from the least to the greatest value in each column: far cheaper to paint than a line.
     const columns = Math.ceil(width / 2);

@@ -4,9 +4,12 @@ import { recall, remember } from "./choices.js";
 import { $, all, list, say, set } from "./dom.js";
 import { Hand, hasPicture } from "./hand.js";
 import { send } from "./link.js";
+import { stepsOf } from "./people.js";
+import { showResult } from "./result.js";
 import { play } from "./sound.js";
+import { counted } from "./words.js";
 
-const STAGES = { ready: "Get ready", recording: "Now", release: "Now", flagged: "That take looks wrong", confirm: "Next", working: "Working" };
+const STAGES = { ready: "Get ready", recording: "Now", release: "Now", flagged: "That take looks wrong", confirm: "Next", paused: "Paused", working: "Working" };
 const CONTACTS = { good: ["✓", "good"], dead: ["✕", "no signal"], noisy: ["≈", "noisy"] };
 export const inTraining = ({ training }) => training.stage in STAGES;
 
@@ -35,25 +38,25 @@ $("gestures").oninput = () => {
 
 let trained = [];
 
-function train(refit, add = "") {
-  const [name, gestures, takes, positions, method] = ["name", "gestures", "takes", "positions", "method"].map((id) => $(id).value);
-  const wanted = refit ? trained : ownGestures();
-  send("train", {
-    options: { name, gestures, method, refit, add, takes: Number(takes), positions: Number(positions) },
-    descriptions: Object.fromEntries([...descriptions].filter(([label]) => wanted.includes(label))),
-  });
+for (const button of all("[data-kind]")) {
+  button.onclick = () => {
+    const { kind } = button.dataset;
+    const [gestures, takes, positions, method, clutch_posture] = ["gestures", "takes", "positions", "method", "clutch-posture"].map((id) => $(id).value);
+    const wanted = kind === "new" ? ownGestures() : trained;
+    send("train", {
+      options: kind === "new" ? { kind, gestures, method, clutch_posture, takes: Number(takes), positions: Number(positions) } : { kind },
+      descriptions: Object.fromEntries([...descriptions].filter(([label]) => wanted.includes(label))),
+    });
+  };
 }
-$("start").onclick = () => train(false);
-$("refit").onclick = () => train(true);
-for (const button of all("[data-add]")) button.onclick = () => train(false, button.dataset.add);
-$("load").onclick = () => send("load_profile", { name: $("profiles").value });
 
-function showWearing({ contacts, time }) {
+function showWearing({ contacts, time, people }) {
   worn.draw("rest", time, left);
   list($("contacts"), "li", contacts.map((contact, n) => `${CONTACTS[contact][0]} ${n + 1} ${CONTACTS[contact][1]}`));
   contacts.forEach((contact, n) => set($("contacts").children[n], { "data-contact": contact }));
   const poor = contacts.some((contact) => contact !== "good");
-  say("contact", !contacts.length ? "Nothing is arriving from the band. Move it to wake it." : poor ? "Relax your hand. If a mark stays, press that electrode onto the skin." : "Every electrode has contact. Press Start training.");
+  const next = !people.person ? "Now say who is driving." : people.person.trained ? "If you have just put the band on again, press Refit." : "Press Start training.";
+  say("contact", !contacts.length ? "Nothing is arriving from the band. Move it to wake it." : poor ? "Relax your hand. If a mark stays, press that electrode onto the skin." : `Every electrode has contact. ${next}`);
 }
 
 let heard = "";
@@ -65,33 +68,44 @@ function showCue({ training }) {
   say("stage", `${STAGES[stage]}${training.number ? ` · ${training.number} of ${training.total}` : ""}`);
   say("countdown", remaining);
   set($("share"), { value: length ? Math.min(1, elapsed / length) : 0 });
-  set($("keep"), { hidden: stage !== "flagged" && stage !== "confirm", textContent: stage === "confirm" ? "Go on" : "Keep" });
+  set($("keep"), { hidden: !["flagged", "confirm", "paused"].includes(stage), textContent: stage === "flagged" ? "Keep" : "Go on" });
   say("redo", stage === "flagged" ? "Redo" : "Redo last");
   // Between two takes the last cue stays, so that the page does not flicker.
-  if (stage !== "working" || training.log.at(-1) === "training") say("cue-text", training.text ?? "Learning from your takes");
+  if (training.text || training.log.at(-1) === "training") say("cue-text", training.text ?? "Learning from your takes");
   if (stage !== "working") cued.draw(stage === "release" ? "rest" : name ?? "rest", elapsed, left);
   const now = `${training.number} ${stage} ${stage === "ready" ? remaining : ""}`;
-  const tune = { ready: "tick", recording: "now", release: "released", flagged: "stopped" }[stage];
+  const tune = { ready: "tick", recording: "now", release: "released", flagged: "stopped", paused: "stopped" }[stage];
   if (heard !== (heard = now) && tune) play(tune);
 }
 
+let whose = null;
+
+function showForm({ people, methods }) {
+  const { person, settings } = people;
+  list($("method"), "option", methods);
+  list($("trained"), "li", stepsOf(people));
+  set($("clutch-posture").parentElement, { hidden: settings.clutch === "switch" });
+  if (whose !== (whose = `${person.name} ${person.clutch_posture}`)) $("clutch-posture").value = person.clutch_posture;
+  set($("more"), { hidden: !person.trained });
+  set($("start"), { className: person.trained ? "" : "primary" });
+  set($("everyday"), { className: person.everyday?.needed ? "primary" : "" });
+  set($("resume"), { hidden: !person.unfinished_takes });
+  set($("resume").lastChild, { textContent: `${counted(person.unfinished_takes, "take")}; only if the band has stayed on` });
+}
+
 export function showTraining(frame, onShow) {
-  const { training, files, profile } = frame;
+  const { training, people } = frame;
   const running = inTraining(frame);
   trained = frame.drive.gestures;
-  set($("wear"), { hidden: running || !onShow });
+  showResult(frame, onShow);
+  set($("wear"), { hidden: running || !onShow || Boolean(training.result) });
   set($("cue"), { hidden: !running });
-  set($("setup"), { hidden: running });
+  set($("nobody"), { hidden: Boolean(people.person) });
+  set($("setup"), { hidden: running || !people.person });
   set($("course"), { hidden: !running });
   if (running) showCue(frame);
-  else if (onShow) showWearing(frame);
+  else if (!$("wear").hidden) showWearing(frame);
+  if (people.person) showForm(frame);
   for (const button of all("[data-side]")) set(button, { "aria-pressed": (button.dataset.side === "left") === left });
-  list($("method"), "option", frame.methods);
-  list($("log"), "li", training.log);
-  list($("profiles"), "option", files.profile);
-  set($("profiles").parentElement, { hidden: !files.profile.length });
-  set($("more"), { hidden: !profile });
-  set($("onward"), { hidden: training.stage !== "done" });
-  set($("start"), { className: training.stage === "done" ? "" : "primary" });
-  set($("to-practice"), { hidden: !frame.world });
+  list($("log"), "li", running ? training.log : []);
 }

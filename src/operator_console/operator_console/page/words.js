@@ -22,3 +22,8 @@ export function gesturesOf({ steering, drive }) {
   return Object.fromEntries(Object.entries(bound).filter(([, label]) => drive.gestures.includes(label)));
 }
 export const isDirect = ({ steering, drive }) => steering.scheme === "direct" && drive.source !== "jog";
+// The posture that this person holds in place of a fist; empty if they hold a fist.
+export const clutchPosture = ({ people: { person } }) => (person && person.clutch_posture !== "fist" ? `posture_${person.clutch_posture}` : "");
+// What this person holds to move, as in "hold a fist".
+export const clutchOf = (frame) => (frame.people.settings.clutch === "switch" ? "your switch" : clutchPosture(frame) ? `wrist ${spoken(clutchPosture(frame))}` : "a fist");
+export const hasClutch = ({ profile, people }) => Boolean(profile) || people.settings.clutch === "switch";

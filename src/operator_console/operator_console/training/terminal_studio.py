@@ -8,7 +8,7 @@ import numpy as np
 from command_mapper.band.tilt import direction_of
 from emg_acquisition.capture import capture, wait_for_signal
 from emg_acquisition.sources import Buzz, Source
-from operator_console.coach import LEAD_S, Cue
+from operator_console.training.course import LEAD_S, Cue
 from teleop_common.signals import Array
 
 

@@ -55,7 +55,7 @@ def _flaw_of_hold(take: Take, rest: Rest) -> str:
     if take.label != SQUEEZE:  # Training will leave a weak one out, so there is no need to insist.
         return "" if hold else "nothing rose above rest"
     if hold is None or hold.level < WEAK_SQUEEZE * rest.level:
-        return "the squeeze was barely above rest; squeeze firmly, as if round a ball, for the whole hold"
+        return "the squeeze was barely above rest; make it firmly, for the whole hold"
     if hold.end - hold.start < MIN_SQUEEZE_S * take.rate_hz:
         return "the squeeze was too short, or faded; keep it up until told to let go"
     return ""

@@ -1,0 +1,1 @@
+"""Who is driving: the console's side of `teleop_common.people`."""

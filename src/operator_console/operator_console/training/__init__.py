@@ -1,0 +1,1 @@
+"""Guided training and the fitting of the body, in the console and in a terminal."""
