@@ -58,11 +58,11 @@ export function showPanels(frame) {
   showPractice(frame);
   showPeople(frame);
   showBody(frame);
-  showHandsFree(frame);
   set($("driving"), { hidden: training });
   set($("picture"), { hidden: Boolean(practice.targets) });
   set($("task-line"), { hidden: !world || !$("lesson").hidden });
   if (world) set(all("[data-tab=practice]")[0], { hidden: false });
+  showHandsFree(frame);
 
   list($("meant"), "button", correctable ? drive.gestures.filter((label) => label !== correctable.label) : []);
   say("which", !correctable ? "" : `The outlined burst was ${correctable.label === "unknown" ? "not recognised" : `taken for ${spoken(correctable.label)}`}. It was:`);
