@@ -40,7 +40,9 @@ def holds(profile, electrodes=0):
     return engaged[70:250].all() and not engaged[:50].any() and not engaged[270:].any()
 
 
-@pytest.mark.parametrize("method", [*map(Method, METHODS), *(Method(segmenter=name) for name in SEGMENTERS)], ids=str)
+@pytest.mark.parametrize(
+    "method", [*map(Method, METHODS), *(Method(segmenter=name) for name in SEGMENTERS)], ids=lambda method: method.title
+)
 def test_rest_and_squeezes_give_a_clutch_and_no_gesture(takes, method, tmp_path):
     result = train(only(takes, *CLUTCH), method)
     save_profile(result.profile, tmp_path / "p")

@@ -49,7 +49,7 @@ def fit_to(names: tuple[str, ...], inputs: Array, lesson: Lesson) -> Classifier:
         raise InputError(f"the method {lesson.method.method} needs at least two gestures to tell apart")
     odds = np.ones(len(names))
     odds[: len(lesson.weights)] = lesson.weights
-    if len(present := np.flatnonzero(np.array(lesson.weights) == 1)) < len(lesson.weights):
+    if 0 < len(present := np.flatnonzero(np.array(lesson.weights) == 1)) < len(lesson.weights):
         odds[present] = max(1.0, PRESENT_SHARE * odds.sum() / len(present))
     network = prepare().fit(inputs, [labels.index(name) for name in names], odds, lesson.method.augment == "on")
     return network.exported(lesson.method, labels, lesson.rest.level)
