@@ -7,6 +7,7 @@ then makes just the tilts that lead to arming.
 from collections import Counter
 from itertools import product
 from pathlib import Path
+from zipfile import BadZipFile
 
 import numpy as np
 from joblib import Parallel, delayed
@@ -15,7 +16,6 @@ from command_mapper.mapper import Mapper
 from command_mapper.menu import Menu
 from command_mapper.menu.choices import ARM, CONFIRM, Errands
 from command_mapper.settings import MapperSettings
-from emg_acquisition.files.archive import open_archive
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.training import train
 from teleop_bench.loop import STEP_S
@@ -57,15 +57,19 @@ def by_chance(profile: Profile, samples: Array, scale: float = 1.0) -> Counter[s
 
 
 def of_person(path: Path, day: str, scale: float) -> Counter[str]:
-    with open_archive(path, "person's recordings") as file:
-        arrays = {key: file[key].astype(float) for key in file if key.startswith((day, "everyday/"))}
+    try:
+        with path.open("rb") as stream, np.load(stream) as file:
+            arrays = {key: file[key].astype(float) for key in file if key.startswith((day, "everyday/"))}
+    except (OSError, EOFError, ValueError, BadZipFile) as error:
+        raise InputError(f"cannot read {path}: {error}") from None
+    if not (everyday := [samples for key, samples in arrays.items() if key.startswith("everyday/")]):
+        raise InputError(f"{path} has no everyday recordings")
     takes = [
         Take(label, key, arrays[key], MYO_RATE_HZ)
         for name, label in LABELS.items()
         for key in [key for key in arrays if key.startswith(f"{day}/{name}/")][:TAKES]
     ]
     profile = train(takes).profile
-    everyday = [samples for key, samples in arrays.items() if key.startswith("everyday/")]
     return sum((by_chance(profile, samples, scale) for samples in everyday), Counter[str]())
 
 
