@@ -59,6 +59,13 @@ def test_a_launch_takes_a_persons_profile_and_settings_but_what_is_typed_wins(cl
     assert json.loads(parameters_of(graph, "mapper")["personal_settings"]) == {"seat_deg": 180.0}
 
 
+def test_a_person_with_a_switch_starts_without_a_profile_or_a_page(cli, data):
+    for change in ("--add", "--set=clutch=switch"):
+        assert cli("people", "Ann", change, "--data-dir", data)[0] == 0
+    graph = plan("teleop", {"person": "Ann", "data_dir": str(data), "console": "false"})
+    assert all(parameters_of(graph, name)["wait_for_profile"] for name in ("mapper", "segmenter", "classifier"))
+
+
 def test_whoever_drove_last_drives_again_unless_another_is_named_or_they_cannot_be_loaded(
     cli, folder, data, people, profile_path, caplog
 ):

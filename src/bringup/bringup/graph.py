@@ -173,6 +173,8 @@ def resolve(kind: str, words: Mapping[str, str]) -> tuple[dict[str, Any], dict[s
     if parameters["console"].get("person"):
         for key, setting in parameters_of_person(parameters["console"], words).items():
             _set_everywhere(parameters, key, setting)
+    if MapperSettings.from_mapping(parameters["mapper"]).in_force().clutch == "switch":  # That needs no profile.
+        _set_everywhere(parameters, "wait_for_profile", True)
     return value, parameters
 
 

@@ -19,5 +19,4 @@ def parameters_of_person(console: Mapping[str, Any], typed: Mapping[str, str]) -
         raise InputError("give either a profile or a person, who has a profile of their own")
     person = people_in(console).named(console["person"])
     own = {name: value for name, value in person.current.settings.items() if name not in typed}
-    parameters = {"person": person.name, "profile": str(person.profile or ""), "personal_settings": json.dumps(own)}
-    return parameters | ({"wait_for_profile": True} if own.get("clutch") == "switch" else {})
+    return {"person": person.name, "profile": str(person.profile or ""), "personal_settings": json.dumps(own)}

@@ -18,6 +18,7 @@ from command_mapper.settings import MapperSettings, personal_from
 from command_mapper.showing import Showing
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.recognizer import Event
+from gesture_recognizer.settings import NO_PROFILE
 from teleop_common import messages
 from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode, run
@@ -74,7 +75,7 @@ class MapperNode(TeleopNode):
 
     def _diagnose(self) -> None:
         alarm = explain(Stop.RUNAWAY.word) * self._robot.alarm.sounding
-        values = {"state": self._said, "clutch": self._clutch_warning}
+        values = {"state": self._said, "clutch": "" if self._mapper.band.switch else self._clutch_warning}
         self.report(alarm or self.unheard("emg", "imu", "gestures"), values, grave=bool(alarm))
 
     def _checked_profile(self, path: str, settings: MapperSettings) -> Profile:
@@ -82,9 +83,9 @@ class MapperNode(TeleopNode):
         for warning in settings.check_against(profile):
             self.get_logger().warning(warning)
         self._clutch_warning = profile.clutch_warning
-        if self._clutch_warning:
+        if self._clutch_warning and settings.in_force().clutch == "muscles":
             self.get_logger().warning(self._clutch_warning)
-        self._profile_path = path and str(Path(path).expanduser().absolute())
+        self._profile_path = "" if path in ("", NO_PROFILE) else str(Path(path).expanduser().absolute())
         return profile
 
     def _load_profile(self, path: str) -> str:

@@ -10,7 +10,6 @@ import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
 from gesture_msgs.msg import Gesture, Menu, Steering
 
-from gesture_recognizer.settings import NO_PROFILE
 from operator_console.advice import advice_on, advice_on_limit, for_the_page
 from operator_console.routine_end import RoutineEnd
 from operator_console.scope import Scope
@@ -119,7 +118,7 @@ class Frames:
                 name: getattr(drive, name) for name in ("source", "gestures", "routine", "phase", "steps", "step")
             },
             "routine_end": self._routine_end.shown,
-            "profile": "" if Path(drive.profile).name == NO_PROFILE else Path(drive.profile).stem,
+            "profile": Path(drive.profile).stem,
             "menu": self._menu,
             "correctable": self._correctable,
         }

@@ -11,7 +11,7 @@ STARTING_S, ENDING_S = 10.0, 0.5
 # The bridge ends first, and may take this much longer to hand the arm back.
 SHUTDOWN_S = 2.0
 _NO_FAULTS = (Stop.DISARMED, Stop.CLUTCH_OPEN, Stop.JOG_RELEASED, Stop.ROUTINE_WAITING, Stop.NO_PROFILE)
-_CALM = {"", *(stop.word for stop in (*_NO_FAULTS, Stop.NO_POSTURES, Stop.NEEDS_DIRECTION))}
+_CALM = {"", *(stop.word for stop in (*_NO_FAULTS, Stop.NO_POSTURES, Stop.NEEDS_DIRECTION, Stop.MENU_OPEN))}
 
 
 class Teller:

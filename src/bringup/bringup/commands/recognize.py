@@ -2,6 +2,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from bringup.commands.options import add_reading_flags, print_event, read_options
+from bringup.commands.whose import add_person_flags, chosen_profile
 from emg_acquisition.files.reader import open_recording
 from gesture_recognizer.profile.file import load_profile
 from gesture_recognizer.recognizer import recognize
@@ -9,7 +10,8 @@ from gesture_recognizer.recognizer import recognize
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help="A table or a bag")
-    parser.add_argument("--profile", required=True, type=Path, help="The operator's profile")
+    parser.add_argument("--profile", type=Path, help="The operator's profile")
+    add_person_flags(parser, "Or take this person's profile")
     parser.add_argument("--json", action="store_true", help="A JSON object a line, in place of tab-separated columns")
     parser.add_argument(
         "--clutch",
@@ -20,7 +22,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    profile = load_profile(arguments.profile)
+    profile = load_profile(chosen_profile(arguments))
     recordings = [open_recording(Path(file), read_options(arguments)) for file in arguments.files]
     for recording in recordings:
         profile.check_fits(recording.path, recording.rate_hz, recording.channels)

@@ -75,7 +75,7 @@ export function showPanels(frame) {
   set($("drive"), { "data-phase": drive.phase });
   set($("teaching"), { hidden: drive.phase !== "teaching" });
   set($("progress"), { hidden: drive.phase === "" });
-  list($("step-gesture"), "option", drive.gestures);
+  list($("step-gesture"), "option", people.settings.menu ? [...drive.gestures, "menu"] : drive.gestures);
   list($("steps"), "li", drive.steps.map((step, n) => `${step}${n < drive.step ? " (done)" : n > drive.step ? "" : " (next)"}`));
   [...$("steps").children].forEach((item, n) => set(item, { "data-state": n < drive.step ? "done" : n > drive.step ? "later" : "next" }));
 }

@@ -5,7 +5,7 @@ import { inTraining } from "./training.js";
 import { driverOf, spoken } from "./words.js";
 
 // Reasons that are no fault.
-const CALM = ["disarmed", "idle", "menu_open", "no_profile", "no_postures", "needs_direction", "needs_release"];
+const CALM = ["disarmed", "idle", "menu_open", "no_profile", "no_postures", "needs_direction", "needs_release", "idle"];
 // Those of an armed robot that only lacks a hold.
 const UNHELD = ["clutch_open", "jog_released", "jog_interrupted"];
 // For this long after the page opens, a node that has yet to be heard is only starting.
