@@ -43,7 +43,10 @@ class Feedback:
     @property
     def summary(self) -> str:
         if not self.has_gestures:
-            return "the profile has a clutch and no gestures; gestures can be added to it later"
+            return (
+                "the profile has a clutch and no gestures; "
+                "unless it has takes of everyday activity, other movements will often engage the clutch"
+            )
         if not (total := self.right + self.wrong + self.missed):
             return "too few takes to leave any out and estimate accuracy"
         return (
