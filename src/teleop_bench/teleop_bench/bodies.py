@@ -148,9 +148,13 @@ def attempt(name: str, fitted: bool, seed: int, limit_s: float = LIMIT_S) -> Out
         tool = arm.posture.tool
         moved_m, place = math.dist(place, tool[:3, 3]), tool[:3, 3]
         in_menu_m, strayed_m = in_menu_m + moved_m * mapper.menu_open, strayed_m + moved_m * bool(errand)
-        state = mapper.armed, command.stop.word if command.stop else "", mapper.band.hand.held is not None
+        reason, engaged, modes = (
+            command.stop.word if command.stop else "",
+            mapper.band.hand.held is not None,
+            mapper.modes,
+        )
         world = tool, grasp, arm.task.held(0), arm.task.lift(0)
-        person.look(Sight(menu.shown, *state, mapper.modes.mode.value, mapper.modes.tilts, *world))
+        person.look(Sight(menu.shown, mapper.armed, reason, engaged, modes.mode.value, modes.tilts, *world))
         if not rested and person.chosen[-1:] == ["Move"] and not (mapper.menu_open or forearm.squeezing):
             errand, rested = person.reach_for_a_cup(case.rests_s), True
         if time_s > 2 and next(errand or work, True):

@@ -115,10 +115,11 @@ class Alone:
 
     def _steer(self, job: _Job, error: Callable[[], Array], tilts: dict[int, str]) -> Steps:
         """`tilts` has each driven axis. Where it sees no motion, it leans further."""
-        earlier, lean = deque([error()], maxlen=round(STUCK_S / STEP_S)), np.zeros(len(job.axes))
+        earlier = deque([error()], maxlen=round(STUCK_S / STEP_S))
+        lean: Array = np.zeros(len(job.axes))
         while self.seen.armed and self.seen.engaged and (np.abs(off := error())[list(tilts)] > job.near / 2).any():
             wanted = np.abs(off) > job.near / 3
-            lean = wanted * (lean + LEAN_PER_S * STEP_S * (np.abs(off - earlier[0]) < job.near / 10))
+            lean = np.where(wanted, lean + LEAN_PER_S * STEP_S * (np.abs(off - earlier[0]) < job.near / 10), 0.0)
             earlier.append(off)
             shares = wanted * np.clip(off / job.full_at + np.sign(off) * lean, -1, 1)
             self._tilt({tilt: shares[axis] for axis, tilt in tilts.items()})
