@@ -58,7 +58,7 @@ def test_adding_a_gesture_and_everyday_activity(cli, folder, stream, tmp_path):
 SPOILT = {
     "too few takes of 'snap': 2": lambda folder: [path.unlink() for path in sorted(folder.glob("snap/*"))[2:]],
     "no take labelled 'rest'": lambda folder: shutil.rmtree(folder / "rest"),
-    "no takes of any gesture": lambda folder: [shutil.rmtree(folder / label) for label in set(SCRIPT)],
+    "no takes of any gesture": lambda folder: [shutil.rmtree(folder / label) for label in {*SCRIPT, "squeeze"}],
     "99.csv is empty": lambda folder: (folder / "snap" / "99.csv").touch(),
     "99.csv has 6 channels": lambda folder: write_table(folder / "snap" / "99.csv", performance()[:, :6]),
     "rest takes are flat": lambda folder: [write_table(path, np.zeros((400, 8))) for path in folder.glob("rest/*")],

@@ -1,15 +1,19 @@
 import json
+import shutil
 
 import pytest
 import yaml
 
 import myoteleop
 from bringup.graph import plan
-from helpers import write_takes
+from command_mapper.settings import MapperSettings
+from helpers import ROOT, write_takes
+from operator_console.training.live_check import clutch_holds
 from teleop_common.errors import InputError
 from teleop_common.folders import DataSettings
 from teleop_common.people import People
 from teleop_common.signals import Take
+from teleop_simulation.person.forearm import Forearm
 
 
 @pytest.fixture
@@ -98,3 +102,14 @@ def test_a_mistake_is_named_and_changes_nothing(cli, data, people, words, cause)
     people.add("Ann")
     status, _, errors = cli(*words, "--data-dir", data)
     assert (status, cause in errors, people.named("Ann").numbers()) == (2, True, [1])
+
+
+def test_the_released_person_of_version_1_and_their_profile_of_format_4_open_whole(data, people):
+    """Never make this sample again: it stands for what users have on their disks. It is synthetic."""
+    shutil.copytree(ROOT / "tests/samples/data-1", data)
+    person = people.named("synthetic")
+    settings = MapperSettings().with_personal(person.current.settings)
+    assert (settings.seat_deg, settings.menu, people.results_as(person)) == (180, True, ["synthetic", "first name"])
+    assert (person.undo().clutch_posture, "seat_deg" in person.current.settings) == ("extension", False)
+    hold = Take("squeeze", "", Forearm(9).answer("posture_extension", 5), 200.0)
+    assert clutch_holds(hold, myoteleop.load_profile(person.profile))

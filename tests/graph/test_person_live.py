@@ -2,6 +2,7 @@
 
 import shutil
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
@@ -98,6 +99,15 @@ def test_a_correction_names_its_burst_and_joins_the_persons_history(visitor, peo
     visitor.sees("#which", "The outlined burst was taken for snap")
     page.click("[data-do=correct]")
     visitor.need(lambda: people.named("a").current.what == "corrected a gesture")
+
+
+def test_a_profile_that_was_changed_from_outside_is_pointed_out_until_the_person_is_chosen_again(visitor, people):
+    choose(visitor, "a")
+    people.named("a").add("trained in a terminal", partial(shutil.copyfile, people.named("a").profile))
+    visitor.sees("#advice", "not using this person's current profile")
+    choose(visitor, "a")
+    visitor.observer.wait(2.5)
+    assert not visitor.page.is_visible("#people-problem")
 
 
 def test_gestures_of_ones_own_are_given_jobs_on_the_page(visitor, people):

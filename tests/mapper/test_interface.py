@@ -70,11 +70,14 @@ def test_bindings_and_axes_are_configuration(profile):
 
 
 def test_the_dead_zone_is_still_and_speed_rises_smoothly_beyond_it(profile):
-    wearer = Wearer(profile).arm()
-    assert not wearer.steer(5, -5, 5).any()
-    velocities = wearer.steer(0, 0, 18.5)[:, 1]  # This takes the band's heading through 180°.
-    assert velocities[-1] == pytest.approx(0.06, abs=0.003)
-    assert np.abs(np.diff(velocities)).max() < 0.006
+    speeds = []
+    for seed in range(5):  # The neutral is one sample of a noisy orientation.
+        wearer = Wearer(profile, seed=seed).arm()
+        assert not wearer.steer(5, -5, 5).any()
+        velocities = wearer.steer(0, 0, 18.5)[:, 1]  # This takes the band's heading through 180°.
+        assert np.abs(np.diff(velocities)).max() < 0.006
+        speeds.append(velocities[-1])
+    assert np.mean(speeds) == pytest.approx(0.06, abs=0.003)
 
 
 def test_no_tilt_exceeds_the_speed_and_letting_go_stops_within_300_ms(profile):

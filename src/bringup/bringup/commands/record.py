@@ -68,6 +68,8 @@ def _course(arguments: Namespace, earlier: Profile | None, clutch: str, trains: 
         spec.parsed(n, vars(arguments)[n] or str(spec.default)) for n, spec in _OWN.items()
     )
     gestures = [] if arguments.no_gestures else gestures_from(names)
+    if not arguments.gestures:  # One of the usual ones may be this person's clutch.
+        gestures = [label for label in gestures if label != clutch]
     if arguments.add:
         return Course.to_add(ADDITIONS[arguments.add], clutch)
     if earlier:

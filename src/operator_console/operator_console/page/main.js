@@ -40,7 +40,8 @@ function showSignals({ teleop, gestures, band, advice, profile, people, syntheti
   say("link", band.emg_rate_hz ? `${band.link || "searching"}, ${Math.round(band.emg_rate_hz)} Hz` : "no signal");
   say("battery", band.battery_percent ? `${band.battery_percent}%` : "unknown");
   say("origin", synthetic ? "synthetic signals" : "");
-  set($("advice"), { textContent: band.problem || advice, hidden: !(band.problem || advice) });
+  const warning = band.problem || people.problem || advice;
+  set($("advice"), { textContent: warning, hidden: !warning });
 }
 
 function showTask({ world }) {

@@ -5,7 +5,7 @@ import { send } from "./link.js";
 
 // For each next step that the console names: why, the button's words, and what the button does.
 const NEXT = {
-  everyday: ["Next, teach it your everyday activity. Until then, typing or drinking will now and then be taken for a gesture.", "Teach everyday activity, 3 minutes", () => send("train", { options: { kind: "everyday" } })],
+  everyday: ["Next, teach it your everyday activity. Until then, typing or drinking will now and then be taken for a gesture or engage the clutch.", "Teach everyday activity, 3 minutes", () => send("train", { options: { kind: "everyday" } })],
   body: ["Next, say where you sit, and have the tilts fitted to how far you can move.", "Fit my body, 1 minute", () => {}, "person"],
   switch: ["Your muscles are too weak here to hold the clutch reliably. A held switch or key can be the clutch instead.", "Use a switch as my clutch", () => send("set", { settings: { clutch: "switch" } }), "person"],
   train: ["Next, train a profile, so that the band knows your clutch.", "Set up the training", () => {}, "train"],

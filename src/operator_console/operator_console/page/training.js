@@ -36,6 +36,11 @@ $("gestures").oninput = () => {
   $("descriptions").replaceChildren(...fields);
 };
 
+// A gesture cannot also be the clutch.
+$("clutch-posture").onchange = () => {
+  $("gestures").value = $("gestures").value.split(",").filter((name) => name.trim() !== $("clutch-posture").value).join(",").trim();
+};
+
 let trained = [];
 
 for (const button of all("[data-kind]")) {

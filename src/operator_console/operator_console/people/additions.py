@@ -42,7 +42,8 @@ def describe_change(settings: Mapping[str, Any]) -> str:
 
 
 def needs_everyday(profile: Profile) -> bool:
-    return bool(profile.gestures) and profile.everyday_s < ENOUGH_EVERYDAY_S
+    """A clutch needs it as gestures do, and all the more in a profile that has no gestures to tell it from."""
+    return profile.everyday_s < ENOUGH_EVERYDAY_S
 
 
 def jobs_for(gestures: tuple[str, ...], bindings: dict[str, str]) -> dict[str, str]:

@@ -56,6 +56,7 @@ class Overview:
             "results_as": self._people.results_as(person),
             "history": [{"number": entry.number, "date": entry.date, "what": entry.what} for entry in history],
             "can_undo": bool(current.before),
+            "profile": str(profile or ""),
             "trained": profile is not None,
             "fitted": "tilts" in current.settings,
             "clutch_posture": current.clutch_posture,

@@ -21,6 +21,7 @@ from teleop_common.people import People
 from teleop_common.people.person import Person
 
 REFRESH_S = 1.0
+_ASTRAY = "The robot is not using this person's current profile. Choose them again, under Person."
 
 
 class Roster:
@@ -34,17 +35,24 @@ class Roster:
         # Laid over the person's settings for the time being.
         self._passing: Mapping[str, Any] = {}
         self.state: dict[str, Any] = self._overview.describe(self._person, MapperSettings())
-        self._closed = threading.Event()
+        self._astray, self._closed = False, threading.Event()
         threading.Thread(target=self._keep_fresh, daemon=True).start()
 
     def _keep_fresh(self) -> None:
-        """Corrections and other programs add to people too."""
+        """Corrections and other programs add to people too, and other programs may load another profile."""
+        differed = False
         while not self._closed.wait(REFRESH_S):
-            self.refresh()
+            with self._lock:
+                differs = self._graph_differs()
+                self._astray, differed = differs and differed, differs  # Word of a change takes a moment to come.
+                self.refresh()
+
+    def _graph_differs(self) -> bool:
+        shown = self.state["person"]
+        return bool(shown and self._watcher.newest("teleop_state") and shown["profile"] != self._watcher.drive.profile)
 
     def close(self) -> None:
-        with self._lock:
-            self._closed.set()
+        self._closed.set()
 
     def refresh(self) -> None:
         with self._lock:
@@ -52,7 +60,8 @@ class Roster:
                 launched = MapperSettings() if self._closed.is_set() else self.launched()
             except InputError:  # The mapper is not there yet.
                 launched = MapperSettings()
-            self.state = self._overview.describe(self._person, launched)
+            astray = {"problem": _ASTRAY} if self._astray else {}
+            self.state = astray | self._overview.describe(self._person, launched)
 
     def launched(self) -> MapperSettings:
         """The settings that a person may have, as they are for somebody who has none of their own."""
@@ -100,14 +109,11 @@ class Roster:
             except InputError:
                 self._send_settings(self._person)
                 raise
-            self._person = person
+            self._person, self._astray = person, False
             self._people.remember(person.name if person else "")
 
     def choose(self, name: str) -> str:
-        with self._changing():
-            self.load(person := self._people.named(name))
-            for choice in ("arm", "full"):  # The last person's mode would be a surprise.
-                self._calls.send("set_mode", choice).wait()
+        self.load(person := self._people.named(name))
         return f"{person.name} is driving"
 
     def add(self, name: str, with_loaded_profile: bool) -> str:
