@@ -73,7 +73,7 @@ def test_the_gripper_works_whichever_way_its_joint_runs(tmp_path):
 @pytest.mark.parametrize("robot", URDFS)
 def test_hostile_commands_touch_no_real_mesh_and_would_without_the_guard(robot):
     subject = Subject(robot, urdf_of(robot))
-    assert [trial(seed, subject=subject).contact for seed in range(3)] == [""] * 3
+    assert [trial(seed, subject=subject).mishap for seed in range(3)] == [""] * 3
     assert any(trial(seed, False, subject=subject).contact for seed in range(3))
 
 

@@ -75,6 +75,12 @@ class Outcome:
     travel_m: float
     # For each step, with the guard at work or not.
     step_s: list[float]
+    # The reason for which the bridge stopped the arm and so ended the run. It should never have one.
+    stop: str
+
+    @property
+    def mishap(self) -> str:
+        return self.contact or self.stop
 
 
 def _obstacle(chance: np.random.Generator, near: Array, scale: float) -> dict[str, Any]:
@@ -153,13 +159,13 @@ def trial(seed: int, guarded: bool = True, count: int = 0, subject: Subject = Su
     )
     column = np.array([[0, 0, 0.1], [0, 0, 0.3]]) * min(model.length_m, 1.0)
     targets = [*column, *(np.array(entry["at"]) for entry in obstacles.values())]
-    way, step_s, contact = [arm.posture.tool[:3, 3]], [], ""
+    way, step_s, contact, stop = [arm.posture.tool[:3, 3]], [], "", None
     judged = np.full(len(angles) + 1, np.inf)
-    while loop.time_s < RUN_S and not contact:
+    while loop.time_s < RUN_S and not (contact or stop):
         command = _command(chance, loop, targets, body.ends(arm.posture, 0.0).reshape(-1, 3))
         for _ in range(round(chance.choice([0.2, 1.0, 3.0]) / STEP_S)):
             if stop := loop.step(*command).stop:
-                raise AssertionError(f"run {seed} was stopped: {stop.word}")
+                break
             step_s.append(loop.took_s)
             way.append(loop.bridge.robot.posture.tool[:3, 3])
             place = np.append(arm.physics.angles, min(arm.physics.closure, 1.0))
@@ -169,7 +175,8 @@ def trial(seed: int, guarded: bool = True, count: int = 0, subject: Subject = Su
                 contact, judged = judge.touching(place[:-1], place[-1], solids), place
             if contact:
                 break
-    return Outcome(contact, float(np.linalg.norm(np.diff(way, axis=0), axis=1).sum()), step_s)
+    travel_m = float(np.linalg.norm(np.diff(way, axis=0), axis=1).sum())
+    return Outcome(contact, travel_m, step_s, stop.word if stop else "")
 
 
 def run(trials: int, as_json: bool, robot: str = "", urdf: str = "", output: str = "") -> bool:
@@ -183,6 +190,7 @@ def run(trials: int, as_json: bool, robot: str = "", urdf: str = "", output: str
     result = {
         "trials": trials,
         "contacts": sum(bool(outcome.contact) for outcome in guarded),
+        "stops": sum(bool(outcome.stop) for outcome in guarded),
         "contacts_unguarded": sum(bool(outcome.contact) for outcome in unguarded),
         "travel_m": float(np.mean([outcome.travel_m for outcome in guarded])),
         "step_ms": with_ms,
@@ -192,6 +200,7 @@ def run(trials: int, as_json: bool, robot: str = "", urdf: str = "", output: str
         Figure("runs", trials),
         Figure(f"with a contact of the {judged_by}", result["contacts"], most=0),
         Figure(f"  of the first {len(unguarded)}, with the guard off", result["contacts_unguarded"], least=1),
+        Figure("ended early by a stop", result["stops"], most=0),
         Figure("the tool's mean travel with the guard, m", result["travel_m"]),
         Figure(f"a step with {TIMED_OBSTACLES} obstacles, mean ms", with_ms, most=1.0),
         Figure("  as a ratio to a step without the guard", with_ms / without_ms),
@@ -201,6 +210,6 @@ def run(trials: int, as_json: bool, robot: str = "", urdf: str = "", output: str
         return all(figure.met for figure in figures)
     print("Synthetic commands; the bridge and the simulated arm in one process.")
     for seed, outcome in enumerate(guarded):
-        if outcome.contact:
-            print(f"run {seed}: {outcome.contact}")
+        if outcome.mishap:
+            print(f"run {seed}: {outcome.mishap}")
     return report(*figures)
