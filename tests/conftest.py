@@ -93,6 +93,15 @@ def profile_path(profile, tmp_path_factory):
     return path
 
 
+@pytest.fixture(scope="module")
+def browser():
+    """It starts before `domain` sets TMPDIR, under which the path of Chromium's socket would be too long."""
+    from graph.page import chromium
+
+    with chromium() as browser:
+        yield browser
+
+
 @pytest.fixture
 def folder(takes, tmp_path):
     return write_takes(tmp_path / "takes", takes)

@@ -13,7 +13,7 @@ from bringup.observer import Observer
 from bringup.starter import Starter
 from gesture_recognizer.method import METHODS
 from graph.cues import follow_cues
-from graph.page import Visitor, chromium
+from graph.page import Visitor
 from helpers import myoteleop
 from teleop_bench.rig import Rig
 from teleop_common import messages
@@ -25,12 +25,6 @@ BLOCK_FOR_GOOD = """() => {
   Atomics.wait(cell, 0, 0, 1);
   setTimeout(() => Atomics.wait(cell, 0, 0));
 }"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
 
 
 @pytest.mark.slow

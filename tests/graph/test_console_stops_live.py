@@ -6,16 +6,10 @@ from itertools import count, takewhile
 import pytest
 from gesture_msgs.srv import Named
 
-from graph.page import NOTE_COMMANDS, Visitor, chromium
+from graph.page import NOTE_COMMANDS, Visitor
 from teleop_bench.rig import Rig
 
 FOCUSABLE = ":is(a[href], button, input, select, [tabindex]):not(:disabled):visible"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
 
 
 @pytest.fixture(scope="module")

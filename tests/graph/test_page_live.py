@@ -5,7 +5,7 @@ from itertools import product
 
 import pytest
 
-from graph.page import NOTE_COMMANDS, Visitor, chromium
+from graph.page import NOTE_COMMANDS, Visitor
 from operator_console.advice import advice_on, advice_on_limit
 from teleop_bench.rig import Rig
 from teleop_common.stops import Stop
@@ -19,12 +19,6 @@ SOURCES = {
     "jog": {"synthetic": False, "drive": {"source": "jog"}},
 }
 BUTTONS = "[...document.querySelectorAll('button:enabled')].filter((b) => b.checkVisibility()).map((b) => b.innerText)"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
 
 
 @pytest.fixture(scope="module")

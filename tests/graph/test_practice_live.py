@@ -5,14 +5,7 @@ import pytest
 from bringup.graph import plan
 from bringup.observer import Observer
 from bringup.starter import Starter
-from graph.page import Visitor, chromium
-
-
-@pytest.fixture(scope="module")
-def browser():
-    """Before `domain` sets TMPDIR, under which the path of Chromium's socket would be too long."""
-    with chromium() as browser:
-        yield browser
+from graph.page import Visitor
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from bringup.commands.options import add_flags, check_output, words_of
-from bringup.commands.whose import add_person_flags, keep, people_of, profile_of_person
+from bringup.commands.whose import add_person_flags, keep, person_of, profile_of_person
 from emg_acquisition.settings import ArmbandSettings, open_source
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.profile.file import load_profile, save_profile
@@ -25,7 +25,6 @@ from operator_console.training.terminal_studio import TerminalStudio
 from teleop_common.cues import CLUTCHES, FIST
 from teleop_common.errors import InputError
 from teleop_common.parameters import Parameter
-from teleop_common.people.person import Person
 
 _OWN = {
     "gestures": Parameter("snap,flexion,finger_gun", "The gestures to record, separated by commas"),
@@ -93,17 +92,11 @@ def _earlier_profile(arguments: Namespace) -> Profile | None:
     return load_profile(arguments.refit) if arguments.refit else None
 
 
-def _person(arguments: Namespace) -> Person | None:
-    people, name = people_of(arguments), arguments.person
-    if not name:
-        return None
-    return people.named(name) if people.has(name) else people.add(name)
-
-
 def run(arguments: Namespace) -> int:
     if not (arguments.folder or arguments.person):
         raise InputError("name a folder for the takes, or give --person")
-    output, earlier, person = arguments.output, _earlier_profile(arguments), _person(arguments)
+    output, earlier = arguments.output, _earlier_profile(arguments)
+    person = person_of(arguments) if arguments.person else None
     clutch = arguments.clutch_posture or (person.current.clutch_posture if person else FIST)
     course = _course(arguments, earlier, clutch, trains=bool(output or person))
     course = replace(course, descriptions=descriptions_from(dict(arguments.describe or ())))

@@ -7,6 +7,7 @@ from bringup.commands.whose import keep, profile_of_person
 from gesture_recognizer import training
 from gesture_recognizer.profile.file import load_profile
 from gesture_recognizer.training import feedback
+from operator_console.people.additions import HISTORY_WORDS
 from teleop_common.errors import InputError
 
 
@@ -25,7 +26,7 @@ def run(arguments: Namespace) -> int:
         raise InputError("name the new takes too, as in `myoteleop refit me.profile today -o me.profile`")
     result = training.refit(load_profile(arguments.profile), takes_of(arguments))
     review = feedback.review(result)
-    path, _ = keep(arguments, result.profile, "refitted the profile")
+    path, _ = keep(arguments, result.profile, HISTORY_WORDS["refit"])
     for warning in review.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     if moved := result.placement:

@@ -10,6 +10,7 @@ from gesture_recognizer import training
 from gesture_recognizer.method import Method
 from gesture_recognizer.profile.file import load_profile
 from gesture_recognizer.training import feedback
+from operator_console.people.additions import HISTORY_WORDS
 from teleop_common.errors import InputError
 from teleop_common.signals import EVERYDAY, Take
 
@@ -60,7 +61,7 @@ def run(arguments: Namespace) -> int:
         raise InputError("name a folder of takes or a labelled recording to train on")
     result = training.extend(earlier, takes, method if chosen else None) if earlier else training.train(takes, method)
     review = feedback.review(result)
-    path, notes = keep(arguments, result.profile, "added takes" if earlier else "trained a new profile")
+    path, notes = keep(arguments, result.profile, "added takes" if earlier else HISTORY_WORDS["new"])
     for warning in review.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     print(f"{path}: {', '.join(result.profile.gestures) or 'a clutch, and no gestures'}")

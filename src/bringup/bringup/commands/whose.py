@@ -10,6 +10,7 @@ from operator_console.people.additions import add_profile
 from teleop_common.errors import InputError
 from teleop_common.folders import DataSettings, file_name
 from teleop_common.people import People
+from teleop_common.people.person import Person
 
 
 def add_person_flags(parser: ArgumentParser, meaning: str = "") -> None:
@@ -20,6 +21,12 @@ def add_person_flags(parser: ArgumentParser, meaning: str = "") -> None:
 
 def people_of(arguments: Namespace) -> People:
     return People(DataSettings(arguments.data_dir) if arguments.data_dir else DataSettings())
+
+
+def person_of(arguments: Namespace) -> Person:
+    """The one that --person names, who is added if they are new."""
+    people, name = people_of(arguments), arguments.person
+    return people.named(name) if people.has(name) else people.add(name)
 
 
 def profile_of_person(arguments: Namespace) -> Path:
@@ -49,7 +56,5 @@ def keep(arguments: Namespace, profile: Profile, what: str, clutch_posture: str 
         save_profile(profile, arguments.output)
     if not arguments.person:
         return arguments.output, []
-    people, name = people_of(arguments), arguments.person
-    person = people.named(name) if people.has(name) else people.add(name)
-    notes = add_profile(person, what, profile, clutch_posture, MapperSettings())
+    notes = add_profile(person_of(arguments), what, profile, clutch_posture, MapperSettings())
     return arguments.output or profile_of_person(arguments), notes
