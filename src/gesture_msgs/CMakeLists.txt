@@ -10,6 +10,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/ArmLimit.msg
   msg/ArmState.msg
   msg/Assistance.msg
+  msg/Call.msg
   msg/Correction.msg
   msg/DriveState.msg
   msg/Emg.msg
@@ -20,9 +21,11 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Jog.msg
   msg/Menu.msg
   msg/Scene.msg
+  msg/SentMotion.msg
   msg/Steering.msg
   msg/TeleopState.msg
   msg/Thing.msg
+  msg/TrialMark.msg
   msg/World.msg
   srv/ClassifyGesture.srv
   srv/Named.srv

@@ -8,7 +8,7 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from emg_acquisition.files.bag_writer import BagWriter
 from helpers import ROOT
-from offline_evaluation.trial_bag import read_trial
+from offline_evaluation.runs.trial_bag import read_trial
 from teleop_common.messages import header
 
 

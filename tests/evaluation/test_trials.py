@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from gesture_recognizer.recognizer import Event
-from offline_evaluation.trial_bag import Trial
-from offline_evaluation.trials import measure, measure_trials, trial_tables
+from offline_evaluation.runs.trial_bag import Trial
+from offline_evaluation.runs.trials import measure, measure_trials, trial_tables
 
 
 def trial(jog=False, dither_s=1.0, simulated=True, lift=0.3):

@@ -34,6 +34,8 @@ FORESEEN_S = 0.01
 class Output:
     # What the tool is to do: SI, in the base frame.
     twist: Array
+    # The joints' rates that do this; None if the arm is to stand.
+    rates: Array | None
     # The same for the driver, in its own form; None to send nothing.
     command: Any
     # From 0, open, to 1; None to leave the gripper as it is.
@@ -176,7 +178,8 @@ class Bridge:
             gripper_goal, near = self._move_gripper(elapsed_s, now)
         twist, command = self._tell_driver(motion, now)
         switch = braking or self._switch(self.armed and not stop, now)
-        return Output(twist, command, gripper_goal, stop, limit or near, switch)
+        rates = motion.rates if motion and motion.rates.any() else None
+        return Output(twist, rates, command, gripper_goal, stop, limit or near, switch)
 
     def unless_late(self, output: Output, began: Instant, now: Instant) -> Output:
         """What to send of a step's output. If this process was paused in mid-step, a motion is too old."""
@@ -184,7 +187,7 @@ class Bridge:
             return output
         if output.twist.any():
             self.driver.let_go()
-            output = replace(output, twist=np.zeros(6), command=self.driver.stand(now))
+            output = replace(output, twist=np.zeros(6), rates=None, command=self.driver.stand(now))
         return replace(output, gripper_goal=None)
 
     def foresee(self, now: Instant) -> None:

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from gesture_msgs.msg import ArmLimit, ArmState
+from gesture_msgs.msg import ArmLimit, ArmState, SentMotion
 from std_msgs.msg import Bool, String
 
 from arm_control.bridge import Bridge, Output
@@ -26,6 +26,7 @@ class Reporter:
         self._node, self._bridge, self._frame = node, bridge, frame
         self._states = node.create_publisher(ArmState, "arm_state", messages.LATEST)
         self._limits = node.create_publisher(ArmLimit, "arm_limit", messages.KEPT_LATEST)
+        self._motions = node.create_publisher(SentMotion, "sent_motion", messages.STREAM)
         self._standings = node.create_publisher(Bool, "arm_standing", messages.KEPT_LATEST)
         self._stops = node.create_publisher(String, "_stops", messages.KEPT_LATEST)
         node.create_subscription(Bool, "_going_home", self._on_going_home, messages.KEPT_LATEST)
@@ -37,6 +38,7 @@ class Reporter:
         self._limit: Binding | None = None
         self._state: object = None
         self._limited_s = self._state_s = -math.inf
+        self._moving, self._gripper_goal = True, math.nan
 
     def _on_going_home(self, message: Any) -> None:
         self._going_home = message.data
@@ -51,6 +53,7 @@ class Reporter:
         if (standing := self._bridge.robot.joints.standing(now) and not output.twist.any()) != self.standing:
             self.standing = standing
             self._standings.publish(Bool(data=standing))
+        self._report_motion(output, now)
         self._report_limit(output.limit or Binding(""), now)
         self._report_state(output, now)
         if (reason := output.stop.word if output.stop else "") != self.reason:
@@ -58,6 +61,17 @@ class Reporter:
             self._teller.say(f"not driving | {explain(reason)}" if reason else "ready", reason)
             if output.stop in MOTION_FAULTS:
                 self.announce(output.stop)
+
+    def _report_motion(self, output: Output, now: Instant) -> None:
+        if output.gripper_goal is not None:
+            self._gripper_goal = output.gripper_goal
+        was_moving, self._moving = self._moving, output.rates is not None or output.gripper_goal is not None
+        if self._moving or was_moving:
+            message = SentMotion(header=messages.header(now.clock_s, self._frame), gripper_goal=self._gripper_goal)
+            messages.fill_twist(message.twist, output.twist)
+            if output.rates is not None:
+                message.joint_rates.fromlist(output.rates.tolist())
+            self._motions.publish(message)
 
     def _report_limit(self, limit: Binding, now: Instant) -> None:
         if limit != self._limit:

@@ -33,7 +33,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     if arguments.html:
         check_output(arguments.html, arguments.inputs)
-    from offline_evaluation.trial_bag import is_trial
+    from offline_evaluation.runs.trial_bag import is_trial
 
     trials = [is_trial(path) for path in arguments.inputs]
     if any(trials) and not all(trials):
@@ -72,9 +72,9 @@ def _recognition(arguments: Namespace) -> int:
 
 def _trials(arguments: Namespace) -> int:
     from bringup.commands.what_if import what_if
-    from offline_evaluation.trial_bag import read_trial
-    from offline_evaluation.trials import measure_trials, trial_tables
-    from offline_evaluation.what_if import change_table
+    from offline_evaluation.runs.trial_bag import read_trial
+    from offline_evaluation.runs.trials import measure_trials, trial_tables
+    from offline_evaluation.runs.what_if import change_table
 
     if arguments.method:
         raise InputError("a trial has no labels to train a method on; pass a --profile made with that method instead")
@@ -86,7 +86,7 @@ def _trials(arguments: Namespace) -> int:
         tables.append(change_table(trial, entry["changes"]))
     _print(result, tables, arguments.json)
     if arguments.html:
-        from offline_evaluation.trial_plots import trial_plots
+        from offline_evaluation.runs.trial_plots import trial_plots
 
         write_report(arguments.html, "Trials", tables, trial_plots(trials, result))
     return 0

@@ -12,8 +12,8 @@ from bringup.commands.whose import add_person_flags, chosen_profile
 from bringup.graph import ARGUMENTS, plan
 from bringup.session import running
 from gesture_recognizer.recognizer import Event
-from offline_evaluation.trial_bag import is_trial, read_trial
-from offline_evaluation.what_if import change_table
+from offline_evaluation.runs.trial_bag import is_trial, read_trial
+from offline_evaluation.runs.what_if import change_table
 from teleop_common import messages
 from teleop_common.stops import explain
 

@@ -8,8 +8,8 @@ from bringup.config_file import read_config
 from command_mapper.settings import MapperSettings
 from emg_acquisition.files.reader import open_recording
 from emg_acquisition.files.recording import ReadOptions
-from offline_evaluation.trial_bag import Trial
-from offline_evaluation.what_if import changes
+from offline_evaluation.runs.trial_bag import Trial
+from offline_evaluation.runs.what_if import changes
 
 
 def what_if(trial: Trial, profile: Path, config: Path | None, options: ReadOptions) -> dict[str, Any]:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from offline_evaluation.comparison import significance
+from offline_evaluation.runs.trial_bag import Trial, held_at
 from offline_evaluation.tables import Table, cell, significance_cells
-from offline_evaluation.trial_bag import Trial, held_at
 from teleop_common.errors import InputError
 from teleop_common.poses import LIFT_M
 from teleop_common.signals import UNKNOWN, Array, runs_of

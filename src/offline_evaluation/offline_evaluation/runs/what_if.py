@@ -17,8 +17,8 @@ from command_mapper.settings import MapperSettings
 from emg_acquisition.files.recording import Recording
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.recognizer import Event, recognize
+from offline_evaluation.runs.trial_bag import MODES, Trial, held_at
 from offline_evaluation.tables import Table
-from offline_evaluation.trial_bag import MODES, Trial, held_at
 from teleop_common.errors import InputError
 from teleop_common.signals import UNKNOWN, Array, EmgBlock, runs_of
 from teleop_common.timing import Instant

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from offline_evaluation.trial_bag import MODES, Trial
-from offline_evaluation.trials import TIMES, Timeline, timeline
+from offline_evaluation.runs.trial_bag import MODES, Trial
+from offline_evaluation.runs.trials import TIMES, Timeline, timeline
 
 MAX_TRIALS = 10
 

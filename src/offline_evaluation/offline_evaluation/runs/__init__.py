@@ -1,0 +1,1 @@
+"""Recorded runs: what happened in one, and the trials and studies that they make up."""
