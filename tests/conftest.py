@@ -53,6 +53,9 @@ def pytest_ignore_collect(collection_path, config):
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
     """Gives each test its lane, and skips a slow one unless it or its file is named on the command line."""
+    # A starved page rightly drops its holds. By the time that its tests come, the other lanes have finished.
+    with_browser = {item.path for item in items if "browser" in item.fixturenames}
+    items.sort(key=lambda item: item.path in with_browser)
     named = {(config.invocation_params.dir / word.partition("::")[0]).resolve() for word in config.args}
     for item in items:
         path = item.path.relative_to(ROOT / "tests").as_posix()

@@ -59,12 +59,15 @@ def chromium():
 class Visitor:
     """Sees the arm through `observer`, and acts only through the page. Like a person, it arms again after a stop."""
 
-    def __init__(self, browser, observer, log, **device):
+    def __init__(self, browser, observer, log, solid=False, **device):
+        """Without a graphics card the `solid` view takes a core, so only the tests that concern it have it."""
         self.observer, self.errors = observer, []
         self.need(lambda: "#token" in log())
         self.url = re.search(r"open (http\S+)", log())[1]
         self.page = browser.new_page(**({"viewport": {"width": 1180, "height": 720}} | device))
         self.page.on("pageerror", lambda error: self.errors.append(error))
+        if not solid:
+            self.page.add_init_script("delete HTMLCanvasElement.prototype.transferControlToOffscreen")
         self.page.goto(self.url)
 
     def need(self, condition, limit_s=60):

@@ -121,11 +121,8 @@ def test_the_view_is_solid_where_it_can_be_and_names_what_holds_the_arm_back(bro
     flat = "{shape: box, at: [0.58, 0.2, 0.43], size: [0.2, 0.05, 0.2]}"  # The arm would slide round a ball.
     (tmp_path / "c.yaml").write_text("/**: {ros__parameters: {obstacles: {<b>lamp: " + flat + "}}}")
     with Rig(console="true", config=str(tmp_path / "c.yaml")) as rig:
-        visitor = Visitor(browser, rig.observer, lambda: rig.log)
+        visitor = Visitor(browser, rig.observer, lambda: rig.log, solid=webgl)
         page = visitor.page
-        if not webgl:
-            page.add_init_script("delete HTMLCanvasElement.prototype.transferControlToOffscreen")
-            page.reload()
         canvas = page.locator("#solid[data-pictures='1']" if webgl else "#scene")
         canvas.wait_for()
         visitor.sees("#task", "Go to the can")

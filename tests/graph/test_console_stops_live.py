@@ -10,6 +10,8 @@ from graph.page import NOTE_COMMANDS, Visitor
 from teleop_bench.rig import Rig
 
 FOCUSABLE = ":is(a[href], button, input, select, [tabindex]):not(:disabled):visible"
+# Android sends this half a second into any press.
+LONG_PRESS = "new PointerEvent('contextmenu', { pointerType: 'touch', bubbles: true, cancelable: true })"
 
 
 @pytest.fixture(scope="module")
@@ -24,18 +26,22 @@ def visit(browser, rig, **device):
 
 
 @pytest.fixture
-def visitor(browser, rig):
-    visitor = visit(browser, rig)
+def device():
+    return {}
+
+
+@pytest.fixture
+def visitor(browser, rig, device):
+    visitor = visit(browser, rig, **device)
     yield visitor
-    assert visitor.errors == []
     visitor.page.close()
+    assert visitor.errors == []
 
 
 @pytest.mark.slow
-def test_one_finger_on_a_tablet_holds_a_direction_for_long_and_stops_by_sliding_off(browser, rig):
+@pytest.mark.parametrize("device", [{"viewport": {"width": 820, "height": 1180}, "has_touch": True, "is_mobile": True}])
+def test_one_finger_on_a_tablet_holds_a_direction_for_long_and_stops_by_sliding_off(rig, visitor):
     rig.arm()
-    tablet = {"viewport": {"width": 820, "height": 1180}, "has_touch": True, "is_mobile": True}
-    visitor = visit(browser, rig, **tablet)
     page, screen = visitor.page, visitor.page.context.new_cdp_session(visitor.page)
 
     def touch(phase, selector=None):
@@ -43,31 +49,35 @@ def test_one_finger_on_a_tablet_holds_a_direction_for_long_and_stops_by_sliding_
         points = [{"x": box["x"] + 20, "y": box["y"] + 20}] if box else []
         screen.send("Input.dispatchTouchEvent", {"type": f"touch{phase}", "touchPoints": points})
 
-    def hold(button):
-        visitor.until(lambda: page.tap("#arm"), lambda: rig.observer.teleop.armed and rig.observer.arm.in_control)
-        touch("Start", button)
-        assert rig.observer.wait(5, lambda: rig.moving)
+    def hold(button, seconds):
+        """A busy browser rightly drops a hold for lag, and the finger then presses again. Nothing else may end it."""
+        for _ in range(10):
+            visitor.until(lambda: page.tap("#arm"), lambda: rig.observer.teleop.armed and rig.observer.arm.in_control)
+            touch("Start", button)
+            moved = rig.observer.wait(2, lambda: rig.moving)
+            assert not page.locator(button).evaluate(f"button => button.dispatchEvent({LONG_PRESS})")
+            rig.observer.wait(seconds)
+            if moved and page.get_attribute(button, "aria-pressed") == "true":
+                return
+            visitor.sees("#why", "lagged", 5)
+            touch("End")
+        raise AssertionError("every hold was dropped for lag")
 
     visitor.until(lambda: page.tap("[data-name=jog]"), lambda: page.is_visible("#directions"))
-    hold(left := "[data-hold=KeyA]")
-    # Android sends this half a second into any press.
-    menu = "new PointerEvent('contextmenu', { pointerType: 'touch', bubbles: true, cancelable: true })"
-    assert not page.locator(left).evaluate(f"button => button.dispatchEvent({menu})")
-    rig.observer.wait(1.0)
-    assert page.get_attribute(left, "aria-pressed") == "true"
+    hold(left := "[data-hold=KeyA]", 1.0)
     touch("Move", "#hint")
     assert rig.observer.wait(5, lambda: not rig.moving) and page.get_attribute(left, "aria-pressed") == "false"
     touch("End")
-    hold("[data-hold=KeyD]")
+    hold("[data-hold=KeyD]", 0.0)
     touch("Cancel")
     assert rig.observer.wait(5, lambda: not rig.moving)
     page.tap("#stop")
     assert rig.observer.wait(5, lambda: not rig.observer.teleop.armed)
-    assert (page.evaluate("document.documentElement.scrollWidth"), visitor.errors) == (820, [])
-    page.close()
+    assert page.evaluate("document.documentElement.scrollWidth") == 820
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("device", [{"solid": True}])
 def test_escape_stops_from_every_control_and_space_from_all_but_text(visitor):
     page, tried = visitor.page, set()
     page.evaluate(NOTE_COMMANDS)

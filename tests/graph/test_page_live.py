@@ -30,10 +30,7 @@ def rig():
 
 @pytest.fixture(scope="module")
 def tablet(browser, rig):
-    """With the flat view, since a solid one is slow to draw without a graphics card."""
-    visitor = Visitor(browser, rig.observer, lambda: rig.log, has_touch=True)
-    visitor.page.add_init_script("delete HTMLCanvasElement.prototype.transferControlToOffscreen")
-    return visitor
+    return Visitor(browser, rig.observer, lambda: rig.log, has_touch=True)
 
 
 @pytest.fixture

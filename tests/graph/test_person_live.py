@@ -13,7 +13,7 @@ from bringup.starter import Starter, private_domain
 from gesture_recognizer.profile.file import save_profile
 from gesture_recognizer.training import train
 from graph.cues import follow_cues
-from graph.page import Visitor, chromium
+from graph.page import Visitor
 from helpers import ROOT
 from teleop_bench.rig import spare_domains
 from teleop_common.folders import DataSettings
@@ -41,10 +41,9 @@ def people(data):
 
 
 @pytest.fixture(scope="module")
-def visitor(data):
+def visitor(browser, data):
     graph = plan("sim", {"task": "none", "data_dir": str(data), "person": "b"})
     with (
-        chromium() as browser,
         private_domain(spare_domains()) as domain,
         open(data / "log", "w") as log,
         Observer(domain) as observer,

@@ -12,7 +12,7 @@ from sensor_msgs.msg import Joy
 
 from command_mapper.routines.file import Routine, Step, save_new_routine
 from gesture_recognizer.profile.file import load_profile
-from graph.page import Visitor, chromium
+from graph.page import Visitor
 from helpers import myoteleop
 from teleop_bench.rig import Rig
 from teleop_common import messages
@@ -105,8 +105,8 @@ def test_the_demo_lifts_the_object_by_postures_with_assist_and_the_trial_says_so
 
 
 @pytest.mark.slow
-def test_a_correction_is_one_press_and_is_saved_only_once_the_arm_stands_still(tmp_path):
-    with chromium() as browser, Rig(console="true", data_dir=str(tmp_path)) as rig:
+def test_a_correction_is_one_press_and_is_saved_only_once_the_arm_stands_still(browser, tmp_path):
+    with Rig(console="true", data_dir=str(tmp_path)) as rig:
         observer, drives = rig.observer, []
         observer.node.create_subscription(DriveState, "drive_state", lambda m: drives.append(m), messages.KEPT_LATEST)
         bursts = kept(rig, Gesture, "_correctable")

@@ -17,6 +17,8 @@ from teleop_common.signals import Array
 
 # From here it goes straight in, so that no finger knocks the object over, and this near is near enough.
 STAND_OFF_M, NEAR_M = 0.1, 0.012
+# It eases the tilt off over this distance. A clutch lets go late, so at full speed the last approach needs more.
+EASING_M, LAST_EASING_M = 0.06, 0.18
 # For an arm that is shorter than this, both are less in proportion.
 FULL_SIZE_M = 0.7
 # It gives up a turn that has gained less than this many radians in this long. Not every arm can make every turn.
@@ -96,19 +98,22 @@ class Operator:
         def reach(short_by: float) -> Array:
             return (self._view.grasp - self._view.tool)[:3, 3] - short_by * pointing
 
-        self._say("turning the gripper towards the object")
-        yield from self._turn_to(grasp)
-        stages = [(size * STAND_OFF_M, False, "going to the object")]
-        for short_by, slow, doing in stages + [(0.0, self._slows, "closing in slowly")] * bool(gripper):
-            self._say(doing)
-            yield from self._drive(
+        def go(short_by: float, slow: bool, easing_m: float) -> Steps:
+            return self._drive(
                 "arm",
                 slow,
-                lambda d=short_by: ARM_AXES @ _tilt_for(reach(d), 0.06),  # type: ignore[misc]
-                lambda d=short_by: math.hypot(*reach(d)) < size * NEAR_M,  # type: ignore[misc]
+                lambda: ARM_AXES @ _tilt_for(reach(short_by), easing_m),
+                lambda: math.hypot(*reach(short_by)) < size * NEAR_M,
             )
+
+        self._say("turning the gripper towards the object")
+        yield from self._turn_to(grasp)
+        self._say("going to the object")
+        yield from go(size * STAND_OFF_M, False, EASING_M)
         if not gripper:
             return
+        self._say("closing in slowly")
+        yield from go(0.0, self._slows, EASING_M if self._slows else LAST_EASING_M)
         self._say("grasping")
         yield from self._drive("finger", self._slows, lambda: np.array([FULL_TILT, 0, 0]), lambda: self._view.held)
         self._say("picking it up")
