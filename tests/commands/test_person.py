@@ -1,5 +1,6 @@
 import json
 import shutil
+from functools import partial
 
 import pytest
 import yaml
@@ -102,6 +103,14 @@ def test_a_mistake_is_named_and_changes_nothing(cli, data, people, words, cause)
     people.add("Ann")
     status, _, errors = cli(*words, "--data-dir", data)
     assert (status, cause in errors, people.named("Ann").numbers()) == (2, True, [1])
+
+
+@pytest.mark.parametrize("more", [["--refit"], ["--add", "everyday"]])
+def test_takes_of_another_clutch_are_not_mixed_into_a_persons_profile(cli, data, people, profile_path, more):
+    people.add("Ann").add("trained", partial(shutil.copyfile, profile_path))
+    words = ("--person", "Ann", "--clutch-posture", "extension", "--source", "synthetic", "--data-dir", data)
+    status, _, errors = cli("record", *more, *words)
+    assert (status, "cannot be mixed" in errors, people.named("Ann").numbers()) == (2, True, [1, 2])
 
 
 def test_the_released_person_of_version_1_and_their_profile_of_format_4_open_whole(data, people):

@@ -25,6 +25,7 @@ from operator_console.training.terminal_studio import TerminalStudio
 from teleop_common.cues import CLUTCHES, FIST
 from teleop_common.errors import InputError
 from teleop_common.parameters import Parameter
+from teleop_common.people.person import Person
 
 _OWN = {
     "gestures": Parameter("snap,flexion,finger_gun", "The gestures to record, separated by commas"),
@@ -92,12 +93,22 @@ def _earlier_profile(arguments: Namespace) -> Profile | None:
     return load_profile(arguments.refit) if arguments.refit else None
 
 
+def _clutch(arguments: Namespace, person: Person | None, keeps_takes: bool) -> str:
+    theirs = person.current.clutch_posture if person else FIST
+    if person and keeps_takes and arguments.clutch_posture not in (None, theirs):
+        raise InputError(
+            f"the profile of {person.name} has {theirs} as its clutch, and two postures cannot be mixed; "
+            f"for {arguments.clutch_posture}, train a new one, without --refit or --add"
+        )
+    return arguments.clutch_posture or theirs
+
+
 def run(arguments: Namespace) -> int:
     if not (arguments.folder or arguments.person):
         raise InputError("name a folder for the takes, or give --person")
     output, earlier = arguments.output, _earlier_profile(arguments)
     person = person_of(arguments) if arguments.person else None
-    clutch = arguments.clutch_posture or (person.current.clutch_posture if person else FIST)
+    clutch = _clutch(arguments, person, keeps_takes=earlier is not None)
     course = _course(arguments, earlier, clutch, trains=bool(output or person))
     course = replace(course, descriptions=descriptions_from(dict(arguments.describe or ())))
     folder = new_takes_folder(person) if person and not arguments.folder else arguments.folder
