@@ -52,6 +52,13 @@ def test_an_arm_of_five_joints_lets_the_tool_tilt_so_as_to_go_on_at_a_joints_lim
     assert (cell.arm.angles < cell.settings.arm.upper - 0.099).all()
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [9, 14, 869])
+def test_an_elbow_that_is_at_its_best_place_against_a_limit_does_not_shake_the_arm(seed):
+    outcome = trial(seed, subject=Subject("panda", urdf_of("panda")))
+    assert (outcome.jolts, outcome.mishap) == (0, "")
+
+
 def test_the_guard_swings_the_elbow_aside_where_firmware_would_have_to_stop():
     obstacles, travels = json.dumps({"head": {"shape": "sphere", "at": [0.12, -0.2, 0.7], "radius": 0.08}}), []
     for output in ("kortex", "joints"):

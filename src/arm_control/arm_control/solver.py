@@ -36,6 +36,9 @@ SLIP = 0.03
 NEGLIGIBLE = 1e-3
 # What using a candidate costs, beside missing the command. The first only serves to make the answer unique.
 COST, SWING_COST = 1e-4, 0.05
+# The elbow's swing speeds up by at most this many rad/s a step. Once past its best place, the elbow would otherwise
+# turn back at full speed, again and again, and shake the arm.
+SWING_GAIN = 0.03
 # A smaller share of a candidate is rounding error.
 LEAST_SHARE = 1e-6
 
@@ -85,8 +88,12 @@ class Solver:
         twists = np.zeros((6, TURN + 1 + 2 * swings.shape[1]))
         twists[:3, :TURN], twists[3:, TURN] = _frame_along(wanted[:3]) @ WAYS, wanted[3:]
         rates = self.situation.rates_of_twist @ twists
-        swing_speed = math.hypot(*(rates[:, 0] if self._swings_turn else rates[:, 0] + rates[:, TURN]))
-        rates[:, TURN + 1 :] = swing_speed * np.concatenate([swings, -swings], axis=1)
+        both_ways = np.concatenate([swings, -swings], axis=1)
+        if self._swings_turn:
+            rates[:, TURN + 1 :] = both_ways * math.hypot(*rates[:, 0])
+        else:
+            reachable = np.maximum(self.situation.last_rates @ both_ways, 0.0) + SWING_GAIN
+            rates[:, TURN + 1 :] = both_ways * np.minimum(reachable, math.hypot(*rates[:, 0] + rates[:, TURN]))
         return twists, rates
 
     def _rows_at_risk(self, rates: Array, straying: float, most: Array) -> tuple[Numbers, Array]:

@@ -38,6 +38,8 @@ RUN_S = 8.0
 LEAST_START_M = 0.005
 # The meshes are judged at every step in which a joint has come this many radians since they last were.
 JUDGED_EVERY = 2e-4
+# A joint that goes from this many rad/s to as many the other way within one step gets a jolt.
+JOLT = 0.2
 TIMED_OBSTACLES, TIMED_RUNS = 20, 12
 # So many of the runs are made again without the guard, to show that the judge can see a contact.
 UNGUARDED_RUNS = 100
@@ -77,6 +79,8 @@ class Outcome:
     step_s: list[float]
     # The reason for which the bridge stopped the arm and so ended the run. It should never have one.
     stop: str
+    # How often a joint was told to turn the other way at speed, under an unchanged command.
+    jolts: int
 
     @property
     def mishap(self) -> str:
@@ -129,6 +133,12 @@ def _command(chance: np.random.Generator, loop: Loop, targets: list[Array], part
     return 100 * np.concatenate([moves * linear, turns * chance.normal(size=3)]), float(chance.choice([-2, 0, 2]))
 
 
+def _jolted(before: Array | None, after: Array | None) -> bool:
+    if before is None or after is None:
+        return False
+    return bool(((before * after < 0) & (np.minimum(np.abs(before), np.abs(after)) > JOLT)).any())
+
+
 @cache
 def _judge(robot: str, urdf: str) -> MeshJudge | None:
     if not (described := ArmSettings(robot, urdf).described):
@@ -160,12 +170,14 @@ def trial(seed: int, guarded: bool = True, count: int = 0, subject: Subject = Su
     column = np.array([[0, 0, 0.1], [0, 0, 0.3]]) * min(model.length_m, 1.0)
     targets = [*column, *(np.array(entry["at"]) for entry in obstacles.values())]
     way, step_s, contact, stop = [arm.posture.tool[:3, 3]], [], "", None
-    judged = np.full(len(angles) + 1, np.inf)
+    judged, jolts = np.full(len(angles) + 1, np.inf), 0
     while loop.time_s < RUN_S and not (contact or stop):
         command = _command(chance, loop, targets, body.ends(arm.posture, 0.0).reshape(-1, 3))
+        rates = None
         for _ in range(round(chance.choice([0.2, 1.0, 3.0]) / STEP_S)):
-            if stop := loop.step(*command).stop:
+            if stop := (output := loop.step(*command)).stop:
                 break
+            jolts, rates = jolts + _jolted(rates, output.rates), output.rates
             step_s.append(loop.took_s)
             way.append(loop.bridge.robot.posture.tool[:3, 3])
             place = np.append(arm.physics.angles, min(arm.physics.closure, 1.0))
@@ -176,7 +188,7 @@ def trial(seed: int, guarded: bool = True, count: int = 0, subject: Subject = Su
             if contact:
                 break
     travel_m = float(np.linalg.norm(np.diff(way, axis=0), axis=1).sum())
-    return Outcome(contact, travel_m, step_s, stop.word if stop else "")
+    return Outcome(contact, travel_m, step_s, stop.word if stop else "", jolts)
 
 
 def run(trials: int, as_json: bool, robot: str = "", urdf: str = "", output: str = "") -> bool:
@@ -191,6 +203,7 @@ def run(trials: int, as_json: bool, robot: str = "", urdf: str = "", output: str
         "trials": trials,
         "contacts": sum(bool(outcome.contact) for outcome in guarded),
         "stops": sum(bool(outcome.stop) for outcome in guarded),
+        "most_jolts": max(outcome.jolts for outcome in guarded),
         "contacts_unguarded": sum(bool(outcome.contact) for outcome in unguarded),
         "travel_m": float(np.mean([outcome.travel_m for outcome in guarded])),
         "step_ms": with_ms,
@@ -201,6 +214,7 @@ def run(trials: int, as_json: bool, robot: str = "", urdf: str = "", output: str
         Figure(f"with a contact of the {judged_by}", result["contacts"], most=0),
         Figure(f"  of the first {len(unguarded)}, with the guard off", result["contacts_unguarded"], least=1),
         Figure("ended early by a stop", result["stops"], most=0),
+        Figure("most jolts of a joint in one run", result["most_jolts"]),
         Figure("the tool's mean travel with the guard, m", result["travel_m"]),
         Figure(f"a step with {TIMED_OBSTACLES} obstacles, mean ms", with_ms, most=1.0),
         Figure("  as a ratio to a step without the guard", with_ms / without_ms),
