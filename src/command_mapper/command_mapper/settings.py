@@ -32,6 +32,8 @@ PERSONAL = (
     *("clutch", "clutch_scale", "switch_button", "idle_disarm_s", "menu", "scheme", "wake_sequence"),
     *BINDINGS,
 )
+# Those that a study's condition may set.
+OF_CONDITION = ("scheme", "assist", "linear_speed", "angular_speed", "gripper_speed", "half_speed", "direct_speedup")
 
 
 def _range(motion: str) -> float:
