@@ -34,7 +34,8 @@ LAYERS = [
     {"kinova_arm"},
     {"command_mapper", "myoteleop"},
     {"teleop_simulation"},
-    {"offline_evaluation", "operator_console"},
+    {"offline_evaluation"},
+    {"operator_console"},
     {"bringup"},
     {"teleop_bench"},
 ]

@@ -96,7 +96,7 @@ class MapperNode(TeleopNode):
 
     def _use_settings(self, text: str) -> str:
         """Bad ones change nothing. They are laid over the launch's own values, and not over the last person's."""
-        settings = self._settings.with_personal(personal_from(text))
+        settings = self._settings.with_condition(personal_from(text))
         self._disarm()
         self._mapper.use_settings(settings)
         self._fit_person()

@@ -32,8 +32,9 @@ PERSONAL = (
     *("clutch", "clutch_scale", "switch_button", "idle_disarm_s", "menu", "scheme", "wake_sequence"),
     *BINDINGS,
 )
+SPEEDS = ("linear_speed", "angular_speed", "gripper_speed", "half_speed", "direct_speedup")
 # Those that a study's condition may set.
-OF_CONDITION = ("scheme", "assist", "linear_speed", "angular_speed", "gripper_speed", "half_speed", "direct_speedup")
+OF_CONDITION = ("scheme", "assist", *SPEEDS)
 
 
 def _range(motion: str) -> float:
@@ -132,6 +133,11 @@ class MapperSettings(PrioritySettings, DataSettings, TimingSettings, ProfileSett
         taken = {label_from(own[name]) for name in BINDINGS if name in own}
         freed: dict[str, Any] = {name: "" for name, label in self.bindings.items() if label in taken}
         return replace(self, **(freed | own), personal_settings=json.dumps(own) if own else "")
+
+    def with_condition(self, values: Mapping[str, Any]) -> "MapperSettings":
+        """As `with_personal`, but a study's condition may have added speeds."""
+        speeds = {name: values[name] for name in SPEEDS if name in values}
+        return replace(self, **speeds).with_personal({name: values[name] for name in values if name not in speeds})
 
     def in_force(self) -> "MapperSettings":
         """These with `personal_settings` laid over them."""

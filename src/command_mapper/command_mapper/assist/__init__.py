@@ -44,13 +44,16 @@ def _bent(direction: Array, way: Array, weight: float) -> Array:
 
 class Assist:
     def __init__(self, settings: MapperSettings) -> None:
-        # The wrist turns at the same share of its full speed as the operator asks of the tool.
-        self._turn_per_m = settings.angular_speed / settings.linear_speed
+        self.use_speeds(settings)
         self.goals, self.belief = Goals(settings.base_frame, settings.max_clock_offset_s), Belief()
         self.on = settings.assist
         # Once the operator has turned the wrist, it is theirs until they next work the gripper.
         self._turns = True
         self._yielding_until_s = -math.inf
+
+    def use_speeds(self, settings: MapperSettings) -> None:
+        """The wrist turns at the same share of its full speed as the operator asks of the tool."""
+        self._turn_per_m = settings.angular_speed / settings.linear_speed
 
     def on_limit(self, limit: str, now: Instant) -> None:
         """The name of what the robot says is slowing it."""

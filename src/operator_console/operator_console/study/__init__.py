@@ -1,0 +1,1 @@
+"""Leading participants through a study, trial by trial."""
