@@ -29,7 +29,8 @@ from command_mapper.settings import MapperSettings
 from emg_acquisition.settings import SOURCES, ArmbandSettings
 from gesture_recognizer.profile.file import save_profile
 from gesture_recognizer.training import train
-from operator_console.settings import ViewSettings
+from operator_console.settings import ConsoleSettings, ViewSettings
+from operator_console.study.folder import StudyFolder
 from teleop_common.errors import InputError, no_such
 from teleop_common.folders import require_new_bag
 from teleop_common.parameters import Parameter, name_from
@@ -76,6 +77,7 @@ ARGUMENTS: dict[str, dict[str, Parameter]] = {
         **_passed_on("armband", *BAND, "file", "topic"),
         **_passed_on("mapper", "band_direction"),
         **_passed_on("kinova_bridge", "output", "allow_replay", "max_clock_offset_s"),
+        **_passed_on("console", "study", "study_folder"),
     },
     "sim": {
         **_COMMON,
@@ -86,6 +88,7 @@ ARGUMENTS: dict[str, dict[str, Parameter]] = {
         **_passed_on("arm_simulator", "scene"),
         **_passed_on("kinova_bridge", "output"),
         **_passed_on("synthetic_operator", "fetch"),
+        **_passed_on("console", "study", "study_folder"),
         "task": Parameter(
             "stay",
             "The synthetic operator picks the object up and stays, or ends the run",
@@ -210,6 +213,9 @@ def _plan(kind: str, words: Mapping[str, str]) -> Plan:
         if value["task"] == "end":
             raise InputError(f"the synthetic operator knows only {USUAL}, so it cannot end another scene's run")
         value["task"] = "none"
+    if configured["console"].get("study"):
+        _check_study(kind, value, ConsoleSettings.from_mapping(configured["console"]))
+        value["task"] = "none"  # A study's participants drive, and not the demo's operator.
     names, last = _members(kind, value)
     parameters = {name: configured[name] for name in names}
     for key in sorted(words.keys() - ARGUMENTS[kind].keys()):
@@ -244,7 +250,7 @@ def _plan(kind: str, words: Mapping[str, str]) -> Plan:
         nodes.append(NodePlan(name, NODES[name].package, file, ends_run=name == last))
     namespace = _namespace(value["namespace"])
     environment = transport(value["discovery"]).environment
-    rviz = _rviz(namespace, value, parameters.get("markers"), scratch)
+    rviz = rviz_command(namespace, value, parameters.get("markers"), scratch)
     result = Plan(tuple(nodes), namespace, environment, rviz=rviz, realtime=configured["mapper"].get("realtime", True))
     if not value.get("robot_ip"):
         return result
@@ -256,6 +262,14 @@ def _plan(kind: str, words: Mapping[str, str]) -> Plan:
     if flaw := driver.flaw_of_description(robot):
         raise InputError("; ".join(flaw))
     return replace(result, driver=driver.launch_of(robot, value["robot_ip"]))
+
+
+def _check_study(kind: str, value: Mapping[str, Any], console: ConsoleSettings) -> None:
+    if kind == "replay" or "console" not in _members(kind, value)[0]:
+        raise InputError("a study is led by the console, on the operator's side of a live run")
+    if value["record"] or value["bag"]:
+        raise InputError("a study records each trial by itself, so leave out record and bag")
+    StudyFolder.of(console.study, console.study_folder, console).check(console, simulated=kind == "sim")
 
 
 def _guard_scene(parameters: Mapping[str, dict[str, Any]]) -> None:
@@ -286,7 +300,7 @@ def _members(kind: str, value: Mapping[str, Any]) -> tuple[tuple[str, ...], str]
     return tuple(name for name, member in wanted.items() if member), last
 
 
-def _rviz(
+def rviz_command(
     namespace: str, value: Mapping[str, Any], markers: Mapping[str, Any] | None, scratch: Path
 ) -> tuple[str, ...]:
     if markers is None:

@@ -21,6 +21,8 @@ class ConsoleSettings(DataSettings, ViewSettings):
         0, f"The console's port; 0 for {USUAL_PORT}, or any if that is taken", within=(0, 65535)
     )
     console_host: str = parameter("127.0.0.1", "The one address of this computer that the console is served on")
+    study: str = parameter("", "A study's file or folder, for the console to lead through")
+    study_folder: str = parameter("", "Where the study's trials go; if empty, under studies in data_dir")
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """What every node does alike: parameters, clocks, diagnostics, and a shutdown that always completes."""
 
 import gc
+import json
 import os
 import select
 import signal
@@ -14,6 +15,7 @@ from typing import Any, TypeVar
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from gesture_msgs.msg import Call
 from gesture_msgs.srv import Named
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
@@ -22,6 +24,7 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
+from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
 from teleop_common import lifeline, messages, realtime
@@ -70,6 +73,11 @@ class TeleopNode(Node):
         self._sidelines: list[Sideline] = []
         self._mailroom: Mailroom | None = None
         self._sim_time = self.get_parameter("use_sim_time").value
+        # The parameters in force. A node that changes one as it runs notes that here, for the recorder.
+        self.in_force: dict[str, Any] = {}
+        self._told: dict[str, Any] = {}
+        self._in_force_out = self.create_publisher(String, "_parameters", messages.KEPT_LATEST)
+        self._calls_out: Any = None
 
     def inbox(self, kind: Any, topic: str, quality: QoSProfile = messages.READ_LATEST) -> Inbox:
         """In place of a subscription whose every message would wake this node. `fill_inboxes` fills it."""
@@ -91,7 +99,23 @@ class TeleopNode(Node):
             descriptor = ParameterDescriptor(description=meaning, additional_constraints=spec.allowed, read_only=True)
             self.declare_parameter(name, getattr(settings, name), descriptor, ignore_override=True)
         self._wants_priority = isinstance(settings, realtime.PrioritySettings) and settings.realtime
+        self.in_force = {name: getattr(settings, name) for name in kind.parameters()}
         return settings
+
+    def tell_parameters(self) -> None:
+        """Publishes `in_force` if it has changed. This is done at the start, after each call, and with each report."""
+        if (values := dict(self.in_force)) != self._told:
+            self._told, values = values, values | {"use_sim_time": self._sim_time}
+            self._in_force_out.publish(String(data=json.dumps({"node": self.get_name(), "parameters": values})))
+
+    def tell_call(self, service: str, argument: str, success: bool, reply: str) -> None:
+        """Once the request has been carried out or refused, so that telling of it delays nothing."""
+        name, header = self.get_name(), messages.header(self.now().clock_s, "")
+        service = service.replace("~", name)
+        self._calls_out.publish(
+            Call(header=header, node=name, service=service, argument=argument, success=success, reply=reply)
+        )
+        self.tell_parameters()
 
     def on_death_of(self, node: str, callback: Callable[[], None]) -> None:
         """Of another node in this namespace, if it runs on this computer."""
@@ -112,6 +136,7 @@ class TeleopNode(Node):
             lifeline.watch(self.context.get_domain_id(), name, partial(executor.create_task, callback))
         for sideline in self._sidelines:
             sideline.start()
+        self.tell_parameters()
         if self._wants_priority and not realtime.set_priority(self._priority):
             self.get_logger().info("real-time priority is not allowed, so load may delay a stop; see `doctor`")
 
@@ -164,8 +189,10 @@ class TeleopNode(Node):
                 response.success, response.message = True, action(request)
             except InputError as refusal:
                 response.success, response.message = False, str(refusal)
+            self.tell_call(name, getattr(request, "name", ""), response.success, response.message)
             return response
 
+        self._calls_out = self._calls_out or self.create_publisher(Call, "calls", messages.EVENTS)
         (on or self).create_service(kind, name, serve)
 
     def unheard(self, *topics: str) -> str:
@@ -186,6 +213,7 @@ class TeleopNode(Node):
         message = DiagnosticArray(status=[status])
         message.header.stamp = self.get_clock().now().to_msg()
         self._diagnostics.publish(message)
+        self.tell_parameters()
 
     def wind_down(self) -> None:
         """Called once as the process ends, for any reason. Callbacks run on until `wound_down`."""

@@ -1,6 +1,6 @@
 """The topics and messages of a ROS bag, whole or cut short. Needs no ROS."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import chain, islice
 from pathlib import Path
@@ -43,6 +43,28 @@ def _explained(path: Path) -> Iterator[None]:
         raise InputError(
             f"cannot read the bag {path}: {' '.join(str(error).split())[:200] or type(error).__name__}"
         ) from None
+
+
+def decoded(records: Iterable[salvage.Record], topics: Collection[str]) -> Iterator[tuple[str, float, Any]]:
+    """The topic, the time in seconds and the message, for those of the records that are on these topics."""
+    stores: dict[salvage.Topic, Any] = {}
+    for topic, time_ns, data in records:
+        if topic.name in topics:
+            try:
+                if topic not in stores:
+                    stores[topic] = _types_of(topic)
+                message = stores[topic].deserialize_cdr(salvage.unpacked(data), topic.kind)
+            except Exception:  # The parser and the decoder raise many kinds.
+                raise InputError(f"a message on {topic.name} is damaged, or is not a {topic.kind}") from None
+            yield topic.name, time_ns * 1e-9, message
+
+
+def _types_of(topic: salvage.Topic) -> Any:
+    if not topic.definition:
+        return known_types()
+    types = get_typestore(Stores.EMPTY)
+    types.register(get_types_from_msg(topic.definition, topic.kind))
+    return types
 
 
 class BagStorage:
@@ -88,10 +110,7 @@ class BagStorage:
     @contextmanager
     def _raw(self, topic: str) -> Iterator[tuple[Any, bool, Iterator[tuple[int, Any]]]]:
         if found := self._salvaged.get(topic):
-            types = get_typestore(Stores.EMPTY) if found.definition else known_types()
-            if found.definition:
-                types.register(get_types_from_msg(found.definition, found.kind))
-            yield types, found.ros1, self._scanned(topic)
+            yield _types_of(found), found.ros1, self._scanned(topic)
             return
         with AnyReader([self.path], default_typestore=known_types()) as reader:
             connections = [connection for connection in reader.connections if connection.topic == topic]
