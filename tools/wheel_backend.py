@@ -38,7 +38,7 @@ _UNWANTED = re.compile(
     r"(^|/)(include|cmake|environment|hook|colcon-core|parent_prefix_path|__pycache__|[^/]*\.egg-info)/"
     r"|\.(c|dsv|sh|bash|zsh|ps1)$|^[^/]*$"
 )
-_EXTRAS = {"torch": "torch.txt", "bands": "bands.in"}
+_EXTRAS = {"torch": "torch.txt", "bands": "bands.in", "export": "export.in"}
 _SOURCES = ("src", "compat", "tools", "requirements", "run", "colcon.meta", "pyproject.toml", "README.md", "LICENSE")
 
 

@@ -6,15 +6,18 @@
   <maintainer email="maintainers@myoteleop.invalid">myoteleop maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>ament_index_python</exec_depend>
   <exec_depend>arm_control</exec_depend>
   <exec_depend>bringup</exec_depend>
   <exec_depend>command_mapper</exec_depend>
   <exec_depend>controller_manager_msgs</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
+  <exec_depend>emg_acquisition</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>gesture_msgs</exec_depend>
   <exec_depend>gesture_recognizer</exec_depend>
   <exec_depend>kinova_arm</exec_depend>
+  <exec_depend>offline_evaluation</exec_depend>
   <exec_depend>python3-joblib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-psutil</exec_depend>

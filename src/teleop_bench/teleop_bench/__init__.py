@@ -35,6 +35,10 @@ BENCHMARKS = {
         "starts": Parameter(5, "Seeded starts of each scene, under each scheme", within=(1, 1000)),
         "json": _JSON,
     },
+    "trials": {
+        "trials": Parameter(420, "In the largest study; the others have a third and a fifteenth", within=(15, 10000)),
+        "one-bag": Parameter(False, "Put all of a study's trials in one bag"),
+    },
     "soak": {
         "seconds": Parameter(1800.0, "Length of the run", "s", (1, 1e6)),
         "arrivals": Parameter("", "A file of real arrival times for the packets to keep to"),

@@ -24,7 +24,7 @@ from gesture_recognizer.recognizer import Recognizer
 from gesture_recognizer.training import train
 from teleop_bench.loop import STEP_S, Loop
 from teleop_bench.report import Figure, report
-from teleop_bench.tasks import SAMPLES, _arm
+from teleop_bench.tasks import SAMPLES, seeded_arm
 from teleop_common.errors import InputError
 from teleop_common.signals import MYO_RATE_HZ, REST, SQUEEZE, Array, EmgBlock
 from teleop_common.stops import Reported, Stop
@@ -112,7 +112,7 @@ def attempt(name: str, fitted: bool, seed: int, limit_s: float = LIMIT_S) -> Out
         profile = _profile(case, fitted, seed + 100)
     except InputError:
         return Outcome(False, 0.0)
-    robot, arm = BridgeSettings(obstacles=as_text(simulated.all_obstacles())), _arm(simulated, seed)
+    robot, arm = BridgeSettings(obstacles=as_text(simulated.all_obstacles())), seeded_arm(simulated, seed)
     cell, recognizer = _Cell(robot, Bridge(robot), arm), Recognizer(profile)
     mapper = Mapper(MapperSettings(menu=True).with_personal(case.settings if fitted else {}), profile)
 

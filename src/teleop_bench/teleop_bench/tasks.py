@@ -4,6 +4,7 @@ Its EMG and orientation go through the real recogniser, mapper and bridge, in on
 """
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import product
@@ -11,7 +12,7 @@ from itertools import product
 import numpy as np
 from joblib import Parallel, delayed
 
-from arm_control.bridge import Bridge
+from arm_control.bridge import Bridge, Output
 from arm_control.settings import BridgeSettings
 from arm_control.solids import as_text
 from command_mapper.assist import SURE
@@ -23,7 +24,7 @@ from gesture_recognizer.training import train
 from teleop_bench.loop import STEP_S, Loop
 from teleop_bench.report import Figure, report
 from teleop_common.poses import pose_values
-from teleop_common.signals import MYO_RATE_HZ, EmgBlock
+from teleop_common.signals import MYO_RATE_HZ, Array, EmgBlock
 from teleop_common.timing import Instant
 from teleop_simulation.arm.driver import simulated_arm
 from teleop_simulation.arm.robot import SimulatedArm
@@ -51,12 +52,25 @@ class Outcome:
     collisions: int
 
 
+@dataclass(frozen=True, eq=False)
+class Step:
+    """What a recorder could hear in one step."""
+
+    time_s: float
+    emg: EmgBlock
+    mapper: Mapper
+    # The commanded twist, and the gripper's rate.
+    velocity: Array
+    output: Output
+    loop: Loop
+
+
 @cache
 def _profile() -> Profile:
     return train(record_takes(postures=True)).profile
 
 
-def _arm(settings: SimulatorSettings, seed: int) -> SimulatedArm:
+def seeded_arm(settings: SimulatorSettings, seed: int) -> SimulatedArm:
     chance, scene = np.random.default_rng(seed), settings.read_scene()
     objects = [replace(solid, pose=solid.pose.copy()) for solid in scene.objects]
     for solid in objects:
@@ -65,9 +79,9 @@ def _arm(settings: SimulatorSettings, seed: int) -> SimulatedArm:
     return simulated_arm(settings, replace(scene, objects=tuple(objects)), angles=angles)
 
 
-def attempt(scene: str, way: str, seed: int) -> Outcome:
+def attempt(scene: str, way: str, seed: int, watch: Callable[[Step], None] = lambda _: None) -> Outcome:
     (scheme, assisted), simulated = WAYS[way], SimulatorSettings(scene=scene)
-    robot, arm = BridgeSettings(obstacles=as_text(simulated.all_obstacles())), _arm(simulated, seed)
+    robot, arm = BridgeSettings(obstacles=as_text(simulated.all_obstacles())), seeded_arm(simulated, seed)
     settings = MapperSettings(scheme=scheme, assist=assisted, needs_bridge=False, arm_on_start=True)
     loop, forearm = Loop(robot, Bridge(robot), arm), Forearm(seed)
     mapper, recognizer = Mapper(settings, _profile()), Recognizer(_profile())
@@ -87,7 +101,9 @@ def attempt(scene: str, way: str, seed: int) -> Outcome:
             values = np.reshape([pose_values(goal) for goal in goals], (-1, 7))
             mapper.assist.take_goals(values, settings.base_frame, time_s, now)
         velocity = mapper.step(now).velocity
-        if limit := loop.step(velocity[:6], velocity[6]).limit:
+        output = loop.step(velocity[:6], velocity[6])
+        watch(Step(time_s, block, mapper, velocity, output, loop))
+        if limit := output.limit:
             mapper.assist.on_limit(limit.kind, now)
         engaged = mapper.band.hand.held is not None
         shares = mapper.assist.belief.shares

@@ -15,7 +15,7 @@ def configure(parser: ArgumentParser) -> None:
             (options := kinds.add_parser(name)).set_defaults(module=f"{table.module}.{name}", flags=flags)
             for flag, spec in flags.items():
                 switch: dict[str, Any] = {"action": "store_const", "const": "true"} if spec.default is False else {}
-                options.add_argument(f"--{flag}", default=str(spec.default), help=spec.help, **switch)
+                options.add_argument(f"--{flag}", dest=flag, default=str(spec.default), help=spec.help, **switch)
 
 
 def run(arguments: Namespace) -> int:

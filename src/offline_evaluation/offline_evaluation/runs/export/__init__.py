@@ -1,0 +1,1 @@
+"""Trials as the episodes of a LeRobot data set."""
