@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 MODES = tuple(mode.value for mode in Mode)
 # The bridge reports at 20 Hz or more. A longer silence could hide a whole stop or move.
 _GAP_S = 0.5
-# After a scene is loaded, the bridge has seen the arm jump back to its start within this time.
+# The bridge sees the arm jump back to its start within this time of the simulator's news of a fresh scene.
 _SETTLE_S = 0.3
 # A table's topic, and what makes a row of a message.
 Column = tuple[str, Callable[[Any], list[Any]]]
@@ -190,7 +190,7 @@ def _between_scenes(bag: "BagStream", columns: Mapping[str, Column]) -> Iterator
     for topic, time_s, message in bag.messages(collector.tables):
         if bag.types[topic].startswith("gesture_msgs/") and topic in resets and resets[topic](message):
             if _driven(rows := collector.take()):
-                found = True
+                found, rows["arm"] = True, [row for row in rows["arm"] if row[0] < time_s - _SETTLE_S]
                 yield Span(start_s, time_s, Label()), rows
             start_s = time_s + _SETTLE_S
         collector.add(topic, time_s, message, in_trial=time_s >= start_s)
