@@ -18,6 +18,9 @@ PROFILE_LOADERS = tuple(f"{node}/load_profile" for node in ("classifier", "segme
 USE_SETTINGS = "mapper/_use_settings"
 TRIGGERS = ("arm", "disarm", "stop", "calibrate_direction", "go_home", "reset_fault", "teach_routine", "cancel_routine")
 NAMED = ("set_source", "set_mode", "set_scheme", "set_assist", "correct", "end_step", "save_routine", "run_routine")
+# Internal: starts a study's next trial, for the synthetic operators, who have no page.
+START_TRIAL = "console/_start_trial"
+_TRIGGERED = (*TRIGGERS, TAKE_OVER, "stop_recording")
 POLL_S = 0.005
 # How long a reply may take: usually, and where a file must be read or written first.
 REPLY_S, FILE_S = 2.0, 30.0
@@ -50,13 +53,13 @@ class Call:
 
 class Calls:
     def __init__(self, node: TeleopNode) -> None:
-        self._clients = {name: node.create_client(Trigger, name) for name in (*TRIGGERS, TAKE_OVER)}
-        named = (*NAMED, *PROFILE_LOADERS, USE_SETTINGS, "load_scene")
+        self._clients = {name: node.create_client(Trigger, name) for name in _TRIGGERED}
+        named = (*NAMED, *PROFILE_LOADERS, USE_SETTINGS, "load_scene", "start_recording", "save_last_minute")
         self._clients |= {name: node.create_client(Named, name) for name in named}
         self._parameters = node.create_client(GetParameters, "mapper/get_parameters")
 
     def send(self, service: str, name: str = "", limit_s: float = REPLY_S) -> Call:
-        request = Trigger.Request() if service in (*TRIGGERS, TAKE_OVER) else Named.Request(name=name)
+        request = Trigger.Request() if service in _TRIGGERED else Named.Request(name=name)
         return Call(self._clients[service], request, limit_s)
 
     def parameters_of_mapper(self, names: Sequence[str]) -> dict[str, Any]:

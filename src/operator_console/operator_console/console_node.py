@@ -23,6 +23,8 @@ from operator_console.practice import WATCH_S, Practice
 from operator_console.practice.results import COLUMNS
 from operator_console.server import Client, Server
 from operator_console.settings import ConsoleSettings
+from operator_console.study.desk import OF_STUDY, StudyDesk
+from operator_console.study.lab import conductor_for
 from operator_console.training.course import descriptions_from
 from operator_console.training.guided import GuidedTraining
 from operator_console.training.page_studio import Surroundings
@@ -37,8 +39,8 @@ STOP_S = 0.15
 # A page that is in view answers every frame. Training pauses when none has for this long.
 UNWATCHED_S = 1.5
 _OF_TRAINING = ("train", "resume", "fit_body")
-_OWN = ("jog", "forearm", "switch", "answer", "dismiss", "practise")
-_COMMANDS = (*TRIGGERS, *NAMED, *_OWN, *_OF_TRAINING, *OF_PEOPLE, *OF_ROUTINES)
+_OWN = ("jog", "forearm", "switch", "answer", "dismiss", "practise", "save_last_minute")
+_COMMANDS = (*TRIGGERS, *NAMED, *_OWN, *_OF_TRAINING, *OF_PEOPLE, *OF_ROUTINES, *OF_STUDY)
 
 
 class Console(TeleopNode):
@@ -56,6 +58,7 @@ class Console(TeleopNode):
         self._training = GuidedTraining(self._roster, around)
         self._practice = Practice(settings.folder("practice"), self._watcher, self._calls, self._results_as)
         self.every(WATCH_S, self._practice.watch)
+        self._study = StudyDesk(conductor_for(self, settings, self._watcher, self._calls, self._roster))
         self._taken_over = False
         three = list(Path(get_package_share_directory("operator_console"), "three").glob("*.js"))
         if not three:
@@ -72,6 +75,10 @@ class Console(TeleopNode):
         clients = list(self._server.clients)
         self.report("", {"pages": len(clients), "frames_drawn": sum(client.drawn for client in clients)})
 
+    def tell_parameters(self) -> None:
+        self.in_force["person"] = person["name"] if (person := self._roster.state["person"]) else ""
+        super().tell_parameters()
+
     def _page_in_view(self) -> bool:
         return any(c.in_command and time.monotonic() - c.heard_s < UNWATCHED_S for c in list(self._server.clients))
 
@@ -80,7 +87,7 @@ class Console(TeleopNode):
 
     def frame(self, client: Client) -> dict[str, Any]:
         own = {"training": self._training.state, "practice": self._practice.state, "methods": list(METHODS)}
-        return self._frames(client) | own | {"people": self._roster.state}
+        return self._frames(client) | own | {"people": self._roster.state, "study": self._study.state}
 
     def alarmed(self) -> bool:
         return self._watcher.alarm.sounding
@@ -88,11 +95,15 @@ class Console(TeleopNode):
     def command(self, client: Client, message: dict[str, Any]) -> Callable[[], str] | None:
         if (action := text_of(message, "do")) not in _COMMANDS:
             raise no_such("command", action[:40], _COMMANDS)
+        if action == "save_last_minute":  # It takes nothing over, and is wanted during training too.
+            saving = self._calls.send(action, limit_s=FILE_S)
+            return lambda: f"the last minute is saved in {saving.wait()}"
         if not self._taken_over:  # Or the demo's operator would arm again after a visitor's stop.
             with suppress(InputError):
                 self._taken_over = bool(self._calls.send(TAKE_OVER))
         if action == "stop":
             return self._stop()
+        self._study.check(action)
         if action == "answer":
             self._training.answer(text_of(message, "name"))
         elif action == "switch":
@@ -115,6 +126,11 @@ class Console(TeleopNode):
             if action != "set":  # The last result may be of another person or profile from now on.
                 self._training.dismiss()
             return self._people.work_for(action, message)
+        if action in OF_STUDY:
+            if action in ("study_prepare", "study_start"):
+                self._practice.start("")
+                self._training.dismiss()
+            return self._study.work_for(action, message)
         name = text_of(message, "name")
         if action == "practise":
             return partial(self._practice.start, name)
@@ -171,6 +187,7 @@ class Console(TeleopNode):
         self._holds.let_go()
         for client in list(self._server.clients):
             self._attendance.left(client)
+        self._study.close()
         self._roster.close()
         self._server.close()
 

@@ -8,7 +8,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from offline_evaluation.runs.study import STUDY_FILE, Slot
+from offline_evaluation.runs.study import STUDY_FILE, Slot, Study
 from teleop_common.errors import InputError
 from teleop_common.files import open_text
 from teleop_common.folders import file_name
@@ -99,7 +99,12 @@ class Journal:
             return replace(self.trials[name], outcome=DISCARDED, why="to be repeated", repeated=True)
         if values["outcome"] not in OUTCOMES:
             raise InputError(f"{values['outcome'][:60]!r} is no outcome")
-        return replace(self.trials[name], **values)
+        return replace(self.trials[name], **values, repeated=False)
+
+    def left(self, study: Study) -> list[Slot]:
+        """The trials of its plan that are still to be done."""
+        settled = {trial.slot for trial in self.trials.values() if trial.settles_slot}
+        return [slot for slot in study.slots() if slot not in settled]
 
     def bag_of(self, trial: str) -> Path:
         return self.folder / TRIALS / file_name(trial)

@@ -7,8 +7,9 @@ import { letGo } from "./holds.js";
 import { send } from "./link.js";
 import { showPeople } from "./people.js";
 import { showPractice } from "./practice.js";
+import { showStudy } from "./study.js";
 import { inTraining, showTraining } from "./training.js";
-import { spoken } from "./words.js";
+import { driverOf, spoken } from "./words.js";
 
 let open = "drive";
 
@@ -41,11 +42,15 @@ let before = {};
 
 // Go to where the next thing is to be done. But not as practice ends, when a finger is still at work on the panel.
 function follow(frame) {
-  const { reason, drive, practice, people, menu } = frame;
-  const now = { untrained: reason === "no_profile", menu: menu.open, training: inTraining(frame), routine: drive.phase !== "", practising: practice.activity };
+  const { reason, drive, practice, people, menu, study } = frame;
+  const now = { untrained: reason === "no_profile", menu: menu.open, training: inTraining(frame), routine: drive.phase !== "", practising: practice.activity,
+    studying: Boolean(study), trial: study?.running, toTrain: study?.untrained };
   const began = (what) => now[what] && now[what] !== before[what];
   if (began("training")) showTab("train");
-  else if (began("untrained") && !now.routine && open !== "person") showTab(people.person ? "train" : "person");
+  else if (began("trial") && driverOf(frame) !== "band") showTab("drive");
+  else if (began("studying")) showTab("study");
+  else if (began("toTrain")) showTab("train");
+  else if (began("untrained") && !study && !now.routine && open !== "person") showTab(people.person ? "train" : "person");
   else if (began("routine") || began("practising") || (began("menu") && open !== "drive")) showTab("drive");
   before = { ...now, untrained: now.untrained || before.untrained };
 }
@@ -56,11 +61,12 @@ export function showPanels(frame) {
   const training = inTraining(frame) || open === "train";
   showTraining(frame, open === "train");
   showPractice(frame);
+  showStudy(frame);
   showPeople(frame);
   showBody(frame);
   set($("driving"), { hidden: training });
   set($("picture"), { hidden: Boolean(practice.targets) });
-  set($("task-line"), { hidden: !world || !$("lesson").hidden });
+  set($("task-line"), { hidden: !world || !$("lesson").hidden || !$("trial").hidden });
   if (world) set(all("[data-tab=practice]")[0], { hidden: false });
   showHandsFree(frame);
 

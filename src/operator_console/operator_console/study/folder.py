@@ -46,14 +46,17 @@ class StudyFolder:
                 raise InputError(f"{self.file}: {error}") from None
         if self.path.exists() and not is_study(self.path) and (self.path.is_file() or any(self.path.iterdir())):
             raise InputError(f"{self.path} holds something other than a study; choose another folder")
-        if (journal := read_journal(self.path)).trials:
-            if (self.path / SYNTHETIC).is_dir() != (data.folder("") == self.path / SYNTHETIC):
-                raise InputError(f"synthetic trials and people's cannot share {self.path}; choose another folder")
-            if changed := self._changed(journal):
-                raise InputError(
-                    f"{self.file} changes {changed}, with which trials were run in {self.path}; "
-                    "undo that, or choose another folder"
-                )
+        journal, was_synthetic = read_journal(self.path), (self.path / SYNTHETIC).is_dir()
+        if (journal.trials or was_synthetic) and was_synthetic != self.is_synthetic(data):
+            raise InputError(f"synthetic trials and people's cannot share {self.path}; choose another folder")
+        if journal.trials and (changed := self._changed(journal)):
+            raise InputError(
+                f"{self.file} changes {changed}, with which trials were run in {self.path}; "
+                "undo that, or choose another folder"
+            )
+
+    def is_synthetic(self, data: DataSettings) -> bool:
+        return data.folder("") == self.path / SYNTHETIC
 
     def _changed(self, journal: Journal) -> str:
         """What differs from the folder's copy, among the things that its trials depend on."""

@@ -125,6 +125,7 @@ class Simulator(TeleopNode):
         obstacles, arm = as_text(settings.all_obstacles()), simulated_arm(settings)
         arm.take_over_from(self._arm)
         self._settings, self._arm, self._reports = settings, arm, Reports(arm, settings.base_frame)
+        self.in_force |= {key: getattr(settings, key) for key in ("scene", *unmoved)}
         self._obstacles.publish(String(data=obstacles))
         self._loaded_s = time.monotonic()
         return arm.scene.name
