@@ -96,7 +96,11 @@ class SyntheticStudy:
             if time.monotonic() > deadline_s:
                 raise Failure(f"the next trial could not be started: {refusal}")
             heard = observer.teleop and observer.arm and {Scene, PoseArray, Steering} <= self._seen.keys()
-            if heard and self._start.service_is_ready() and (reply := observer.ask(self._start, Named.Request(), PATIENCE_S)):
+            if (
+                heard
+                and self._start.service_is_ready()
+                and (reply := observer.ask(self._start, Named.Request(), PATIENCE_S))
+            ):
                 if reply.success:
                     return reply.message
                 refusal = reply.message
@@ -122,7 +126,9 @@ class SyntheticStudy:
 
     def _sight(self) -> Sight:
         teleop, arm, assistance = self._observer.teleop, self._observer.arm, self._seen.get(Assistance)
-        sure = zip(assistance.goals, assistance.beliefs, strict=True) if assistance and self._seen[Steering].assist else ()
+        sure = (
+            zip(assistance.goals, assistance.beliefs, strict=True) if assistance and self._seen[Steering].assist else ()
+        )
         return Sight(
             mode=teleop.mode,
             engaged=teleop.clutch_engaged and arm.in_control,

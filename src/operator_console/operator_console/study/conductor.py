@@ -223,7 +223,9 @@ class Conductor:
         return name
 
     def _next(self) -> Slot | None:
-        return min(self._journal.left(self._study), key=lambda slot: slot.participant != self._participant, default=None)
+        return min(
+            self._journal.left(self._study), key=lambda slot: slot.participant != self._participant, default=None
+        )
 
     def _name_for(self, slot: Slot) -> str:
         """Its number comes first, and is one that no trial or stray bag has."""
@@ -243,7 +245,9 @@ class Conductor:
             "done": total - len(left),
             "total": total,
             "participant": self._participant,
-            "participants": [{"name": name, "done": each - lacking[name], "total": each} for name in study.participants],
+            "participants": [
+                {"name": name, "done": each - lacking[name], "total": each} for name in study.participants
+            ],
             "running": running.name if running else "",
             "next": slot and self._describe_slot(slot, running.task if running else study.tasks.get(slot.scene, "")),
             "simulated": bool(study.scenes),

@@ -52,7 +52,9 @@ class LiveLab:
         assist, by_band = settings.pop("assist"), condition.source == "armband"
         switch = self._roster.in_force().clutch == "switch"
         if switch and settings["scheme"] == "direct":
-            raise InputError(f"the direct scheme needs postures of the hand, and the clutch of {participant} is a switch")
+            raise InputError(
+                f"the direct scheme needs postures of the hand, and the clutch of {participant} is a switch"
+            )
         self._roster.use_condition(settings)
         self._call("set_source", condition.source)
         self._call("set_assist", "on" if assist else "off")
