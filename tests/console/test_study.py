@@ -133,7 +133,11 @@ def test_after_a_crash_the_trial_is_kept_as_interrupted_and_offered_again(tmp_pa
     conductor.judge(conductor.start(), "success")
     broken = conductor.start()
     conductor, _ = led(tmp_path)
-    assert conductor.state["trials"][0] == {"name": broken, "outcome": "interrupted", "why": "the console ended during it"}
+    assert conductor.state["trials"][0] == {
+        "name": broken,
+        "outcome": "interrupted",
+        "why": "the console ended during it",
+    }
     assert conductor.start() == broken.replace("002", "003")
     assert (tmp_path / "data/studies/my/trials" / broken).is_dir()
 

@@ -292,11 +292,12 @@ class Mapper:
         self.corrections.forget()
 
     def use_settings(self, settings: MapperSettings) -> None:
-        """They may differ from the present ones only in what a person may keep."""
+        """They may differ from the present ones only in what a person may keep, and in the speeds."""
         self.disarm()
         jogging, settings = self.jogging, settings.in_force()
         self.band.use_settings(settings)
         self._fit(settings)
+        self.assist.use_speeds(settings)
         self.driver = self.jog if jogging else self._armband
 
     def use_scheme(self, name: str) -> None:

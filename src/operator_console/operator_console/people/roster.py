@@ -34,6 +34,7 @@ class Roster:
         self._launched: MapperSettings | None = None
         # Laid over the person's settings for the time being.
         self._passing: Mapping[str, Any] = {}
+        self._condition: Mapping[str, Any] = {}
         self.state: dict[str, Any] = self._overview.describe(self._person, MapperSettings())
         self._astray, self._closed = False, threading.Event()
         threading.Thread(target=self._keep_fresh, daemon=True).start()
@@ -86,7 +87,13 @@ class Roster:
 
     def _send_settings(self, person: Person | None) -> None:
         own = person.current.settings if person else {}
-        self._calls.send(USE_SETTINGS, json.dumps({**own, **self._passing})).wait()
+        self._calls.send(USE_SETTINGS, json.dumps({**own, **self._condition, **self._passing})).wait()
+
+    def use_condition(self, condition: Mapping[str, Any]) -> None:
+        """The mapper has a study's settings over anybody's own, until the next call. This disarms it."""
+        with self._lock:
+            self._condition = condition
+            self._send_settings(self._person)
 
     @contextmanager
     def with_settings(self, passing: Mapping[str, Any]) -> Iterator[None]:
