@@ -231,7 +231,7 @@ def test_a_folder_has_its_own_scenes_and_can_stand_in_for_the_file(tmp_path):
 
 
 def test_a_study_that_cannot_be_run_is_refused_before_its_folder_is_made(tmp_path):
-    with pytest.raises(InputError, match="my.yaml: no scene 'shelv'"):
+    with pytest.raises(InputError, match=r"my\.yaml: no scene 'shelv'"):
         folder_of(tmp_path, STUDY.replace("go_and_pickup", "shelv"))
     with pytest.raises(InputError, match="for a real arm, give tasks"):
         folder_of(tmp_path, simulated=False)

@@ -33,7 +33,7 @@ class StudyDesk:
 
     @property
     def state(self) -> dict[str, Any] | None:
-        return self._conductor and self._conductor.state
+        return self._conductor.state if self._conductor else None
 
     def check(self, action: str) -> None:
         """Raises InputError for a command that must wait until the trial is over."""
