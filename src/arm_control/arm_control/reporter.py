@@ -1,6 +1,7 @@
 """What the bridge tells other nodes and the terminal about each step."""
 
 import math
+from array import array
 from typing import Any
 
 from gesture_msgs.msg import ArmLimit, ArmState, SentMotion
@@ -38,7 +39,9 @@ class Reporter:
         self._limit: Binding | None = None
         self._state: object = None
         self._limited_s = self._state_s = -math.inf
-        self._moving, self._gripper_goal = True, math.nan
+        self._moving = True
+        self._motion_message = SentMotion(header=messages.header(0.0, frame), gripper_goal=math.nan)
+        self._state_message = ArmState(header=messages.header(0.0, frame))
 
     def _on_going_home(self, message: Any) -> None:
         self._going_home = message.data
@@ -63,14 +66,14 @@ class Reporter:
                 self.announce(output.stop)
 
     def _report_motion(self, output: Output, now: Instant) -> None:
+        message = self._motion_message
         if output.gripper_goal is not None:
-            self._gripper_goal = output.gripper_goal
+            message.gripper_goal = output.gripper_goal
         was_moving, self._moving = self._moving, output.rates is not None or output.gripper_goal is not None
-        if self._moving or was_moving:
-            message = SentMotion(header=messages.header(now.clock_s, self._frame), gripper_goal=self._gripper_goal)
+        if (self._moving or was_moving) and self._motions.get_subscription_count():
+            messages.set_stamp(message, now.clock_s)
             messages.fill_twist(message.twist, output.twist)
-            if output.rates is not None:
-                message.joint_rates.fromlist(output.rates.tolist())
+            message.joint_rates = array("d", [] if output.rates is None else output.rates.tolist())
             self._motions.publish(message)
 
     def _report_limit(self, limit: Binding, now: Instant) -> None:
@@ -93,7 +96,10 @@ class Reporter:
         }
         if (state := (fields, bridge.robot.joints.angles)) != self._state or now.steady_s - self._state_s > STATE_S:
             self._state, self._state_s = state, now.steady_s
-            message = ArmState(header=messages.header(now.clock_s, self._frame), **fields)
+            message = self._state_message
+            messages.set_stamp(message, now.clock_s)
+            for name, value in fields.items():
+                setattr(message, name, value)
             messages.fill_pose(message.tool, bridge.robot.posture.tool)
             self._states.publish(message)
 

@@ -1,5 +1,6 @@
 """What the mapper hears from the robot's bridge, and the service `go_home`, which needs the robot's home."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -30,11 +31,9 @@ class RobotTopics:
         now = self._node.now()
         self._mapper.on_arm_state(Reported(state.stop_reason) if state.stop_reason else None, now)
         self._mapper.assist.on_limit(state.limit, now)
-        here = np.concatenate(
-            [messages.xyz(state.tool.position), messages.xyzw(state.tool.orientation), [state.gripper]]
-        )
-        if not state.stop_reason and np.isfinite(here).all() and here[3:7].any():
-            self._mapper.on_tool(here)
+        here = messages.waypoint_of(state)
+        if not state.stop_reason and all(map(math.isfinite, here)) and any(here[3:7]):
+            self._mapper.on_tool(np.array(here))
 
     def _on_stop(self, message: Any) -> None:
         self._mapper.on_stop(Reported(message.data))

@@ -40,6 +40,7 @@ class Armband(TeleopNode):
         self._wants_priority &= self._settings.source != "replay"  # Reading a file comes in long spells.
         self._emg = self.create_publisher(Emg, "emg", messages.STREAM)
         self._imu = self.create_publisher(Imu, "imu", messages.EVENTS)
+        self._emg_message, self._imu_message = (kind(header=messages.header(0.0, FRAME)) for kind in (Emg, Imu))
         names = self._settings.wait_for.replace(",", " ").split()
         self._awaited = {f"{self.get_namespace().rstrip('/')}/{name}" for name in names}
         if self._awaited:
@@ -104,15 +105,18 @@ class Armband(TeleopNode):
 
     def _send(self, signal: EmgBlock | ImuSample, stamp_s: float) -> None:
         if isinstance(signal, EmgBlock):
-            self._emg.publish(
-                messages.to_emg(signal, header=messages.header(stamp_s, FRAME), origin=int(self._source.origin))
-            )
+            messages.set_stamp(self._emg_message, stamp_s)
+            messages.fill_emg(self._emg_message, signal)
+            self._emg_message.origin = int(self._source.origin)
+            self._emg.publish(self._emg_message)
             self._counts["emg_rate_hz"] += len(signal.samples)
         elif not self._settings.imu_topic:
             self._send_imu(signal, stamp_s)
 
     def _send_imu(self, sample: ImuSample, stamp_s: float) -> None:
-        self._imu.publish(messages.to_imu(sample, stamp_s, FRAME))
+        messages.set_stamp(self._imu_message, stamp_s)
+        messages.fill_imu(self._imu_message, sample)
+        self._imu.publish(self._imu_message)
         self._counts["imu_rate_hz"] += 1
 
     def _on_diagnostics(self, message: Any) -> None:

@@ -48,9 +48,10 @@ class KortexDriver(Driver[Array]):
         from teleop_common import messages
 
         publisher = node.create_publisher(Twist, f"{self.settings.twist_controller}/commands", messages.LATEST)
+        message = Twist()
 
         def send(twist: Array) -> None:
-            messages.fill_twist(message := Twist(), twist)
+            messages.fill_twist(message, twist)
             publisher.publish(message)
 
         return send

@@ -1,4 +1,7 @@
-"""Between ROS messages and plain data, and the quality of service each kind of topic has."""
+"""Between ROS messages and plain data, and the quality of service each kind of topic has.
+
+Making a message costs more than filling one. So a node keeps one for each quick topic, and fills it for every send.
+"""
 
 import array
 import math
@@ -94,9 +97,14 @@ def to_twist(values: Array, stamp_s: float, frame: str) -> Any:
 
 def to_emg(block: EmgBlock, **more: Any) -> Any:
     """`more` are the message's other fields."""
-    samples = array.array("f", block.samples.astype(np.float32).tobytes())
-    channels = block.samples.shape[1]
-    return Emg(first_index=block.first_index, rate_hz=float(block.rate_hz), channels=channels, samples=samples, **more)
+    fill_emg(message := Emg(**more), block)
+    return message
+
+
+def fill_emg(message: Any, block: EmgBlock) -> None:
+    message.first_index, message.rate_hz = block.first_index, float(block.rate_hz)
+    message.channels = block.samples.shape[1]
+    message.samples = array.array("f", block.samples.astype(np.float32).tobytes())
 
 
 def from_emg(message: Any) -> EmgBlock:
@@ -109,16 +117,25 @@ def from_emg(message: Any) -> EmgBlock:
 
 
 def to_imu(sample: ImuSample, stamp_s: float, frame: str) -> Any:
-    message = Imu(header=header(stamp_s, frame))
-    fill(message.orientation, sample.orientation)
-    fill(message.angular_velocity, sample.angular_velocity)
-    fill(message.linear_acceleration, sample.acceleration)
+    fill_imu(message := Imu(header=header(stamp_s, frame)), sample)
     return message
 
 
+def fill_imu(message: Any, sample: ImuSample) -> None:
+    fill(message.orientation, sample.orientation)
+    fill(message.angular_velocity, sample.angular_velocity)
+    fill(message.linear_acceleration, sample.acceleration)
+
+
 def from_imu(message: Any) -> ImuSample:
-    parts = xyzw(message.orientation), xyz(message.angular_velocity), xyz(message.linear_acceleration)
-    return ImuSample(*(tuple(part.tolist()) for part in parts))
+    q, w, a = message.orientation, message.angular_velocity, message.linear_acceleration
+    return ImuSample((q.x, q.y, q.z, q.w), (w.x, w.y, w.z), (a.x, a.y, a.z))
+
+
+def waypoint_of(state: Any) -> list[float]:
+    """From an ArmState: the tool's position and quaternion, and the gripper's closure."""
+    p, q = state.tool.position, state.tool.orientation
+    return [p.x, p.y, p.z, q.x, q.y, q.z, q.w, state.gripper]
 
 
 def joints_of(message: Any) -> dict[str, float]:
@@ -129,7 +146,7 @@ def joints_of(message: Any) -> dict[str, float]:
 def first_with_joints(states: Iterable[Any], names: Iterable[str]) -> Any:
     """The first joint state that has all these joints, or None. The topic may carry another robot's too."""
     wanted = set(names)
-    return next((state for state in states if wanted <= joints_of(state).keys()), None)
+    return next((state for state in states if wanted.issubset(state.name[: len(state.position)])), None)
 
 
 def newest_with_joints(newest_first: Iterable[Any], names: Iterable[str]) -> list[Any]:

@@ -20,8 +20,13 @@ def pose_from(values: Sequence[float] | Array) -> Array:
 
 
 def pose_values(matrix: Array) -> Array:
-    """The position, then the quaternion with w >= 0. The library solves an eigenproblem, too slow for every step."""
-    (xx, xy, xz, x), (yx, yy, yz, y), (zx, zy, zz, z), _ = matrix.tolist()
+    """The position, then the quaternion."""
+    return np.array([*matrix[:3, 3].tolist(), *_quaternion(matrix[:3, :3])])
+
+
+def _quaternion(rotation: Array) -> list[float]:
+    """With w >= 0. The library solves an eigenproblem, which is too slow for every step."""
+    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = rotation.tolist()
     # Each row is the quaternion times one of its own parts; the largest part loses the least to rounding.
     rows = (
         (1 + xx - yy - zz, xy + yx, xz + zx, zy - yz),
@@ -31,17 +36,19 @@ def pose_values(matrix: Array) -> Array:
     )
     row = rows[max(range(4), key=lambda n: rows[n][n])]
     length = math.copysign(math.hypot(*row), row[3])
-    return np.array([x, y, z, *(part / length for part in row)])
+    return [part / length for part in row]
 
 
 def pose_error(current: Array, target: Array) -> Array:
     """The translation, then the rotation vector, that take one 4 x 4 pose to another."""
-    turn = np.eye(4)
-    turn[:3, :3] = target[:3, :3] @ current[:3, :3].T
-    quaternion = pose_values(turn)[3:]
-    sine = math.hypot(*quaternion[:3])
-    rotation = quaternion[:3] * 2 * math.atan2(sine, quaternion[3]) / max(sine, 1e-12)
-    return np.concatenate([target[:3, 3] - current[:3, 3], rotation])
+    return np.array([*(target[:3, 3] - current[:3, 3]).tolist(), *rotation_vector(target[:3, :3] @ current[:3, :3].T)])
+
+
+def rotation_vector(rotation: Array) -> list[float]:
+    """The axis of a 3 x 3 rotation, times its angle."""
+    *axis, w = _quaternion(rotation)
+    sine = math.hypot(*axis)
+    return [part * 2 * math.atan2(sine, w) / max(sine, 1e-12) for part in axis]
 
 
 def capped(vector: Array, most: float) -> Array:

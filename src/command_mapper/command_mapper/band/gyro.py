@@ -5,7 +5,7 @@ import math
 import numpy as np
 from tf_transformations import quaternion_matrix
 
-from teleop_common.poses import capped, pose_error
+from teleop_common.poses import capped, rotation_vector
 from teleop_common.signals import Array, ImuSample
 
 # The orientation is stuck once it has kept within the first angle for this long, while the gyro has shown the
@@ -32,13 +32,13 @@ class GyroCheck:
         self.drift: Array = np.zeros(3)
 
     def push(self, sample: ImuSample, stamp_s: float) -> None:
-        rotation = quaternion_matrix(sample.orientation)
+        rotation = quaternion_matrix(sample.orientation)[:3, :3]
         (before, before_s), self._last = self._last or (rotation, stamp_s), (rotation, stamp_s)
         elapsed_s, rate = stamp_s - before_s, math.hypot(*sample.angular_velocity)
-        turn = pose_error(before, rotation)[3:]
+        turn = np.array(rotation_vector(rotation @ before.T))
         # A source without a gyro sends zeros, and has nothing to contradict it.
         comparable = 0 < rate < math.inf and 0 <= elapsed_s <= LONGEST_GAP_S
-        shown = rotation[:3, :3].dot(sample.angular_velocity) * elapsed_s if comparable else turn
+        shown = rotation.dot(sample.angular_velocity) * elapsed_s if comparable else turn
         self.drift = turn - shown if rate < SLOW else np.zeros(3)
         self._judge_stuck(turn, shown, elapsed_s * comparable)
 
