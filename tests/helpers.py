@@ -80,3 +80,11 @@ def altered(source, target, change):
         for name, data in {"profile.json": json.dumps(header), **members}.items():
             archive.writestr(name, data)
     return target
+
+
+def read_info(bag):
+    """The bag's first description of its run."""
+    from emg_acquisition.files.bag_storage import BagStorage
+    from teleop_common.run_info import TOPIC, info_from
+
+    return info_from(next(BagStorage(bag).messages(TOPIC))[1].data)

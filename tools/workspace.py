@@ -28,7 +28,7 @@ UNDO = "MYOTELEOP_OUTER_ENVIRONMENT"
 # Tells the product where to ask for an extra that it finds missing.
 RUN_SCRIPT = "MYOTELEOP_RUN_SCRIPT"
 # The requirements that wait until something other than the demo is run.
-LATER = ("check.in", "bands.in")
+LATER = ("check.in", "bands.in", "export.in")
 JOBS = min(os.cpu_count() or 1, 4)
 CONSOLE = ROOT / "src" / "operator_console"
 # npm writes this last.
@@ -198,7 +198,7 @@ class Workspace:
     def install_packages(self, later: bool) -> None:
         """Those that the demo needs, or the `later` ones. pip uses one core, so several share a lock's lines."""
         pip = [self.python, "-m", "pip", "install", "--no-compile"]
-        doing = "installing the checks and other bands' libraries" if later else "installing Python packages"
+        doing = "installing the checks and the optional libraries" if later else "installing Python packages"
         if self.sourced:
             return self.call(doing, [[*pip, "--requirement", self.requirements()[later]]], self.outer)
         named = {package_name(line) for name in LATER for line in listed(name)}

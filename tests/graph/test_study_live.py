@@ -9,8 +9,7 @@ from bringup.graph import plan
 from bringup.observer import Observer
 from bringup.starter import Starter
 from graph.page import Visitor
-from helpers import myoteleop
-from offline_evaluation.runs.info import read_info
+from helpers import myoteleop, read_info
 from offline_evaluation.runs.journal import read_journal
 from teleop_common.folders import DataSettings
 from teleop_common.people import NEW_SETTINGS, People

@@ -6,13 +6,14 @@ import atexit
 import importlib.util
 import json
 import logging
+import os
 import shutil
 import sys
 import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import yaml
 
@@ -29,7 +30,7 @@ from command_mapper.settings import MapperSettings
 from emg_acquisition.settings import SOURCES, ArmbandSettings
 from gesture_recognizer.profile.file import save_profile
 from gesture_recognizer.training import train
-from operator_console.settings import ConsoleSettings, ViewSettings
+from operator_console.settings import ConsoleSettings, RecorderSettings, ViewSettings
 from operator_console.study.folder import StudyFolder
 from teleop_common.errors import InputError, no_such
 from teleop_common.folders import require_new_bag
@@ -39,6 +40,9 @@ from teleop_simulation.arm.settings import SimulatorSettings
 from teleop_simulation.person.forearm import record_takes
 from teleop_simulation.world.physics import engine
 from teleop_simulation.world.scene import USUAL
+
+if TYPE_CHECKING:
+    from offline_evaluation.runs.rerun.setup import Setup
 
 OPERATOR_SIDE = ("armband", "segmenter", "classifier", "mapper")
 ROBOT_SIDE = ("kinova_bridge", "watchdog")
@@ -59,7 +63,7 @@ _COMMON = {
     **_passed_on("console", "console_port", "data_dir"),
     "rviz": Parameter(False, "Publish markers, and start rviz2 with their layout"),
     "record": Parameter(False, "Record the run as a bag"),
-    **_passed_on("recorder", "bag"),
+    **_passed_on("recorder", "bag", "record_topics", "copy_profile", "last_minute"),
     "use_sim_time": Parameter(False, "Follow /clock, as `ros2 bag play --clock` or a replay publishes it"),
 }
 # What says where a live band is.
@@ -98,6 +102,7 @@ ARGUMENTS: dict[str, dict[str, Parameter]] = {
     "replay": {
         **_COMMON,
         "console": replace(_COMMON["console"], default=False),
+        "last_minute": replace(_COMMON["last_minute"], default=False),
         **_passed_on("armband", "file", "topic", "rate_hz", "columns", "samples_per_row", "skip_damaged", "speed"),
     },
 }
@@ -148,14 +153,24 @@ def _set_everywhere(parameters: Mapping[str, dict[str, Any]], key: str, setting:
             values[key] = setting
 
 
-def resolve(kind: str, words: Mapping[str, str]) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
-    """Every argument's value, and every node's parameters. `words` has arguments and parameters, as typed."""
+def resolve(
+    kind: str, words: Mapping[str, str], defaults: bool = True
+) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
+    """Every argument's value, and every node's parameters. `words` has arguments and parameters, as typed.
+
+    Without `defaults`, the shipped parameter file is left out, so the parameters are only those that the user gave.
+    """
     specs, words = ARGUMENTS[kind], {name: word for name, word in words.items() if word != ""}
     given = {name: specs[name].parsed(name, word) for name, word in words.items() if name in specs}
     value = {name: spec.default for name, spec in specs.items()} | given
-    parameters = read_config(Path(value["config"]).expanduser() if value["config"] else shipped("default.yaml"))
+    config = Path(value["config"]).expanduser() if value["config"] else shipped("default.yaml") if defaults else None
+    parameters = read_config(config) if config else {name: {} for name in NODES}
     if True in [values.pop(SIM_TIME, False) for values in parameters.values()]:
         value[SIM_TIME] = given.get(SIM_TIME, True)
+    for key in ("record", "last_minute"):  # These say whether the recorder starts, so the file may set them too.
+        value[key] = given.get(key, parameters["recorder"].get(key, value[key]))
+    value["record"] = value["record"] or bool(value["bag"])
+    given |= {key: value[key] for key in ("record", "last_minute")}
     # Nodes that speak of the same robot or operator must agree, whichever of them the file names.
     for key in ("profile", "data_dir", *WorkspaceSettings.parameters(), *DriverSettings.parameters()):
         found = {values[key] for values in parameters.values() if key in values}
@@ -209,6 +224,10 @@ def _plan(kind: str, words: Mapping[str, str]) -> Plan:
     value, configured = resolve(kind, words)
     scratch = Path(tempfile.mkdtemp(prefix="myoteleop-"))
     atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+    if kind == "replay" and (setup := setup_of_replay(words)):
+        from bringup.rerun import recorded_parameters
+
+        configured = recorded_parameters(setup, resolve(kind, words, defaults=False)[1], scratch)
     if kind == "sim" and name_from(configured["arm_simulator"].get("scene", USUAL)) != USUAL:
         if value["task"] == "end":
             raise InputError(f"the synthetic operator knows only {USUAL}, so it cannot end another scene's run")
@@ -222,9 +241,9 @@ def _plan(kind: str, words: Mapping[str, str]) -> Plan:
         if words[key] and not any(key in values for values in parameters.values()):
             logging.getLogger(__name__).warning(f"{key} does nothing here, since no node that starts has it")
     if kind == "replay":
-        awaited = ["segmenter", "mapper", "kinova_bridge", *["recorder"] * ("recorder" in names)]
+        awaited = ["segmenter", "mapper", "kinova_bridge", *["recorder"] * value["record"]]
         parameters["armband"] |= {"source": "replay", "wait_for": ",".join(awaited)}
-        parameters["mapper"]["arm_on_start"] = True
+        parameters["mapper"]["arm_on_start"] = not parameters["mapper"].get("script")
     if kind == "sim":
         configured["armband"]["source"] = value["source"]
         if value["source"] == "synthetic" and not (parameters["mapper"].get("profile") or value["person"]):
@@ -264,10 +283,21 @@ def _plan(kind: str, words: Mapping[str, str]) -> Plan:
     return replace(result, driver=driver.launch_of(robot, value["robot_ip"]))
 
 
+def setup_of_replay(words: Mapping[str, str]) -> Setup | None:
+    """None unless the file is a bag that describes its run. Only a replay waits for these imports."""
+    from offline_evaluation.runs.rerun.recorded import read_recorded
+    from offline_evaluation.runs.rerun.setup import Setup
+
+    told = resolve("replay", words, defaults=False)[1]
+    file, profile = told["armband"].get("file"), told["mapper"].get("profile")
+    run = read_recorded(Path(file).expanduser()) if file else None
+    return Setup(run, Path(profile).expanduser() if profile else None, told["mapper"]) if run else None
+
+
 def _check_study(kind: str, value: Mapping[str, Any], console: ConsoleSettings) -> None:
     if kind == "replay" or "console" not in _members(kind, value)[0]:
         raise InputError("a study is led by the console, on the operator's side of a live run")
-    if value["record"] or value["bag"]:
+    if value["record"]:
         raise InputError("a study records each trial by itself, so leave out record and bag")
     StudyFolder.of(console.study, console.study_folder, console).check(console, simulated=kind == "sim")
 
@@ -293,7 +323,7 @@ def _members(kind: str, value: Mapping[str, Any]) -> tuple[tuple[str, ...], str]
         "arm_simulator": kind != "teleop",
         "console": value["console"] and side != "robot",
         "markers": value["rviz"],
-        "recorder": value["record"] or value["bag"],
+        "recorder": value["record"] or (side != "robot" and (value["console"] or value["last_minute"])),
         "synthetic_operator": operated,
     }
     last = "armband" if kind == "replay" else "synthetic_operator" if operated and value["task"] == "end" else ""
@@ -322,8 +352,8 @@ def _check(parameters: Mapping[str, Mapping[str, Any]]) -> None:
         if isinstance(each, ArmSettings) and each.described and each.described.urdf_path(each.urdf):
             each.described.arm(each.urdf)
             break
-    if bag := parameters.get("recorder", {}).get("bag"):
-        require_new_bag(Path(bag).expanduser())
+    if isinstance(recorder := settings.get("recorder"), RecorderSettings) and recorder.record:
+        _check_bag(recorder)
     if isinstance(armband, ArmbandSettings):
         armband.require_libraries()
     if isinstance(mapper, MapperSettings):
@@ -333,11 +363,22 @@ def _check(parameters: Mapping[str, Mapping[str, Any]]) -> None:
             return
         if armband.source == "replay":
             recording = armband.recording()
-            profile.check_fits(recording.path, recording.rate_hz, recording.channels)
+            if profile.trained:
+                profile.check_fits(recording.path, recording.rate_hz, recording.channels)
             for _ in recording.blocks():  # Damage is reported now, not half way through a motion.
                 pass
         elif armband.is_myo:
             profile.check_fits("a Myo", MYO_RATE_HZ, MYO_CHANNELS)
+
+
+def _check_bag(recorder: RecorderSettings) -> None:
+    """Once the run has begun, a recorder that cannot write only says so."""
+    folder = Path(recorder.bag).expanduser().absolute() if recorder.bag else recorder.folder("trials")
+    if recorder.bag:
+        require_new_bag(folder)
+    nearest = next(path for path in (folder, *folder.parents) if os.path.exists(path))
+    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+        raise InputError(f"cannot write in {folder}: {nearest} is not a folder that may be written in")
 
 
 def _as_yaml(values: Mapping[str, Any]) -> str:

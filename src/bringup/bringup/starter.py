@@ -116,7 +116,8 @@ class Starter:
 
     @property
     def lost_a_node(self) -> bool:
-        return bool(self._mourned)
+        """Other than the recorder, which no run depends on."""
+        return bool(self._mourned - {"recorder"})
 
     def stop(self) -> None:
         """The bridge goes first, so that it can stop the arm and give it back while the rest still run."""

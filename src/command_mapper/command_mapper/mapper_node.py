@@ -10,8 +10,10 @@ from sensor_msgs.msg import Imu, Joy
 from std_msgs.msg import Bool, String
 
 from command_mapper.assist.topics import AssistTopics
+from command_mapper.band import DIRECTIONS
 from command_mapper.mapper import Mapper
 from command_mapper.menu.topics import MenuTopics
+from command_mapper.rerun.topics import RerunTopics
 from command_mapper.robot_topics import RobotTopics
 from command_mapper.routines.services import offer_routines
 from command_mapper.settings import MapperSettings, personal_from
@@ -45,6 +47,8 @@ class MapperNode(TeleopNode):
         self._state = self.create_publisher(TeleopState, "teleop_state", messages.LATEST)
         self._showing = Showing(self, self._mapper)
         self._menu = MenuTopics(self, self._mapper, self._showing)
+        script = self._settings.script
+        self._rerun = RerunTopics(self, self._mapper, script, self._on_corrected) if script else None
         self._joy: Any = None
         self._fit_person()
         self._corrections = self.create_publisher(Correction, "corrections", messages.EVENTS)
@@ -67,7 +71,9 @@ class MapperNode(TeleopNode):
         self.offer_named("set_mode", self._set_mode)
         self.offer_named("set_scheme", self._set_scheme)
         self.offer_named("correct", self._correct)
-        self.create_subscription(String, "corrected_profile", self._on_corrected, messages.EVENTS)
+        self.create_subscription(
+            String, "corrected_profile", lambda path: self._on_corrected(path.data), messages.EVENTS
+        )
         offer_routines(self, self._mapper, self._settings)
         AssistTopics(self, self._mapper, self._settings.base_frame)
         self._fill = self.every(FILL_S, self._publish)  # So that silence becomes a stop.
@@ -77,6 +83,16 @@ class MapperNode(TeleopNode):
         alarm = explain(Stop.RUNAWAY.word) * self._robot.alarm.sounding
         values = {"state": self._said, "clutch": "" if self._mapper.band.switch else self._clutch_warning}
         self.report(alarm or self.unheard("emg", "imu", "gestures"), values, grave=bool(alarm))
+
+    def tell_parameters(self) -> None:
+        mapper = self._mapper
+        self.in_force = vars(mapper.settings) | {
+            "profile": self._profile_path,
+            "scheme": "direct" if mapper.band.direct else "classic",
+            "assist": mapper.assist.on,
+            "band_direction": next(way for way, sign in DIRECTIONS.items() if sign == mapper.band.direction),
+        }
+        super().tell_parameters()
 
     def _checked_profile(self, path: str, settings: MapperSettings) -> Profile:
         profile = settings.load_profile(path)
@@ -130,9 +146,10 @@ class MapperNode(TeleopNode):
         )
         return f"taken back, and to be learnt as {'no gesture' if label == EVERYDAY else label}"
 
-    def _on_corrected(self, path: Any) -> None:
+    def _on_corrected(self, path: str) -> None:
         """Only its classifier differs, so there is nothing to load here."""
-        self._profile_path = path.data
+        self._profile_path = path
+        self.tell_parameters()
 
     def _on_armband_death(self) -> None:
         self._mapper.band.watch.flag(Stop.ARMBAND_SILENT, self.now())
@@ -162,6 +179,8 @@ class MapperNode(TeleopNode):
             return
         held = self._mapper.band.hand.held
         self._mapper.on_emg(block, messages.stamp_of(message), message.origin == Origin.LIVE, self.now())
+        if self._rerun:
+            self._rerun.on_emg(block, self.now())
         if held not in (None, self._mapper.band.hand.held):
             self._publish()
 
@@ -171,6 +190,8 @@ class MapperNode(TeleopNode):
 
     def _on_gesture(self, message: Any) -> None:
         event = Event(message.start_s, message.end_s, message.decided_s, message.label, message.confidence)
+        if self._rerun and not self._rerun.heeds(event, self.now()):
+            return
         modes = self._mapper.modes
         mode, tilts = modes.mode, modes.tilts
         ignored = self._mapper.on_gesture(event, messages.stamp_of(message), self.now())
@@ -193,7 +214,7 @@ class MapperNode(TeleopNode):
 
     def _publish(self) -> None:
         now, mapper = self.now(), self._mapper
-        self._menu.step(now)
+        (self._rerun or self._menu).step(now)  # A script has what was chosen in the menu.
         command = mapper.step(now)
         twist, rate = command.velocity[:6], float(command.velocity[6])
         self._twist.publish(messages.to_twist(twist, now.clock_s, self._settings.base_frame))
@@ -203,12 +224,13 @@ class MapperNode(TeleopNode):
             )
         self._last_rate = rate
         self._fill.reset()
+        self._menu.tell_calls()
         self._publish_state(command.stop.word if command.stop else "", now)
 
     def _publish_state(self, reason: str, now: Instant) -> None:
         mapper, clutch, modes = self._mapper, self._mapper.band.hand.shown, self._mapper.modes
         engaged = mapper.band.hand.held is not None and not mapper.jogging
-        live = mapper.band.live or mapper.jogging
+        live = (mapper.band.live or mapper.jogging) and not self._rerun
         state = (mapper.armed, live, modes.mode.value, modes.speed_scale, engaged)
         changed = (*state, reason) != self._last_state
         if not changed and now.steady_s - self._stated_s < STATE_S:

@@ -103,6 +103,9 @@ class MapperSettings(PrioritySettings, DataSettings, TimingSettings, ProfileSett
     base_frame: str = parameter("base_link", "The frame of the commands")
     needs_bridge: bool = parameter(True, "Arm only while arm_state reports a robot that is ready")
     arm_on_start: bool = parameter(False, "Arm once, as soon as all is ready; never for a live armband")
+    script: str = parameter(
+        "", "Set by a replay: a file of the recorded run's calls and stops; never for a live armband"
+    )
 
     def check(self) -> None:
         if unknown := [word for word in self._tilt_words if word not in TILTS]:

@@ -30,6 +30,7 @@ class Classifier(TeleopNode):
     def _load(self, path: str = "") -> str:
         self._adopt(self._settings.load_profile(path))
         self._learner.use(self._profile, path or self._settings.profile)
+        self.in_force["profile"] = path or self._settings.profile
         return "loaded"
 
     def _adopt(self, profile: Profile) -> None:

@@ -48,6 +48,7 @@ class Segmenter(TeleopNode):
         self._segmenter, self._arbiter = self._profile.segmenter(), Arbiter()
         self._conditioner = self._profile.conditioning.start()
         self._queue: deque[_Waiting] = deque()
+        self.in_force["profile"] = path or self._settings.profile
         return "loaded"
 
     def _diagnose(self) -> None:

@@ -23,15 +23,16 @@ table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 caption { text-align: left; font-weight: 600; padding-bottom: .3rem; min-width: 30rem }
 th, td { padding: .2rem .7rem; text-align: right; border-bottom: 1px solid #d9dee6 }
 th:first-child, td:first-child { text-align: left; overflow-wrap: anywhere; min-width: 7rem }
+.words th, .words td { text-align: left; vertical-align: top; min-width: 4.5rem; overflow-wrap: anywhere }
 figure { margin: 1.5rem 0 } figcaption { font-weight: 600 } img { max-width: 100% }
 </style>
 """
 
 
-def _table(table: Table) -> str:
+def _table(table: Table, kind: str = "numbers") -> str:
     rows = [("th", table.headings), *(("td", row) for row in table.rows)]
     body = "\n".join(f"<tr>{''.join(f'<{tag}>{escape(text)}</{tag}>' for text in row)}</tr>" for tag, row in rows)
-    return f"<section><table><caption>{escape(table.title)}</caption>\n{body}\n</table></section>"
+    return f'<section><table class="{kind}"><caption>{escape(table.title)}</caption>\n{body}\n</table></section>'
 
 
 def _figure(caption: str, figure: Any) -> str:
@@ -43,9 +44,12 @@ def _figure(caption: str, figure: Any) -> str:
     return f'<figure><figcaption>{escape(caption)}</figcaption><img alt="{escape(caption)}" src="{source}"></figure>'
 
 
-def write_report(path: Path, title: str, tables: Iterable[Table], figures: Iterable[tuple[str, Any]]) -> None:
-    """`figures` are matplotlib's, each with its caption."""
+def write_report(
+    path: Path, title: str, tables: Iterable[Table], figures: Iterable[tuple[str, Any]], words: Iterable[Table] = ()
+) -> None:
+    """`figures` are matplotlib's, each with its caption. `words` are tables of sentences, which come last."""
     parts = [_HEAD, f"<title>{escape(title)}</title><h1>{escape(title)}</h1>", *map(_table, tables)]
     parts += [_figure(caption, figure) for caption, figure in figures]
+    parts += [_table(table, "words") for table in words]
     with replacing(path) as file:
         file.write("\n".join(parts).encode(errors="replace"))

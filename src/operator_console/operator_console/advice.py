@@ -1,5 +1,6 @@
 """What the page says of each stop and each limit, and what to do next. Its word for the machine is robot."""
 
+from teleop_common.limit_words import SIDES
 from teleop_common.stops import BAND_SILENCES, Stop, explain
 
 _AGAIN = "then press Arm"
@@ -93,8 +94,6 @@ _LIMITS = {
     "guard": ("Held back", "too close: {part} near {near}", "Move away, or go round"),
 }
 _OTHER_LIMIT = ("Held back", "the robot is at one of its limits", "Go back the way you came")
-_SIDES = {"x_min": "back", "x_max": "front", "y_min": "right side", "y_max": "left side"}
-_SIDES |= {"z_min": "bottom", "z_max": "top"}
 
 
 def advice_on(reason: str) -> dict[str, str]:
@@ -111,7 +110,7 @@ def advice_on_limit(kind: str, part: str, near: str) -> dict[str, str]:
     if not kind:
         return {}
     headline, why, step = _LIMITS.get(kind, _OTHER_LIMIT)
-    why = why.format(part=part or "a joint", near=near, side=_SIDES.get(near, "edge")).replace("_", " ")
+    why = why.format(part=part or "a joint", near=near, side=SIDES.get(near, "edge")).replace("_", " ")
     return {"headline": headline, "why": why, "next": step}
 
 

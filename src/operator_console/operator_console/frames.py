@@ -14,7 +14,8 @@ from operator_console.advice import advice_on, advice_on_limit, for_the_page
 from operator_console.routine_end import RoutineEnd
 from operator_console.scope import Scope
 from operator_console.server import Client
-from operator_console.settings import ConsoleSettings
+from operator_console.settings import ConsoleSettings, ViewSettings
+from operator_console.sight import Sight
 from operator_console.stage import Shown
 from operator_console.watcher import Watcher
 from teleop_common import messages
@@ -24,14 +25,16 @@ from teleop_common.node import TeleopNode
 VIEWED_ARM_M = 1.3
 DIAGNOSTICS_STALE_S = 3.0
 ROUTINE_WATCH_S = 0.1
+SHOWN_GESTURES = 8
 _STEERING = [name for name in Steering.get_fields_and_field_types() if name != "header"]
+_DRIVE = ("source", "gestures", "routine", "phase", "steps", "step")
 _TELEOP = ("armed", "mode", "speed_scale", "clutch_engaged", "force", "engage_level", "release_level")
 
 
 class Frames:
     def __init__(self, node: TeleopNode, settings: ConsoleSettings, watcher: Watcher) -> None:
         self._settings, self._watcher, self._prefix = settings, watcher, f"{node.get_namespace().rstrip('/')}/"
-        self._gestures: deque[dict[str, Any]] = deque(maxlen=8)
+        self._gestures: deque[dict[str, Any]] = deque(maxlen=SHOWN_GESTURES)
         self._diagnostics: dict[str, tuple[float, Any]] = {}
         self._scope = Scope(watcher)
         node.create_subscription(Gesture, "gestures", self._on_gesture, messages.READ_STREAM)
@@ -49,13 +52,13 @@ class Frames:
             self._routine_end.note(drive, teleop, messages.stamp_of(teleop) - messages.stamp_of(drive))
 
     def _on_gesture(self, message: Any) -> None:
-        self._gestures.append(_burst(message))
+        self._gestures.append(burst(message))
 
     def _on_correctable(self, message: Any) -> None:
-        self._correctable = _burst(message) if message.label else None
+        self._correctable = burst(message) if message.label else None
 
-    def _on_menu(self, m: Any) -> None:
-        self._menu = {"open": m.open, "items": list(m.items), "selected": m.selected, "prompt": m.prompt}
+    def _on_menu(self, message: Any) -> None:
+        self._menu = menu_in(message)
 
     def _on_diagnostics(self, message: Any) -> None:
         for status in message.status:
@@ -64,67 +67,70 @@ class Frames:
 
     def _health(self, node: str) -> dict[str, str]:
         heard_s, status = self._diagnostics.get(node, (-math.inf, None))
-        if time.monotonic() - heard_s > DIAGNOSTICS_STALE_S:
-            return {}
-        return {value.key: value.value for value in status.values} | {
-            "problem": "" if status.message == "ok" else status.message
-        }
-
-    def _emg(self, client: Client) -> list[dict[str, Any]]:
-        blocks = self._scope.after(client.emg_number)
-        client.emg_number = blocks[-1][0] if blocks else client.emg_number
-        return [block for _, block in blocks]
+        return health_in(status) if time.monotonic() - heard_s < DIAGNOSTICS_STALE_S else {}
 
     def __call__(self, client: Client) -> dict[str, Any]:
-        watcher, drive = self._watcher, self._watcher.drive
-        teleop, arm, scene, world, twist = map(
-            watcher.newest, ("teleop_state", "arm_state", "scene", "world", "cmd_twist")
-        )
-        reason, figure = watcher.why_still(teleop, arm), watcher.figure(arm.gripper if arm else 0.0)
-        limit = {name: getattr(watcher.limit(arm), name) for name in ("kind", "part", "near")}
+        watcher = self._watcher
         warning = self._health("mapper").get("clutch") or self._health("classifier").get("problem", "")
-        return {
+        return picture_of(watcher, self._settings) | {
             "time": time.monotonic(),
-            "reason": reason,
             "standing": watcher.standing,
             "in_command": client.in_command,
-            **advice_on(reason),
-            "hold": _hold(watcher.newest("hold")) if teleop and teleop.clutch_engaged else None,
-            "teleop": teleop and {name: getattr(teleop, name) for name in _TELEOP},
-            "arm": arm and {"limit": arm.limit, "going_home": arm.going_home, "in_control": arm.in_control},
-            "limit": limit | advice_on_limit(**limit),
-            "figure": figure
-            and {
-                "links": _rounded(figure.links),
-                "fingers": _rounded(figure.fingers),
-                "tool": _rounded(figure.tool[:3, 3]),
-                "rods": [[part, _rounded(ends), radius] for part, ends, radius in figure.rods],
-            },
-            "solids": list(map(_solid, watcher.stage.solids(figure, world))),
-            "twist": twist and _rounded(np.nan_to_num(messages.twist_values(twist.twist))),
-            "world": world and {name: getattr(world, name) for name in ("task", "success", "drops", "collisions")},
-            "object": scene and {"at": _rounded(messages.xyz(scene.object)), "held": scene.held, "lift": scene.lift},
-            "steering": {name: getattr(watcher.steering, name) for name in _STEERING},
-            "assistance": _assistance(watcher.newest("assistance")),
-            "box": self._settings.box,
-            "scale": round(self._settings.arm.length_m / VIEWED_ARM_M, 1),
-            "emg": self._emg(client),
+            "emg": self._scope.news_for(client),
             "contacts": self._scope.contacts if watcher.newest("imu") else [],
             "synthetic": watcher.synthetic,
             "gestures": list(self._gestures),
             "band": self._health("armband"),
             "advice": for_the_page(warning),
-            "drive": {
-                name: getattr(drive, name) for name in ("source", "gestures", "routine", "phase", "steps", "step")
-            },
             "routine_end": self._routine_end.shown,
-            "profile": Path(drive.profile).stem,
             "menu": self._menu,
             "correctable": self._correctable,
         }
 
 
-def _burst(m: Any) -> dict[str, Any]:
+def picture_of(sight: Sight, settings: ViewSettings) -> dict[str, Any]:
+    """The part of a frame that is the same for a recording: the status, the arm, and what is round it."""
+    teleop, arm, scene, world, twist = map(sight.newest, ("teleop_state", "arm_state", "scene", "world", "cmd_twist"))
+    reason, figure = sight.why_still(teleop, arm), sight.figure(arm.gripper if arm else 0.0)
+    limit = {name: getattr(sight.limit(arm), name) for name in ("kind", "part", "near")}
+    return {
+        "reason": reason,
+        **advice_on(reason),
+        "hold": _hold(sight.newest("hold")) if teleop and teleop.clutch_engaged else None,
+        "teleop": teleop and {name: getattr(teleop, name) for name in _TELEOP},
+        "arm": arm and {"limit": arm.limit, "going_home": arm.going_home, "in_control": arm.in_control},
+        "limit": limit | advice_on_limit(**limit),
+        "figure": figure
+        and {
+            "links": _rounded(figure.links),
+            "fingers": _rounded(figure.fingers),
+            "tool": _rounded(figure.tool[:3, 3]),
+            "rods": [[part, _rounded(ends), radius] for part, ends, radius in figure.rods],
+        },
+        "solids": list(map(_solid, sight.stage.solids(figure, world))),
+        "twist": twist and _rounded(np.nan_to_num(messages.twist_values(twist.twist))),
+        "world": world and {name: getattr(world, name) for name in ("task", "success", "drops", "collisions")},
+        "object": scene and {"at": _rounded(messages.xyz(scene.object)), "held": scene.held, "lift": scene.lift},
+        "steering": {name: getattr(sight.steering, name) for name in _STEERING},
+        "assistance": _assistance(sight.newest("assistance")),
+        "box": settings.box,
+        "scale": round(settings.arm.length_m / VIEWED_ARM_M, 1),
+        "drive": {name: getattr(sight.drive, name) for name in _DRIVE},
+        "profile": Path(sight.drive.profile).stem,
+    }
+
+
+def health_in(status: Any) -> dict[str, str]:
+    """Of a node's entry on /diagnostics."""
+    problem = "" if status.message == "ok" else status.message
+    return {value.key: value.value for value in status.values} | {"problem": problem}
+
+
+def menu_in(m: Any) -> dict[str, Any]:
+    return {"open": m.open, "items": list(m.items), "selected": m.selected, "prompt": m.prompt}
+
+
+def burst(m: Any) -> dict[str, Any]:
     return {"label": m.label, "confidence": m.confidence, "start": m.start_s, "end": m.end_s}
 
 

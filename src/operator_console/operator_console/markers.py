@@ -20,9 +20,10 @@ from teleop_common.stops import Stop, explain
 FOREARM_FRAME = "armband"
 TOOL_FRAME = "teleop_tool"
 FLOOR_FRAME = "teleop_floor"
-# Both are placed for the layout's cameras: the forearm clear of the arm, and the text above it.
+# These are placed for the layout's cameras: the forearm clear of the arm, and the text above it.
 FOREARM_AT = (-0.4, -0.35, 0.4)
 STATUS_AT = (0.3, 0.0, 1.22)
+RECORDING_AT = (0.3, 0.0, 1.0)
 STATUS_HEIGHT_M, STATUS_COLUMNS = 0.065, 46
 ALARM_HEIGHT_M = 0.11
 ALARM = "THE ARM IS STILL MOVING.\nPress the emergency stop."
@@ -176,6 +177,12 @@ def forearm(levels: Array, engaged: bool) -> list[Any]:
     label = _text("forearm", "armband", 0.045, GREY, np.subtract(FOREARM_AT, (0, 0, 0.27)).tolist())
     label.id = 1
     return [*markers, label]
+
+
+def recording(time_s: float, length_s: float, playing: bool) -> Any:
+    """So that nobody takes a recording for the arm beside them."""
+    words = f"RECORDING, {'playing' if playing else 'paused'} at {time_s:.1f} s of {length_s:.1f} s"
+    return _text("recording", words, STATUS_HEIGHT_M, BLUE, RECORDING_AT)
 
 
 def runs_away(teleop: Any, arm: Any, reason: str) -> bool:

@@ -9,7 +9,8 @@ import numpy as np
 
 from emg_acquisition.conditioning import Conditioner, Conditioning, find_conditioning
 from emg_acquisition.contact import contacts
-from operator_console.watcher import KEPT_BLOCKS, Watcher
+from operator_console.server import Client
+from operator_console.sight import KEPT_BLOCKS, Sight
 from teleop_common.signals import MYO_RATE_HZ, REST, EmgBlock, Take, like_a_myo
 
 # More than this is thinned for drawing.
@@ -21,21 +22,23 @@ JUDGED_S = 0.6
 
 
 class Scope:
-    def __init__(self, watcher: Watcher) -> None:
-        self._watcher, self._number = watcher, 0
+    def __init__(self, sight: Sight) -> None:
+        self._sight, self._number = sight, 0
         self._shape: tuple[float, int] | None = None
         self._conditioner: Conditioner | None = None
         self._judged: list[EmgBlock] = []
         self._drawn: deque[tuple[int, dict[str, Any]]] = deque(maxlen=KEPT_BLOCKS)
         self.contacts: list[str] = []
 
-    def after(self, number: int) -> list[tuple[int, dict[str, Any]]]:
-        """The blocks to draw, each with its running number."""
-        for newest, block in self._watcher.emg_after(self._number):
+    def news_for(self, client: Client) -> list[dict[str, Any]]:
+        """The blocks to draw that this page has not been sent."""
+        for newest, block in self._sight.emg_after(self._number):
             self._number = newest
             if 0 < block.rate_hz < 1e6:
                 self._take(block)
-        return list(takewhile(lambda entry: entry[0] > number, reversed(self._drawn)))[::-1]
+        news = list(takewhile(lambda entry: entry[0] > client.emg_number, reversed(self._drawn)))
+        client.emg_number = news[0][0] if news else client.emg_number
+        return [block for _, block in reversed(news)]
 
     def _take(self, block: EmgBlock) -> None:
         if (shape := (block.rate_hz, block.samples.shape[1])) != self._shape:

@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from aiohttp import WSCloseCode, WSMsgType, web
+from ament_index_python.packages import get_package_share_directory
 
 from operator_console.settings import USUAL_PORT
 from teleop_common.errors import InputError
@@ -34,6 +35,17 @@ _HEADERS = {
     "Referrer-Policy": "no-referrer",
     "Cache-Control": "no-store",
 }
+
+
+@dataclass(frozen=True)
+class Page:
+    """Each has a socket of its own, so that a tab left open never takes a recording for the robot, or the reverse."""
+
+    html: str
+    socket: str
+
+
+CONSOLE = Page("index.html", "socket")
 
 
 class Dropped(InputError):
@@ -75,6 +87,11 @@ class Desk(Protocol):
     def left(self, client: Client) -> None: ...
 
 
+def three_js() -> list[Path]:
+    """The library of the 3D view; nothing before `npm ci` has been run."""
+    return list(Path(get_package_share_directory("operator_console"), "three").glob("*.js"))
+
+
 def _listen(host: str, port: int) -> socket.socket:
     try:
         address = ipaddress.ip_address(host)
@@ -104,16 +121,18 @@ class Server:
         port: int,
         libraries: Iterable[Path] = (),
         tables: Mapping[str, Callable[[], bytes]] | None = None,
+        page: Page = CONSOLE,
     ) -> None:
         """`tables` are CSV files to download, each made when it is asked for."""
         self._desk, self._socket, self._tables = desk, _listen(host, port), tables or {}
-        self._token = secrets.token_urlsafe(24)
+        self._page, self._token = page, secrets.token_urlsafe(24)
         port = self._socket.getsockname()[1]
         names = [f"[{host}]" if ":" in host else host, *["localhost"] * ipaddress.ip_address(host).is_loopback]
         self._hosts = [name if port == 80 else f"{name}:{port}" for name in names]
         # A browser sends what follows the # to no server, and the page takes it out of the address bar.
         self.url = f"http://{self._hosts[0]}/#token={self._token}"
         files = [*Path(__file__).with_name("page").iterdir(), *libraries]
+        files = [file for file in files if file.suffix != ".html" or file.name == page.html]
         self._files = {file.name: (file.read_bytes(), _TYPES[file.suffix]) for file in files if file.suffix in _TYPES}
         self.clients: dict[Client, web.WebSocketResponse] = {}
         self._closing = False
@@ -139,11 +158,11 @@ class Server:
         host, origin, name = request.headers.get("Host"), request.headers.get("Origin"), request.match_info["name"]
         if host not in self._hosts or origin not in (None, f"http://{host}"):
             raise web.HTTPForbidden(text="This is not the address that the console printed.")
-        if name == "socket":
+        if name == self._page.socket:
             return await self._converse(request)
         if table := self._tables.get(name):
             return web.Response(body=table(), content_type="text/csv", charset="utf-8", headers=_HEADERS)
-        if (found := self._files.get(name or "index.html")) is None:
+        if (found := self._files.get(name or self._page.html)) is None:
             raise web.HTTPNotFound
         return web.Response(body=found[0], content_type=found[1], charset="utf-8", headers=_HEADERS)
 

@@ -1,8 +1,10 @@
 """Parameters of the console, the markers and the recorder."""
 
+import re
 from dataclasses import dataclass
 
 from arm_control.settings import WorkspaceSettings
+from teleop_common.errors import InputError
 from teleop_common.folders import DataSettings
 from teleop_common.parameters import parameter
 
@@ -28,3 +30,18 @@ class ConsoleSettings(DataSettings, ViewSettings):
 @dataclass(frozen=True)
 class RecorderSettings(DataSettings):
     bag: str = parameter("", "A new folder to record the run in; if empty, one under trials in data_dir")
+    record: bool = parameter(True, "Record from the start; a launch sets this by its arguments record and bag")
+    record_topics: str = parameter("", "More topics to record, such as a camera's, separated by commas")
+    copy_profile: bool = parameter(True, "Put a copy of the profile, which holds its takes' raw EMG, in each bag")
+    last_minute: bool = parameter(True, "Keep the last minute in memory, so that it can be saved")
+    last_minute_mb: int = parameter(128, "The most memory that the last minute may take", "MiB", (1, 65536))
+    person: str = parameter("", "Who is driving, unless a console says so")
+
+    @property
+    def added_topics(self) -> list[str]:
+        return self.record_topics.replace(",", " ").split()
+
+    def check(self) -> None:
+        for name in self.added_topics:
+            if len(name) > 200 or not re.fullmatch(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", name, re.ASCII):
+                raise InputError(f"record_topics takes the names of topics, not {name[:60]!r}")

@@ -17,18 +17,15 @@ from std_msgs.msg import Bool, String
 
 from arm_control.solids import obstacles_from
 from operator_console.settings import ViewSettings
+from operator_console.sight import KEPT_BLOCKS, STALE_S, Sight
 from operator_console.stage import Figure, Stage
 from teleop_common import messages
 from teleop_common.alarm import AlarmListener
 from teleop_common.errors import InputError
 from teleop_common.node import TeleopNode
 from teleop_common.signals import EmgBlock
-from teleop_common.stops import Stop
 
-# Older than this, a message is not shown.
-STALE_S = 0.5
-KEPT_BLOCKS = 400
-_TOPICS = {
+STREAMS = {
     "teleop_state": TeleopState,
     "arm_state": ArmState,
     "cmd_twist": TwistStamped,
@@ -40,12 +37,12 @@ _TOPICS = {
 }
 
 
-class Watcher:
+class Watcher(Sight):
     """Its readers may be on other threads."""
 
     def __init__(self, node: TeleopNode, settings: ViewSettings) -> None:
         self._node = node
-        self._inboxes = {topic: node.inbox(kind, topic) for topic, kind in _TOPICS.items()}
+        self._inboxes = {topic: node.inbox(kind, topic) for topic, kind in STREAMS.items()}
         self._newest: dict[str, tuple[float, Any]] = {}
         self._looking = threading.Lock()
         node.every(STALE_S / 2, self._catch_up)
@@ -103,7 +100,6 @@ class Watcher:
             return list(takewhile(lambda entry: entry[0] > number, reversed(self._emg)))[::-1]
 
     def newest(self, topic: str) -> Any:
-        """None if that topic has fallen silent."""
         self._look(topic)
         heard_s, message = self._newest.get(topic, (-math.inf, None))
         return message if time.monotonic() - heard_s < STALE_S else None
@@ -116,19 +112,11 @@ class Watcher:
                 self._angles = np.array([messages.joints_of(state)[name] for name in wanted])
         return self.stage.figure(self._angles, gripper) if np.isfinite(self._angles).all() else None
 
-    def limit(self, arm: Any) -> Any:
-        """The one that binds, given the newest `arm_state`. A dead bridge's last one does not count."""
-        return self._limit if arm else ArmLimit()
+    @property
+    def alarmed(self) -> bool:
+        return self.alarm.sounding
 
     @property
     def standing(self) -> bool:
         """Whether the arm is seen to stand still."""
         return self._standing and self.newest("arm_state") is not None and not self.alarm.sounding
-
-    def why_still(self, teleop: Any, arm: Any) -> str:
-        """The name of the one reason to show; empty while the arm is being driven."""
-        if self.alarm.sounding:
-            return Stop.RUNAWAY.word
-        if teleop is None:
-            return Stop.MAPPER_SILENT.word
-        return arm.stop_reason if arm and teleop.armed and arm.stop_reason else teleop.stop_reason

@@ -103,7 +103,9 @@ class Rig:
             (folder / "config").write_text("mapper: {ros__parameters: {band_direction: wrist}}")
             self.words = {name: str(folder / name) for name in ("profile", "config", "port")}
             self.words |= {"source": "dongle", "namespace": f"rig_{os.getpid()}"} | self._arguments
-            graph = self._plan({"console": "false", "data_dir": str(folder / "data")} | self.words)
+            graph = self._plan(
+                {"console": "false", "last_minute": "false", "data_dir": str(folder / "data")} | self.words
+            )
             os.environ.update(graph.environment)
             self.observer = stack.enter_context(Observer(self.domain, graph.namespace))
             self.robot = BridgeSettings.from_mapping(resolve("sim", self.words)[1]["kinova_bridge"])
@@ -152,7 +154,7 @@ class Rig:
         # A folder of its own, since this rig holds the domain's lock and a killed launcher cannot tidy up.
         environment = os.environ | {"ROS_DOMAIN_ID": str(self.domain), "TMPDIR": str(self.dongle.port.parent)}
         self.launcher = subprocess.Popen(
-            [*program("bringup", "myoteleop"), "teleop", "--no-console", *flags],
+            [*program("bringup", "myoteleop"), "teleop", "--no-console", "--no-last-minute", *flags],
             env=environment,
             stdin=subprocess.DEVNULL,
             stderr=self.log_file,

@@ -2,8 +2,9 @@
 
 import threading
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from inspect import signature
 from typing import Any
 
 from rclpy.executors import SingleThreadedExecutor
@@ -67,9 +68,28 @@ class Mailroom:
             inbox.put(data)
             self._delivered += 1
 
-        with self._lock:
-            self._node.create_subscription(kind, self._main.resolve_topic_name(topic), put, quality, raw=True)
+        self._subscribe(kind, topic, quality, put)
         return inbox
+
+    def tap(self, kind: Any, topic: str, quality: QoSProfile, on_message: Callable[[bytes, int, int], None]) -> Any:
+        """`on_message` gets each message, and when DDS says that it was sent and received, in nanoseconds."""
+
+        def put(*given: Any) -> None:
+            data, info = given if len(given) == 2 else given[0]  # The events executor passes the two as one pair.
+            on_message(data, info["source_timestamp"], info["received_timestamp"] or 0)
+            self._delivered += 1
+
+        # rclpy gives a message's info only to a callback whose signature needs two arguments.
+        put.__signature__ = signature(lambda data, info: None)  # type: ignore[attr-defined]
+        return self._subscribe(kind, topic, quality, put)
+
+    def _subscribe(self, kind: Any, topic: str, quality: QoSProfile, put: Callable[..., None]) -> Any:
+        with self._lock:
+            return self._node.create_subscription(kind, self._main.resolve_topic_name(topic), put, quality, raw=True)
+
+    def remove(self, tap: Any) -> None:
+        with self._lock:
+            self._node.destroy_subscription(tap)
 
     def deliver(self) -> None:
         """Fills every inbox with what has come. Any thread may call it."""

@@ -79,10 +79,14 @@ class TeleopNode(Node):
         self._in_force_out = self.create_publisher(String, "_parameters", messages.KEPT_LATEST)
         self._calls_out: Any = None
 
+    @property
+    def mailroom(self) -> Mailroom:
+        self._mailroom = self._mailroom or Mailroom(self, Executor())
+        return self._mailroom
+
     def inbox(self, kind: Any, topic: str, quality: QoSProfile = messages.READ_LATEST) -> Inbox:
         """In place of a subscription whose every message would wake this node. `fill_inboxes` fills it."""
-        self._mailroom = self._mailroom or Mailroom(self, Executor())
-        return self._mailroom.inbox(kind, topic, quality)
+        return self.mailroom.inbox(kind, topic, quality)
 
     def fill_inboxes(self) -> None:
         if self._mailroom:
@@ -103,19 +107,22 @@ class TeleopNode(Node):
         return settings
 
     def tell_parameters(self) -> None:
-        """Publishes `in_force` if it has changed. This is done at the start, after each call, and with each report."""
+        """Publishes `in_force` if it has changed. This is done at the start, with each call and each report."""
         if (values := dict(self.in_force)) != self._told:
             self._told, values = values, values | {"use_sim_time": self._sim_time}
             self._in_force_out.publish(String(data=json.dumps({"node": self.get_name(), "parameters": values})))
 
-    def tell_call(self, service: str, argument: str, success: bool, reply: str) -> None:
-        """Once the request has been carried out or refused, so that telling of it delays nothing."""
-        name, header = self.get_name(), messages.header(self.now().clock_s, "")
+    def tell_call(self, service: str, argument: str, success: bool, reply: str, by: str = "") -> None:
+        """Once the request has been carried out or refused, so that telling of it delays nothing.
+
+        What it changed is told first. `by` names the part of this node that made the call, if that was no service.
+        """
+        self.tell_parameters()
+        name, header = by or self.get_name(), messages.header(self.now().clock_s, "")
         service = service.replace("~", name)
         self._calls_out.publish(
             Call(header=header, node=name, service=service, argument=argument, success=success, reply=reply)
         )
-        self.tell_parameters()
 
     def on_death_of(self, node: str, callback: Callable[[], None]) -> None:
         """Of another node in this namespace, if it runs on this computer."""

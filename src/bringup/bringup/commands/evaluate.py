@@ -102,15 +102,15 @@ def _changes(entries: Sequence[Any], arguments: Namespace) -> Iterator[Table]:
     """What the profile would have changed in each bag. Each of the bag's entries gets that too."""
     from bringup.commands.what_if import what_if
     from offline_evaluation.runs.analysis import grouped
+    from offline_evaluation.runs.rerun.what_if import change_table
     from offline_evaluation.runs.trial_bag import read_trial
-    from offline_evaluation.runs.what_if import change_table
 
     for file, own in grouped([entry for entry in entries if entry["counted"]], lambda entry: entry["file"]).items():
         trial = read_trial(Path(file))
         changes = what_if(trial, arguments.profile, arguments.config, read_options(arguments))
         for entry in own:
             entry["changes"] = changes
-        yield change_table(trial, changes)
+        yield change_table(trial.path, changes)
 
 
 def _trials(arguments: Namespace) -> int:

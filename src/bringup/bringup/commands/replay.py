@@ -9,18 +9,18 @@ from gesture_msgs.msg import Scene, TeleopState
 from bringup.commands.options import add_flags, add_reading_flags, print_event, read_options, words_of
 from bringup.commands.what_if import what_if
 from bringup.commands.whose import add_person_flags, chosen_profile
-from bringup.graph import ARGUMENTS, plan
+from bringup.graph import ARGUMENTS, plan, setup_of_replay
 from bringup.session import running
 from gesture_recognizer.recognizer import Event
+from offline_evaluation.runs.rerun.what_if import change_table, changes
 from offline_evaluation.runs.trial_bag import is_trial, read_trial
-from offline_evaluation.runs.what_if import change_table
 from teleop_common import messages
 from teleop_common.stops import explain
 
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="A table or a bag")
-    parser.add_argument("--profile", help="The operator's profile")
+    parser.add_argument("--profile", help="The operator's profile; for a run's bag, in place of its own")
     add_person_flags(parser, "Or take this person's profile and settings")
     parser.add_argument("--json", action="store_true", help="Print events as `recognize --json` does")
     add_reading_flags(parser)
@@ -78,7 +78,11 @@ class _Tally:
 
 
 def run(arguments: Namespace) -> int:
-    words, profile = words_of(arguments, ARGUMENTS["replay"]), chosen_profile(arguments)
+    words = words_of(arguments, ARGUMENTS["replay"])
+    if arguments.profile or arguments.person:
+        chosen_profile(arguments)
+    if not (setup := setup_of_replay(words)):
+        profile = chosen_profile(arguments)
     if rate_hz := read_options(arguments).rate_hz:
         words["rate_hz"] = str(rate_hz)
     tally = _Tally()
@@ -100,12 +104,13 @@ def run(arguments: Namespace) -> int:
         f"{tally.changes} changes of mode or speed; the simulated tool travelled {tally.travel_m:.3f} m",
         file=sys.stderr,
     )
-    if tally.hint:
+    if tally.hint and not setup:  # A run's own stops are meant.
         print(tally.hint, file=sys.stderr)
-    if not status and is_trial(path := Path(arguments.file)):
-        trial, config = read_trial(path), Path(arguments.config) if arguments.config else None
-        print(
-            change_table(trial, what_if(trial, profile, config, read_options(arguments))).text(),
-            file=sys.stderr,
-        )
+    path = Path(arguments.file)
+    if not status and setup:
+        print(change_table(path, changes(setup)).text(), file=sys.stderr)
+    elif not status and is_trial(path):
+        config = Path(arguments.config) if arguments.config else None
+        found = what_if(read_trial(path), profile, config, read_options(arguments))
+        print(change_table(path, found).text(), file=sys.stderr)
     return status

@@ -6,6 +6,9 @@ import tty
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from typing import Any
+
+from gesture_msgs.srv import Named
 
 from bringup.commands.options import add_flags, words_of
 from bringup.graph import ARGUMENTS, plan
@@ -14,7 +17,11 @@ from teleop_common.errors import InputError
 from teleop_common.realtime import PRIORITIES, set_priority
 
 KEYS = {"a": "arm", "d": "disarm", " ": "stop", "c": "calibrate_direction", "h": "go_home", "r": "reset_fault"}
-HELP = "keys: SPACE stop, a arm, d disarm, c calibrate (forearm pointing up), h go home, r reset a fault, q quit"
+SAVE_KEY = "s"
+HELP = (
+    "keys: SPACE stop, a arm, d disarm, c calibrate (forearm pointing up), h go home, r reset a fault, "
+    "s save the last minute, q quit"
+)
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -43,6 +50,19 @@ def _keyboard() -> Iterator[Callable[[], str]]:
             termios.tcsetattr(terminal, termios.TCSAFLUSH, before)
 
 
+def _save_last_minute(client: Any) -> None:
+    """Does not wait for the reply, since the stop key must work meanwhile. The recorder says where the bag is."""
+
+    def on_reply(future: Any) -> None:
+        if (reply := future.result()) and not reply.success:
+            print(f"refused: {reply.message}", file=sys.stderr)
+
+    if client.service_is_ready():
+        client.call_async(Named.Request()).add_done_callback(on_reply)
+    else:
+        print("refused: the recorder is not running", file=sys.stderr)
+
+
 def run(arguments: Namespace) -> int:
     words = words_of(arguments, ARGUMENTS["teleop"] | ARGUMENTS["sim"])
     if "scene" in words and not arguments.sim:
@@ -56,6 +76,7 @@ def run(arguments: Namespace) -> int:
         # This process has the stop key, and its death stops the arm. Neither may wait for a busy processor.
         if graph.realtime:
             set_priority(min(PRIORITIES.values()) - 1, inherited=False)
+        saver = session.observer.node.create_client(Named, "save_last_minute")
         print(HELP, file=sys.stderr)
         while (status := session.status()) is None:
             session.observer.wait(0.01)
@@ -64,7 +85,9 @@ def run(arguments: Namespace) -> int:
                 return 0
             # A stop cancels whatever was typed with it. Arrow keys arrive as an escape and a letter.
             for key in " " if " " in keys else "" if "\x1b" in keys else keys:
-                if key in KEYS:
+                if key == SAVE_KEY:
+                    _save_last_minute(saver)
+                elif key in KEYS:
                     done, reply = session.observer.call(KEYS[key], limit_s=0.15)
                     if not done and KEYS[key] == "stop":  # There is no bridge when the mapper drives Servo itself.
                         done, reply = session.observer.call("disarm", limit_s=0.15)

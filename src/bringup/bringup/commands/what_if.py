@@ -8,12 +8,18 @@ from bringup.config_file import read_config
 from command_mapper.settings import MapperSettings
 from emg_acquisition.files.reader import open_recording
 from emg_acquisition.files.recording import ReadOptions
+from offline_evaluation.runs.rerun.older_bags import older_changes
+from offline_evaluation.runs.rerun.recorded import read_recorded
+from offline_evaluation.runs.rerun.setup import Setup
+from offline_evaluation.runs.rerun.what_if import changes
 from offline_evaluation.runs.trial_bag import Trial
-from offline_evaluation.runs.what_if import changes
 
 
 def what_if(trial: Trial, profile: Path, config: Path | None, options: ReadOptions) -> dict[str, Any]:
-    settings = MapperSettings.from_mapping(read_config(config)["mapper"] if config else {})
+    told = read_config(config)["mapper"] if config else {}
+    if run := read_recorded(trial.path):
+        return changes(Setup(run, profile, told))
+    settings = MapperSettings.from_mapping(told)
     # A run goes on through lost samples, so its bag has gaps.
     recording = open_recording(trial.path, replace(options, skip_damaged=True))
-    return changes(trial, recording, settings.load_profile(str(profile)), settings)
+    return older_changes(trial, recording, settings.load_profile(str(profile)), settings)

@@ -19,12 +19,14 @@ from teleop_common.timing import Instant
 
 # After this long unheard, the band may have been put on the other way round.
 FORGET_DIRECTION_S = 10.0
+# Which way round it is worn, for each value of band_direction.
+DIRECTIONS = {"wrist": 1, "elbow": -1, "calibrate": None}
 
 
 class Band:
     def __init__(self, settings: MapperSettings, profile: Profile) -> None:
         self._profile, self.watch = profile, ArmbandWatch(settings, profile)
-        self._direction = {"wrist": 1, "elbow": -1}.get(settings.band_direction)
+        self.direction = DIRECTIONS[settings.band_direction]
         self._orientation: tuple[float, ...] | None = None
         self.live = False
         self.use_settings(settings)
@@ -76,12 +78,12 @@ class Band:
 
     def take_imu(self, sample: ImuSample, stamp_s: float, now: Instant) -> bool:
         if self._settings.band_direction == "calibrate" and self.watch.imu_age_s(now) > FORGET_DIRECTION_S:
-            self._direction = None
+            self.direction = None
         if not self.watch.admit_imu(sample, stamp_s, now):
             return False
         self._orientation = sample.orientation
         if self.hand.held is not None:
-            self.neutral.note_engaged(sample.orientation, self._direction or 1, now.steady_s, self.hand.held)
+            self.neutral.note_engaged(sample.orientation, self.direction or 1, now.steady_s, self.hand.held)
             self.neutral.drift.note_unshown(self.watch.gyro.drift)
         else:
             self.neutral.note_open(sample.orientation, self.hand.relaxed, now.steady_s)
@@ -90,12 +92,12 @@ class Band:
     def calibrate(self, now: Instant) -> str:
         if (problem := self.watch.problem(now)) or self._orientation is None:
             raise InputError(explain((problem or Stop.IMU_SILENT).word))
-        self._direction = direction_of(self._orientation)
+        self.direction = direction_of(self._orientation)
         return "calibrated: it now knows which way round the band is worn. Lower the forearm, and arm when ready"
 
     def settle_direction(self, as_measured: bool) -> None:
         """Calibrates by a roll or a pitch that was asked for: it was measured that way, or else the opposite way."""
-        self._direction = (self._direction or 1) * (1 if as_measured else -1)
+        self.direction = (self.direction or 1) * (1 if as_measured else -1)
         self.neutral.release()
 
     @property
@@ -110,7 +112,7 @@ class Band:
         of_clutch = self.switch.problem(now) if self.switch else self._problem_of_muscles
         if problem := self.watch.problem(now) or of_clutch:
             return problem
-        return Stop.NEEDS_DIRECTION if self.live and self._direction is None and self.has_direction else None
+        return Stop.NEEDS_DIRECTION if self.live and self.direction is None and self.has_direction else None
 
     @property
     def _problem_of_muscles(self) -> Stop | None:

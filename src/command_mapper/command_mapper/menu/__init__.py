@@ -64,7 +64,7 @@ class Menu:
 
     def __init__(self, mapper: Mapper, errands: Errands, buzz: Callable[[], None]) -> None:
         self._mapper, self._choices, self._buzz, self._knock = mapper, Choices(mapper, errands), buzz, Knock()
-        s = mapper.settings
+        s, self._record = mapper.settings, errands.record
         self._tilts, self._dead = s.usable_tilts, math.radians(s.dead_zone_deg)
         # By the smaller of a tilt's two ranges, since which is which may not be known yet.
         self._far = {t: self._dead + STEP_SHARE * (math.radians(min(s.range_deg(t))) - self._dead) for t in self._tilts}
@@ -175,6 +175,7 @@ class Menu:
             self._mapper.band.settle_direction(as_measured=hold.way == _CALIBRATING[self._calibrating][0])
             self._start_over()
             self._result = "Calibrated."
+            self._record("calibrate_direction", "", True, self._result)
             self._list()
             self._buzz()
 
@@ -184,10 +185,13 @@ class Menu:
         elif self._mapper.band.hand.relaxed:
             choice, self._selected, self._chosen_s = self._offered[self._index], "", None
             try:
-                self._result = choice.act(now)
+                self._result, done = choice.act(now), True
                 self._mapper.menu_open = not choice.closes
             except InputError as refusal:
                 self.hear(str(refusal))
+                done = False
+            if choice.call:
+                self._record(*choice.call, done, self._result)
             self._list()
 
     @property

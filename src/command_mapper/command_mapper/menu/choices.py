@@ -27,15 +27,19 @@ class Choice:
     # Returns its result as a sentence, or raises InputError.
     act: Callable[[Instant], str]
     closes: bool = True
+    # The service that it stands for and its argument, for the record. An errand is recorded where it is served.
+    call: tuple[str, str] | None = None
 
 
 @dataclass(frozen=True)
 class Errands:
-    """What the mapper cannot do by itself. The last two return at once, and the menu is told the reply later."""
+    """What the mapper cannot do by itself. The two calls return at once, and the menu is told the reply later."""
 
     routines: Callable[[], Sequence[str]]
     run_routine: Callable[[str], None]
     reset_fault: Callable[[], None]
+    # Takes the service that a choice stood for, its argument, whether it was done, and the result.
+    record: Callable[[str, str, bool, str], None] = lambda *_: None
 
 
 class Choices:
@@ -55,7 +59,7 @@ class Choices:
         if self.asking == CALIBRATE:
             return []
         if self.asking == ARM:
-            return [Choice(STAY, partial(self._ask, ""), closes=False), Choice(CONFIRM, self._arm)]
+            return [Choice(STAY, partial(self._ask, ""), closes=False), Choice(CONFIRM, self._arm, call=("arm", ""))]
         return [Choice(CLOSE, lambda _: ""), *(self._while_armed() if self._mapper.armed else self._while_disarmed())]
 
     def _while_disarmed(self) -> Iterator[Choice]:
@@ -68,15 +72,16 @@ class Choices:
     def _while_armed(self) -> Iterator[Choice]:
         mapper = self._mapper
         if routine := mapper.routine:
-            yield Choice(f"Start step {routine.done + 1} of {len(routine.steps)}", self._start_step)
-            yield Choice("Cancel the routine", self._cancel_routine)
+            text = f"Start step {routine.done + 1} of {len(routine.steps)}"
+            yield Choice(text, self._start_step, call=("start_step", ""))
+            yield Choice("Cancel the routine", self._cancel_routine, call=("cancel_routine", ""))
         else:
             yield from self._modes()
             if mapper.home is not None:
-                yield Choice(HOME, self._go_home)
+                yield Choice(HOME, self._go_home, call=("go_home", ""))
             for name in () if mapper.teaching else self._routines:
                 yield Choice(f"Routine: {name}", partial(self._run, name), closes=False)
-        yield Choice(DISARM, self._disarm)
+        yield Choice(DISARM, self._disarm, call=("disarm", ""))
 
     def _modes(self) -> Iterator[Choice]:
         """In the direct scheme the posture chooses the job, so only its axes are left to choose."""
@@ -86,9 +91,11 @@ class Choices:
             for number, page in enumerate(pages if pages[1:] or not self._mapper.band.direct else ()):
                 driven = ", ".join(words for words, tilt in zip(axes, page, strict=True) if tilt != NONE)
                 text = f"{name}: {driven}" if pages[1:] else name
-                yield Choice(text, partial(self._turn_to, mode, number, text))
+                yield Choice(
+                    text, partial(self._turn_to, mode, number, text), call=("turn_to", f"{mode.value} {number}")
+                )
         speed = "full" if modes.slow else "half"
-        yield Choice(f"{speed.capitalize()} speed", partial(self._use_speed, speed))
+        yield Choice(f"{speed.capitalize()} speed", partial(self._use_speed, speed), call=("set_mode", speed))
 
     def _ask(self, question: str, now: Instant) -> str:
         self.asking = question

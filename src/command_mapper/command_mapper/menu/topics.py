@@ -22,6 +22,7 @@ class MenuTopics:
         self._errands: Errands | None = None
         self._menu: Menu | None = None
         self._shown: Shown | None = None
+        self._made: list[tuple[str, str, bool, str]] = []
 
     def fit(self) -> None:
         """To the mapper's present settings."""
@@ -37,7 +38,14 @@ class MenuTopics:
             partial(saved_routines, self._mapper.settings.folder("routines")),
             lambda name: self._call(run, Named.Request(name=name), "routines cannot be read yet; try again"),
             lambda: self._call(reset, Trigger.Request(), "this robot's fault cannot be reset from here"),
+            lambda *call: self._made.append(call),
         )
+
+    def tell_calls(self) -> None:
+        """Once the mapper has acted on them, so that telling of a disarm cannot delay it."""
+        while self._made:
+            service, argument, done, result = self._made.pop(0)
+            self._node.tell_call(service, argument, done, result, by="menu")
 
     def _call(self, client: Any, request: Any, otherwise: str) -> None:
         if not client.service_is_ready():

@@ -9,7 +9,7 @@ import numpy as np
 
 from teleop_common.errors import InputError
 from teleop_common.files import open_text, replacing
-from teleop_common.folders import made
+from teleop_common.folders import file_name, made
 from teleop_common.signals import Array, label_from
 
 FORMAT = "myoteleop-routine"
@@ -43,6 +43,11 @@ def save_new_routine(routine: Routine, path: Path) -> None:
     if (made(path.parent) / path.name).exists():
         raise InputError(f"{path} exists; choose another name")
     save_routine(routine, path)
+
+
+def routine_path(folder: Path, name: str) -> Path:
+    """A name stands for a file in the folder, unless it is an absolute path."""
+    return Path(name) if Path(name).is_absolute() else folder / f"{file_name(name)}{SUFFIX}"
 
 
 def saved_routines(folder: Path) -> list[str]:

@@ -1,10 +1,8 @@
 """The mapper's services for teaching and running routines."""
 
-from pathlib import Path
-
 from command_mapper.mapper import Mapper
 from command_mapper.routines import BY_MENU, Teaching
-from command_mapper.routines.file import SUFFIX, Routine, load_routine, save_new_routine
+from command_mapper.routines.file import SUFFIX, Routine, load_routine, routine_path, save_new_routine
 from command_mapper.settings import MapperSettings
 from teleop_common.errors import InputError
 from teleop_common.folders import file_name
@@ -42,7 +40,7 @@ def offer_routines(node: TeleopNode, mapper: Mapper, settings: MapperSettings) -
             mapper.cancel_routine()
 
     def run(name: str) -> str:
-        path = Path(name) if Path(name).is_absolute() else folder / f"{file_name(name)}{SUFFIX}"
+        path = routine_path(folder, name)
         interruptions, routine = mapper.interruptions, call_in_process(load_routine, path)
         return files.in_main(start, path.stem, routine, interruptions)
 

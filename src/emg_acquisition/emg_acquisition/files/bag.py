@@ -13,6 +13,7 @@ from emg_acquisition.files import imu_conventions
 from emg_acquisition.files.bag_storage import OUR_EMG, BagStorage
 from emg_acquisition.files.recording import GAP_S, MAX_CHANNELS, Chunk, ReadOptions, Recording, measured_rate
 from teleop_common.errors import InputError
+from teleop_common.run_info import RECORDED
 from teleop_common.signals import Array, EmgBlock, ImuSample, label_from
 
 IMU = "sensor_msgs/msg/Imu"
@@ -23,7 +24,9 @@ BATCH_SAMPLES = 1024
 
 def open_bag(path: Path, options: ReadOptions) -> Recording:
     storage = BagStorage(path)
-    types = storage.types
+    # What a user had recorded beside a run is not the run's band, unless it is asked for.
+    beside = options.topic.startswith(f"{RECORDED}/") or "/emg" not in storage.types
+    types = {name: kind for name, kind in storage.types.items() if beside or not name.startswith(f"{RECORDED}/")}
     topic = _choose_emg(path, types, options.topic)
     head = list(islice(storage.messages(topic), HEAD_MESSAGES))
     if not head:

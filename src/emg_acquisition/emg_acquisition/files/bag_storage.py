@@ -2,12 +2,14 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import lru_cache, partial
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from rosbags.highlevel import AnyReader
+from rosbags.serde import SerdeError
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from emg_acquisition.files import salvage
@@ -15,6 +17,7 @@ from emg_acquisition.files.recording import warn
 from teleop_common.errors import InputError
 
 OUR_EMG = "gesture_msgs/msg/Emg"
+_MAX_SPARE_BYTES = 32
 _OUR_DEFINITION = (
     "std_msgs/Header header\nuint64 first_index\nfloat64 rate_hz\nuint16 channels\nuint8 origin\nfloat32[] samples"
 )
@@ -47,19 +50,26 @@ def _explained(path: Path) -> Iterator[None]:
 
 def decoded(records: Iterable[salvage.Record], topics: Collection[str]) -> Iterator[tuple[str, float, Any]]:
     """The topic, the time in seconds and the message, for those of the records that are on these topics."""
-    stores: dict[salvage.Topic, Any] = {}
     for topic, time_ns, data in records:
         if topic.name in topics:
             try:
-                if topic not in stores:
-                    stores[topic] = _types_of(topic)
-                message = stores[topic].deserialize_cdr(salvage.unpacked(data), topic.kind)
+                message = deserialized(types_of(topic), salvage.unpacked(data), topic.kind)
             except Exception:  # The parser and the decoder raise many kinds.
                 raise InputError(f"a message on {topic.name} is damaged, or is not a {topic.kind}") from None
             yield topic.name, time_ns * 1e-9, message
 
 
-def _types_of(topic: salvage.Topic) -> Any:
+def deserialized(types: Any, data: bytes, kind: str) -> Any:
+    """Fast DDS may leave spare bytes at a message's end for each empty array in it, and rosbags refuses those."""
+    for spare in range(0, _MAX_SPARE_BYTES, 4):
+        with suppress(SerdeError):
+            return types.deserialize_cdr(data[: len(data) - spare], kind)
+    return types.deserialize_cdr(data, kind)
+
+
+@lru_cache(maxsize=64)
+def types_of(topic: salvage.Topic) -> Any:
+    """Parsing the definitions takes longer than reading a short bag, and a study's bags all have the same."""
     if not topic.definition:
         return known_types()
     types = get_typestore(Stores.EMPTY)
@@ -103,14 +113,14 @@ class BagStorage:
                 head = list(islice(records, 50))
                 types, kind = self._guessed(topic, [data for _, data in head])
                 yield from ((time_ns * 1e-9, types.deserialize_cdr(data, kind)) for time_ns, data in head)
-            deserialize = types.deserialize_ros1 if ros1 else types.deserialize_cdr
+            deserialize = types.deserialize_ros1 if ros1 else partial(deserialized, types)
             for time_ns, data in records:
                 yield time_ns * 1e-9, deserialize(data, kind)
 
     @contextmanager
     def _raw(self, topic: str) -> Iterator[tuple[Any, bool, Iterator[tuple[int, Any]]]]:
         if found := self._salvaged.get(topic):
-            yield _types_of(found), found.ros1, self._scanned(topic)
+            yield types_of(found), found.ros1, self._scanned(topic)
             return
         with AnyReader([self.path], default_typestore=known_types()) as reader:
             connections = [connection for connection in reader.connections if connection.topic == topic]

@@ -34,25 +34,31 @@ def _offer(latched: int) -> str:
 
 
 class BagWriter:
-    def __init__(self, file: BinaryIO, types: Any, latched: Mapping[str, int] = _LATCHED_LABEL) -> None:
-        """`types` is a rosbags type store that knows every type to be written.
+    def __init__(self, file: BinaryIO, types: Any = None, latched: Mapping[str, int] = _LATCHED_LABEL) -> None:
+        """`types` is a rosbags type store that knows the type of every topic that is not declared.
 
         `latched` has the transient-local topics, each with the number of messages that a late subscriber gets.
         """
-        self._types, self._latched = types, latched
+        self._types, self._latched = types, dict(latched)
         self._writer = Writer(file, compression=CompressionType.ZSTD)
         self._writer.start(profile="ros2", library="myoteleop")
         self._channels: dict[str, tuple[int, str]] = {}
         self._counts: Counter[str] = Counter()
         self._span_ns: tuple[int, int] | None = None
 
+    def declare(self, topic: str, kind: str, definition: str, latched: int) -> None:
+        """Only the first declaration of a topic counts."""
+        if topic not in self._channels:
+            self._latched[topic] = latched
+            schema = self._writer.register_schema(kind, "ros2msg", definition.encode())
+            offered = {"offered_qos_profiles": _offer(latched)}
+            self._channels[topic] = self._writer.register_channel(topic, "cdr", schema, offered), kind
+
     def write(self, topic: str, kind: str, time_ns: int, data: Any) -> None:
         if topic not in self._channels:
             # Without constants: they are not on the wire, and rosbags writes an empty one that nothing can parse.
             definition = re.sub(r"(?m)^\S+ \w+=.*\n", "", self._types.generate_msgdef(kind, ros_version=2)[0])
-            schema = self._writer.register_schema(kind, "ros2msg", definition.encode())
-            offered = {"offered_qos_profiles": _offer(self._latched.get(topic, 0))}
-            self._channels[topic] = self._writer.register_channel(topic, "cdr", schema, offered), kind
+            self.declare(topic, kind, definition, self._latched.get(topic, 0))
         self._writer.add_message(self._channels[topic][0], time_ns, bytes(data), time_ns, self._counts[topic])
         self._counts[topic] += 1
         first_ns, last_ns = self._span_ns or (time_ns, time_ns)

@@ -1,39 +1,15 @@
 """The messages of a run's bag, whole or cut short, many topics in one pass. Needs no ROS."""
 
 from collections.abc import Collection, Iterator
-from contextlib import suppress
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from rosbags.serde import SerdeError
-from rosbags.typesys import Stores, get_types_from_msg, get_typestore
-
 from emg_acquisition.files import salvage
-from emg_acquisition.files.bag_storage import known_types
+from emg_acquisition.files.bag_storage import deserialized, types_of
 from teleop_common.errors import InputError
 
 STATE = "gesture_msgs/msg/TeleopState"
 _MARK = "gesture_msgs/msg/TrialMark"
-_MAX_SPARE_BYTES = 32
-
-
-@lru_cache(maxsize=64)
-def _types(kind: str, definition: str) -> Any:
-    """Parsing the definitions takes longer than reading a short bag, and a study's bags all have the same."""
-    if not definition:
-        return known_types()
-    types = get_typestore(Stores.EMPTY)
-    types.register(get_types_from_msg(definition, kind))
-    return types
-
-
-def deserialized(types: Any, data: bytes, kind: str) -> Any:
-    """Fast DDS may leave spare bytes at a message's end for each empty array in it, and rosbags refuses those."""
-    for spare in range(0, _MAX_SPARE_BYTES, 4):
-        with suppress(SerdeError):
-            return types.deserialize_cdr(data[: len(data) - spare], kind)
-    return types.deserialize_cdr(data, kind)
 
 
 class BagStream:
@@ -85,7 +61,7 @@ class BagStream:
     def _decoded(self, record: salvage.Record) -> Any:
         topic, _, data = record
         try:
-            return deserialized(_types(topic.kind, topic.definition), salvage.unpacked(data), topic.kind)
+            return deserialized(types_of(topic), salvage.unpacked(data), topic.kind)
         except MemoryError:
             raise
         except Exception:  # The parser and the decoder each raise their own kinds.

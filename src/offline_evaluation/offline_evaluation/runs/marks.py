@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from offline_evaluation.runs.fields import stamp_s, xyz
 from offline_evaluation.runs.journal import INTERRUPTED
 
 # A simulated tool that gets further than this, in metres and metres a second, was put back at its start.
@@ -31,10 +32,6 @@ class Span:
     start_s: float
     end_s: float
     label: Label
-
-
-def stamp_s(message: Any) -> float:
-    return float(message.header.stamp.sec + message.header.stamp.nanosec * 1e-9)
 
 
 def marked_spans(marks: Iterable[tuple[float, Any]]) -> list[Span]:
@@ -76,5 +73,5 @@ class ResetWatch:
         last, self._scene = self._scene, scene
         if last is None:
             return False
-        places = [[each.tool.position.x, each.tool.position.y, each.tool.position.z] for each in (last, scene)]
+        places = [xyz(each.tool.position) for each in (last, scene)]
         return bool(math.dist(*places) > _JUMP_M + _JUMP_SPEED * abs(stamp_s(scene) - stamp_s(last)))

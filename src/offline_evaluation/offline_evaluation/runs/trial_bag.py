@@ -13,7 +13,8 @@ from command_mapper.modes import Mode
 from emg_acquisition.files.reader import is_bag
 from emg_acquisition.files.recording import warn
 from gesture_recognizer.recognizer import Event
-from offline_evaluation.runs.marks import Label, ResetWatch, Span, marked_spans, stamp_s
+from offline_evaluation.runs.fields import arm_values, stamp_s, twist_row
+from offline_evaluation.runs.marks import Label, ResetWatch, Span, marked_spans
 from teleop_common.errors import InputError
 from teleop_common.signals import Array
 
@@ -85,18 +86,10 @@ def held_at(rows: Array, times_s: Array) -> Array:
     return rows[np.maximum(np.searchsorted(rows[:, 0], times_s, "right") - 1, 0), 1:]
 
 
-def xyz(vector: Any) -> list[float]:
-    return [vector.x, vector.y, vector.z]
-
-
-def arm_values(m: Any) -> list[float]:
-    return [*xyz(m.tool.position), *xyz(m.tool.orientation), m.tool.orientation.w, m.gripper]
-
-
 _COLUMNS: dict[str, Column] = {
     "arm": ("arm_state", arm_values),
     "state": ("teleop_state", lambda m: [m.armed, MODES.index(m.mode) if m.mode in MODES else 0, m.speed_scale]),
-    "twist": ("cmd_twist", lambda m: [*xyz(m.twist.linear), *xyz(m.twist.angular)]),
+    "twist": ("cmd_twist", lambda m: twist_row(m.twist)),
     "drive": ("drive_state", lambda m: [m.source == "jog", m.phase in ("waiting", "moving")]),
     "scene": ("scene", lambda m: [m.held, m.lift]),
     "world": ("world", lambda m: [m.success, m.drops, m.collisions]),

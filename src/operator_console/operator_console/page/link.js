@@ -21,7 +21,7 @@ export function send(action, details = {}) {
 }
 
 function connect() {
-  socket = new WebSocket(`ws://${location.host}/socket`);
+  socket = new WebSocket(`ws://${location.host}/${document.body.dataset.socket ?? "socket"}`);
   socket.onmessage = ({ data }) => {
     const message = JSON.parse(data);
     tell("reply" in message ? "reply" : "frame", message);

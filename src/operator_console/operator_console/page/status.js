@@ -1,11 +1,10 @@
 // The status line: what the robot is doing, why, and what to do next. The console words the stops and the limits.
 
 import { $, say, set } from "./dom.js";
-import { inTraining } from "./training.js";
 import { driverOf, spoken } from "./words.js";
 
 // Reasons that are no fault.
-const CALM = ["disarmed", "idle", "menu_open", "no_profile", "no_postures", "needs_direction", "needs_release", "idle"];
+export const CALM = ["disarmed", "idle", "menu_open", "no_profile", "no_postures", "needs_direction", "needs_release", "idle"];
 // Those of an armed robot that only lacks a hold.
 const UNHELD = ["clutch_open", "jog_released", "jog_interrupted"];
 // For this long after the page opens, a node that has yet to be heard is only starting.
@@ -58,12 +57,12 @@ function moving(frame) {
 }
 
 // The tone, the headline and the rest. `dropped` is a key of DROPS, or empty.
-export function statusOf(frame, dropped) {
+export function statusOf(frame, dropped, training) {
   const { teleop, arm, drive, reason } = frame;
   if (reason === "runaway") return ["alarm", "STILL MOVING", "PRESS THE ROBOT'S EMERGENCY STOP"];
   started ||= !/_silent$|_stale$|_starting$/.test(reason) || performance.now() > STARTING_MS;
   if (!started) return ["off", "Starting", "a moment, please"];
-  if (inTraining(frame)) return ["off", "Training", "the robot stays disarmed"];
+  if (training) return ["off", "Training", "the robot stays disarmed"];
   if (!teleop?.armed) return disarmed(frame);
   if (reason === "routine_waiting" && drive.routine) return ["ready", "Armed", `the routine ${drive.routine} waits for ${spoken(drive.steps[drive.step])}`];
   if (arm && !arm.in_control) return ["ready", "Armed", "taking control of the robot; a moment, please"];

@@ -12,9 +12,13 @@ export class Traces {
     this.scale = 0;
   }
 
+  clear() {
+    this.blocks = [];
+  }
+
   add(blocks) {
     for (const block of blocks.filter(({ rows }) => rows.length)) {
-      if (this.blocks.length && block.at < this.blocks.at(-1).at) this.blocks = []; // The stream started over.
+      if (this.blocks.length && block.at < this.blocks.at(-1).at) this.clear(); // The stream started over.
       block.peak = Math.max(...block.rows.flat().map(Math.abs));
       this.blocks.push(block);
       while (this.blocks[0].at < block.at - SPAN_S) this.blocks.shift();

@@ -45,6 +45,10 @@ export class View {
     for (const id of ["solid", "cameras"]) set($(id), { hidden: !solid });
   }
 
+  forgetTrail() {
+    this.flat.trail = [];
+  }
+
   orbit(across, down, further) {
     const { turn, tip, distance } = this.camera;
     this.camera = { turn: turn - across, tip: within(tip + down, 0, 1.5), distance: within(distance * further, 0.7, 6), own: false };

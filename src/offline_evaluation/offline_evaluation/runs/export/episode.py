@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from offline_evaluation.runs.course import Timeline
-from offline_evaluation.runs.marks import stamp_s
-from offline_evaluation.runs.trial_bag import Column, Trial, arm_values, held_at, xyz
+from offline_evaluation.runs.fields import arm_values, stamp_s, twist_row
+from offline_evaluation.runs.trial_bag import Column, Trial, held_at
 from teleop_common.errors import InputError
 from teleop_common.signals import Array
 
@@ -44,7 +44,7 @@ def columns(emg: bool) -> dict[str, Column]:
     """What must be read from the bag. Each row has its message's stamp first."""
     wanted: dict[str, Column] = {
         STATE: ("arm_state", lambda m: [stamp_s(m), *arm_values(m)]),
-        ACTION: ("sent_motion", lambda m: [stamp_s(m), *xyz(m.twist.linear), *xyz(m.twist.angular), m.gripper_goal]),
+        ACTION: ("sent_motion", lambda m: [stamp_s(m), *twist_row(m.twist), m.gripper_goal]),
         JOINTS: ("joint_states", lambda m: [stamp_s(m), tuple(m.name), m.position.copy()]),
         EMG: ("emg", lambda m: [stamp_s(m), m.rate_hz, m.channels, m.samples.copy()]),
     }
