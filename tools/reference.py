@@ -22,6 +22,8 @@ HELPERS = {
     "kinova_bridge": ["arm_control.bridge_node", "arm_control.reporter", "teleop_common.alarm"],
     "watchdog": ["teleop_common.alarm"],
     "arm_simulator": ["teleop_simulation.arm.manager"],
+    "markers": ["operator_console.drawing"],
+    "console": ["operator_console.study.lab"],
     "classifier": ["gesture_recognizer.learner"],
 }
 OURS = "gesture_msgs"
@@ -32,7 +34,7 @@ HEAD = """\
 
 Names are relative, so a namespace moves them all. Units are SI. Types without a package are
 `gesture_msgs`', and their fields are [at the end](#messages). [Architecture](architecture.md#the-drivers-side)
-has what passes to and from the robot's driver.
+has what passes to and from the robot's driver. Each node that has services also tells of its requests on `calls` (Call).
 
 Any parameter's name is also a launch argument. It sets that parameter in every node that has it, over
 the parameter file. A name that is neither ours nor Kinova's is refused; where another launch file
