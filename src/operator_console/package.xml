@@ -8,6 +8,7 @@
 
   <exec_depend>ament_index_python</exec_depend>
   <exec_depend>arm_control</exec_depend>
+  <exec_depend>builtin_interfaces</exec_depend>
   <exec_depend>command_mapper</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>emg_acquisition</exec_depend>

@@ -46,7 +46,7 @@ def test_ctrl_c_in_mid_motion_stops_the_arm_and_leaves_no_process_and_no_traceba
             observer.wait(0.1)
         assert observer.wait(30, lambda: demo.poll() is not None)
         assert twists[-1] == Twist(), twists[-1]
-        assert (demo.returncode, len(nodes), survivors(nodes)) == (130, 9, [])
+        assert (demo.returncode, len(nodes), survivors(nodes)) == (130, 10, [])
         assert "Traceback" not in demo.stderr.read()
 
 

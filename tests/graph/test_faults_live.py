@@ -64,7 +64,7 @@ class TestOnOneGraph:
         rig.observer.listen(DiagnosticArray, "/diagnostics", lambda message: statuses.extend(message.status))
         rig.drive()
         rig.dongle.unplug()
-        assert rig.observer.wait(20, lambda: not rig.moving)
+        assert rig.observer.wait(20, lambda: not (rig.moving or rig.observer.teleop.armed))
         rig.dongle.plug_in()
         statuses.clear()
 

@@ -23,6 +23,7 @@ from helpers import ROOT, SCRIPT, myoteleop
 from teleop_bench.rig import Rig
 from teleop_common import messages
 
+STATES = ("/run_info", "/drive_state", "/steering", "/menu", "/arm_limit", "/arm_standing", "/recorded/home")
 LAYOUT = yaml.safe_load((ROOT / "src/bringup/config/teleop.rviz").read_text())["Visualization Manager"]
 
 
@@ -36,7 +37,7 @@ def test_the_demo_lifts_the_object_and_its_bag_is_standard_and_can_be_measured(d
         assert not [topic for topic in reader.topics if "controller" in topic]
         offers = {connection.topic: connection.ext.offered_qos_profiles[0] for connection in reader.connections}
         latched = {topic: qos.depth for topic, qos in offers.items() if qos.durability == QosDurability.TRANSIENT_LOCAL}
-        assert latched == {"/gestures": 50, "/drive_state": 1, "/steering": 1, "/arm_limit": 1}
+        assert latched == {"/gestures": 50} | dict.fromkeys(STATES, 1)
     with open(next(bag.glob("*.mcap")), "rb") as file:
         _, _, first = next(make_reader(file, validate_crcs=True).iter_messages(["/emg"]))
     assert deserialize_message(first.data, Emg).origin == Emg.ORIGIN_REPLAY

@@ -21,6 +21,8 @@ from gesture_recognizer.method import Method as _Method
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.profile.file import load_profile, save_profile
 from gesture_recognizer.recognizer import Event
+from myoteleop.reading import checked_rate as _checked_rate
+from myoteleop.reading import read, read_takes
 from teleop_common.errors import InputError
 from teleop_common.signals import Array as _Array
 from teleop_common.signals import EmgBlock, Take
@@ -41,34 +43,6 @@ __all__ = [
     "save_profile",
     "train",
 ]
-
-
-def read(
-    path: str | Path,
-    *,
-    rate_hz: float = 0.0,
-    topic: str = "",
-    skip_damaged: bool = False,
-    columns: str = "",
-    samples_per_row: int = 1,
-) -> Recording:
-    """Open a table, a bag or a MATLAB file. Its samples are read as `blocks()` is iterated."""
-    return _open_recording(Path(path), _ReadOptions(_rate(rate_hz), topic, skip_damaged, "", columns, samples_per_row))
-
-
-def read_takes(
-    path: str | Path,
-    *,
-    rate_hz: float = 0.0,
-    topic: str = "",
-    skip_damaged: bool = False,
-    rest: str = "",
-    columns: str = "",
-    samples_per_row: int = 1,
-) -> list[Take]:
-    """The takes in a labelled recording or a folder."""
-    options = _ReadOptions(_rate(rate_hz), topic, skip_damaged, rest, columns, samples_per_row)
-    return _takes.read_takes(Path(path), options)
 
 
 def train(takes: Iterable[Take], method: str = "default", **options: str | float) -> Profile:
@@ -94,12 +68,6 @@ def recognize(signal: Recording | ArrayLike, profile: Profile) -> Iterator[Event
     return _recognizer.recognize([EmgBlock(0, samples, profile.rate_hz)], profile, "the signal")
 
 
-def _rate(rate_hz: float) -> float:
-    if not 0 <= rate_hz <= 1e6:
-        raise InputError(f"a rate must be from 0 to 1000000 Hz, not {rate_hz}")
-    return float(rate_hz)
-
-
 def _samples(values: ArrayLike, name: str) -> _Array:
     try:
         samples = np.asarray(values, dtype=float)
@@ -111,4 +79,6 @@ def _samples(values: ArrayLike, name: str) -> _Array:
 
 
 def _checked(takes: Iterable[Take]) -> list[Take]:
-    return [Take(_label_from(t.label), t.name, _samples(t.samples, t.name), _rate(t.rate_hz), t.cue) for t in takes]
+    return [
+        Take(_label_from(t.label), t.name, _samples(t.samples, t.name), _checked_rate(t.rate_hz), t.cue) for t in takes
+    ]

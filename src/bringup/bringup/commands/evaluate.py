@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from bringup.commands.methods import add_method_flags, methods_of
-from bringup.commands.options import add_flags, add_reading_flags, check_output, read_options, words_of
+from bringup.commands.options import add_flags, check_output, words_of
+from emg_acquisition.files.flags import add_reading_flags, read_options
 from emg_acquisition.files.recording import warn
 from offline_evaluation.evaluation import Plan, evaluate
 from offline_evaluation.people import read_people

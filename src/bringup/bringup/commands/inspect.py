@@ -4,7 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from bringup.commands.options import add_reading_flags, check_output, read_options
+from bringup.commands.options import check_output
+from emg_acquisition.files.flags import add_reading_flags, read_options
 from emg_acquisition.files.quality import examine
 from emg_acquisition.files.reader import open_recording
 from teleop_common.files import replacing

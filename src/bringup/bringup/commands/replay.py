@@ -6,11 +6,12 @@ from typing import Any
 
 from gesture_msgs.msg import Scene, TeleopState
 
-from bringup.commands.options import add_flags, add_reading_flags, print_event, read_options, words_of
+from bringup.commands.options import add_flags, print_event, words_of
 from bringup.commands.what_if import what_if
 from bringup.commands.whose import add_person_flags, chosen_profile
 from bringup.graph import ARGUMENTS, plan, setup_of_replay
 from bringup.session import running
+from emg_acquisition.files.flags import add_reading_flags, read_options
 from gesture_recognizer.recognizer import Event
 from offline_evaluation.runs.rerun.what_if import change_table, changes
 from offline_evaluation.runs.trial_bag import is_trial, read_trial

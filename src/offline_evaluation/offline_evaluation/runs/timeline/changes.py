@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from offline_evaluation.runs.timeline.causes import Causes
 from offline_evaluation.runs.timeline.moments import Moment, Span, meaning, narrowed, spans_of
-from offline_evaluation.runs.timeline.run import Run, latest
+from offline_evaluation.runs.timeline.run import Run, latest, state_at
 
 V = TypeVar("V")
 
@@ -51,11 +51,17 @@ def modes(run: Run, causes: Causes) -> Iterator[Moment]:
     for span in narrowed(run.mapper, lambda state: state.mode)[1:]:
         time_s, mode = span.start_s, span.value.mode
         by_posture = run.direct(time_s) and span.value.clutch
-        cause = _posture(run, time_s, mode) if by_posture else causes.of(time_s, _OF_MODES, 1)
+        cause = _posture(run, time_s, mode) if by_posture else _cause_of_modes(run, causes, time_s)
         yield _said(time_s, "mode", f"Mode {_MODES.get(mode, mode)}", cause)
     for span in narrowed(run.mapper, lambda state: state.speed_scale)[1:]:
         speed = _speed(span.value.speed_scale).capitalize()
-        yield _said(span.start_s, "speed", speed, causes.of(span.start_s, _OF_MODES, 1))
+        yield _said(span.start_s, "speed", speed, _cause_of_modes(run, causes, span.start_s))
+
+
+def _cause_of_modes(run: Run, causes: Causes, time_s: float) -> str:
+    """A wake sequence, as it arms or disarms, undoes what its own gestures did to the modes."""
+    armed = {state.armed for shift_s in (-0.01, 0.01) if (state := state_at(run.mapper, time_s + shift_s))}
+    return causes.of(time_s, _OF_MODES, causes.wake_length(time_s) if len(armed) > 1 else 1)
 
 
 def _posture(run: Run, time_s: float, mode: str) -> str:
