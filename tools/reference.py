@@ -34,7 +34,8 @@ HEAD = """\
 
 Names are relative, so a namespace moves them all. Units are SI. Types without a package are
 `gesture_msgs`', and their fields are [at the end](#messages). [Architecture](architecture.md#the-drivers-side)
-has what passes to and from the robot's driver. Each node that has services also tells of its requests on `calls` (Call).
+has what passes to and from the robot's driver.
+Each node that has services also tells of its requests on `calls` (Call).
 
 Any parameter's name is also a launch argument. It sets that parameter in every node that has it, over
 the parameter file. A name that is neither ours nor Kinova's is refused; where another launch file

@@ -55,7 +55,8 @@ def test_seeking_either_way_shows_the_bags_own_arm_where_it_was(opened, jog):
     _, frame_at = opened(jog.script)
     for time_s, reason in ((2.7, ""), (0.8, "disarmed"), (2.2, "")):
         frame = frame_at(time_s)
-        assert frame["figure"]["tool"] == pytest.approx(jog.path[round(100 * time_s)].tolist(), abs=0.005)
+        since_last_report = np.array(jog.path[round(100 * time_s) - 7 :][:8])  # The driver reports at 20 Hz.
+        assert np.linalg.norm(since_last_report - frame["figure"]["tool"], axis=1).min() < 0.001
         assert frame["reason"] == reason and [solid["name"] for solid in frame["solids"]] == ["wall"]
     assert np.linalg.norm(jog.path[270] - jog.path[220]) > 0.04 and frame["about"]["flaws"] == []
 

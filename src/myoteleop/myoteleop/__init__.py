@@ -5,14 +5,10 @@ kind raises InputError.
 """
 
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emg_acquisition.files import takes as _takes
-from emg_acquisition.files.reader import open_recording as _open_recording
-from emg_acquisition.files.recording import ReadOptions as _ReadOptions
 from emg_acquisition.files.recording import Recording
 from emg_acquisition.files.rows import MAX_VALUE as _MAX_VALUE
 from gesture_recognizer import recognizer as _recognizer
