@@ -3,6 +3,7 @@
 from teleop_common.parameters import Parameter
 
 _JSON = Parameter(False, "Print one JSON object in place of the table")
+_DATA = Parameter("", "The folder of the public data sets; docs/results.md says what goes in it")
 _ARM = {
     "robot": Parameter("", "An arm's name or its arm file, if not Kinova's"),
     "urdf": Parameter("", "That arm's URDF, unless its arm file names one"),
@@ -24,7 +25,14 @@ BENCHMARKS = {
         "seconds": Parameter(20.0, "Length of each measurement", "s", (1, 3600)),
         "source": Parameter("dongle", "A Myo, or 16 raw channels at 2 kHz", choices=("dongle", "lsl")),
     },
-    "menu": {"data": Parameter("", "A folder with myodisco/<person>.npz")},
+    "figures": {
+        "of": Parameter("commands", "Which figures of recognition or the clutch; docs/results.md names each set"),
+        "data": _DATA,
+        "people": Parameter(
+            "tuned", "Those whom the settings were chosen on, the others, or all", choices=("tuned", "others", "all")
+        ),
+    },
+    "menu": {"data": _DATA},
     "neighbours": {"rounds": Parameter(30, "Programs to start, freeze and kill", within=(1, 1000))},
     "people": {
         "data": Parameter("", "A folder with holds/<person>.npz and arrivals.npz"),

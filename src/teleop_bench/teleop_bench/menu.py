@@ -7,7 +7,6 @@ then makes just the tilts that lead to arming.
 from collections import Counter
 from itertools import product
 from pathlib import Path
-from zipfile import BadZipFile
 
 import numpy as np
 from joblib import Parallel, delayed
@@ -17,19 +16,16 @@ from command_mapper.menu import Menu
 from command_mapper.menu.choices import ARM, CONFIRM, Errands
 from command_mapper.settings import MapperSettings
 from gesture_recognizer.profile import Profile
-from gesture_recognizer.training import train
+from teleop_bench.figures.data_sets import Person, myodisco
+from teleop_bench.figures.streams import COMMANDS, everyday, profile_of
 from teleop_bench.loop import STEP_S
 from teleop_bench.report import Figure, report
 from teleop_bench.tasks import SAMPLES
-from teleop_common.errors import InputError
-from teleop_common.signals import MYO_RATE_HZ, REST, SQUEEZE, Array, EmgBlock, Take
+from teleop_common.signals import MYO_RATE_HZ, SQUEEZE, Array, EmgBlock
 from teleop_common.timing import Instant
 from teleop_simulation.person.forearm import Forearm
 
 DAYS = ("day1", "day2")
-# The recordings have no held squeeze; a closing hand is the nearest thing.
-LABELS = {REST: REST, "hand_close": SQUEEZE, "snap": "snap", "flexion": "flexion", "finger_gun": "finger_gun"}
-TAKES = 5
 # The lower clutch_scale stands for someone whose clutch engages more readily than these people's do.
 SCALES = (1.0, 0.5)
 
@@ -56,34 +52,20 @@ def by_chance(profile: Profile, samples: Array, scale: float = 1.0) -> Counter[s
     return counts + Counter(seconds=round(len(samples) / MYO_RATE_HZ))
 
 
-def of_person(path: Path, day: str, scale: float) -> Counter[str]:
-    try:
-        with path.open("rb") as stream, np.load(stream) as file:
-            arrays = {key: file[key].astype(float) for key in file if key.startswith((day, "everyday/"))}
-    except (OSError, EOFError, ValueError, BadZipFile) as error:
-        raise InputError(f"cannot read {path}: {error}") from None
-    if not (everyday := [samples for key, samples in arrays.items() if key.startswith("everyday/")]):
-        raise InputError(f"{path} has no everyday recordings")
-    takes = [
-        Take(label, key, arrays[key], MYO_RATE_HZ)
-        for name, label in LABELS.items()
-        for key in [key for key in arrays if key.startswith(f"{day}/{name}/")][:TAKES]
-    ]
-    profile = train(takes).profile
-    return sum((by_chance(profile, samples, scale) for samples in everyday), Counter[str]())
+def of_person(person: Person, day: str, scale: float) -> Counter[str]:
+    profile = profile_of(person, [SQUEEZE, *COMMANDS], (day, 0))
+    return sum((by_chance(profile, samples, scale) for samples in everyday(person)), Counter[str]())
 
 
 def run(data: str) -> bool:
-    if not (people := sorted(Path(data, "myodisco").glob("*.npz"))):
-        raise InputError(f"--data must be a folder with myodisco/<person>.npz; {data!r} has none")
+    people = myodisco(Path(data).expanduser())
     cases = list(product(people, DAYS, SCALES))
-    results = Parallel(n_jobs=-1)(delayed(of_person)(*case) for case in cases)
+    results = Parallel(n_jobs=-1)(delayed(of_person)(people[name], day, scale) for name, day, scale in cases)
     print("Real everyday EMG, with a profile from each of two days; a synthetic forearm that does its worst.")
     columns = ("seconds", "engagements", "openings", "armings")
     print(f"{'':24}" + "".join(f"{name:>13}" for name in columns))
     rows = {
-        f"{path.stem}, {day}, scale {scale:g}": counts
-        for (path, day, scale), counts in zip(cases, results, strict=True)
+        f"{name}, {day}, scale {scale:g}": counts for (name, day, scale), counts in zip(cases, results, strict=True)
     }
     totals = {scale: sum(results[n :: len(SCALES)], Counter[str]()) for n, scale in enumerate(SCALES)}
     for name, counts in (rows | {f"all, scale {scale:g}": total for scale, total in totals.items()}).items():

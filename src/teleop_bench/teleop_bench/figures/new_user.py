@@ -1,11 +1,10 @@
-"""How much the method adaptive gains for a new user, by what it gets to hear: new_user.py MYODISCO_FOLDER
+"""How much the method adaptive gains for a new user, by what it gets to hear.
 
 Each person is left out in turn, and each of their sessions starts with nothing learnt.
 """
 
 from __future__ import annotations
 
-import sys
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -37,7 +36,7 @@ def _ways(session: Played, everyday: Played, chance: np.random.Generator) -> Ite
     yield "a third everyday activity", shuffled(session + strays)
 
 
-def main(folder: Path) -> None:
+def report(folder: Path) -> None:
     people, chance = read_people([folder], ReadOptions()), np.random.default_rng(0)
     counts: dict[str, Counter[str]] = defaultdict(Counter)
     for person in people:
@@ -56,7 +55,3 @@ def main(folder: Path) -> None:
                         counts[way]["right" if decided == label else "missed" if decided == UNKNOWN else "wrong"] += 1
     for way, outcomes in counts.items():
         print(f"{way:28}", *(f"{100 * outcomes[key] / outcomes.total():5.1f}% {key}" for key in ("right", "wrong")))
-
-
-if __name__ == "__main__":
-    main(Path(sys.argv[1]))
