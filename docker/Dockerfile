@@ -9,6 +9,7 @@ USER root
 SHELL ["/bin/bash", "-o", "pipefail", "-c"]
 WORKDIR /opt/myoteleop
 COPY colcon.meta .
+COPY requirements requirements
 COPY src src
 
 # rosdep brings rviz2. Jazzy's binary packages of the driver are left out, since they fail with a gripper.
@@ -20,11 +21,10 @@ RUN apt-get update \
     && rosdep install --from-paths src --ignore-src --skip-keys kortex_bringup -y \
     && rm -rf /var/lib/apt/lists/*
 
-# What has no rosdep key. numpy stays the one that ROS was compiled against.
-RUN pip install --no-cache-dir --break-system-packages "numpy<2" \
-    "bleak>=1.0" "dtaidistance>=2.5.1" "EMD-signal>=1.6" "mcap>=1.6" "mujoco-core>=4.2" \
-    "PyWavelets>=1.1" "rosbags>=0.11" "edfio>=0.4.9" "h5py>=3.6" "openpyxl>=3.0" "pyxdf>=1.16.8" \
-    "daqp>=0.7" "pycollada>=0.8" "python-fcl>=0.7" "trimesh>=4.0"
+# What rosdep does not bring, with the other bands' libraries. numpy stays the one that ROS was compiled against.
+# Without --user, Ubuntu's pip would try to remove apt's older packages, and fail.
+RUN pip install --user --no-cache-dir --break-system-packages "numpy<2" \
+    -r requirements/base.in -r requirements/bands.in -r requirements/export.in
 
 # The set-up script that this writes sources the driver's too.
 # hadolint ignore=SC1090
