@@ -1,7 +1,5 @@
 import os
-import sys
 from importlib.metadata import version
-from unittest import mock
 
 import pytest
 
@@ -9,6 +7,7 @@ from bringup.starter import private_domain
 from gesture_recognizer.profile.file import save_profile
 from gesture_recognizer.training import train
 from helpers import ROOT, SHARED, write_takes
+from teleop_bench.figures import data_sets
 from teleop_bench.rig import spare_domains
 from teleop_simulation.band.virtual_myo import VirtualDongle, VirtualMyo
 from teleop_simulation.person.forearm import record_takes
@@ -72,11 +71,9 @@ def shared():
 
 
 @pytest.fixture(scope="session")
-def study(shared):
-    from study import Study
-
-    with mock.patch.object(sys, "dont_write_bytecode", True):  # ../shared is only read.
-        return Study(shared)
+def myodisco(shared):
+    """Nine real people's gestures and everyday activity."""
+    return list(data_sets.myodisco(shared / "data").values())
 
 
 @pytest.fixture(scope="session")

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from study import everyday
 
 import myoteleop
 from emg_acquisition.conditioning import Conditioning, find_conditioning
 from gesture_recognizer.recognizer import events_in, recognize
 from gesture_recognizer.training import refit, train
 from helpers import SCRIPT, labels_in, performance
+from teleop_bench.figures import gestures
+from teleop_bench.figures.streams import COMMANDS, everyday, profile_of, stream_of
 from teleop_common.signals import EmgBlock
 from teleop_simulation.band.board import HUM, Board
 
@@ -94,8 +95,8 @@ def test_evaluate_takes_raw_takes_with_nothing_but_the_rate(takes, tmp_path, cli
 
 
 @pytest.mark.slow
-def test_real_gestures_on_a_raw_board_score_within_three_points_of_the_clean_signal(study):
-    clean, raw = study.raw_board()
+def test_real_gestures_on_a_raw_board_score_within_three_points_of_the_clean_signal(myodisco):
+    clean, raw = gestures.raw_board(myodisco)
     for counts in (clean, raw):
         assert counts.total() > 500
     assert 100 * (clean["right"] - raw["right"]) / clean.total() < 3
@@ -103,10 +104,10 @@ def test_real_gestures_on_a_raw_board_score_within_three_points_of_the_clean_sig
 
 
 @pytest.mark.slow
-def test_no_real_recording_is_taken_for_a_misfit(study, caplog):
-    for person in study.people:
-        profile = study.profile(person, study.commands)
-        streams = [study.stream(person, session, study.commands, range(5))[0] for session in ("day1", "position4")]
+def test_no_real_recording_is_taken_for_a_misfit(myodisco, caplog):
+    for person in myodisco:
+        profile = profile_of(person, COMMANDS)
+        streams = [stream_of(person, session, COMMANDS, range(5))[0] for session in ("day1", "position4")]
         for samples in [*streams, *everyday(person)]:
             list(myoteleop.recognize(samples, profile))
     assert not caplog.messages

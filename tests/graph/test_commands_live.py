@@ -16,6 +16,7 @@ from bringup.observer import Observer
 from bringup.starter import Starter
 from gesture_recognizer.profile.file import save_profile
 from helpers import SCRIPT, myoteleop, performance, survivors, write_table
+from teleop_bench.figures.streams import COMMANDS, profile_of, stream_of
 
 
 @contextmanager
@@ -66,16 +67,16 @@ def test_replay_gives_the_events_of_recognize_whatever_the_files_are_called(doma
 
 
 @pytest.mark.slow
-def test_a_real_persons_stream_changes_mode_in_the_live_graph(domain, tmp_path, study):
-    save_profile(study.profile(study.people[1], study.commands), tmp_path / "p")
-    path = write_table(tmp_path / "s.csv", study.stream(study.people[1], "day2", study.commands, range(5, 8))[0])
+def test_a_real_persons_stream_changes_mode_in_the_live_graph(domain, tmp_path, myodisco):
+    save_profile(profile_of(myodisco[1], COMMANDS), tmp_path / "p")
+    path = write_table(tmp_path / "s.csv", stream_of(myodisco[1], "day2", COMMANDS, range(5, 8))[0])
     said = same_events_live(path, tmp_path / "p", 3)
     assert all(words in said for words in ("finger mode", "wrist mode", "half speed"))
 
 
 @pytest.mark.slow
-def test_a_real_bag_moves_the_simulated_arm_by_its_own_emg_and_imu(domain, tmp_path, study, shared):
-    save_profile(study.profile(study.people[0], study.commands), tmp_path / "p")
+def test_a_real_bag_moves_the_simulated_arm_by_its_own_emg_and_imu(domain, tmp_path, myodisco, shared):
+    save_profile(profile_of(myodisco[0], COMMANDS), tmp_path / "p")
     done = myoteleop("replay", shared / "data/formats/bag_mcap", "--topic", "RL_myo", "--profile", tmp_path / "p")
     assert float(re.search(r"travelled (\S+) m", done.stderr)[1]) > 0.005, done.stderr
 

@@ -8,6 +8,7 @@ import pytest
 from gesture_recognizer.recognizer import events_in
 from gesture_recognizer.training.corrections import corrected, new_path
 from mapper.wearer import Wearer
+from teleop_bench.figures import gestures
 from teleop_common.errors import InputError
 from teleop_common.signals import Take
 
@@ -82,7 +83,7 @@ def test_each_correction_gets_a_new_file(tmp_path):
 
 @pytest.mark.long
 @pytest.mark.slow
-def test_corrections_alone_cut_real_false_commands(study):
-    counts = study.corrections(("day1", 0))
+def test_corrections_alone_cut_real_false_commands(myodisco):
+    counts = gestures.corrections(myodisco, ("day1", 0))
     assert counts["false commands after"] <= counts["false commands before"] / 3
     assert counts["right after"] >= 0.96 * counts["gestures"]

@@ -10,6 +10,7 @@ from gesture_recognizer import training
 from gesture_recognizer.profile.file import load_profile, save_profile
 from helpers import SAMPLES
 from mapper.wearer import Wearer
+from teleop_bench.figures import data_sets, held_postures
 from teleop_common.cues import POSTURES
 from teleop_common.errors import InputError
 from teleop_common.signals import SQUEEZE
@@ -162,16 +163,14 @@ def test_a_saved_profile_drives_as_it_did(postured, tmp_path):
 
 @pytest.mark.long
 @pytest.mark.slow
-def test_real_postures_engage_their_own_job_and_no_other(shared, monkeypatch):
-    from held_postures import measure
-
-    monkeypatch.setattr("sys.dont_write_bytecode", True)  # ../shared is only read.
+def test_real_postures_engage_their_own_job_and_no_other(shared):
     found = {}
-    for file in sorted(shared.glob("data/holds/*.npz"))[1::6]:
-        for name, value in measure(shared, file)[1]["same session"]:
-            found.setdefault(name.partition(",")[0], []).append(value)
-    assert np.mean(found["held"]) >= 90 and not any(found["wrong job engaged %"])
-    assert not any(found["fists after which the gripper's job engaged %"])
+    for person in list(data_sets.held_postures(shared / "data").values())[1::6]:
+        for test, name, value in held_postures.measure(person):
+            if test == "same session":
+                found.setdefault(name.partition(",")[0], []).append(value)
+    assert np.mean(found["held to the end"]) >= 90 and not any(found["wrong job engaged %"])
+    assert not any(found["fists after which gripping engaged %"])
 
 
 @pytest.mark.parametrize("job", range(3))

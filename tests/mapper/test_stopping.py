@@ -14,6 +14,8 @@ from emg_acquisition.files.reader import open_recording
 from emg_acquisition.files.recording import ReadOptions
 from helpers import at
 from mapper.wearer import Wearer
+from teleop_bench.figures.data_sets import GESTURES
+from teleop_bench.figures.streams import COMMANDS, profile_of, stream_of
 from teleop_common.errors import InputError
 from teleop_common.signals import EmgBlock, ImuSample
 from teleop_simulation.person.forearm import Forearm
@@ -130,11 +132,11 @@ def test_a_few_lost_packets_do_not_stop_the_arm(profile):
     assert wearer.wait(10).any(axis=1).all()
 
 
-def test_no_real_recording_looks_frozen_or_saturated(study):
+def test_no_real_recording_looks_frozen_or_saturated(myodisco):
     problems = set()
-    for person in study.people:
-        watch = ArmbandWatch(MapperSettings(), study.profile(person, study.commands))
-        samples = study.stream(person, "day2", study.score.GESTURES, range(5))[0]
+    for person in myodisco:
+        watch = ArmbandWatch(MapperSettings(), profile_of(person, COMMANDS))
+        samples = stream_of(person, "day2", GESTURES, range(5))[0]
         for n in range(0, len(samples) - 4, 4):
             watch.admit_emg(EmgBlock(n, samples[n : n + 4], 200.0), n / 200, at(n / 200))
             problems.add(watch.problem(at(n / 200)).word)

@@ -5,12 +5,13 @@ import subprocess
 import sys
 from collections import Counter
 
-import limb_positions
 import numpy as np
 import pytest
-from study import events, everyday
 
 from gesture_recognizer.recognizer import recognize
+from teleop_bench.figures import gestures, holds, limb_positions
+from teleop_bench.figures.data_sets import GESTURES, held_postures, turned_band
+from teleop_bench.figures.streams import COMMANDS, events, everyday, measure, profile_of, summarise
 from teleop_common.signals import EmgBlock
 
 
@@ -34,20 +35,20 @@ def test_three_commands_meet_their_targets_through_the_command_line(shared):
 @pytest.mark.long
 @pytest.mark.slow
 def test_the_clutch_holds_real_fists_and_nothing_else(shared):
-    figures = measured(shared / "tools" / "holds.py")
-    least = {"fists held %": (98, 95), "let go into another posture: released in 0.5 s %": (99, 98)}
+    figures = holds.pooled(map(holds.measure, held_postures(shared / "data").values()))
+    least = {"held to the end %": (98, 95), "let go into another posture: released in 0.5 s %": (99, 98)}
     least |= {"released within 0.3 s of the end %": (99, 99)}
     most = {"other postures that engage %": (1, 3), "engaged after, median ms": (300, 300)}
-    most |= {"mode changes in 100 fists": (1, 1), "engagements in a minute of rest": (0, 0)}
+    most |= {"mode changes in 100 holds": (1, 1), "engagements in a minute of rest": (0, 0)}
     for n, row in enumerate(["same session", "refitted"]):
-        assert all(figures[row][name] >= targets[n] for name, targets in least.items()), figures
-        assert all(figures[row][name] <= targets[n] for name, targets in most.items()), figures
+        assert all(figures[name][row][0] >= targets[n] for name, targets in least.items()), figures
+        assert all(figures[name][row][0] <= targets[n] for name, targets in most.items()), figures
 
 
 @pytest.mark.long
 @pytest.mark.slow
-def test_nine_gestures(study):
-    figures = study.score.summarise([study.measure(person, study.score.GESTURES) for person in study.people])
+def test_nine_gestures(myodisco):
+    figures = summarise([measure(person, GESTURES) for person in myodisco])
     assert figures["same day right %"] >= 93
     assert figures["same day wrong %"] <= 4
     assert figures["limb positions right %"] >= 84
@@ -55,8 +56,8 @@ def test_nine_gestures(study):
 
 
 @pytest.mark.slow
-def test_refit_finds_a_real_turn_of_one_electrode(study):
-    before, after, turns = study.shift()
+def test_refit_finds_a_real_turn_of_one_electrode(shared):
+    before, after, turns = gestures.turned(turned_band(shared / "data").values())
     assert before["right"] < 0.2 * before.total()
     assert after["right"] > 0.9 * after.total()
     assert np.abs(turns) == pytest.approx(1, abs=0.55)
@@ -64,35 +65,33 @@ def test_refit_finds_a_real_turn_of_one_electrode(study):
 
 @pytest.mark.parametrize("length", [2, 3])
 @pytest.mark.slow
-def test_no_wake_sequence_ever_arms_in_everyday_activity(study, length):
-    assert study.false_wakes(study.commands, length) == 0
+def test_no_wake_sequence_ever_arms_in_everyday_activity(myodisco, length):
+    assert gestures.false_wakes(myodisco, length) == 0
 
 
 @pytest.mark.slow
-def test_everyday_negatives_cut_false_commands_and_cost_few_gestures(study):
-    counts = study.negatives()
+def test_everyday_negatives_cut_false_commands_and_cost_few_gestures(myodisco):
+    counts = gestures.negatives(myodisco)
     assert counts["false commands with"] < counts["false commands without"] / 4
     assert counts["right with"] > 0.98 * counts["right without"]
 
 
 @pytest.mark.slow
-def test_real_gestures_do_not_engage_the_clutch(study):
-    counts = study.clutch(["day2"], range(5, 20))
+def test_real_gestures_do_not_engage_the_clutch(myodisco):
+    counts = gestures.fists_and_gestures(myodisco, ["day2"], range(5, 20))
     assert (counts["gestures"], counts["gestures that engage"]) == (405, 0)
 
 
-def test_chunking_never_changes_the_events_in_real_activity(study):
-    profile = study.profile(study.people[0], study.commands)
-    samples = np.vstack(everyday(study.people[0])[:2])
+def test_chunking_never_changes_the_events_in_real_activity(myodisco):
+    profile = profile_of(myodisco[0], COMMANDS)
+    samples = np.vstack(everyday(myodisco[0])[:2])
     blocks = [EmgBlock(n, samples[n : n + 7], 200.0) for n in range(0, len(samples), 7)]
     assert list(recognize(blocks, profile)) == events(profile, samples) != []
 
 
 @pytest.mark.long
 @pytest.mark.slow
-def test_the_clutch_engages_in_limb_positions_that_were_never_shown(study):
-    counts = sum(
-        (limb_positions.measure(study, person, 3, study.commands, False) for person in study.people), Counter()
-    )
+def test_the_clutch_engages_in_limb_positions_that_were_never_shown(myodisco):
+    counts = sum((limb_positions.measure(person, 3, COMMANDS, False) for person in myodisco), Counter())
     assert counts["fists"] == 4500
     assert counts["fists engaged"] >= 0.96 * counts["fists"]

@@ -1,0 +1,70 @@
+"""`bench figures`, on real recordings that are unpacked into the layouts in which their authors publish them."""
+
+import numpy as np
+import pytest
+
+from helpers import write_table
+from teleop_bench.figures import data_sets
+from teleop_bench.figures.data_sets import GESTURES, HELD_CLASSES, TURNED_CLASSES
+
+
+def unpack_myodisco(root, name, person):
+    for key, samples in person.items():
+        session, label, *take = key.split("/")
+        if session == "everyday":  # These have a time before the channels.
+            timed = np.column_stack([np.arange(len(samples)) / 200, samples])
+            write_table(root / f"DiscreteMCI/DiscoDataset/{name}/ADL/{label}_EMG.csv", timed)
+        else:
+            folder = root / "MyoDisCo" / name / session.replace("position", "positions/")
+            write_table(folder / f"R_{take[0]}_C_{[*GESTURES, 'rest'].index(label)}_EMG.csv", samples)
+
+
+def unpack_turned(root, name, person):
+    for key, samples in person.items():
+        when, label, take = key.split("/")
+        folder, take = ("training", take) if when == "before" else (f"trial_{int(take) // 2 + 1}", int(take) % 2)
+        write_table(
+            root / f"CIILData/ElectrodeShift/{name}/{folder}/R_{take}_C_{TURNED_CLASSES.index(label)}.csv", samples
+        )
+
+
+def unpack_holds(root, name, person):
+    for key, table in person.items():
+        session, posture = key.split("/")
+        folder = root / f"myo-readings-dataset/_readings_right_hand/{name}-{session[-1]}"
+        path = write_table(folder / f"{HELD_CLASSES.index(posture)}.txt", table)
+        path.write_text(path.read_text().replace("\n", "\n3,-1\n", 1))  # Some of the published lines are damaged.
+
+
+def first_of(read, shared):
+    return next(iter(read(shared / "data").values()))
+
+
+@pytest.mark.parametrize(
+    ("read", "unpack", "name"),
+    [
+        (data_sets.myodisco, unpack_myodisco, "S1"),
+        (data_sets.turned_band, unpack_turned, "subject0"),
+        (data_sets.held_postures, unpack_holds, "12345"),
+    ],
+)
+def test_a_published_layout_gives_the_same_recordings_and_knows_whom_the_settings_were_chosen_on(
+    shared, tmp_path, read, unpack, name
+):
+    unpack(tmp_path, name, person := first_of(read, shared))
+    [found] = read(tmp_path, "tuned").values()
+    assert found.keys() == person.keys() and all(np.array_equal(found[key], person[key]) for key in person)
+
+
+def test_people_whom_nothing_was_chosen_on_are_measured_apart(shared, tmp_path, cli):
+    unpack_turned(tmp_path, "subject20", first_of(data_sets.turned_band, shared))
+    status, _, errors = cli("bench", "figures", "--of", "turned-band", "--data", tmp_path)
+    assert status == 2 and "nobody of the group 'tuned'" in errors
+    status, output, errors = cli("bench", "figures", "--of", "turned-band", "--data", tmp_path, "--people", "others")
+    assert status == 0 and "subject20" in errors and "Refitted: right 28" in output
+
+
+def test_a_missing_folder_or_set_is_named(cli, tmp_path):
+    for flags, cause in ([[], "--data"], [["--data", tmp_path], "MyoDisCo"], [["--of", "cluch"], "clutch"]):
+        status, _, errors = cli("bench", "figures", *flags)
+        assert status == 2 and cause in errors
