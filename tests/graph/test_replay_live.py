@@ -46,8 +46,11 @@ class Operator:
         self.observer.wait(1.9)
 
     def wake(self):
+        armed = self.observer.teleop.armed
+        self.observer.wait(1.0)  # A gesture straight after a hold is taken for the opening of the hand.
         for label in WAKE:
             self.gesture(label)
+        self.rig.need("the wake sequence's effect", lambda: self.observer.teleop.armed != armed)
 
     def hold(self):
         self.forearm.squeezing = True
@@ -96,8 +99,20 @@ class Operator:
 
 
 def states(bag):
-    told = [(m.armed, m.mode, m.speed_scale) for _, m in BagStorage(bag).messages("/teleop_state")]
-    return [state for state, _ in groupby(told)]
+    """Each with its start and end, counted from the first arming."""
+    told = [(time_s, (m.armed, m.mode, m.speed_scale)) for time_s, m in BagStorage(bag).messages("/teleop_state")]
+    armed_s = next(time_s for time_s, (armed, _, _) in told if armed)
+    runs = ((state, [time_s - armed_s for time_s, _ in run]) for state, run in groupby(told, lambda each: each[1]))
+    return [(state, times_s[0], times_s[-1]) for state, times_s in runs]
+
+
+def unmatched(ours, theirs):
+    """Our states of half a second or more that the other run was not in at that time. Briefer ones are only timing."""
+    lasting = [(state, start_s, end_s) for state, start_s, end_s in ours if end_s - start_s > 0.5]
+    assert len(lasting) > 6
+    return [
+        (state, a) for state, a, b in lasting if not any(state == other and c < b and a < d for other, c, d in theirs)
+    ]
 
 
 def last_place(bag):
@@ -114,12 +129,10 @@ def test_a_run_replayed_unchanged_shows_no_difference(seed, domain, tmp_path, pr
         assert observer.settle(["recorder", "classifier", "segmenter", "mapper", "kinova_bridge"], 40)
         rig.need("a graph that may be armed", lambda: observer.teleop and observer.teleop.stop_reason == "disarmed")
         operator.wake()
-        assert observer.teleop.armed
         for deed in operator.chance.sample(DEEDS, len(DEEDS)):
             getattr(operator, deed)()
             operator.ask("save_last_minute", tmp_path / f"after-{deed}")
         operator.wake()
-        assert not observer.teleop.armed
         operator.gesture()
         operator.steer()
         assert observer.call("stop_recording", 20)[0]
@@ -131,5 +144,5 @@ def test_a_run_replayed_unchanged_shows_no_difference(seed, domain, tmp_path, pr
 
     replayed = myoteleop("replay", run, "--bag", again)
     assert replayed.returncode == 0 and "0 events and 0 spans" in replayed.stderr, replayed.stderr
-    assert states(again) == states(run) and len(states(run)) > 12
+    assert unmatched(states(run), states(again)) == unmatched(states(again), states(run)) == []
     assert last_place(again) == pytest.approx(last_place(run), abs=0.02)
