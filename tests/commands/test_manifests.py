@@ -32,10 +32,11 @@ LAYERS = [
     {"emg_acquisition"},
     {"gesture_recognizer", "arm_control"},
     {"kinova_arm"},
-    {"command_mapper", "myoteleop"},
+    {"command_mapper"},
     {"teleop_simulation"},
     {"offline_evaluation"},
     {"operator_console"},
+    {"myoteleop"},
     {"bringup"},
     {"teleop_bench"},
 ]

@@ -113,7 +113,7 @@ def test_recorded_takes_are_added_to_the_folder_and_can_be_trained_on(cli, takes
 
 
 def test_the_logic_and_the_offline_commands_import_without_ros():
-    modules = "bringup.commands.train, bringup.commands.recognize, command_mapper.mapper, arm_control.bridge"
+    modules = "myoteleop.commands.train, myoteleop.commands.recognize, command_mapper.mapper, arm_control.bridge"
     code = f"import sys, {modules}, teleop_simulation.arm.driver; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert not [name for name in loaded if name.startswith("rclpy") or "_msgs" in name]

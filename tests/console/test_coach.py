@@ -164,7 +164,7 @@ def test_a_gestures_name_cannot_leave_its_folder(name):
 
 
 def test_records_own_course_takes_under_110_seconds_of_cues(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr("bringup.commands.record.TerminalStudio", lambda _: studio)
+    monkeypatch.setattr("myoteleop.commands.record.TerminalStudio", lambda _: studio)
     studio = Studio()
     assert cli("record", tmp_path / "t", "--source=synthetic", "-o", tmp_path / "p")[0] == 0
     assert (studio.flagged, tuple(studio.said[-3:-1]), studio.seconds < 110) == ([], CHECKED, True)
@@ -172,7 +172,7 @@ def test_records_own_course_takes_under_110_seconds_of_cues(cli, tmp_path, monke
 
 def test_record_trains_and_refits_a_person_with_the_clutch_that_they_chose(cli, tmp_path, monkeypatch):
     studio, ann = Studio(), ("record", "--source=synthetic", "--person=Ann", f"--data-dir={tmp_path}")
-    monkeypatch.setattr("bringup.commands.record.TerminalStudio", lambda _: studio)
+    monkeypatch.setattr("myoteleop.commands.record.TerminalStudio", lambda _: studio)
     assert cli(*ann, "--no-gestures", "--clutch-posture=extension")[0] == 0
     status, path, _ = cli(*ann, "--refit")
     assert (status, len(myoteleop.load_profile(path.strip()).wearings)) == (0, 2)

@@ -5,7 +5,7 @@ from typing import Any
 
 from gesture_msgs.msg import Scene
 
-from bringup.commands.options import add_flags, words_of
+from myoteleop.commands.options import add_flags, words_of
 from bringup.graph import ARGUMENTS, plan, resolve
 from bringup.session import running
 from teleop_common import messages

@@ -7,7 +7,7 @@ from typing import Any
 
 from arm_control.settings import BridgeSettings
 from bringup import doctor
-from bringup.commands.options import add_flags, words_of
+from myoteleop.commands.options import add_flags, words_of
 from bringup.doctor import Finding, band
 from bringup.doctor.axes import AxisCheck
 from bringup.doctor.robot import check_driver

@@ -6,9 +6,9 @@ from typing import Any
 
 from gesture_msgs.msg import Scene, TeleopState
 
-from bringup.commands.options import add_flags, print_event, words_of
-from bringup.commands.what_if import what_if
-from bringup.commands.whose import add_person_flags, chosen_profile
+from myoteleop.commands.options import add_flags, print_event, words_of
+from myoteleop.commands.what_if import what_if
+from myoteleop.commands.whose import add_person_flags, chosen_profile
 from bringup.graph import ARGUMENTS, plan, setup_of_replay
 from bringup.session import running
 from emg_acquisition.files.flags import add_reading_flags, read_options

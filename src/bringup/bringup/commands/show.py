@@ -11,8 +11,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from bringup.commands.explain import add_bag_flags, run_in
-from bringup.commands.options import add_flags, words_of
+from myoteleop.commands.explain import add_bag_flags, run_in
+from myoteleop.commands.options import add_flags, words_of
 from bringup.graph import ARGUMENTS, Plan, resolve, rviz_command
 from bringup.starter import DOMAINS, Starter, private_domain
 from bringup.transport import transport

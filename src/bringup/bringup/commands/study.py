@@ -6,7 +6,7 @@ from pathlib import Path
 
 from bringup import cli
 from bringup.commands import teleop
-from bringup.commands.options import add_flags, words_of
+from myoteleop.commands.options import add_flags, words_of
 from bringup.graph import ARGUMENTS, plan, resolve
 from bringup.session import running
 from bringup.synthetic_study import SyntheticStudy, train_participants

@@ -10,7 +10,7 @@ from typing import Any
 
 from gesture_msgs.srv import Named
 
-from bringup.commands.options import add_flags, words_of
+from myoteleop.commands.options import add_flags, words_of
 from bringup.graph import ARGUMENTS, plan
 from bringup.session import running
 from teleop_common.errors import InputError

@@ -3,9 +3,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
 from pathlib import Path
 
-from ament_index_python.packages import get_package_share_directory
-
-from bringup.commands.options import check_output
+from myoteleop.commands.options import check_output
 from offline_evaluation.runs.run_bag import read_run
 from offline_evaluation.runs.timeline import timeline_of
 from offline_evaluation.runs.timeline.moments import clock
@@ -17,9 +15,17 @@ def add_bag_flags(parser: ArgumentParser) -> None:
     parser.add_argument("--namespace", help="The namespace of the run, if the bag holds several")
 
 
+def _definitions() -> Path:
+    """The folder of gesture_msgs' .msg files. The library's wheel has them beside this package's code."""
+    if (packed := Path(__file__).parents[1] / "msg").is_dir():
+        return packed
+    from ament_index_python.packages import get_package_share_directory
+
+    return Path(get_package_share_directory("gesture_msgs"), "msg")
+
+
 def run_in(arguments: Namespace, more_topics: Iterable[str]) -> Run:
-    definitions = Path(get_package_share_directory("gesture_msgs"), "msg")
-    return Run(read_run(arguments.bag, [*TOPICS, *more_topics], arguments.namespace, definitions))
+    return Run(read_run(arguments.bag, [*TOPICS, *more_topics], arguments.namespace, _definitions()))
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -2,7 +2,7 @@
 
 import argparse
 import gc
-import importlib
+import importlib.util
 import io
 import logging
 import os
@@ -11,11 +11,14 @@ import sys
 from collections import deque
 from collections.abc import Sequence
 from pathlib import Path
+from types import ModuleType
 from typing import NoReturn
 
+from myoteleop.full_install import from_bringup, lacking
 from teleop_common.errors import Failure, InputError
 
-# Each has a module of its name in bringup.commands, imported only when it is used.
+# Each has a module of its name, imported only when it is used: in myoteleop.commands, or if it needs ROS, in
+# bringup.commands.
 VERBS = {
     "demo": "run the whole graph with a synthetic operator and the simulated arm",
     "train": "make a profile from labelled takes, or add to one",
@@ -36,6 +39,8 @@ VERBS = {
     "doctor": "check the armband, the profile and the driver, and say how to fix what is wrong",
     "bench": "measure speed, latency, the console, stopping, endurance, the guard, or driving",
 }
+# What a shell reports for a program whose reader has gone. Windows has no SIGPIPE to work it out from.
+_BROKEN_PIPE = 141
 
 
 class _Parser(argparse.ArgumentParser):
@@ -56,13 +61,19 @@ def _warn_once() -> None:
     logging.basicConfig(format="warning: %(message)s", handlers=[handler])
 
 
+def _command(verb: str) -> ModuleType:
+    if importlib.util.find_spec(own := f"myoteleop.commands.{verb}"):
+        return importlib.import_module(own)
+    return from_bringup(f"commands.{verb}", f"the command {verb}")
+
+
 def parse(words: Sequence[str]) -> argparse.Namespace:
     parser = _Parser(prog="myoteleop", description="Drive a robot arm with muscle signals.", allow_abbrev=False)
     verbs = parser.add_subparsers(dest="verb", required=True, metavar="VERB")
     for verb, purpose in VERBS.items():
         options = verbs.add_parser(verb, help=purpose, description=f"{purpose.capitalize()}.", allow_abbrev=False)
         if words and words[0] == verb:
-            command = importlib.import_module(f"bringup.commands.{verb}")
+            command = _command(verb)
             command.configure(options)
             options.set_defaults(run=command.run)
     return parser.parse_args(words)
@@ -90,6 +101,11 @@ def main(words: Sequence[str] | None = None) -> int:
     except (InputError, Failure) as error:
         print(f"myoteleop: {error}", file=sys.stderr)
         return 1 if isinstance(error, Failure) else 2
+    except ModuleNotFoundError as error:
+        if error.name != "rclpy":
+            raise
+        print(f"myoteleop: {lacking('listening to a topic')}", file=sys.stderr)
+        return 2
     except MemoryError:
         print("myoteleop: the input is too large for the memory there is", file=sys.stderr)
         return 2
@@ -97,4 +113,4 @@ def main(words: Sequence[str] | None = None) -> int:
         return 128 + signal.SIGINT
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 128 + signal.SIGPIPE
+        return _BROKEN_PIPE

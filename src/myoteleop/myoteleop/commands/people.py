@@ -1,6 +1,6 @@
 from argparse import ArgumentParser, Namespace
 
-from bringup.commands.whose import add_person_flags, people_of
+from myoteleop.commands.whose import add_person_flags, people_of
 from command_mapper.settings import PERSONAL, MapperSettings
 from operator_console.people.additions import describe_change
 from teleop_common.errors import InputError, no_such

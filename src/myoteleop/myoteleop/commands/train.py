@@ -2,9 +2,9 @@ import sys
 from argparse import Action, ArgumentParser, Namespace
 from pathlib import Path
 
-from bringup.commands.methods import add_method_flags, methods_of
-from bringup.commands.options import check_output, words_of
-from bringup.commands.whose import add_person_flags, check_destination, keep, profile_of_person
+from myoteleop.commands.methods import add_method_flags, methods_of
+from myoteleop.commands.options import check_output, words_of
+from myoteleop.commands.whose import add_person_flags, check_destination, keep, profile_of_person
 from emg_acquisition.files.flags import add_reading_flags, read_options
 from emg_acquisition.files.takes import read_take, read_takes
 from gesture_recognizer import training

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from itertools import product
 
-from bringup.commands.options import add_flags, words_of
+from myoteleop.commands.options import add_flags, words_of
 from gesture_recognizer.method import METHODS, Method
 from teleop_common.errors import InputError
 

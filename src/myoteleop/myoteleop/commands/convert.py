@@ -1,7 +1,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from bringup.commands.options import check_output
+from myoteleop.commands.options import check_output
 from emg_acquisition.files.flags import add_reading_flags, read_options
 from emg_acquisition.files.reader import is_bag, open_recording
 from emg_acquisition.files.takes import as_recording, read_takes

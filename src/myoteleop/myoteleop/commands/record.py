@@ -3,8 +3,8 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-from bringup.commands.options import add_flags, check_output, words_of
-from bringup.commands.whose import add_person_flags, keep, person_of, profile_of_person
+from myoteleop.commands.options import add_flags, check_output, words_of
+from myoteleop.commands.whose import add_person_flags, keep, person_of, profile_of_person
 from emg_acquisition.settings import ArmbandSettings, open_source
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.profile.file import load_profile, save_profile

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from bringup.commands.methods import add_method_flags, methods_of
-from bringup.commands.options import add_flags, check_output, words_of
+from myoteleop.commands.methods import add_method_flags, methods_of
+from myoteleop.commands.options import add_flags, check_output, words_of
 from emg_acquisition.files.flags import add_reading_flags, read_options
 from emg_acquisition.files.recording import warn
 from offline_evaluation.evaluation import Plan, evaluate
@@ -101,7 +101,7 @@ def _measured(inputs: Sequence[Path]) -> tuple[list[Any], list[Any]]:
 
 def _changes(entries: Sequence[Any], arguments: Namespace) -> Iterator[Table]:
     """What the profile would have changed in each bag. Each of the bag's entries gets that too."""
-    from bringup.commands.what_if import what_if
+    from myoteleop.commands.what_if import what_if
     from offline_evaluation.runs.analysis import grouped
     from offline_evaluation.runs.rerun.what_if import change_table
     from offline_evaluation.runs.trial_bag import read_trial

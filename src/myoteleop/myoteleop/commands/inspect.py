@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bringup.commands.options import check_output
+from myoteleop.commands.options import check_output
 from emg_acquisition.files.flags import add_reading_flags, read_options
 from emg_acquisition.files.quality import examine
 from emg_acquisition.files.reader import open_recording
