@@ -19,9 +19,9 @@
   <exec_depend>kortex_bringup</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
+  <exec_depend>myoteleop</exec_depend>
   <exec_depend>offline_evaluation</exec_depend>
   <exec_depend>operator_console</exec_depend>
-  <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-psutil</exec_depend>
   <exec_depend>python3-yaml</exec_depend>

@@ -34,8 +34,7 @@ class Classifier(TeleopNode):
         return "loaded"
 
     def _adopt(self, profile: Profile) -> None:
-        self._profile = profile
-        self._classify, self._drift = self._profile.listener(), DriftMonitor(self._profile)
+        self._profile, self._classify, self._drift = profile, profile.listener(), DriftMonitor(profile)
         self._answered: deque[tuple[Segment, Verdict]] = deque(maxlen=REMEMBERED)
 
     def _serve(self, request: Any, response: Any) -> Any:

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Any, Protocol
 
+from gesture_recognizer import plugins
 from gesture_recognizer.signal.features import feature_names
 from gesture_recognizer.signal.segments import Segment, Segmenter
 from teleop_common.errors import InputError, no_such
-from teleop_common.parameters import Settings, parameter
+from teleop_common.parameters import Parameter, Settings, parameter
 from teleop_common.signals import EVERYDAY, SQUEEZE, UNKNOWN, Array
 
 
@@ -83,7 +84,9 @@ class Kind:
 
 
 _WINDOWS = ("window_ms", "hop_ms", "votes")
-_PATTERN = ("features", "threshold", "bands", "reduction", "model", "notch_hz", "low_hz", "high_hz", "min_posterior")
+_FEATURES = ("features", "threshold", "bands")
+_FILTERS = ("notch_hz", "low_hz", "high_hz")
+_PATTERN = (*_FEATURES, "reduction", "model", *_FILTERS, "min_posterior")
 _NETWORK = ("augment", "min_posterior", "reject")
 METHODS = {
     "default": Kind("classifiers.default", (), "cusum", strict=True),
@@ -93,6 +96,10 @@ METHODS = {
     "pattern": Kind("classifiers.pattern", (*_PATTERN, *_WINDOWS[:2], "reject"), "windows"),
     "adaptive": Kind("classifiers.adaptive", _NETWORK, "cusum", slow_to_train=True),
 }
+# Every plug-in is of this kind. One that is given whole bursts has only the last option.
+PLUGGED = Kind("classifiers.plugged", (*_FEATURES, *_FILTERS, "min_posterior", *_WINDOWS[:2], "reject"), "cusum")
+# Stands for the name of a plug-in that was handed over as an object.
+GIVEN = "estimator"
 SEGMENTERS = {
     "cusum": Kind("segmenters.cusum", cut=Cut.AS_FOUND),
     "shin-cusum": Kind("segmenters.shin_cusum"),
@@ -106,11 +113,16 @@ MODELS = ("nb", "knn", "lda", "qda", "mlp", "svm", "elm", "fuzzy")
 _SWITCH = ("on", "off")
 
 
+def method_names() -> tuple[str, ...]:
+    """Ours, and then those of installed packages, which cannot replace ours."""
+    return (*METHODS, *(name for name in plugins.installed_names() if name not in (*METHODS, GIVEN, "all")))
+
+
 @dataclass(frozen=True)
 class Method(Settings):
-    method: str = parameter("default", "The classifier", choices=tuple(METHODS))
+    method: str = parameter("default", f"The classifier: {', '.join(METHODS)}, or one of an installed package")
     segmenter: str = parameter("own", "What catches gestures; own is the method's", choices=("own", *SEGMENTERS))
-    features: str = parameter("own", "Features or sets of them, joined by +; own is td7 for shin and tdar6 for pattern")
+    features: str = parameter("own", "Features or sets of them, joined by +; own is td7 for shin, and otherwise tdar6")
     threshold: float = parameter(0.0, "Least step that zc and ssc count", "rest levels", (0.0, 100.0))
     similarity: str = parameter("correlation", "How shin compares aligned series", choices=("correlation", "dtw"))
     bands: str = parameter("none", "Take the features in each band of this decomposition", choices=BANDS)
@@ -125,8 +137,14 @@ class Method(Settings):
     min_posterior: float = parameter(0.0, "Reject a window, or the network's answer, below this", within=(0.0, 0.999))
     augment: str = parameter("on", "Also train the network on a turned and a mirrored band", choices=_SWITCH)
     reject: str = parameter("on", "Call a poor match unknown", choices=_SWITCH)
+    # The plug-in, or a profile's recipe for it, if the method is GIVEN. It is never fitted itself.
+    given: Any = None
+    # What results call it, if not its title.
+    alias: str = ""
 
     def check(self) -> None:
+        if self.given is None and self.method not in METHODS:
+            object.__setattr__(self, "method", Parameter("", "", choices=method_names()).checked("method", self.method))
         if self.segmenter == "own":
             object.__setattr__(self, "segmenter", self.kind.segmenter)
         if self.features != "own":
@@ -136,25 +154,41 @@ class Method(Settings):
 
     @property
     def kind(self) -> Kind:
-        return METHODS[self.method]
+        return METHODS.get(self.method, PLUGGED)
+
+    @property
+    def name(self) -> str:
+        return self.method if self.given is None else plugins.title_of(self.given)
+
+    def plugin(self) -> Any:
+        """A new one, to be fitted. It runs other people's code."""
+        with plugins.blaming(self.name, "to load"):
+            return plugins.installed(self.method) if self.given is None else plugins.fresh(self.given)
 
     @property
     def options(self) -> dict[str, Any]:
         """Those that have an effect on this classifier or segmenter."""
-        names = (*self.kind.options, *SEGMENTERS[self.segmenter].options)
+        of_bursts = self.kind is PLUGGED and plugins.takes_bursts(self.plugin())
+        names = (*(("reject",) if of_bursts else self.kind.options), *SEGMENTERS[self.segmenter].options)
         return {name: getattr(self, name) for name in names}
 
     @property
     def title(self) -> str:
-        plain = Method(self.method)
+        plain = Method(self.method, given=self.given)
         changed = [f"{k}={getattr(self, k)}" for k in self.parameters() if getattr(self, k) != getattr(plain, k)]
-        return " ".join([self.method, *changed])
+        return self.alias or " ".join([self.name, *changed])
 
     @classmethod
-    def choose(cls, name: str, options: Mapping[str, Any]) -> Method:
-        """Refuses an option that would do nothing."""
-        method = cls.from_mapping({"method": name, **options})
+    def choose(cls, which: object, options: Mapping[str, Any]) -> Method:
+        """By its name, or a plug-in itself. Refuses an option that would do nothing."""
+        if isinstance(which, str):
+            method = cls(which)
+        else:
+            with plugins.blaming(type(which).__name__, "to be copied"):  # Its owner may go on to change theirs.
+                method = cls(GIVEN, given=plugins.fresh(plugins.checked(which)))
+        method = replace(method, segmenter=options.get("segmenter", "own"))
+        allowed = ["segmenter", *method.options]
         for option in options:
-            if option not in ("segmenter", *method.options):
-                raise no_such(f"option of the method {name} called", option, ["segmenter", *method.options], True)
-        return method
+            if option not in allowed:
+                raise no_such(f"option of the method {method.name} called", option, allowed, True)
+        return replace(method, **options)

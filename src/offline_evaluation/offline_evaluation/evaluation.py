@@ -9,8 +9,8 @@ from gesture_recognizer.method import Method
 from offline_evaluation.comparison import compare
 from offline_evaluation.measures import decisions, summarise
 from offline_evaluation.people import Person
-from offline_evaluation.protocols import PROTOCOLS, make_folds
-from offline_evaluation.scoring import score_all
+from offline_evaluation.protocols import PROTOCOLS, Fold, make_folds
+from offline_evaluation.scoring import Score, score_all
 from offline_evaluation.search import search
 from teleop_common.errors import InputError
 from teleop_common.parameters import Settings, parameter
@@ -38,8 +38,16 @@ class Plan(Settings):
 _SMALL_JOB = 2e6
 
 
-def evaluate(people: Sequence[Person], methods: Sequence[Method], plan: Plan) -> dict[str, Any]:
-    """The first method's figures are also at the top level."""
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    # As the JSON has it. The first method's figures are also at the top level.
+    result: dict[str, Any]
+    folds: Sequence[Fold]
+    # For each method, a score for each fold.
+    scores: Sequence[Sequence[Score]]
+
+
+def evaluate(people: Sequence[Person], methods: Sequence[Method], plan: Plan) -> Outcome:
     folds = make_folds(people, plan.protocol, plan.folds, plan.refit)
     size = len(methods) * sum(len(take.samples) for fold in folds for take in fold.training)
     jobs = plan.jobs or (1 if size < _SMALL_JOB else -1)
@@ -50,7 +58,7 @@ def evaluate(people: Sequence[Person], methods: Sequence[Method], plan: Plan) ->
         [own] = score_all(make_folds([person], plan.protocol, plan.folds, plan.refit), methods[:1], False, jobs)
         return decisions(score for score in own if score.counted)
 
-    return {
+    result = {
         "protocol": plan.protocol,
         "folds": sum(fold.counted for fold in folds),
         **summaries[0],
@@ -58,3 +66,4 @@ def evaluate(people: Sequence[Person], methods: Sequence[Method], plan: Plan) ->
         "comparison": compare([method.title for method in methods], scores),
         "search": {person.name: search(person, validate) for person in people} if plan.search else None,
     }
+    return Outcome(result, folds, scores)

@@ -67,7 +67,11 @@ def read_people(
         people = [person.without(every_gesture - set(gestures)) for person in people]
     if sessions:
         people = [replace(p, takes=[t for t in p.takes if t.session in ("", *sessions)]) for p in people]
+    require_gestures(people)
+    return people
+
+
+def require_gestures(people: Sequence[Person]) -> None:
     for person in people:
         if not person.gestures:
             raise InputError(f"{person.name} has no takes of any gesture")
-    return people

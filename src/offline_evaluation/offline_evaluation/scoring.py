@@ -9,7 +9,7 @@ from itertools import groupby
 from emg_acquisition.conditioning import Conditioning
 from gesture_recognizer import training
 from gesture_recognizer.classifiers import pattern
-from gesture_recognizer.method import SEGMENTERS, Method
+from gesture_recognizer.method import PLUGGED, SEGMENTERS, Method
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.recognizer import Event, events_in
 from offline_evaluation.people import NOT_GESTURES
@@ -44,9 +44,7 @@ def train_on(fold: Fold, method: Method) -> training.Training:
             raise InputError("there are no takes of any gesture")
         return trained
     except InputError as error:
-        raise InputError(
-            f"{fold.person}, in the takes that a fold leaves to train {method.method} on: {error}"
-        ) from None
+        raise InputError(f"{fold.person}, in the takes that a fold leaves to train {method.name} on: {error}") from None
 
 
 def conditioned(fold: Fold, trained: training.Training) -> tuple[Fold, Profile]:
@@ -130,6 +128,8 @@ def _warm_up(method: Method) -> None:
     """So that importing is not timed as training."""
     SEGMENTERS[method.segmenter].load()
     getattr(method.kind.load(), "prepare", lambda: None)()
+    if method.kind is PLUGGED:
+        method.plugin()
 
 
 def score_all(

@@ -96,7 +96,7 @@ class Settings:
 
     @classmethod
     def parameters(cls) -> dict[str, Parameter]:
-        return {f.name: f.metadata["parameter"] for f in fields(cls)}
+        return {f.name: f.metadata["parameter"] for f in fields(cls) if "parameter" in f.metadata}
 
     @classmethod
     def spec(cls, name: str) -> Parameter:

@@ -5,9 +5,9 @@ from typing import Any
 
 from gesture_msgs.msg import Scene
 
-from myoteleop.commands.options import add_flags, words_of
 from bringup.graph import ARGUMENTS, plan, resolve
 from bringup.session import running
+from myoteleop.commands.options import add_flags, words_of
 from teleop_common import messages
 from teleop_common.poses import LIFT_M
 from teleop_simulation.arm.settings import SimulatorSettings

@@ -7,7 +7,6 @@ from typing import Any
 
 from arm_control.settings import BridgeSettings
 from bringup import doctor
-from myoteleop.commands.options import add_flags, words_of
 from bringup.doctor import Finding, band
 from bringup.doctor.axes import AxisCheck
 from bringup.doctor.robot import check_driver
@@ -15,6 +14,7 @@ from bringup.graph import ARGUMENTS, BAND, plan, resolve
 from bringup.nodes import NODES
 from bringup.observer import Observer
 from bringup.session import running
+from myoteleop.commands.options import add_flags, words_of
 from teleop_common.realtime import PRIORITIES, set_priority
 
 _OPERATOR = ("person", "profile", "data_dir", "source", *BAND)

@@ -6,13 +6,13 @@ from typing import Any
 
 from gesture_msgs.msg import Scene, TeleopState
 
-from myoteleop.commands.options import add_flags, print_event, words_of
-from myoteleop.commands.what_if import what_if
-from myoteleop.commands.whose import add_person_flags, chosen_profile
 from bringup.graph import ARGUMENTS, plan, setup_of_replay
 from bringup.session import running
 from emg_acquisition.files.flags import add_reading_flags, read_options
 from gesture_recognizer.recognizer import Event
+from myoteleop.commands.options import add_flags, print_event, words_of
+from myoteleop.commands.what_if import what_if
+from myoteleop.commands.whose import add_person_flags, chosen_profile
 from offline_evaluation.runs.rerun.what_if import change_table, changes
 from offline_evaluation.runs.trial_bag import is_trial, read_trial
 from teleop_common import messages

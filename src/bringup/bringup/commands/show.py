@@ -11,11 +11,11 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from myoteleop.commands.explain import add_bag_flags, run_in
-from myoteleop.commands.options import add_flags, words_of
 from bringup.graph import ARGUMENTS, Plan, resolve, rviz_command
 from bringup.starter import DOMAINS, Starter, private_domain
 from bringup.transport import transport
+from myoteleop.commands.explain import add_bag_flags, run_in
+from myoteleop.commands.options import add_flags, words_of
 from offline_evaluation.runs.timeline import timeline_of
 from offline_evaluation.runs.timeline.run import Run
 from operator_console.drawing import PERIOD_S

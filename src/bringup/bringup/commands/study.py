@@ -6,11 +6,11 @@ from pathlib import Path
 
 from bringup import cli
 from bringup.commands import teleop
-from myoteleop.commands.options import add_flags, words_of
 from bringup.graph import ARGUMENTS, plan, resolve
 from bringup.session import running
 from bringup.synthetic_study import SyntheticStudy, train_participants
 from bringup.transport import shipped
+from myoteleop.commands.options import add_flags, words_of
 from offline_evaluation.runs.journal import read_journal
 from operator_console.settings import ConsoleSettings
 from operator_console.study.folder import SYNTHETIC, StudyFolder

@@ -10,9 +10,9 @@ from typing import Any
 
 from gesture_msgs.srv import Named
 
-from myoteleop.commands.options import add_flags, words_of
 from bringup.graph import ARGUMENTS, plan
 from bringup.session import running
+from myoteleop.commands.options import add_flags, words_of
 from teleop_common.errors import InputError
 from teleop_common.realtime import PRIORITIES, set_priority
 

@@ -84,7 +84,10 @@ class Profile:
         return self.classifier.judge(segment, self.baseline)
 
     def listener(self) -> Callable[[Segment], Verdict]:
-        """`classify` for one stream's bursts, in order. A method may learn from them; the profile never changes."""
+        """`classify` for one stream's bursts, in order. A method may learn from them; the profile never changes.
+
+        A plug-in that was loaded from a file is fitted here, which may raise InputError.
+        """
         follower = getattr(self.classifier, "follower", lambda: self.classifier)()
         return lambda segment: follower.judge(segment, self.baseline)
 

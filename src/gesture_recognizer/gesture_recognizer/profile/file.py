@@ -4,13 +4,16 @@ import json
 import re
 import zipfile
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from emg_acquisition.conditioning import Conditioning
-from gesture_recognizer.method import METHODS, SEGMENTERS, Method, require_shape
+from gesture_recognizer import plugins
+from gesture_recognizer.method import GIVEN, METHODS, PLUGGED, SEGMENTERS, Method, method_names, require_shape
+from gesture_recognizer.plugins.recipe import Recipe, recipe_of
 from gesture_recognizer.postures import HeldPosture, SqueezeModel, fitting
 from gesture_recognizer.profile import NO_CLASSIFIER, NO_DETECTOR, Profile
 from gesture_recognizer.profile.storage import Packer, Unpacker, positive
@@ -40,6 +43,7 @@ def save_profile(profile: Profile, path: str | Path) -> None:
             "channels": profile.channels,
             "baseline": pack(profile.baseline),
             "options": profile.method.options,
+            **_plugin_entry(profile.method),
             "segmenter": {"name": profile.method.segmenter, **(pack(profile.detector) if taught else {})},
             "classifier": {"name": profile.method.method, **(pack(profile.classifier) if taught else {})},
             "clutch": pack(profile.squeeze),
@@ -58,6 +62,12 @@ def save_profile(profile: Profile, path: str | Path) -> None:
         _check_size(archive, path)
 
 
+def _plugin_entry(method: Method) -> dict[str, Any]:
+    if method.given is not None:
+        return {"estimator": recipe_of(method.given).data}
+    return {"package": plugins.package_of(method.method)} if method.kind is PLUGGED else {}
+
+
 def _earliest_version(profile: Profile) -> int:
     """The oldest format that can hold it, so that earlier releases open every profile that they would read rightly."""
     if not profile.gestures:
@@ -67,10 +77,10 @@ def _earliest_version(profile: Profile) -> int:
 
 def _short_name(take: Take) -> str:
     """Profiles get passed on, and a path tells of its owner. The file's name stays, and its label's folder."""
-    if not take.name.startswith(("/", "../", "~/")):
+    if not re.match(r"(\.\.|~|[A-Za-z]:)?[/\\]", take.name):
         return take.name
     path, *key = re.split(r"(?<=\.npz)(?=:)", take.name, maxsplit=1, flags=re.IGNORECASE)
-    *_, folder, name = path.split("/")
+    *_, folder, name = re.split(r"[/\\]", path)
     return "".join([f"{folder}/" * (label_from(folder) == take.label), name, *key])
 
 
@@ -91,8 +101,11 @@ def _check_size(archive: zipfile.ZipFile, path: str | Path) -> None:
         raise ValueError("it is compressed in a way that cannot be unpacked a little at a time")
 
 
-def load_profile(path: str | Path) -> Profile:
-    """Reads data only; nothing in the file is executed."""
+def load_profile(path: str | Path, with_method: bool = True) -> Profile:
+    """Reads data only; nothing in the file is executed. A plug-in is fitted later, by `Profile.listener`.
+
+    Without its method it has no gestures, and serves to train another method on its takes.
+    """
     try:
         if Path(path).is_file() and not Path(path).stat().st_size:
             raise InputError(f"the profile {path} is empty")
@@ -104,9 +117,7 @@ def load_profile(path: str | Path) -> Profile:
                 raise ValueError(f"its format is {header['format']!r:.40}")
             if header["version"] not in range(1, VERSION + 1):
                 raise InputError(f"{path} has format version {header['version']!r:.40}; update myoteleop to read it")
-            if header["segmenter"]["name"] not in SEGMENTERS or header["classifier"]["name"] not in METHODS:
-                raise InputError(f"{path} uses a method this release lacks; update myoteleop to read it")
-            return _tried(_read(archive, header))
+            return _tried(_read(archive, header, _method(header, path) if with_method else None))
     except InputError:
         raise
     except MemoryError:
@@ -118,13 +129,26 @@ def load_profile(path: str | Path) -> Profile:
         raise InputError(f"{path} is not a profile, or is damaged: {cause}") from None
 
 
-def _read(archive: zipfile.ZipFile, header: dict[str, Any]) -> Profile:
-    rate_hz, channels = positive(header["rate_hz"], "rate_hz", 1e6), int(positive(header["channels"], "channels", 1e3))
-    names = {"method": header["classifier"]["name"], "segmenter": header["segmenter"]["name"]}
+def _method(header: dict[str, Any], path: str | Path) -> Method:
+    name, segmenter = header["classifier"]["name"], header["segmenter"]["name"]
+    known = name in METHODS or name == GIVEN or name in method_names()
+    if not known and "package" in header:
+        raise InputError(
+            f"{path} uses the method {name!r:.60}, which is not installed. Install the package "
+            f"{header['package']!r:.60} that it came from, or train another method on the profile's takes: "
+            f"myoteleop train --add-to {path} --method default -o other.profile"
+        )
+    if not known or segmenter not in SEGMENTERS:
+        raise InputError(f"{path} uses a method this release lacks; update myoteleop to read it")
     try:
-        method = Method.from_mapping({**header.get("options", {}), **names})
+        options = Method.from_mapping({**header.get("options", {}), "segmenter": segmenter})
     except InputError as error:
         raise ValueError(error) from None
+    return replace(options, method=name, given=Recipe(header["estimator"]) if name == GIVEN else None)
+
+
+def _read(archive: zipfile.ZipFile, header: dict[str, Any], method: Method | None) -> Profile:
+    rate_hz, channels = positive(header["rate_hz"], "rate_hz", 1e6), int(positive(header["channels"], "channels", 1e3))
     if not header["wearings"] or not all(header["wearings"]):
         raise ValueError("its takes are missing")
     reader = Unpacker(archive, {Method: method}, _WIDENING * MAX_BYTES)
@@ -138,11 +162,11 @@ def _read(archive: zipfile.ZipFile, header: dict[str, Any]) -> Profile:
 
     wearings = tuple(tuple(map(take, takes)) for takes in header["wearings"])
     detector, classifier = NO_DETECTOR, NO_CLASSIFIER
-    if header["version"] < 4 or set(header["classifier"]) != {"name"}:
+    if method and (header["version"] < 4 or set(header["classifier"]) != {"name"}):
         detector = reader.unpack(SEGMENTERS[method.segmenter].load().Detector, header["segmenter"])
         classifier = reader.unpack(method.kind.load().Classifier, header["classifier"])
     return Profile(
-        method,
+        method or Method(),
         rate_hz,
         require_shape(reader.array(header["baseline"]), channels),
         detector,
@@ -171,9 +195,10 @@ def _tried(profile: Profile) -> Profile:
     with np.errstate(over="raise", invalid="raise", divide="raise"):
         profile.conditioning.start().push(block)
         profile.segmenter().push(block)
-        classify = profile.listener()
-        for _ in range(2):
-            classify(Segment(block, 0, count))
+        if profile.method.kind is not PLUGGED:  # That may take seconds to fit, and most nodes never classify.
+            classify = profile.listener()
+            for _ in range(2):
+                classify(Segment(block, 0, count))
         for model in (profile.squeeze, *(posture.model for posture in profile.postures)):
             if not model.blind:
                 model.likeness(model.pattern(wave))

@@ -50,3 +50,9 @@ def whitener(covariance: Array) -> Array:
 def softmax(scores: Array) -> Array:
     powers = np.exp(scores - scores.max(axis=-1, keepdims=True))
     return powers / powers.sum(axis=-1, keepdims=True)
+
+
+def standardising(points: Array) -> tuple[Array, Array]:
+    """The centre and the scale that z-score each column. One that never varies gets a scale of 0."""
+    centre, spread = points.mean(axis=0), points.std(axis=0)
+    return centre, np.divide(1, spread, out=np.zeros_like(spread), where=spread > 1e-12 * np.abs(centre))

@@ -1,11 +1,11 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from myoteleop.commands.options import check_output
 from emg_acquisition.files.flags import add_reading_flags, read_options
 from emg_acquisition.files.reader import is_bag, open_recording
 from emg_acquisition.files.takes import as_recording, read_takes
 from emg_acquisition.files.writer import write_recording
+from myoteleop.commands.options import check_output
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -4,13 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from myoteleop.commands.methods import add_method_flags, methods_of
-from myoteleop.commands.options import add_flags, check_output, words_of
 from emg_acquisition.files.flags import add_reading_flags, read_options
 from emg_acquisition.files.recording import warn
+from myoteleop.commands.methods import add_method_flags, methods_of
+from myoteleop.commands.options import add_flags, check_output, words_of
 from offline_evaluation.evaluation import Plan, evaluate
 from offline_evaluation.people import read_people
-from offline_evaluation.protocols import make_folds
 from offline_evaluation.report import write_report
 from offline_evaluation.tables import Table, recognition_tables
 from teleop_common.errors import InputError
@@ -74,12 +73,13 @@ def _recognition(arguments: Namespace) -> int:
         [word.strip() for word in text.split(",") if word.strip()] for text in (arguments.gestures, arguments.sessions)
     )
     people = read_people(arguments.inputs, read_options(arguments), list(map(label_from, gestures)), sessions)
-    result = evaluate(people, methods, plan)
+    outcome = evaluate(people, methods, plan)
+    result = outcome.result
     _print(result, recognition_tables(result), arguments.json)
     if arguments.html:
         from offline_evaluation.plots import recognition_plots
 
-        plots = recognition_plots(result, methods, make_folds(people, plan.protocol, plan.folds, plan.refit)[0])
+        plots = recognition_plots(result, methods, outcome.folds[0])
         write_report(arguments.html, "Recognition", recognition_tables(result, confusion=False), plots)
     return 0
 

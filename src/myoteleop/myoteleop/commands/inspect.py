@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from myoteleop.commands.options import check_output
 from emg_acquisition.files.flags import add_reading_flags, read_options
 from emg_acquisition.files.quality import examine
 from emg_acquisition.files.reader import open_recording
+from myoteleop.commands.options import check_output
 from teleop_common.files import replacing
 from teleop_common.signals import Array
 

@@ -1,7 +1,7 @@
 from argparse import ArgumentParser, Namespace
 
-from myoteleop.commands.whose import add_person_flags, people_of
 from command_mapper.settings import PERSONAL, MapperSettings
+from myoteleop.commands.whose import add_person_flags, people_of
 from operator_console.people.additions import describe_change
 from teleop_common.errors import InputError, no_such
 from teleop_common.parameters import name_from

@@ -1,12 +1,12 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from myoteleop.commands.options import print_event
-from myoteleop.commands.whose import add_person_flags, chosen_profile
 from emg_acquisition.files.flags import add_reading_flags, read_options
 from emg_acquisition.files.reader import open_recording
 from gesture_recognizer.profile.file import load_profile
 from gesture_recognizer.recognizer import recognize
+from myoteleop.commands.options import print_event
+from myoteleop.commands.whose import add_person_flags, chosen_profile
 
 
 def configure(parser: ArgumentParser) -> None:

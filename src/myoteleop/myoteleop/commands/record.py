@@ -3,12 +3,12 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-from myoteleop.commands.options import add_flags, check_output, words_of
-from myoteleop.commands.whose import add_person_flags, keep, person_of, profile_of_person
 from emg_acquisition.settings import ArmbandSettings, open_source
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.profile.file import load_profile, save_profile
 from gesture_recognizer.training import MIN_TAKES
+from myoteleop.commands.options import add_flags, check_output, words_of
+from myoteleop.commands.whose import add_person_flags, keep, person_of, profile_of_person
 from operator_console.people.additions import HISTORY_WORDS, needs_everyday
 from operator_console.training.coach import Coach
 from operator_console.training.course import (

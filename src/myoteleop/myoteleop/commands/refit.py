@@ -2,11 +2,11 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from myoteleop.commands.train import add_take_flags, takes_of
-from myoteleop.commands.whose import keep, profile_of_person
 from gesture_recognizer import training
 from gesture_recognizer.profile.file import load_profile
 from gesture_recognizer.training import feedback
+from myoteleop.commands.train import add_take_flags, takes_of
+from myoteleop.commands.whose import keep, profile_of_person
 from operator_console.people.additions import HISTORY_WORDS
 from teleop_common.errors import InputError
 

@@ -2,15 +2,15 @@ import sys
 from argparse import Action, ArgumentParser, Namespace
 from pathlib import Path
 
-from myoteleop.commands.methods import add_method_flags, methods_of
-from myoteleop.commands.options import check_output, words_of
-from myoteleop.commands.whose import add_person_flags, check_destination, keep, profile_of_person
 from emg_acquisition.files.flags import add_reading_flags, read_options
 from emg_acquisition.files.takes import read_take, read_takes
 from gesture_recognizer import training
 from gesture_recognizer.method import Method
 from gesture_recognizer.profile.file import load_profile
 from gesture_recognizer.training import feedback
+from myoteleop.commands.methods import add_method_flags, methods_of
+from myoteleop.commands.options import check_output, words_of
+from myoteleop.commands.whose import add_person_flags, check_destination, keep, profile_of_person
 from operator_console.people.additions import HISTORY_WORDS
 from teleop_common.errors import InputError
 from teleop_common.signals import EVERYDAY, Take
@@ -52,8 +52,8 @@ def run(arguments: Namespace) -> int:
     if arguments.add and (arguments.add_to or not arguments.person):
         raise InputError("--add adds to the profile of --person, and --add-to to a file; give one of the two")
     start = profile_of_person(arguments) if arguments.add else arguments.add_to
-    earlier = load_profile(start) if start else None
-    [method, *others] = methods_of(arguments, earlier.method.method if earlier else "default")
+    earlier = load_profile(start, with_method=not arguments.method) if start else None
+    [method, *others] = methods_of(arguments, earlier.method if earlier else None)
     if others:
         raise InputError("a profile has one method; `evaluate` compares several")
     chosen = bool(words_of(arguments, Method.parameters()))

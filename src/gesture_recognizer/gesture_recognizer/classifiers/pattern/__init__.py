@@ -53,11 +53,15 @@ class Classifier:
         return self.elect(self.votes(segment, baseline))
 
     def elect(self, votes: list[str]) -> Verdict:
-        """A gesture needs over half of the votes, rejected windows included."""
-        label, count = max(Counter(votes).items(), key=lambda entry: (entry[0] != UNKNOWN, entry[1]))
-        if label == UNKNOWN:
-            return Verdict(UNKNOWN, 0.0, UNKNOWN)
-        return verdict(label, count / (len(votes) + 0.01), self.method.reject == "on")
+        return elect(votes, self.method.reject == "on")
+
+
+def elect(votes: list[str], reject: bool) -> Verdict:
+    """A gesture needs over half of the votes, rejected windows included."""
+    label, count = max(Counter(votes).items(), key=lambda entry: (entry[0] != UNKNOWN, entry[1]))
+    if label == UNKNOWN:
+        return Verdict(UNKNOWN, 0.0, UNKNOWN)
+    return verdict(label, count / (len(votes) + 0.01), reject)
 
 
 def prepare() -> Any:

@@ -18,7 +18,7 @@ from sklearn.neural_network import MLPClassifier
 from sklearn.svm import SVC
 
 from gesture_recognizer.classifiers.pattern.models import SVM_GAMMA, squared_distances
-from gesture_recognizer.signal.statistics import softmax
+from gesture_recognizer.signal.statistics import softmax, standardising
 from teleop_common.signals import Array
 
 MLP_NEURONS = 15
@@ -45,8 +45,7 @@ def _discriminant(points: Array, targets: Any) -> Any:
 
 def reduction(points: Array, targets: Any, kind: str) -> tuple[Array, Array]:
     """The centre and the projection. Features are z-scored first, since their units differ."""
-    centre, spread = points.mean(axis=0), points.std(axis=0)
-    scale = np.divide(1, spread, out=np.zeros_like(spread), where=spread > 1e-12 * np.abs(centre))
+    centre, scale = standardising(points)
     scored = (points - centre) * scale
     if kind == "none":
         return centre, scale
