@@ -98,6 +98,8 @@ METHODS = {
 }
 # Every plug-in is of this kind. One that is given whole bursts has only the last option.
 PLUGGED = Kind("classifiers.plugged", (*_FEATURES, *_FILTERS, "min_posterior", *_WINDOWS[:2], "reject"), "cusum")
+# At the papers' 128 ms, a brief gesture gives an estimator only two or three windows to learn from and to vote on.
+PLUGGED_HOP_MS = 32.0
 # Stands for the name of a plug-in that was handed over as an object.
 GIVEN = "estimator"
 SEGMENTERS = {
@@ -129,7 +131,7 @@ class Method(Settings):
     reduction: str = parameter("lda", "How the features are reduced", choices=("none", "pca", "lda"))
     model: str = parameter("nb", "What classifies a window", choices=MODELS)
     window_ms: float = parameter(256.0, "Length of a window", "ms", (10.0, 2000.0))
-    hop_ms: float = parameter(128.0, "From one window to the next", "ms", (5.0, 2000.0))
+    hop_ms: float = parameter(128.0, "From one window to the next; 32 for a plug-in", "ms", (5.0, 2000.0))
     votes: int = parameter(5, "Windows in a majority vote", within=(1, 100))
     notch_hz: float = parameter(0.0, "Mains frequency to remove; 0 for none", "Hz", (0.0, 1000.0))
     low_hz: float = parameter(0.0, "Lower edge of the band-pass; 0 for none", "Hz", (0.0, 1e5))
@@ -174,18 +176,24 @@ class Method(Settings):
 
     @property
     def title(self) -> str:
-        plain = Method(self.method, given=self.given)
+        plain = Method.plain(self.method, self.given)
         changed = [f"{k}={getattr(self, k)}" for k in self.parameters() if getattr(self, k) != getattr(plain, k)]
         return self.alias or " ".join([self.name, *changed])
+
+    @classmethod
+    def plain(cls, name: str, given: Any = None) -> Method:
+        """With every option at its default for that method."""
+        method = cls(name, given=given)
+        return replace(method, hop_ms=PLUGGED_HOP_MS) if method.kind is PLUGGED else method
 
     @classmethod
     def choose(cls, which: object, options: Mapping[str, Any]) -> Method:
         """By its name, or a plug-in itself. Refuses an option that would do nothing."""
         if isinstance(which, str):
-            method = cls(which)
+            method = cls.plain(which)
         else:
             with plugins.blaming(type(which).__name__, "to be copied"):  # Its owner may go on to change theirs.
-                method = cls(GIVEN, given=plugins.fresh(plugins.checked(which)))
+                method = cls.plain(GIVEN, plugins.fresh(plugins.checked(which)))
         method = replace(method, segmenter=options.get("segmenter", "own"))
         allowed = ["segmenter", *method.options]
         for option in options:

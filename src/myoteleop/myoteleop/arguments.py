@@ -1,6 +1,7 @@
 """A script may pass anything. These give it in the form that the rest expects, or raise InputError."""
 
 import os
+import sys
 from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
 from pathlib import Path
@@ -40,10 +41,20 @@ def checked_number(value: Any, name: str, most: float) -> float:
 
 def plain_options(options: Mapping[str, Any]) -> dict[str, Any]:
     """A number from numpy or a Path is as good as Python's own number or text."""
-    return {
-        name: value.item() if isinstance(value, np.generic) else str(value) if isinstance(value, Path) else value
-        for name, value in options.items()
-    }
+    plain = {}
+    for name, value in options.items():
+        value = value.item() if isinstance(value, np.generic) else value
+        if isinstance(value, int) and abs(value) > sys.float_info.max:
+            raise InputError(f"{name} is far too large")
+        plain[name] = str(value) if isinstance(value, Path) else value
+    return plain
+
+
+def is_many(value: object) -> bool:
+    """Whether it is a list or the like. Text is one thing, and so is an array without axes."""
+    return (
+        isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping) and getattr(value, "ndim", 1) > 0
+    )
 
 
 def numbers_in(values: Any, name: str) -> Array:
@@ -67,7 +78,7 @@ def checked_samples(values: Any, name: str) -> Array:
 
 
 def checked_takes(takes: Any) -> list[Take]:
-    if isinstance(takes, str | bytes | Mapping) or not isinstance(takes, Iterable) or getattr(takes, "ndim", 1) == 0:
+    if not is_many(takes):
         raise _wrong("the takes", "a list of Take, such as read_takes gives", takes)
     return [_checked_take(take) for take in takes]
 

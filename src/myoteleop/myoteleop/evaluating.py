@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from gesture_recognizer.method import Method
-from myoteleop.arguments import checked_takes, plain_options
+from myoteleop.arguments import checked_takes, is_many, plain_options
 from teleop_common.errors import InputError
 from teleop_common.signals import Take
 
@@ -90,7 +90,7 @@ def _methods(given: Any) -> list[Method]:
         methods = [replace(_method(choice), alias=str(name)) for name, choice in given.items()]
     else:
         # A Pipeline or an ensemble can be iterated too.
-        one = isinstance(given, str) or _has_options(given) or hasattr(given, "fit") or not isinstance(given, Iterable)
+        one = not is_many(given) or _has_options(given) or hasattr(given, "fit")
         methods = [_method(choice) for choice in ([given] if one else given)]
     if not methods:
         raise InputError("there are no methods to evaluate")

@@ -1,5 +1,6 @@
 """Where what an operator makes is kept: takes, profiles, routines and trials."""
 
+import os
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -18,6 +19,8 @@ def file_name(name: str) -> str:
         raise InputError(
             f"{name[:60]!r} cannot be a file's or folder's name: use a short one, with no slash and no dot first"
         )
+    if os.name == "nt" and (marks := sorted(set(name) & set('<>:"|?*'))):  # After C: it would name another drive.
+        raise InputError(f"{name[:60]!r} cannot be a file's or folder's name on Windows, since it has {marks[0]}")
     return name
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from gesture_recognizer import plugins
 from gesture_recognizer.classifiers import pattern
+from gesture_recognizer.classifiers.default import as_nudge
 from gesture_recognizer.lesson import Lesson
 from gesture_recognizer.method import Method, Verdict, require_shape, verdict
 from gesture_recognizer.signal.segments import Segment
@@ -105,7 +106,9 @@ class Classifier:
 
 
 def fit(lesson: Lesson) -> Classifier:
-    names, segments = zip(*lesson.examples(), strict=True)
+    """Squeezes are shortened, or their windows would outnumber all the gestures'."""
+    bursts = [replace(burst, segment=as_nudge(burst)) for burst in lesson.bursts]
+    names, segments = zip(*replace(lesson, bursts=bursts).examples(), strict=True)
     signals = tuple(segment.block.samples - lesson.rest.baseline for segment in segments)
     spans = np.array([(segment.onset, segment.offset) for segment in segments], float)
     return Classifier(lesson.method, lesson.rate_hz, lesson.rest.level, names, signals, spans).follower()

@@ -21,8 +21,8 @@ def add_method_flags(parser: ArgumentParser, note: str) -> None:
 def methods_of(arguments: Namespace, unnamed: Method | None = None) -> list[Method]:
     """Every combination of the values given. An option goes to each method that has it, and some method must."""
     names = [name.strip() for word in arguments.method for name in word.split(",")]
-    plain = [Method(name) for name in (method_names() if names == ["all"] else names)]
-    plain = plain or [Method(unnamed.method, given=unnamed.given) if unnamed else Method()]
+    plain = [Method.plain(name) for name in (method_names() if names == ["all"] else names)]
+    plain = plain or [Method.plain(unnamed.method, unnamed.given) if unnamed else Method()]
     values = {
         option: [_OPTIONS[option].parsed(option, word.strip()) for word in text.split(",")]
         for option, text in words_of(arguments, _OPTIONS).items()
