@@ -96,7 +96,7 @@ def test_the_manuals_obstacles_and_scene_are_accepted(tmp_path):
 
 
 def test_the_librarys_example_runs_without_ros_or_any_heavy_library(desk):
-    [example] = blocks(ROOT / "docs/library.md", "python")
+    example = blocks(ROOT / "docs/library.md", "python")[0]
     after = "import sys; sys.exit(bool({'rclpy', 'scipy', 'sklearn', 'torch', 'matplotlib'} & set(sys.modules)))"
     done = subprocess.run([sys.executable, "-c", example + after], capture_output=True, text=True)
     assert (done.returncode, [line.split()[1] for line in done.stdout.splitlines()]) == (0, SCRIPT), done.stderr

@@ -111,6 +111,8 @@ def test_any_damage_gives_an_input_error_or_a_profile_that_works(profile_path, t
         ("/home/ada/monday.csv at 12.5 s", "monday.csv at 12.5 s"),
         ("/home/ada/all.npz:day1/snap/2", "all.npz:day1/snap/2"),
         ("/2.csv", "2.csv"),
+        (r"C:\Users\ada\takes\snap\2.csv", "snap/2.csv"),
+        (r"\\lab\ada\monday.csv at 12.5 s", "monday.csv at 12.5 s"),
         ("take 1/3", "take 1/3"),
     ],
 )
