@@ -17,6 +17,7 @@
   <exec_depend>gesture_msgs</exec_depend>
   <exec_depend>gesture_recognizer</exec_depend>
   <exec_depend>kinova_arm</exec_depend>
+  <exec_depend>myoteleop</exec_depend>
   <exec_depend>offline_evaluation</exec_depend>
   <exec_depend>python3-joblib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>

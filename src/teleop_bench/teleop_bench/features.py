@@ -23,7 +23,7 @@ SHAPES = {"Myo": (8, 40, 10_000), "2 kHz": (4, 512, 1500)}
 SINGLES = 300
 
 
-def _libemg_python() -> tuple[Path, dict[str, str]]:
+def libemg_python() -> tuple[Path, dict[str, str]]:
     """It needs an old numpy and a gigabyte of packages, so it gets an environment of its own, which is kept."""
     home = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache", "myoteleop", LIBEMG.replace("==", "-")).expanduser()
     python = home / "bin" / "python"
@@ -44,7 +44,7 @@ def _disagreement(ours: Any, theirs: Any, names: list[str]) -> float:
 
 
 def run(rounds: int) -> bool:
-    python, environment = _libemg_python()
+    python, environment = libemg_python()
     figures, worst = [], 0.0
     command = [str(python), "-I", libemg_side.__file__]
     with (
