@@ -11,6 +11,7 @@ _ARM = {
 BENCHMARKS = {
     "recognition": {"hours": Parameter(1.0, "Length of the shorter file", "h", (0.001, 10))},
     "features": {"rounds": Parameter(7, "Timings of each, of which the best counts", within=(1, 1000))},
+    "stream": {"rounds": Parameter(7, "Timings of each, of which the median counts", within=(1, 1000))},
     "bodies": {"starts": Parameter(2, "Seeded starts of each body, with its settings and without", within=(1, 1000))},
     "collisions": {
         "trials": Parameter(
