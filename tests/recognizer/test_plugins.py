@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from sklearn.base import clone
 from sklearn.cluster import KMeans
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.ensemble import RandomForestClassifier, VotingClassifier
@@ -16,6 +17,7 @@ from sklearn.gaussian_process.kernels import RBF
 from sklearn.linear_model import Ridge, RidgeClassifier
 from sklearn.model_selection import GridSearchCV, StratifiedKFold
 from sklearn.naive_bayes import GaussianNB
+from sklearn.neural_network import MLPClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 from sklearn.svm import SVC
@@ -80,6 +82,10 @@ def test_a_kernel_and_an_infinite_value_survive_as_strict_json():
     estimator = GaussianProcessClassifier(2.0 * RBF([1.0, 9.0], (0.1, np.inf)))
     data = json.loads(json.dumps(recipe_of(estimator).data, allow_nan=False))
     assert Recipe(data).build().get_params() == estimator.get_params()
+
+
+def test_defaults_are_not_saved_so_that_another_release_of_scikit_learn_can_use_its_own():
+    assert recipe_of(clone(MLPClassifier(alpha=0.5))).data["parameters"] == {"alpha": 0.5}
 
 
 def test_a_loaded_estimator_is_kept_by_refitting_adding_and_correcting(saved, takes, cli, folder, tmp_path):

@@ -76,8 +76,8 @@ def _described(value: Any) -> Any:
     for key, parameter in inspect.signature(type(value)).parameters.items():
         if not hasattr(value, key):
             raise ValueError(f"{name} does not tell its {key}")
-        own, default = getattr(value, key), parameter.default
-        if not (own is default or (type(own) is type(default) and isinstance(own, _PLAIN) and own == default)):
+        # A default is left out, since another release of scikit-learn may not accept it. Cloning has copied it.
+        if repr(own := getattr(value, key)) != repr(parameter.default):
             changed[key] = _described(own)
     return {"class": name, "parameters": changed}
 
