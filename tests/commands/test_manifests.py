@@ -68,4 +68,5 @@ def test_the_manifest_names_exactly_what_is_imported_and_imports_point_one_way(p
 def test_what_rosdep_cannot_install_is_installed_by_pip(file):
     wanted = {FROM_PIP[name] for package in PACKAGES for name in imports(package) & set(FROM_PIP)}
     command = re.search(r"pip install (?:.*\\\n)*.*", (ROOT / file).read_text())[0]
-    assert wanted and wanted <= set(re.findall(r"[\w-]+", command))
+    listed = "".join((ROOT / name).read_text() for name in re.findall(r"-r (\S+)", command))
+    assert wanted and {*wanted, "pylsl", "mindrove", "vqf"} <= set(re.findall(r"(?m)^[\w-]+", listed))

@@ -33,7 +33,7 @@ def add_flags(parser: _ActionsContainer, specs: Mapping[str, Parameter], *names:
                 action="store_const",
                 const="false",
                 default="",
-                help=f"Do not: {spec.meaning}",
+                help=f"Do not {spec.meaning[0].lower()}{spec.meaning[1:]}",
             )
         elif spec.default is False:
             parser.add_argument(flag, action="store_const", const="true", default="", help=spec.meaning)

@@ -118,7 +118,7 @@ class GuidedTraining:
     def _teach(self, plan: Plan, course: Course, earlier: Profile | None, resume: bool) -> Result:
         request, person, studio = plan.request, self._roster.present(), self._studio
         plan.note_begun()
-        outcome = Coach(studio, course, plan.folder).teach(earlier, Method(request.method), resume)
+        outcome = Coach(studio, course, plan.folder).teach(earlier, Method.plain(request.method), resume)
         studio.wait(0.0)  # The last chance to cancel. Nothing of the person's has changed until here.
         what, heading = HISTORY_WORDS[request.kind], _HEADINGS[request.kind]
         notes = add_profile(person, what, outcome.profile, request.clutch_posture, self._roster.launched())

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
-from gesture_recognizer.method import METHODS
+from gesture_recognizer.method import method_names
 from gesture_recognizer.profile import Profile
 from operator_console.training.course import (
     ADDITIONS,
@@ -35,7 +35,7 @@ class Request(Settings):
     gestures: str = parameter("snap, flexion, finger_gun", "Separated by commas; empty for only a clutch")
     takes: int = parameter(4, "Of each gesture in each position", within=(3, 20))
     positions: int = parameter(1, "Limb positions", within=(1, len(POSITIONS)))
-    method: str = parameter("default", "The method", choices=tuple(METHODS))
+    method: str = parameter("default", "The method", choices=tuple(method_names()))
     clutch_posture: str = parameter(FIST, "What is held as the clutch", choices=tuple(CLUTCHES))
     squeezes: bool = parameter(True, "Whether the muscles are the clutch")
 

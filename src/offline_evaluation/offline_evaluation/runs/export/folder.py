@@ -24,6 +24,8 @@ def _require_replaceable(path: Path) -> None:
 
 
 def _sync(folder: Path) -> None:
+    if os.name == "nt":  # Windows can neither open a folder nor flush a file that is open only for reading.
+        return
     for path in [*folder.rglob("*"), folder]:
         descriptor = os.open(path, os.O_RDONLY)
         try:
