@@ -54,7 +54,7 @@ def record_and_doctor():
 
 OUTLETS = """
 import pylsl, time
-kinds = [("Left", "EMG", "a"), ("Right", "EMG", "b"), ("MNE-LSL-Player", "eeg", "c")]
+kinds = [("Left", "EMG", "myuid1"), ("Right", "EMG", "b"), ("MNE-LSL-Player", "eeg", "c")]
 infos = [pylsl.StreamInfo(name, kind, 3, 100, source_id=source) for name, kind, source in kinds]
 infos[0].set_channel_labels(["biceps", "Trigger", "triceps"])
 outlets = list(map(pylsl.StreamOutlet, infos))
@@ -62,7 +62,8 @@ start_s = pylsl.local_clock()
 for n in range(3000):
     time.sleep(max(0, start_s + n / 100 - pylsl.local_clock()))
     for outlet in outlets:
-        outlet.push_sample([n, 7, float("nan") if n % 20 == 0 else -n], start_s + n / 100)
+        value = n * (-1) ** n
+        outlet.push_sample([value, 7, float("nan") if n % 20 == 0 else -value], start_s + n / 100)
 """
 
 
@@ -79,7 +80,7 @@ def streams_are_chosen_and_named():
             assert (left.origin.name, played.origin.name, several.read(0)) == ("LIVE", "REPLAY", [])
             blocks = [block for _, block in left.read(0)]
             assert all(np.array_equal(block.samples[:, 0], -block.samples[:, 1]) for block in blocks)
-            assert len({block.samples[0, 0] - block.first_index for block in blocks}) == 1
+            assert len({abs(block.samples[0, 0]) - block.first_index for block in blocks}) == 1
             assert left.health().malformed_packets
         finally:
             outlets.kill()

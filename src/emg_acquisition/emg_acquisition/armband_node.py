@@ -146,6 +146,7 @@ class Armband(TeleopNode):
         rates = {name: f"{count / max(now_s - self._counted_from_s, 1e-3):.1f}" for name, count in self._counts.items()}
         self._counts, self._counted_from_s = dict.fromkeys(self._counts, 0), now_s
         health = asdict(self._source.health())
+        health["doubts"] = ". ".join(health["doubts"]) or None
         problem = health.pop("problem") or (f"waiting for {', '.join(sorted(self._awaited))}" if self._awaited else "")
         if problem != self._last_problem:
             self._last_problem = problem

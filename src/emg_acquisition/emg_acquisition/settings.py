@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from importlib.metadata import entry_points
 from pathlib import Path
 
+from emg_acquisition.files.flags import MOTION_COLUMNS, NAMES
 from emg_acquisition.files.reader import open_recording
 from emg_acquisition.files.recording import ReadOptions, Recording
 from emg_acquisition.orientation import FOREARM_AXES
@@ -33,15 +34,19 @@ class ArmbandSettings(PrioritySettings):
     sdk_path: str = parameter("", "The folder of the vendor's SDK")
     stream: str = parameter("EMG", "The name or type of the LSL stream of EMG")
     motion_stream: str = parameter("", "The name or type of an LSL stream of the forearm's motion")
+    motion_columns: str = parameter("", MOTION_COLUMNS)
     imu_topic: str = parameter("", "A sensor_msgs/Imu topic to take the forearm's motion from, in place of the band's")
     forearm_axis: str = parameter(
         "x", "Which of a motion sensor's axes, other than a Myo's, lies along the forearm", choices=FOREARM_AXES
     )
     file: str = parameter("", "The recording to replay")
+    names: str = parameter("", NAMES)
     topic: str = parameter("", "The EMG topic to replay, in a bag that has several")
-    rate_hz: float = parameter(0.0, "The recording's rate, over what it says itself; 0 to take that", "Hz", (0.0, 1e6))
+    rate_hz: float = parameter(
+        0.0, "The rate of a recording or an LSL stream, over its own; 0 for that", "Hz", (0.0, 1e6)
+    )
     columns: str = parameter("", "The columns or channels of EMG, by heading or number, as in 2-9")
-    samples_per_row: int = parameter(1, "How many samples follow each other in a table's row", within=(1, 256))
+    samples_per_row: int = parameter(1, "How many samples follow each other in a row or a message", within=(1, 256))
     skip_damaged: bool = parameter(False, "Leave a gap at damage in the recording instead of refusing it")
     speed: float = parameter(1.0, "Pace of the replay", "times real time", (0.1, 20.0))
     wait_for: str = parameter(
@@ -69,9 +74,13 @@ class ArmbandSettings(PrioritySettings):
         for package in _LIBRARIES.get(self.source, ()):
             require(package, f"the source {self.source}")
 
+    @property
+    def read_options(self) -> ReadOptions:
+        names = ("rate_hz", "topic", "skip_damaged", "columns", "samples_per_row", "names", "motion_columns")
+        return ReadOptions(**{name: getattr(self, name) for name in names})
+
     def recording(self) -> Recording:
-        options = ReadOptions(self.rate_hz, self.topic, self.skip_damaged, "", self.columns, self.samples_per_row)
-        return open_recording(Path(self.file).expanduser(), options)
+        return open_recording(Path(self.file).expanduser(), self.read_options)
 
 
 def open_source(settings: ArmbandSettings, wake: Callable[[], None] = lambda: None) -> Source:
@@ -79,7 +88,7 @@ def open_source(settings: ArmbandSettings, wake: Callable[[], None] = lambda: No
     if settings.source == "replay":
         return ReplaySource(settings.recording(), settings.speed)
     if settings.source == "lsl":
-        return LslSource(settings.stream, settings.motion_stream, settings.columns, settings.forearm_axis, wake)
+        return LslSource(settings.stream, settings.motion_stream, settings.read_options, settings.forearm_axis, wake)
     if settings.source == "mindrove":
         return MindRoveSource(settings.address, settings.forearm_axis, wake)
     if settings.source in _ADDED.names:

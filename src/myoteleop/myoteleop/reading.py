@@ -1,5 +1,7 @@
 """The library's two ways to read files."""
 
+import os
+from numbers import Real
 from pathlib import Path
 
 from emg_acquisition.files import takes
@@ -17,11 +19,15 @@ def read(
     skip_damaged: bool = False,
     columns: str = "",
     samples_per_row: int = 1,
+    names: str = "",
+    labels: str = "",
 ) -> Recording:
-    """Open a table, a bag or a MATLAB file. Its samples are read as `blocks()` is iterated."""
-    return open_recording(
-        Path(path), ReadOptions(checked_rate(rate_hz), topic, skip_damaged, "", columns, samples_per_row)
-    )
+    """Open a recording of any kind, or with `names` a folder's takes end to end.
+
+    Its samples are read as `blocks()` is iterated.
+    """
+    options = ReadOptions(checked_rate(rate_hz), topic, skip_damaged, "", columns, samples_per_row, names, labels)
+    return open_recording(_existing(path), options)
 
 
 def read_takes(
@@ -33,13 +39,24 @@ def read_takes(
     rest: str = "",
     columns: str = "",
     samples_per_row: int = 1,
+    names: str = "",
+    labels: str = "",
 ) -> list[Take]:
-    """The takes in a labelled recording or a folder."""
-    options = ReadOptions(checked_rate(rate_hz), topic, skip_damaged, rest, columns, samples_per_row)
-    return takes.read_takes(Path(path), options)
+    """The takes in a labelled recording or a folder. `names` is the pattern of its paths, as in "{label}_{take}.csv"."""
+    options = ReadOptions(checked_rate(rate_hz), topic, skip_damaged, rest, columns, samples_per_row, names, labels)
+    return takes.read_takes(_existing(path), options)
 
 
-def checked_rate(rate_hz: float) -> float:
-    if not 0 <= rate_hz <= 1e6:
-        raise InputError(f"a rate must be from 0 to 1000000 Hz, not {rate_hz}")
+def checked_rate(rate_hz: object) -> float:
+    if isinstance(rate_hz, bool) or not isinstance(rate_hz, Real) or rate_hz < 0 or not rate_hz <= 1e6:
+        raise InputError(f"a rate must be from 0 to 1000000 Hz, not {rate_hz!r}")
     return float(rate_hz)
+
+
+def _existing(path: object) -> Path:
+    name = os.fspath(path) if isinstance(path, os.PathLike) else path
+    if not isinstance(name, str) or not name:
+        raise InputError(f"a path must be text or a Path, and not empty; this is {path!r:.80}")
+    if not os.path.exists(name):  # Unlike Path.exists, it takes a name that is too long for one that is absent.
+        raise InputError(f"{name} does not exist")
+    return Path(name)

@@ -3,10 +3,11 @@
 import codecs
 import os
 import re
+import shutil
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from tokenize import TokenError
 from typing import BinaryIO, TextIO
@@ -17,6 +18,7 @@ from teleop_common.errors import InputError
 FORMULA_MARKS = ("=", "+", "-", "@")
 # What unpacking damaged arrays from a zip archive raises. numpy parses an array's header as Python.
 ARCHIVE_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, SyntaxError, TokenError, LookupError, TypeError, ValueError)
+_PARTIAL = re.compile(r"\..+\.([1-9]\d{0,8})\.partial")
 
 
 def as_counted(name: str) -> str:
@@ -48,11 +50,32 @@ def _encoding(head: bytes) -> str:
     return "cp1252" if 2 * text.count("\ufffd") > beyond_ascii else "utf-8-sig"
 
 
+def partial_for(path: Path) -> Path:
+    """A hidden name to write `path` under until it is whole. What killed saves have left beside it is removed."""
+    with suppress(OSError):
+        for name in os.listdir(path.parent):
+            if (match := _PARTIAL.fullmatch(name)) and not _is_running(int(match[1])):
+                shutil.rmtree(path.parent / name, ignore_errors=True)  # A bag is a folder.
+                with suppress(OSError):
+                    os.unlink(path.parent / name)
+    return path.parent / f".{path.name}.{os.getpid()}.partial"
+
+
+def _is_running(process: int) -> bool:
+    if os.name == "nt":  # There `kill` ends the process. But a file that is still open cannot be removed.
+        return process == os.getpid()
+    try:
+        os.kill(process, 0)
+    except OSError as error:
+        return not isinstance(error, ProcessLookupError)
+    return True
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only once it is wholly written."""
     target = path.resolve()
-    partial = target.parent / f".{target.name}.{os.getpid()}.partial"
+    partial = partial_for(target)
     try:
         if target.exists() and not target.is_file():
             raise InputError(f"cannot write {path}: it is not a regular file")

@@ -4,7 +4,7 @@ from rclpy.serialization import serialize_message
 from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from emg_acquisition.files import imu_conventions
+from emg_acquisition.files.judging import imu_conventions
 from emg_acquisition.files.reader import open_recording
 from emg_acquisition.files.recording import ReadOptions
 from emg_acquisition.sources.replay import ReplaySource

@@ -3,7 +3,7 @@ import random
 import numpy as np
 import pytest
 
-from emg_acquisition.files import plain
+from emg_acquisition.files.formats.table import plain
 
 
 @pytest.mark.parametrize("delimiter", ",;\t| ")

@@ -10,7 +10,6 @@ from scipy.spatial.transform import Rotation
 
 from command_mapper.band.tilt import Tilt, band_axis
 from emg_acquisition.capture import capture, wait_for_signal
-from emg_acquisition.files.motion_channels import MotionChannels
 from emg_acquisition.orientation import Orienter
 from emg_acquisition.settings import ArmbandSettings, open_source
 from emg_acquisition.sources.mindrove import PacketCounter
@@ -84,8 +83,8 @@ def test_any_axis_may_lie_along_the_forearm(axis):
 def test_motion_is_found_by_its_labels_and_brought_to_si():
     labels = ["Quat W", "Quat X", "Quat Y", "Quat Z", "battery", "acc_x", "acc_y", "acc_z", "GyroX", "GyroY", "GyroZ"]
     row = np.array([[0.8, 0.6, 0, 0, 90, 0, 0, 1, 180, 0, 0]])
-    sample = MotionChannels("m", labels, [""] * 11, Orienter("x")).newest(row, np.zeros(1))
+    sample = find_motion("m", labels, [""] * 11, row, np.zeros(1)).newest(Orienter("x"), row, np.zeros(1))
     assert (sample.orientation, sample.angular_velocity[0]) == ((0.6, 0, 0, 0.8), math.pi)
     assert sample.acceleration[2] == pytest.approx(9.81, abs=0.01)
     with pytest.raises(InputError, match="'m' has no motion"):
-        MotionChannels("m", [""] * 3, [""] * 3, Orienter("x"))
+        find_motion("m", [""] * 3, [""] * 3, row[:, :3], np.zeros(1))

@@ -62,6 +62,10 @@ def check_armband(settings: ArmbandSettings, profile: Profile | None) -> Iterato
     yield Finding("link", health.link)
     if health.battery_percent is not None:
         yield finding("battery", f"{health.battery_percent}%", "battery" not in health.problem, "charge the band")
+    for doubt in health.doubts:
+        yield Finding("stream", *doubt.split("; ", 1))
+    if not (signal.imu_count or settings.is_myo) and settings.motion_stream and health.problem:
+        yield Finding("motion", health.problem, "nothing can be steered until that is mended")
     yield from _check_rates(signal, settings)
     if len(signal.samples):
         yield from _check_signal(signal, settings.is_myo, profile)
@@ -70,8 +74,12 @@ def check_armband(settings: ArmbandSettings, profile: Profile | None) -> Iterato
 def _check_rates(signal: Capture, settings: ArmbandSettings) -> Iterator[Finding]:
     fix = "bring the band nearer the receiver, away from USB 3 ports"
     fix += "; or try the other of dongle and Bluetooth" if settings.is_myo else ""
-    emg_hz, imu_hz = len(signal.samples) / signal.duration_s, signal.imu_count / signal.duration_s
-    yield finding("EMG rate", f"{emg_hz:.0f} of {signal.rate_hz:.0f} Hz", emg_hz > 0.93 * signal.rate_hz, fix)
+    emg_hz, imu_hz = (len(signal.samples) - signal.bridged) / signal.duration_s, signal.imu_count / signal.duration_s
+    state = f"{emg_hz:.0f} of {signal.rate_hz:.0f} Hz"
+    if emg_hz > 1.15 * signal.rate_hz:
+        yield Finding("EMG rate", state, "have the sender state its true rate, or set rate_hz")
+    else:
+        yield finding("EMG rate", state, emg_hz > 0.93 * signal.rate_hz, fix)
     if settings.is_myo:
         yield finding("IMU rate", f"{imu_hz:.0f} of {MYO_IMU_HZ:.0f} Hz", imu_hz >= 0.93 * MYO_IMU_HZ, fix)
     elif not settings.imu_topic:

@@ -15,6 +15,7 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from emg_acquisition.files import salvage
 from emg_acquisition.files.recording import warn
 from teleop_common.errors import InputError
+from teleop_common.signals import Array
 
 OUR_EMG = "gesture_msgs/msg/Emg"
 _MAX_SPARE_BYTES = 32
@@ -116,6 +117,11 @@ class BagStorage:
             deserialize = types.deserialize_ros1 if ros1 else partial(deserialized, types)
             for time_ns, data in records:
                 yield time_ns * 1e-9, deserialize(data, kind)
+
+    def times_s(self, topic: str) -> Array:
+        """When each message was recorded. None is decoded."""
+        with _explained(self.path), self._raw(topic) as (_, _, records):
+            return np.fromiter((time_ns * 1e-9 for time_ns, _ in records), float)
 
     @contextmanager
     def _raw(self, topic: str) -> Iterator[tuple[Any, bool, Iterator[tuple[int, Any]]]]:

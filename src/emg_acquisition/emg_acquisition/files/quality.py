@@ -40,6 +40,7 @@ def examine(recording: Recording) -> Quality:
         ends, at_ends = further, at_ends * (further == ends) + (both == further[:, None]).sum(axis=1)
         kept += [block.samples] * (samples < KEPT_S * recording.rate_hz)
         samples, gaps, index = samples + len(block.samples), gaps + (block.first_index > index), block.end_index
+        gaps, index = gaps + bool(chunk.lost_after), index + chunk.lost_after
         labels |= dict.fromkeys(chunk.labels or ())
     flat, beginning = ends.sum(axis=0) == 0, np.vstack(kept)
     clipped = (at_ends.max(axis=0) > max(10, CLIPPED_SHARE * samples)) & ~flat

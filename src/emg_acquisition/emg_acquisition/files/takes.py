@@ -1,55 +1,58 @@
-"""Labelled takes: from a labelled recording, a folder, or an archive of arrays. docs/formats.md has the layouts."""
+"""Labelled takes: from a labelled recording, a folder, or an archive of arrays. docs/folders.md has the layouts."""
 
-import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
 from pathlib import Path
+from statistics import median_low
 
 import numpy as np
 
-from emg_acquisition.files.motion import is_motion_file
+from emg_acquisition.files.folders.cutting import check_size, takes_in, whole
+from emg_acquisition.files.folders.listing import may_be_side_file, recordings_in
+from emg_acquisition.files.folders.places import Place, advice, places_in
 from emg_acquisition.files.reader import is_bag, open_recording
-from emg_acquisition.files.recording import MAX_HELD_BYTES, Chunk, ReadOptions, Recording, warn
+from emg_acquisition.files.recording import Chunk, NoSignal, ReadOptions, Recording, warn
 from teleop_common.errors import InputError, no_such
-from teleop_common.files import as_counted
-from teleop_common.signals import EVERYDAY, REST, Array, EmgBlock, Take, label_from
+from teleop_common.signals import REST, EmgBlock, Take, label_from, same_rate
 
-TAKE_SUFFIXES = (".csv", ".tsv", ".txt", ".mat", ".xlsx", ".edf", ".bdf", ".xdf")
-# Labels follow the cue, and people start and stop a little after it.
-LEAD_S = 0.25
-TRAIL_S = 0.75
-MIN_REST_S = 0.5
-_LIBEMG = re.compile(r"R_(\d+)_C_(\d+)|C_(\d+)_R_(\d+)")
+__all__ = ["as_recording", "read_take", "read_takes", "recordings_in", "takes_by_person"]
+
+# A sensor that is polled runs faster or slower by up to this share, from one take to the next.
+RATE_SPREAD = 0.1
+# A label is clearly the quietest if its level is under this share of the next one's.
+QUIET_SHARE = 0.6
 
 
 def read_takes(path: Path, options: ReadOptions) -> list[Take]:
-    if path.suffix.lower() == ".npz" and path.is_file():
-        from emg_acquisition.files.archive import archived_takes
+    people = takes_by_person(path, options)
+    if len(people) > 1:
+        one = f"write {next(iter(people))} for {{person}} in --names" if options.names else "name their folder"
+        warn(f"{path} has the takes of {len(people)} people, and all are taken; for one person alone, {one}")
+    return [take for takes in people.values() for take in takes]
 
-        found: Iterable[Take] = archived_takes(path, options)
-    elif path.is_dir() and not is_bag(path):
-        found = _folder(path, options)
-    else:
-        found = _split_by_label(open_recording(path, options), options)
-    takes, size = [], 0
-    for take in found:
+
+def takes_by_person(path: Path, options: ReadOptions) -> dict[str, list[Take]]:
+    """The one key is empty unless the paths say whose each take is."""
+    owners, takes, size = [], [], 0
+    for person, take in _found(path, options):
+        owners.append(person)
         takes.append(take)
-        _check_size(size := size + take.samples.nbytes, path)
+        check_size(size := size + take.samples.nbytes, path)
     if not takes:
-        raise InputError(f"{path} has no takes; they go in a folder for each label, as in {path / REST / '1.csv'}")
-    return _with_rest(takes, label_from(options.rest), path)
+        hint = advice(path, options) if path.is_dir() else ""
+        raise InputError(
+            f"{path} has no takes; they go in a folder for each label, as in {path / REST / '1.csv'}{hint}"
+        )
+    people: dict[str, list[Take]] = {}
+    for person, take in zip(owners, _with_rest(_at_one_rate(takes, path), options, path), strict=True):
+        people.setdefault(person, []).append(take)
+    return people
 
 
 def read_take(path: Path, label: str, options: ReadOptions) -> Take:
     recording = open_recording(path, options)
-    return Take(label, str(path), _whole(recording)[0], recording.rate_hz)
-
-
-def recordings_in(folder: Path) -> list[Path]:
-    """In the order a person would count them, without hidden files."""
-    entries = _listing(folder)
-    return [p for p in entries if (p.suffix.lower() in TAKE_SUFFIXES and not is_motion_file(p)) or is_bag(p)]
+    return Take(label, str(path), whole(recording)[0], recording.rate_hz)
 
 
 def as_recording(path: Path, takes: Sequence[Take]) -> Recording:
@@ -68,93 +71,92 @@ def as_recording(path: Path, takes: Sequence[Take]) -> Recording:
     return Recording(path, rate_hz, channels, chunks, labelled=True)
 
 
-def _listing(folder: Path) -> list[Path]:
-    try:
-        entries = [entry for entry in folder.iterdir() if not entry.name.startswith((".", "__", "~$"))]
-    except OSError as error:
-        raise InputError(f"cannot read {folder}: {error.strerror}") from None
-    return sorted(entries, key=lambda entry: as_counted(entry.name))
+def _found(path: Path, options: ReadOptions) -> Iterator[tuple[str, Take]]:
+    """Each take with its person."""
+    if path.suffix.lower() == ".npz" and path.is_file():
+        from emg_acquisition.files.archive import archived_takes
+
+        yield from (("", take) for take in archived_takes(path, options))
+        return
+    if path.is_dir() and (options.names or not is_bag(path)) and not (path / "metadata.yaml").is_file():
+        opened = _agreeing(list(_opened(path, options)), options)
+    else:
+        [place] = places_in(path, options) if options.names and path.is_file() else [Place(path)]
+        opened = [(place, _labelled(place, path, options))]
+    for place, recording in opened:
+        for take in takes_in(recording, place.label, options):
+            yield place.person, replace(take, session=place.session)
 
 
-def _subfolders(folder: Path) -> list[Path]:
-    """A label's folder of numbered bag files must not pass for one bag that lost its metadata."""
-    return [entry for entry in _listing(folder) if entry.is_dir() and not (entry / "metadata.yaml").is_file()]
+def _opened(folder: Path, options: ReadOptions) -> Iterator[tuple[Place, Recording]]:
+    for place in places_in(folder, options):
+        try:
+            yield place, _labelled(place, folder, options)
+        except InputError as error:
+            if not (isinstance(error, NoSignal) or may_be_side_file(place.path)):
+                raise
+            warn(f"passing over a side file: {error}")
 
 
-def _folder(folder: Path, options: ReadOptions) -> Iterator[Take]:
-    nested = False
-    for inner in _subfolders(folder):
-        places = [(inner, "")] if recordings_in(inner) else [(each, inner.name) for each in _subfolders(inner)]
-        for place, session in places:
-            for file in recordings_in(place):
-                nested = True
-                yield replace(read_take(file, label_from(place.name), options), session=session)
-    for file in [] if nested else recordings_in(folder):
-        if match := _LIBEMG.match(file.name):
-            yield read_take(file, f"class_{int(match[2] or match[3])}", options)
+def _labelled(place: Place, within: Path, options: ReadOptions) -> Recording:
+    recording = open_recording(place.path, options)
+    if not (place.label or recording.labelled):
+        hint = advice(within, options) if within != place.path and not may_be_side_file(place.path) else ""
+        cure = "name one with --labels, or put takes in folders named for their labels"
+        raise InputError(f"{place.path} has no label column; {cure}{hint}")
+    return recording
+
+
+def _agreeing(opened: list[tuple[Place, Recording]], options: ReadOptions) -> list[tuple[Place, Recording]]:
+    """Tables that are laid out alike are read as most of them are, since in one short take an electrode may look dead."""
+    usual: dict[Hashable, str] = {}
+    for (layout, columns), _ in Counter(recording.choice for _, recording in opened).most_common():
+        usual.setdefault(layout, columns)
+    return [
+        (place, recording)
+        if (columns := usual[recording.choice[0]]) == recording.choice[1]
+        else (place, open_recording(place.path, replace(options, columns=columns)))
+        for place, recording in opened
+    ]
+
+
+def _at_one_rate(takes: Sequence[Take], path: Path) -> list[Take]:
+    """The samples stay as they are."""
+    usual_hz = median_low(take.rate_hz for take in takes)
+    near = {take.rate_hz for take in takes if abs(take.rate_hz - usual_hz) <= RATE_SPREAD * usual_hz}
+    if not all(same_rate(rate_hz, usual_hz) for rate_hz in near):
+        spread = f"rates from {min(near):g} to {max(near):g} Hz"
+        warn(f"{path} has takes at {spread}; taking them all for {usual_hz:g} Hz, unless --rate says otherwise")
+    if far := [take for take in takes if take.rate_hz not in near]:
+        odd = f"{far[0].name} has {far[0].rate_hz:g} Hz and most takes {usual_hz:g} Hz"
+        warn(f"{odd}; if they are of one sensor, --rate {usual_hz:g} reads them alike")
+    return [replace(take, rate_hz=usual_hz) if take.rate_hz in near else take for take in takes]
+
+
+def _with_rest(takes: list[Take], options: ReadOptions, path: Path) -> list[Take]:
+    """Data sets often only number their labels, but rest is far the quietest of them."""
+    labels, rest = sorted({take.label for take in takes}), label_from(options.rest)
+    rest = str(int(rest)) if rest.isdecimal() and rest not in labels else rest
+    of_libemg = all(label.startswith("class_") for label in labels)
+    if not rest and len(labels) > 1 and REST not in labels and (of_libemg or options.names or labels[0].isdecimal()):
+        quietest, clearly = _quietest(takes, labels)
+        if of_libemg and not clearly:
+            raise InputError(f"{path} does not say which class is rest; choose with --rest: {', '.join(labels)}")
+        if of_libemg or (quietest == "0" and clearly):
+            warn(f"{path}: taking {(rest := quietest)}, the quietest, for rest; --rest chooses another")
         else:
-            yield from _split_by_label(open_recording(file, options), options)
-
-
-def _with_rest(takes: list[Take], rest: str, path: Path) -> list[Take]:
-    """LibEMG only numbers its classes, but rest is far the quietest of them."""
-    labels = {take.label for take in takes}
-    if not rest and len(labels) > 1 and all(label.startswith("class_") for label in labels):
-        levels = {
-            label: np.median([t.samples.std(axis=0).mean() for t in takes if t.label == label]) for label in labels
-        }
-        quietest, second = sorted(levels, key=levels.__getitem__)[:2]
-        if levels[quietest] > 0.6 * levels[second]:
-            raise InputError(
-                f"{path} does not say which class is rest; choose with --rest: {', '.join(sorted(labels))}"
+            warn(
+                f"{path} has no label called rest; {quietest} is the quietest, and --rest {quietest} takes it for that"
             )
-        warn(f"{path}: taking {(rest := quietest)}, the quietest, for rest; --rest chooses another")
-    if rest and not labels & {rest, f"class_{rest}", REST}:
-        raise no_such(f"label in {path} called", rest, sorted(labels), list_all=True)
+    if rest and not {rest, f"class_{rest}", REST} & set(labels):
+        raise no_such(f"label in {path} called", rest, labels, list_all=True)
     return [replace(take, label=REST) if take.label in (rest, f"class_{rest}") else take for take in takes]
 
 
-def _check_size(size: int, path: Path) -> None:
-    if size > MAX_HELD_BYTES:
-        raise InputError(f"{path} has more than the {MAX_HELD_BYTES >> 20} MiB of takes that are learnt from at once")
-
-
-def _whole(recording: Recording) -> tuple[Array, list[tuple[str, int]]]:
-    """The samples, and each run of one label with its length."""
-    _check_size(recording.path.stat().st_size, recording.path)
-    parts, size = [], 0
-    runs: list[tuple[str, int]] = []
-    for chunk in recording.chunks():
-        parts.append(np.array(chunk.block.samples))
-        _check_size(size := size + parts[-1].nbytes, recording.path)
-        for label, run in groupby(chunk.labels or ()):
-            runs.append((label, len(list(run)) + (runs.pop()[1] if runs and runs[-1][0] == label else 0)))
-    if not parts:
-        raise InputError(f"{recording.path} has no sound samples")
-    return np.vstack(parts), runs
-
-
-def _split_by_label(recording: Recording, options: ReadOptions) -> Iterator[Take]:
-    """A gesture takes its margins from the quiet round it, and a rest keeps what they leave."""
-    if not recording.labelled:
-        raise InputError(f"{recording.path} has no label column; put takes in folders named for their labels instead")
-    samples, runs = _whole(recording)
-    if (rest := label_from(options.rest)) != REST and any(label == rest != "" for label, _ in runs):
-        runs = [({rest: REST, REST: ""}.get(label, label), length) for label, length in runs]
-    labels = [REST, *(label or REST for label, _ in runs), REST]
-    lengths = [0, *(length for _, length in runs), 0]
-    lead, trail, least = (round(seconds * recording.rate_hz) for seconds in (LEAD_S, TRAIL_S, MIN_REST_S))
-    start = 0
-    for n, (label, length) in enumerate(runs, 1):
-        before = after = 0
-        if label == REST and length >= lead + trail + least:
-            before, after = -trail * (labels[n - 1] != REST), -lead * (labels[n + 1] != REST)
-        elif label not in (REST, EVERYDAY):
-            before, after = (min(most, lengths[m]) * (labels[m] == REST) for most, m in ((lead, n - 1), (trail, n + 1)))
-        if label:
-            part, name = (
-                samples[start - before : start + length + after],
-                f"{recording.path} at {start / recording.rate_hz:.1f} s",
-            )
-            yield Take(label, name, part, recording.rate_hz, (max(before, 0), len(part) - max(after, 0)))
-        start += length
+def _quietest(takes: Sequence[Take], labels: Iterable[str]) -> tuple[str, bool]:
+    """And whether it is clearly so."""
+    levels = {
+        label: np.median([take.samples.std(axis=0).mean() for take in takes if take.label == label]) for label in labels
+    }
+    quietest, second = sorted(levels, key=levels.__getitem__)[:2]
+    return quietest, bool(levels[quietest] <= QUIET_SHARE * levels[second])

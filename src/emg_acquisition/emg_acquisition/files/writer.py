@@ -1,7 +1,6 @@
 """Writing a recording as a table or a bag: a piece at a time, and whole or not at all."""
 
 import heapq
-import os
 import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -11,11 +10,11 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from emg_acquisition.files.cells import number
-from emg_acquisition.files.motion import SIDECAR_SUFFIX
+from emg_acquisition.files.formats.table.cells import number
+from emg_acquisition.files.formats.table.motion import SIDECAR_SUFFIX
 from emg_acquisition.files.recording import Recording
 from teleop_common.errors import InputError
-from teleop_common.files import FORMULA_MARKS, replacing
+from teleop_common.files import FORMULA_MARKS, partial_for, replacing
 from teleop_common.folders import require_new_bag
 from teleop_common.signals import Origin
 
@@ -66,7 +65,7 @@ def _write_table(recording: Recording, path: Path) -> None:
 
 def _write_bag_folder(recording: Recording, path: Path) -> None:
     require_new_bag(path)
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    partial = partial_for(path)
     try:
         partial.mkdir()
         with replacing(name := partial / f"{path.name}_0.mcap") as file:
@@ -79,9 +78,9 @@ def _write_bag_folder(recording: Recording, path: Path) -> None:
 
 
 def _write_bag(recording: Recording, file: BinaryIO) -> Any:
-    from emg_acquisition.files.bag import IMU, LABEL  # rosbags is slow to import.
     from emg_acquisition.files.bag_storage import OUR_EMG, known_types
     from emg_acquisition.files.bag_writer import BagWriter
+    from emg_acquisition.files.formats.bag import IMU, LABEL  # rosbags is slow to import.
 
     store = known_types()
     kinds, writer = store.types, BagWriter(file, store)

@@ -26,6 +26,8 @@ class Health:
     lost_packets: int = 0
     malformed_packets: int = 0
     dropped_as_late: int = 0
+    # Where the signal is passed on, but could be read in another way. Each names the flag that chooses.
+    doubts: tuple[str, ...] = ()
 
 
 class Source:

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from emg_acquisition.files.recording import warn
 from emg_acquisition.sources import Health, Reading, Source
 from teleop_common.errors import InputError
 from teleop_common.signals import Array, EmgBlock, ImuSample, Origin, runs_of
@@ -26,6 +27,7 @@ class ListeningSource(Source):
         self.closing = threading.Event()
         # Of each thread, by its name.
         self.problems: dict[str, str] = {}
+        self._doubts: tuple[str, ...] = ()
         self._threads: list[threading.Thread] = []
         self._readings: deque[Reading] = deque(maxlen=KEPT)
         self._index = self._lost = self._malformed = 0
@@ -47,6 +49,12 @@ class ListeningSource(Source):
         self.problems[name] = "connecting"
         self._threads.append(threading.Thread(target=keep_connected, name=name, daemon=True))
         self._threads[-1].start()
+
+    def doubt(self, doubts: tuple[str, ...]) -> None:
+        """What could be read in another way. Each is warned of once."""
+        for new in (each for each in doubts if each not in self._doubts):
+            warn(new)
+        self._doubts = doubts
 
     def deliver_emg(self, samples: Array, missing: Array, rate_hz: float, taken_s: float) -> None:
         """`missing` has how many were lost before each sample. One that is not finite is lost too."""
@@ -73,7 +81,7 @@ class ListeningSource(Source):
 
     def health(self) -> Health:
         problem = "; ".join(dict.fromkeys(filter(None, self.problems.values())))
-        return Health(problem, self.link, None, self._lost, self._malformed)
+        return Health(problem, self.link, None, self._lost, self._malformed, doubts=self._doubts)
 
     def close(self) -> None:
         self.closing.set()

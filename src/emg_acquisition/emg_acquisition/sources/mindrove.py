@@ -34,6 +34,25 @@ class PacketCounter:
         return np.maximum(np.round(steps / self._usual) - 1, 0)
 
 
+class Copies:
+    """The library fills the place of lost packets with copies of the last row, and counts them as if they had come.
+
+    A converter's noise never gives the same value twice on every channel, so a copy is a sample that was lost.
+    """
+
+    def __init__(self) -> None:
+        self._last: Array | None = None
+        self._lost = 0.0
+
+    def without(self, samples: Array, missing: Array) -> tuple[Any, Array]:
+        """The places of the real samples, and how many are missing before each, with the copies."""
+        before = np.vstack([samples[:1] + np.nan if self._last is None else self._last, samples[:-1]])
+        copied, self._last = (samples == before).all(axis=1), samples[-1:]
+        lost, real = self._lost + np.cumsum(missing + copied), np.flatnonzero(~copied)
+        self._lost = lost[-1] - (lost[real[-1]] if len(real) else 0)
+        return real, np.diff(lost[real], prepend=0)
+
+
 class MindRoveSource(ListeningSource):
     def __init__(self, address: str, forearm_axis: str, wake: Callable[[], None]) -> None:
         """An empty `address` is the band's usual one, on its own Wi-Fi network."""
@@ -64,7 +83,7 @@ class MindRoveSource(ListeningSource):
 
     def _read(self, board: Any, rows: dict[str, Any]) -> None:
         rate_hz, counter, heard_s = float(rows["sampling_rate"]), PacketCounter(), time.monotonic()
-        orienter, push_unit = Orienter(self._forearm_axis, rate_hz), 0.0
+        orienter, push_unit, copies, real_s = Orienter(self._forearm_axis, rate_hz), 0.0, Copies(), heard_s
         while not self.closing.wait(PACE_S):
             data = board.get_board_data().T
             if not len(data):
@@ -79,8 +98,13 @@ class MindRoveSource(ListeningSource):
             rates, pushes = np.radians(data[:, rows["gyro_channels"]]), data[:, rows["accel_channels"]]
             push_unit = push_unit or (GRAVITY if in_g(pushes) else 1.0)
             self.deliver_imu(orienter.fused(rates, push_unit * pushes, ()), taken_s)
-            missing = counter.missing(data[:, rows["package_num_channel"]])
-            self.deliver_emg(data[:, rows["emg_channels"]], missing, rate_hz, taken_s)
+            emg = data[:, rows["emg_channels"]]
+            real, missing = copies.without(emg, counter.missing(data[:, rows["package_num_channel"]]))
+            if len(real):
+                real_s = heard_s
+                self.deliver_emg(emg[real], missing, rate_hz, taken_s - (len(emg) - 1 - real[-1]) / rate_hz)
+            elif heard_s - real_s > SILENCE_S:
+                self.problems["MindRove"] = "no channel of the MindRove changes; seat it on the skin"
 
     def health(self) -> Health:
         return replace(super().health(), battery_percent=self._battery_percent)
