@@ -42,7 +42,7 @@ def read_takes(
     names: str = "",
     labels: str = "",
 ) -> list[Take]:
-    """The takes in a labelled recording or a folder. `names` is the pattern of its paths, as in "{label}_{take}.csv"."""
+    """The takes in a labelled recording or a folder. `names` says what its paths mean: "{label}_{take}.csv"."""
     options = ReadOptions(checked_rate(rate_hz), topic, skip_damaged, rest, columns, samples_per_row, names, labels)
     return takes.read_takes(_existing(path), options)
 

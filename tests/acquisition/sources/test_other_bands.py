@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from command_mapper.band.tilt import Tilt, band_axis
 from emg_acquisition.capture import capture, wait_for_signal
+from emg_acquisition.files.judging.motion_channels import find_motion
 from emg_acquisition.orientation import Orienter
 from emg_acquisition.settings import ArmbandSettings, open_source
 from emg_acquisition.sources.mindrove import PacketCounter

@@ -49,7 +49,8 @@ def open_recording(path: Path, options: ReadOptions) -> Recording:
         return as_recording(path, read_takes(path, options))
     if not path.is_file():
         raise InputError(f"{path} is neither a regular file nor a bag's folder; a folder of takes needs --names here")
-    with open_text(path := header_of(path)) as file:
+    path = header_of(path)
+    with open_text(path) as file:
         head, text = file.buffer.peek(256), file.read(2048)  # type: ignore[attr-defined]
     openers = [opener for ending, opener in _BY_ENDING.items() if path.name.lower().endswith(ending)]
     by_start = [opener for mark, opener in _BY_START.items() if re.match(mark, head, re.DOTALL)]

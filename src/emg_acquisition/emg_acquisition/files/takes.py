@@ -108,7 +108,7 @@ def _labelled(place: Place, within: Path, options: ReadOptions) -> Recording:
 
 
 def _agreeing(opened: list[tuple[Place, Recording]], options: ReadOptions) -> list[tuple[Place, Recording]]:
-    """Tables that are laid out alike are read as most of them are, since in one short take an electrode may look dead."""
+    """Tables of one layout are read as most of them are, since in one short take an electrode may look dead."""
     usual: dict[Hashable, str] = {}
     for (layout, columns), _ in Counter(recording.choice for _, recording in opened).most_common():
         usual.setdefault(layout, columns)

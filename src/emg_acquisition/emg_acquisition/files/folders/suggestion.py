@@ -78,7 +78,7 @@ def _fields(slots: Sequence[Slot], labelled: bool) -> dict[Slot, str]:
             fields[_values(slot)] = f"{{{field}}}"
             free.remove(field)
 
-    before, varying = "", []
+    before, varying = "", list[Slot]()
     for slot in slots:
         if len(set(slot)) == 1:
             before += slot[0]

@@ -77,7 +77,7 @@ class Held:
 
     def recording(self, path: Path, options: ReadOptions) -> Recording:
         times_s = np.empty(0) if self.times_s is None else self.times_s
-        telling = len(times_s) > 1 and np.ptp(times_s) >= TELLING_S
+        telling = len(times_s) > 1 and float(np.ptp(times_s)) >= TELLING_S
         rate = rate_taken(path, settle(options.rate_hz, self.stated_hz, measured_rate(times_s), telling))
         findings = (
             ("layout", self.layout),
@@ -107,7 +107,7 @@ class Held:
             for first in range(start, end, CHUNK_SAMPLES):
                 part = slice(first, min(first + CHUNK_SAMPLES, end))
                 samples = signed(self.samples[part].astype(float), self.verdict.unsigned)
-                names = self.labels and [self.labels.names[code] for code in self.labels.codes[part].tolist()]
+                names = [self.labels.names[n] for n in self.labels.codes[part].tolist()] if self.labels else None
                 lost_after = len(sound) - end if part.stop == end == edges[-2] else 0
                 yield Chunk(EmgBlock(first + ahead, samples, rate_hz), names, lost_after)
         damage.sum_up()

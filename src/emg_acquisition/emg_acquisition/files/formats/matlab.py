@@ -57,7 +57,7 @@ def _matrix_and_vectors(path: Path, content: Mapping[str, Any], options: ReadOpt
     rate_hz = next((float(array.item()) for array in stated if array.size == 1), 0.0)
     if not (rate_hz or options.rate_hz or verdict.clock) and name == "emg" and (rate_hz := _usual_rate(matrix)):
         warn(f"taking NinaPro's {matrix.shape[1]} channels for {rate_hz:g} Hz; --rate chooses otherwise")
-    labels = verdict.label and _labels(series[verdict.label.place], verdict.label)
+    labels = _labels(series[verdict.label.place], verdict.label) if verdict.label else None
     layout = "NinaPro's MATLAB file" if ninapro else f"the variable {name} of a MATLAB file"
     return Held(layout, verdict, samples, rate_hz, labels, times_s)
 

@@ -28,7 +28,7 @@ def open_table(path: Path, options: ReadOptions) -> Recording:
     clock, label = verdict.clock, verdict.label
     if label and label.shape is Shape.EMPTY and layout.whole:
         label = None
-    selection = Selection(path, layout, verdict.places, clock and clock.place, label and label.place)
+    selection = Selection(path, layout, verdict.places, clock.place if clock else None, label.place if label else None)
     channels = channels_in_a_row(path, verdict, options)
     unit_s, unit_known = unit_of(clock) if clock else (1.0, False)
     rate = _rate(selection, verdict, options, unit_s, unit_known)

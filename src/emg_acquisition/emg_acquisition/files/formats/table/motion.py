@@ -34,7 +34,7 @@ def _beside(path: Path, words: Sequence[str]) -> list[Path]:
 
 def _time(layout: Layout) -> int | None:
     clock = find_clock(layout.columns)
-    return clock and clock.place
+    return clock.place if clock else None
 
 
 def _own_file(path: Path, part: str) -> Selection | None:
