@@ -62,6 +62,8 @@ class Parameter:
 
     def parsed(self, name: str, text: str) -> Any:
         """The value of a word from a command line."""
+        if self.tidy:  # Nested names stay as they are: Python would quote them otherwise than YAML does.
+            return self.tidy(text)
         kind = type(self.default)
         word = text if kind is str else text.strip().lower().replace(",", ".").replace("\N{MINUS SIGN}", "-")
         try:

@@ -84,7 +84,8 @@ def test_the_pattern_that_is_suggested_reads_the_folder(tmp_path):
     (tmp_path / "S0/README.txt").write_text("Recorded in 2020")
     with pytest.raises(InputError, match="people or days") as refusal:
         myoteleop.read_takes(tmp_path)
-    assert (names := str(refusal.value).split('"')[1]) == "S{person}/S{person}_{session}_C{label}_R{take}.csv"
+    names = str(refusal.value).split('"')[1]
+    assert names == "S{person}/S{person}_{session}_C{label}_R{take}.csv"
     takes = myoteleop.read_takes(tmp_path / "S1", names=names)
     assert [(t.session, t.label) for t in takes[::2]] == [("0", "rest"), ("0", "1"), ("1", "rest"), ("1", "1")]
 

@@ -213,14 +213,17 @@ def _by_values(family: Sequence[Column]) -> tuple[list[Column], dict[Column, str
     odd = {column: column.shape.value for column in family if column not in lively}
     textures = {column.place: Texture.of(column.values) for column in lively if len(column.values) >= COMPARED_ROWS}
     typical, ways = differences_from_emg(textures) if textures else (None, {})
+    if all(column.values.min() >= 0 and np.ptp(column.values) > column.values.min() for column in lively):
+        ways = {place: count // 2 for place, count in ways.items()}  # Envelopes: an idle one lies flat on its floor.
     odd |= {c: "is unlike the others in range and spectrum" for c in lively if ways.get(c.place, 0) >= UNLIKE}
     core = [column for column in family if column not in odd]
     # Bands and boards have channels in eights, so an odd one that makes up eight is an electrode with a fault.
     whole_band = len(family) % MYO_CHANNELS == 0 and len(odd) <= len(family) / 4
     emg = [column for column in family if column in core or whole_band or _is_faulty_electrode(column, core, family)]
-    # An electrode that was switched off is no surprise, and a Myo's channels differ with the gesture.
+    # An electrode that was switched off is no surprise, nor a lively one that only a type declares.
     odd = {c: why for c, why in odd.items() if c not in emg or c.values.any()}
-    if not like_a_myo(_side_by_side(emg)):
+    odd = {c: why for c, why in odd.items() if not (c.kind and not c.heading and c in emg and c in lively)}
+    if not like_a_myo(_side_by_side(emg)):  # A Myo's channels differ with the gesture.
         unnamed = [column for column in core if column.said is Said.NOTHING and not channel_number(column.heading)]
         odd |= {c: "differs somewhat from the others" for c in unnamed if ways.get(c.place)}
     return emg, odd, typical

@@ -36,7 +36,7 @@ _OTHER = re.compile(
     "|position|glove|imu|axis|mag|magnetometer|euler|roll|pitch|yaw|mocap|gaze|ppg|ecg|eog"
 )
 # These say so only as a whole heading.
-_PLAIN_OTHER = re.compile("samples?(number)?|n|di|[wxyz]")
+_PLAIN_OTHER = re.compile("samples?(number)?|n|di")
 _NUMBERED = re.compile(r"(?:emg|exg|eeg|ch|chan|channel|electrode|sensor|fielddata)+(\d{1,9})")
 # By the letter that stands for it: orientation, angular velocity and acceleration.
 _MOTIONS = {
