@@ -213,8 +213,13 @@ def _by_values(family: Sequence[Column]) -> tuple[list[Column], dict[Column, str
     odd = {column: column.shape.value for column in family if column not in lively}
     textures = {column.place: Texture.of(column.values) for column in lively if len(column.values) >= COMPARED_ROWS}
     typical, ways = differences_from_emg(textures) if textures else (None, {})
-    if all(column.values.min() >= 0 and np.ptp(column.values) > column.values.min() for column in lively):
-        ways = {place: count // 2 for place, count in ways.items()}  # Envelopes: an idle one lies flat on its floor.
+    # Envelopes share a floor, on which an idle one lies flat while the others leap.
+    floor = min(column.values.min() for column in lively)
+    idle = [column for column in family if floor > 0 and column.values.min() == floor]
+    if len(idle) > 1:
+        odd, ways = {c: why for c, why in odd.items() if c not in idle}, ways | {column.place: 0 for column in idle}
+    if floor >= 0 and not any(column.values.min() > np.ptp(column.values) for column in lively if column not in idle):
+        ways = {place: min(count, UNLIKE - 1) for place, count in ways.items()}
     odd |= {c: "is unlike the others in range and spectrum" for c in lively if ways.get(c.place, 0) >= UNLIKE}
     core = [column for column in family if column not in odd]
     # Bands and boards have channels in eights, so an odd one that makes up eight is an electrode with a fault.
