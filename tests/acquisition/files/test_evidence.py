@@ -58,6 +58,13 @@ def test_the_further_shared_cases(shared, caplog):
             assert np.allclose(samples[[0, -1]], [case["first_row"], case["last_row"]], atol=0), name
 
 
+def test_a_time_or_a_channel_that_cannot_be_read_is_warned_of(tmp_path, caplog):
+    rows = [f"1 000 {n:03},{n % 3},," for n in N]
+    (tmp_path / "t.csv").write_text("\n".join(["device_time,ch1,ch2", *rows]))
+    assert myoteleop.read(tmp_path / "t.csv", rate_hz=100).channels == 1
+    assert "'device_time' has no times" in caplog.text and "'ch2', which has no numbers" in caplog.text
+
+
 def test_a_wfdb_record_is_read_in_its_physical_units(tmp_path):
     pytest.importorskip("wfdb")
     counts = np.random.default_rng(0).integers(-999, 999, (300, 1)).astype("<i2")

@@ -52,7 +52,7 @@ def _matrix_and_vectors(path: Path, content: Mapping[str, Any], options: ReadOpt
     if not verdict.label and (steps := [c for c in columns[matrix.shape[1] :] if c.shape is Shape.STEPS]):
         warn(f"{path}: passing over the variables {named(steps)}; --labels takes one of them for the labels")
     samples = np.column_stack([series[place] for place in verdict.places])
-    times_s = verdict.clock and series[verdict.clock.place].astype(float) * unit_of(verdict.clock)[0]
+    times_s = series[verdict.clock.place].astype(float) * unit_of(verdict.clock)[0] if verdict.clock else None
     stated = (array for other, array in arrays.items() if _RATE.fullmatch(plain(other.rpartition(".")[2])))
     rate_hz = next((float(array.item()) for array in stated if array.size == 1), 0.0)
     if not (rate_hz or options.rate_hz or verdict.clock) and name == "emg" and (rate_hz := _usual_rate(matrix)):

@@ -116,7 +116,14 @@ def judge(columns: Sequence[Column], chosen_emg: str = "", chosen_label: str = "
     if unsigned := unsigned_range(_side_by_side(emg)):
         doubts.append(f"the values are signed numbers that were logged as unsigned; reading {unsigned - 2} as -2")
     label = label or (_find_label(others, columns) if labelled else None)
-    return Verdict(emg, find_clock([column for column in others if column is not label], emg), label, doubts, unsigned)
+    clock = find_clock([column for column in others if column is not label], emg)
+    unread = [column for column in others if column.shape in (Shape.TEXT, Shape.EMPTY) and column is not label]
+    if not clock and (times := [column for column in unread if column.said is Said.TIME]):
+        doubts.append(f"column {named(times)} has no times that can be read, so tells no rate; --rate gives one")
+    channels = [column for column in unread if column.said is Said.EMG or channel_number(column.heading) is not None]
+    if channels and not chosen_emg:
+        doubts.append(f"leaving out column {named(channels)}, which has no numbers; --columns chooses otherwise")
+    return Verdict(emg, clock, label, doubts, unsigned)
 
 
 def chosen(words: str, columns: Sequence[Column], flag: str) -> list[Column]:

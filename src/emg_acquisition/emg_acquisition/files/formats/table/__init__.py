@@ -58,7 +58,7 @@ def _rate(selection: Selection, verdict: Verdict, options: ReadOptions, unit_s: 
         stamps, numbers = (clock.values, None) if layout.whole else selection.stamps()
         if len(clock.values) > COMPARED_ROWS or not (stated_hz or options.rate_hz):
             measured_hz = measured_rate(stamps * unit_s, numbers) * per_row
-            telling = unit_known and len(stamps) > 1 and np.ptp(stamps) * unit_s >= TELLING_S
+            telling = unit_known and len(stamps) > 1 and float(np.ptp(stamps)) * unit_s >= TELLING_S
     if (rate := settle(options.rate_hz, stated_hz, measured_hz, telling)).hz:
         return rate_taken(path, rate)
     if clock:
