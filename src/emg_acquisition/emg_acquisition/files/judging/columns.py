@@ -165,7 +165,7 @@ def _side_by_side(columns: Sequence[Column]) -> Array:
 
 
 def _find_emg(columns: Sequence[Column], labelled: bool) -> tuple[list[Column], list[str]]:
-    signals = [column for column in columns if column.shape in (*_QUIET, Shape.LIVELY)]
+    signals = [c for c in columns if c.shape is Shape.LIVELY or (c.shape in _QUIET and not _may_be_clock(c))]
     family = _by_heading(signals)
     if not family:  # A test signal may be a ramp.
         family = [column for column in columns if column.said is Said.EMG and len(column.values)]
