@@ -20,7 +20,9 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Hold.msg
   msg/Jog.msg
   msg/Menu.msg
+  msg/Obstacle.msg
   msg/Scene.msg
+  msg/Seen.msg
   msg/SentMotion.msg
   msg/Steering.msg
   msg/TeleopState.msg
