@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from arm_control.brake import Brake
-from arm_control.clearance import Clearance
+from arm_control.clearance.load import load_of
 from arm_control.controllers import Switch
 from arm_control.drivers import Motion
 from arm_control.feedback import RobotFeedback
@@ -18,7 +18,8 @@ from arm_control.limits import Binding
 from arm_control.limits.guard import Guard
 from arm_control.motion_watch import MotionWatch
 from arm_control.settings import BridgeSettings
-from arm_control.solids import obstacles_from
+from arm_control.solids import Solid, obstacles_from
+from arm_control.surroundings import Surroundings
 from teleop_common.errors import InputError
 from teleop_common.signals import Array
 from teleop_common.stops import Stop
@@ -57,7 +58,8 @@ class Bridge:
         self.in_control = self.controllers.in_control(armed=False)
         self.brake = Brake(self.robot.joints, self.controllers)
         self._motion, self._watched_s = MotionWatch(self.driver.latency_s, settings.arm_lag_s), -math.inf
-        self._limiter = Limiter(settings, self.driver, Clearance(arm, settings.surroundings), guard)
+        self.surroundings = Surroundings(arm, settings.surroundings)
+        self._limiter = Limiter(settings, self.driver, self.surroundings.clearance(), guard)
         self._clock = ClockWatch(settings.timeout_s)
         self._states, self._twists, self._rates = (
             Freshness(settings.timeout_s, settings.max_clock_offset_s) for _ in range(3)
@@ -111,8 +113,22 @@ class Bridge:
             self.stop(Stop.STOP_REQUESTED)
         self.robot.joints.excuse_jump(now)
         self._in_other_scene = self._scene_refused = True
-        self._limiter = Limiter(self._settings, self.driver, Clearance(self._settings.arm, obstacles_from(obstacles)))
+        self.surroundings.described = obstacles_from(obstacles)
+        self._limiter = Limiter(self._settings, self.driver, self.surroundings.clearance())
         self._scene_refused = False
+
+    def add_obstacle(self, solid: Solid) -> bool:
+        """Returns whether it is new. Raises InputError if the guard has no room for it."""
+        if new := self.surroundings.add(solid):
+            self._limiter.guard_by(self.surroundings.clearance())
+        return new
+
+    def hold(self, solid: Solid, in_tool_frame: bool) -> None:
+        """The guard covers it until the gripper opens. Raises InputError for one that no gripper could hold."""
+        posture = self.robot.posture
+        placed = replace(solid, pose=posture.tool @ solid.pose) if in_tool_frame else solid
+        self.surroundings.hold(load_of(placed, posture))
+        self._limiter.guard_by(self.surroundings.clearance())
 
     def stop(self, reason: Stop) -> None:
         """While armed, the first cause is kept, since later ones only follow from it."""
@@ -172,6 +188,8 @@ class Bridge:
         stop = self._reason(now)
         if stop or not (self.armed and self.in_control):
             self._wanted, self._gripper_rate = np.zeros(6), 0.0
+        if self.surroundings.load:
+            self._note_letting_go()
         motion = limit = gripper_goal = near = None
         if not self._paused(elapsed_s, now):
             motion, limit = self._limited(elapsed_s, now)
@@ -180,6 +198,10 @@ class Bridge:
         switch = braking or self._switch(self.armed and not stop, now)
         rates = motion.rates if motion and motion.rates.any() else None
         return Output(twist, rates, command, gripper_goal, stop, limit or near, switch)
+
+    def _note_letting_go(self) -> None:
+        if self.robot.gripper is not None and self.surroundings.let_go_if_opened(self.robot.gripper):
+            self._limiter.guard_by(self.surroundings.clearance())
 
     def unless_late(self, output: Output, began: Instant, now: Instant) -> Output:
         """What to send of a step's output. If this process was paused in mid-step, a motion is too old."""

@@ -11,10 +11,12 @@ from arm_control.bridge import Bridge
 from arm_control.drivers import SIMULATED
 from arm_control.gripper import GripperClient
 from arm_control.manager_client import ManagerClient
+from arm_control.obstacle_topics import ObstacleTopics
 from arm_control.reporter import Reporter
 from arm_control.settings import BridgeSettings
 from teleop_common import messages
 from teleop_common.errors import InputError
+from teleop_common.frame_topics import LINKS
 from teleop_common.node import TeleopNode
 from teleop_common.stops import Stop, explain
 from teleop_common.timing import FILL_S, Instant
@@ -35,6 +37,8 @@ class BridgeNode(TeleopNode):
         home = PoseStamped(header=messages.header(0.0, settings.base_frame))
         messages.fill_pose(home.pose, self.bridge.home)
         self.create_publisher(PoseStamped, "_home", messages.KEPT_LATEST).publish(home)
+        self.create_publisher(String, LINKS, messages.KEPT_LATEST).publish(String(data=settings.chain.as_text()))
+        self._obstacles = ObstacleTopics(self, self.bridge, settings.base_frame)
         self._manager = ManagerClient(self, self.bridge.controllers, lambda: self.bridge.stop(Stop.NO_CONTROLLER))
         self._gripper = GripperClient(self, settings)
         self.create_subscription(TwistStamped, "cmd_twist", self._on_twist, messages.READ_LATEST)
@@ -53,6 +57,10 @@ class BridgeNode(TeleopNode):
         self._fill = self.every(FILL_S, lambda: self._step(self._listen()))  # So that silence becomes a stop.
         self._ahead = self.every(AHEAD_S, self._look_ahead)
         self.every(1.0, self.diagnose)
+
+    def begin(self, executor: Any) -> None:
+        self._obstacles.start()
+        super().begin(executor)
 
     def _on_twist(self, message: Any) -> None:
         now, twist = self._listen(), messages.twist_values(message.twist)
@@ -137,6 +145,7 @@ class BridgeNode(TeleopNode):
     def wind_down(self) -> None:
         self._reporter.close()
         self._halt(Stop.SHUTDOWN)
+        self._obstacles.close()
 
     def wound_down(self) -> bool:
         return self.bridge.may_end(self.now())

@@ -40,6 +40,11 @@ class Posture:
         """The tool's position and quaternion."""
         return pose_values(self.tool).tolist()
 
+    def pose_of(self, frame: str) -> Array:
+        """Of one of the arm's named frames, 4 x 4."""
+        link, pose = self.arm.frames[frame]
+        return self.frames[link] @ pose
+
     @cached_property
     def jacobian(self) -> Array:
         """6 x joints: the tool's twist for each joint's rate. The linear rows come first."""

@@ -48,6 +48,10 @@ class Limiter:
         for ramp in self._ramps:
             ramp.halt()
 
+    def guard_by(self, clearance: Clearance) -> None:
+        """In mid-motion too."""
+        self.guard.clearance, self._solver = clearance, None
+
     def look(self, posture: Posture, closure: float) -> Solver:
         """Has every limit give its inequalities, unless the arm is where it was when they last did."""
         if self._solver:

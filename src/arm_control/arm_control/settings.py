@@ -10,6 +10,7 @@ from arm_control.model import Arm
 from arm_control.model.catalogue import DescribedArm, built_in_arm, described_arm, spelling_of
 from arm_control.solids import Solid, obstacles_from, obstacles_text
 from teleop_common.errors import InputError
+from teleop_common.frames import TOOL_FRAME, Chain
 from teleop_common.parameters import Settings, name_from, nested_parameter, parameter
 from teleop_common.realtime import PrioritySettings
 from teleop_common.timing import TIMEOUT_S, TimingSettings
@@ -61,6 +62,13 @@ class ArmSettings(Settings):
     @cached_property
     def joint_names(self) -> list[str]:
         return [self.joint_prefix + joint.name for joint in self.arm.joints]
+
+    @property
+    def chain(self) -> Chain:
+        """The arm's frames, under the names that TF has for them. A URDF's already have any prefix."""
+        arm, prefix = self.arm, "" if self.described else self.joint_prefix
+        frames = {prefix + name: place for name, place in arm.frames.items()}
+        return Chain(tuple(self.joint_names), arm.origins, frames | {TOOL_FRAME: (len(arm.joints), arm.tip)})
 
     @property
     def gripper_joint(self) -> str:

@@ -61,6 +61,25 @@ def _solid(name: str, entry: Any, what: str) -> Solid:
     return Solid(name, shape, pose, size, values.get("margin", USUAL_MARGIN), {"shape": shape, **values})
 
 
+def solid_at(name: str, shape: str, pose: Array, size: Array, margin: float = USUAL_MARGIN) -> Solid:
+    """From a pose and an extent, as a Solid has them. It is checked as one in a file is."""
+    (xx, xy, _), (yx, yy, _), (zx, zy, zz) = pose[:3, :3].tolist()
+    level = math.hypot(xx, yx)
+    # With its X upright, roll and yaw turn it about the same axis.
+    roll, yaw = (math.atan2(zy, zz), math.atan2(yx, xx)) if level > 1e-6 else (0.0, math.atan2(-xy, yy))
+    values = {
+        "at": pose[:3, 3],
+        "size": size,
+        "radius": size[0] / 2,
+        "height": size[2],
+        "normal": pose[:3, 2],
+        "turn_deg": np.degrees([roll, math.atan2(-zx, level), yaw]),
+    }
+    keys = ("at", *_NEEDED.get(shape, ()), *_TURNED_BY.get(shape, ()))
+    entry = {key: np.round(values[key], 6).tolist() for key in keys}
+    return _solid(name, {"shape": shape, **entry, "margin": margin}, name[:MAX_NAME])
+
+
 def _value(key: str, value: Any, what: str) -> Any:
     if key == "turn_deg":
         return numbers(value, what, -360, 360, "degrees")

@@ -1,5 +1,6 @@
 """Kinova's figures put together as an arm that the control code can drive."""
 
+import math
 from functools import cache
 
 import numpy as np
@@ -7,8 +8,9 @@ import numpy as np
 from arm_control.model import Arm, Capsule, Gripper, Joint
 from arm_control.model.urdf import placement
 from kinova_arm.gripper_capsules import CAPSULES
-from kinova_arm.models import ARMS, GRIPPER_CLOSED, GRIPPERS, PARTS
+from kinova_arm.models import ARMS, CAMERA_FRAMES, GRIPPER_CLOSED, GRIPPERS, PARTS, ArmModel
 from teleop_common.errors import InputError, no_such
+from teleop_common.signals import Array
 
 # The fingers' pads begin this far before the tool's frame.
 PADS_FROM_M = 0.023
@@ -49,7 +51,17 @@ def kinova(robot: str, gripper: str) -> Arm:
         never_touch=_never_touch(model.folds_onto),
         flange_m=hand.length,
         foreign_joints=(f"joint_{count + 1}",),
+        frames=_frames(model, tip),
     )
+
+
+def _frames(model: ArmModel, tip: Array) -> dict[str, tuple[int, Array]]:
+    last, flange = len(model.joints), placement([*model.flange.xyz], [*model.flange.rpy])
+    frames = {name: (link, np.eye(4)) for link, name in enumerate(model.links, 1)}
+    if not model.vision:  # The Lite, whose last link is its flange.
+        return frames | {"tool_frame": (last, tip)}
+    cameras = {name: (last, flange @ placement([*xyz], [0, 0, math.pi])) for name, xyz in CAMERA_FRAMES.items()}
+    return frames | {"end_effector_link": (last, flange)} | cameras
 
 
 def _gripper(name: str) -> Gripper | None:

@@ -45,8 +45,12 @@ class ArmModel:
     robot_type: str
     # Each has its part, its link's number, its two ends in that link's frame, and its radius.
     capsules: tuple[tuple[str, int, Point, Point, float], ...]
+    # As the description names those that the joints move.
+    links: tuple[str, ...]
     # The outermost part that the gripper can strike within the joints' limits.
     folds_onto: str = "upper arm"
+    # Whether it is sold with a camera on its wrist.
+    vision: bool = True
 
 
 _Q = 1.5708
@@ -61,6 +65,13 @@ _GEN3_COLUMN = (
     ("base", 0, (0, 0, 0.013), (0, 0, 0.151), 0.05),
     ("shoulder", 1, (0, -0.001, -0.031), (0, -0.008, -0.129), 0.053),
 )
+_GEN3_WRIST = ("forearm_link", "spherical_wrist_1_link", "spherical_wrist_2_link", "bracelet_link")
+# On the flange, and half a turn about its Z from it: X is to the right of the picture, and Y down.
+CAMERA_FRAMES = {
+    "camera_link": (0, 0.05639, -0.00305),
+    "camera_color_frame": (0, 0.05639, -0.00305),
+    "camera_depth_frame": (0.0275, 0.066, -0.00305),
+}
 ARMS = {
     "gen3_7dof": ArmModel(
         joints=(
@@ -89,6 +100,7 @@ ARMS = {
             ("wrist", 7, (0, 0, -0.027), (0, -0.001, -0.05), 0.042),
             ("wrist", 7, (-0.03, -0.056, -0.053), (0.03, -0.056, -0.053), 0.021),  # The camera.
         ),
+        links=("shoulder_link", "half_arm_1_link", "half_arm_2_link", *_GEN3_WRIST),
     ),
     "gen3_6dof": ArmModel(
         joints=(
@@ -115,6 +127,7 @@ ARMS = {
             ("wrist", 6, (0, 0, -0.027), (0, 0.001, -0.05), 0.042),
             ("wrist", 6, (-0.03, 0.056, -0.051), (0.03, 0.056, -0.051), 0.021),  # The camera.
         ),
+        links=("shoulder_link", "bicep_link", *_GEN3_WRIST),
     ),
     "gen3_lite": ArmModel(
         joints=(
@@ -141,6 +154,15 @@ ARMS = {
             ("forearm", 4, (0, 0, 0.016), (0.011, 0, 0.111), 0.037),
             ("wrist", 5, (0.004, 0, 0.018), (-0.113, 0, 0.029), 0.037),
         ),
+        links=(
+            "shoulder_link",
+            "arm_link",
+            "forearm_link",
+            "lower_wrist_link",
+            "upper_wrist_link",
+            "end_effector_link",
+        ),
         folds_onto="forearm",
+        vision=False,
     ),
 }

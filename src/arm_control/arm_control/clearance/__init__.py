@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from arm_control.clearance.balls import Balls, Body
+from arm_control.clearance.load import PART, Load
 from arm_control.clearance.obstacles import Distances, Obstacles
 from arm_control.kinematics import Posture, cross, posture_of
 from arm_control.model import Arm, Capsule
@@ -35,9 +36,10 @@ class Gaps:
 class Clearance:
     """It watches pairs of a ball and an obstacle, and of a ball and a capsule nearer to the base."""
 
-    def __init__(self, arm: Arm, solids: Sequence[Solid]) -> None:
-        self._body = body = Body(arm)
+    def __init__(self, arm: Arm, solids: Sequence[Solid], load: Load | None = None) -> None:
+        self._body = body = Body(replace(arm, capsules=(*arm.capsules, *load.capsules)) if load else arm)
         self._balls = balls = Balls(body)
+        self._of_load = np.array([capsule.part == PART for capsule in body.capsules])[balls.capsules]
         self._obstacles, self._solids = Obstacles(solids) if solids else None, solids
         home = body.ends(posture_of(arm, arm.home), 0.0)
         self._own_balls, self._own_capsules = self._own_pairs(arm, home)
@@ -49,14 +51,15 @@ class Clearance:
         self._pair_others = np.concatenate([self._own_capsules, others])
         self._names = [capsule.part for capsule in body.capsules] + [solid.name for solid in solids]
         self._kept_m = balls.radii[self._pair_balls] + np.concatenate(
-            [body.radii[self._own_capsules], *self._margins(home)]
+            [body.radii[self._own_capsules], *self._margins(home, load)]
         )
         # Only the joints between the two of a pair move one against the other.
         outer, inner = balls.links[self._pair_balls], np.append(body.links, [0] * len(solids))[self._pair_others]
         joints = np.arange(1, len(arm.joints) + 1)
         self._between = ((inner[:, None] < joints) & (joints <= outer[:, None])).astype(float)
-        # The pairs of one link and one other thing follow each other, and form a group.
+        # The pairs of one link and one other thing follow each other, and form a group. A load is one by itself.
         begins = (np.diff(outer, prepend=-1) | np.diff(self._pair_others, prepend=-1)) != 0
+        begins |= np.diff(self._of_load[self._pair_balls], prepend=False)
         self._group_starts, self._groups = np.flatnonzero(begins), np.cumsum(begins) - 1
 
     def _own_pairs(self, arm: Arm, home: Array) -> tuple[Numbers, Numbers]:
@@ -68,7 +71,7 @@ class Clearance:
         apart = distances > balls.radii[numbers] + body.radii[capsules]
         return numbers[apart], capsules[apart]
 
-    def _margins(self, home: Array) -> Array:
+    def _margins(self, home: Array, load: Load | None) -> Array:
         """Obstacles x moving balls."""
         if not self._obstacles:
             return np.zeros((0, len(self._moving)))
@@ -76,7 +79,13 @@ class Clearance:
         gaps = self._obstacles.measure(balls.centres(home)).lengths - balls.radii
         stood_on = (gaps[:, balls.links == 0] < STANDS_ON_M).any(axis=1)
         excused = stood_on[:, None] & (balls.links[self._moving] <= SHOULDER_LINK)
-        return np.where(excused, 0.0, [[solid.margin] for solid in self._solids])
+        usual = np.array([solid.margin for solid in self._solids])
+        margins = np.where(excused, 0.0, usual[:, None])
+        if load:
+            centres = balls.centres(self._body.ends(load.taken_at, 0.0))[:, self._of_load]
+            least = (self._obstacles.measure(centres).lengths - balls.radii[self._of_load]).min(axis=1)
+            margins[:, self._of_load[self._moving]] = load.margins(usual, least)[:, None]
+        return margins
 
     def names(self, pair: int) -> tuple[str, str]:
         """The part of the arm, and what it is near."""

@@ -27,13 +27,13 @@ AT_GOAL = 0.005
 
 class Guard:
     def __init__(self, clearance: Clearance, latency_s: float, elbow_unknown: bool) -> None:
-        self._clearance, self._elbow_unknown = clearance, elbow_unknown
+        self.clearance, self._elbow_unknown = clearance, elbow_unknown
         self._approach_s = approach_s(latency_s, LEAST_TIME_S)
 
     def inequalities(self, situation: Situation) -> Iterator[Inequalities]:
         posture = situation.posture
         sight_m = SIGHT_M + self._approach_s * _fastest_part(situation)
-        if not (gaps := self._clearance.gaps(posture, situation.closure, sight_m)):
+        if not (gaps := self.clearance.gaps(posture, situation.closure, sight_m)):
             return
         # A link that is too near already may come no nearer. Its other balls may come as near as its nearest.
         most, for_turning = (
@@ -56,12 +56,12 @@ class Guard:
         """What a finger would come too near to on the way from one closure to the other, if anything."""
         if abs(goal - closure) < AT_GOAL:
             return None
-        before, after = self._clearance.sizes(posture, closure), self._clearance.sizes(posture, goal)
+        before, after = self.clearance.sizes(posture, closure), self.clearance.sizes(posture, goal)
         blocked = np.flatnonzero((after < 0) & (after < before - ALONG_M))
         return self._binding(blocked[0]) if len(blocked) else None
 
     def _binding(self, pair: int) -> Binding:
-        return Binding("guard", *self._clearance.names(pair))
+        return Binding("guard", *self.clearance.names(pair))
 
 
 def _fastest_part(situation: Situation) -> float:

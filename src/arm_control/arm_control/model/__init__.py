@@ -4,7 +4,8 @@ Link 0 is the base, and link n follows joint n. Each link's frame has its joint'
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -84,6 +85,8 @@ class Arm:
     flange_m: float = 0.0
     # Joints whose presence in the joint states shows that they are of another model of arm.
     foreign_joints: tuple[str, ...] = ()
+    # The frames of its description, by name: the link that each is fixed to, and its pose on that, 4 x 4.
+    frames: Mapping[str, tuple[int, Array]] = field(default_factory=dict)
 
     @cached_property
     def lower(self) -> Array:

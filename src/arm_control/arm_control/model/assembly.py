@@ -75,6 +75,11 @@ def assemble(name: str, urdf: Urdf, file: ArmFile) -> Arm:
         bulge_m = float(np.linalg.norm(np.diff(moved, 2, axis=0), axis=2).max()) / 8
         return Capsule(entry.link, link, moved, entry.radius + bulge_m)
 
+    def other_joints(link: str) -> list[UrdfJoint]:
+        """Those that move it and are not the arm's, such as a finger's or a rail's."""
+        return [joint for joint in urdf.way_to(link) if joint.kind != "fixed" and joint not in joints]
+
+    numbers = {link: link_number(urdf, joints, link) for link in zero if other_joints(link) == other_joints(file.base)}
     return Arm(
         name=name,
         joints=tuple(
@@ -87,6 +92,7 @@ def assemble(name: str, urdf: Urdf, file: ArmFile) -> Arm:
         gripper=_gripper(file.gripper) if file.gripper else None,
         max_joint_speed=min([file.max_joint_speed, *(joint.top_speed for joint in joints if joint.top_speed > 0)]),
         never_touch=frozenset(map(frozenset, file.never_touch)),
+        frames={link: (n, np.linalg.inv(frames[n]) @ zero[link]) for link, n in numbers.items()},
     )
 
 

@@ -52,7 +52,7 @@ def _add_capsules(link: Element, arm: Arm, link_number: int) -> None:
                 "size": capsule.radius,
             }
             # A finger's capsule is too fat to grasp with, so objects meet its pad instead.
-            meets = _FIXED if _of_finger(arm, capsule) else _FIXED | _LOOSE
+            meets = _FIXED if of_finger(arm, capsule) else _FIXED | _LOOSE
             if link_number == 1 and _lowest_m(arm, capsule) < 0:
                 meets = _LOOSE  # Only the capsule reaches into the table that the arm stands on, not the link.
             _add(link, "geom", name=f"capsule{number}", **shape, contype=0, conaffinity=meets, user=[ARM, 0])
@@ -63,7 +63,7 @@ def _lowest_m(arm: Arm, capsule: Capsule) -> float:
     return float((capsule.ends @ arm.origins[0, 2, :3]).min() + arm.origins[0, 2, 3] - capsule.radius)
 
 
-def _of_finger(arm: Arm, capsule: Capsule) -> bool:
+def of_finger(arm: Arm, capsule: Capsule) -> bool:
     if not arm.gripper or capsule.link < len(arm.joints):
         return False
     tips = arm.tip @ arm.gripper.tips

@@ -1,0 +1,48 @@
+"""What the gripper holds, as capsules on the last link."""
+
+import math
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from arm_control.kinematics import Posture
+from arm_control.model import Capsule
+from arm_control.solids import USUAL_MARGIN, Solid
+from teleop_common.errors import InputError
+from teleop_common.signals import Array
+
+PART = "held object"
+# Its box is cut lengthwise into rods of about this width, but into no more than so many each way.
+ROD_M, MOST_RODS = 0.025, 3
+# These bound the number of balls that cover the rods, and so the time of a step.
+THINNEST_M, LONGEST_M = 0.02, 0.6
+# It may go back to where it was picked up, with this much to spare, even if its shape overlaps what it stood on;
+# but it may be no deeper in an obstacle than this.
+SPARE_M, DEEPEST_M = 0.006, 0.04
+
+
+@dataclass(frozen=True, eq=False)
+class Load:
+    capsules: tuple[Capsule, ...]
+    # The arm as it took hold.
+    taken_at: Posture
+
+    def margins(self, usual: Array, gaps_when_taken: Array) -> Array:
+        """From each obstacle. It must be possible to set a thing down, so only an unusually wide margin is kept."""
+        return np.maximum(np.minimum(np.maximum(usual - USUAL_MARGIN, 0.0), gaps_when_taken - SPARE_M), -DEEPEST_M)
+
+
+def load_of(solid: Solid, posture: Posture) -> Load:
+    """`solid` is in the base frame, with the arm in this posture. Whatever its shape, its box is enclosed."""
+    if solid.shape == "plane" or solid.size.max() > LONGEST_M:
+        raise InputError(f"what is held must be a box, cylinder or sphere of at most {LONGEST_M:g} m")
+    size, pose = np.maximum(solid.size, THINNEST_M), np.linalg.inv(posture.frames[-1]) @ solid.pose
+    *across, along = order = np.argsort(size)
+    counts = np.minimum(np.ceil(size[across] / ROD_M), MOST_RODS)
+    widths = size[across] / counts
+    inset = widths.min() / 2
+    radius, reach = math.hypot(*widths / 2, inset), size[along] / 2 - inset
+    places = ((np.arange(count) - (count - 1) / 2) * width for count, width in zip(counts, widths, strict=True))
+    rods = (np.array([[a, b, -reach], [a, b, reach]]) @ pose[:3, order].T + pose[:3, 3] for a, b in product(*places))
+    return Load(tuple(Capsule(PART, len(posture.angles), ends[None], radius) for ends in rods), posture)
