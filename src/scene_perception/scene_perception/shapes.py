@@ -1,0 +1,85 @@
+"""The whole shape of each thing in one image, in the base frame, from the side of it that the camera sees."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from arm_control.clearance.obstacles import Obstacles
+from arm_control.solids import Solid
+from scene_perception.box import Box, placed
+from scene_perception.depth import Depth, Mask
+from teleop_common.signals import Array, Numbers
+
+SAMPLES = 300
+# How far off a point may be seen, by a camera that is mounted a centimetre and two degrees wrong.
+ERROR_M = 0.03
+# A thing's top is seen if the camera looks down on it by more than this slope.
+LOOKING_DOWN = 0.25
+# Points reach all the way into the corners of a box, and 0.71 of it round a cylinder.
+ROUND = 0.84
+STEP_M = 0.004
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    box: Box
+    # Whether it is as good to grasp from any side.
+    round: bool
+    # Whether the image's edge and the arm hid none of it.
+    whole: bool
+    # Some of the points that were seen.
+    points: Array
+
+
+def shapes_of(
+    depth: Depth, things: Sequence[Numbers], camera: Array, hidden: Mask, level_m: float, obstacles: Sequence[Solid]
+) -> list[Shape | None]:
+    """None for what is only a known obstacle. `hidden` marks the arm's pixels, and the surface is at `level_m`."""
+    cut = ndimage.maximum_filter(hidden, size=7, mode="constant", cval=True).ravel()
+    clouds = [placed(camera, depth.points[pixels[:: len(pixels) // SAMPLES + 1]]) for pixels in things]
+    boxes = [Box.around(points) for points in clouds]
+    # The table is a known obstacle too, and explains nothing that stands on it.
+    standing = [solid for solid in obstacles if _top_of(solid) > level_m + ERROR_M]
+    known = Obstacles(standing) if standing else None
+    shapes: list[Shape | None] = []
+    for pixels, points, box in zip(things, clouds, boxes, strict=True):
+        if known and (known.measure(points.T).lengths.min(axis=0) < ERROR_M).mean() > 0.9:
+            shapes.append(None)
+            continue
+        supports = [*standing, *(other.solid() for other in boxes if other is not box)]
+        whole = _completed(box, camera[:3, 3], _foot_of(box, supports, level_m))
+        shapes.append(Shape(whole, _is_round(whole, points), not cut[pixels].any(), points))
+    return shapes
+
+
+def _top_of(solid: Solid) -> float:
+    if solid.shape == "plane":
+        return float(solid.pose[2, 3]) if solid.pose[2, 2] > 0.99 else np.inf
+    return float(Box(solid.pose, solid.size).corners[:, 2].max())
+
+
+def _foot_of(box: Box, supports: Sequence[Solid], level_m: float) -> float:
+    """The height of the first thing that is under it."""
+    heights = np.arange(box.centre[2] - box.size[2] / 2, level_m, -STEP_M)
+    if not (supports and len(heights)):
+        return level_m
+    plumb = np.stack(np.broadcast_arrays(*box.centre[:2], heights))
+    return float(heights[(Obstacles(supports).measure(plumb).lengths < STEP_M / 2).any(axis=0)].max(initial=level_m))
+
+
+def _completed(box: Box, eye: Array, foot_m: float) -> Box:
+    """Down to its foot. If its top is not seen, it is taken to be at least as deep as it is wide."""
+    low, high, towards = -box.size / 2, box.size / 2, box.local(eye)
+    low[2] = min(low[2], foot_m - box.centre[2])
+    if towards[2] - high[2] < LOOKING_DOWN * np.hypot(*towards[:2]):
+        axis = int(np.abs(towards[:2]).argmax())
+        more = max(box.size[1 - axis] - box.size[axis], 0.0)
+        low[axis], high[axis] = (low[axis] - more, high[axis]) if towards[axis] > 0 else (low[axis], high[axis] + more)
+    return box.spanning(low, high)
+
+
+def _is_round(box: Box, points: Array) -> bool:
+    cornered = (np.abs(box.local(points)[:, :2]) / np.maximum(box.size[:2], 1e-6)).sum(axis=1)
+    return bool(box.size[:2].min() > 0.7 * box.size[:2].max() and np.quantile(cornered, 0.99) < ROUND)
