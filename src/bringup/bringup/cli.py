@@ -32,6 +32,7 @@ VERBS = {
     "record": "record training takes from the armband",
     "people": "list the people, show one's history and settings, or change them",
     "describe": "write an arm file from a URDF, so that any arm can be driven",
+    "see": "find the table and the things on it in one depth image",
     "teleop": "drive an arm, with keys to arm and stop",
     "doctor": "check the armband, the profile and the driver, and say how to fix what is wrong",
     "bench": "measure speed, latency, the console, stopping, endurance, the guard, or driving",
