@@ -33,6 +33,7 @@ LAYERS = [
     {"gesture_recognizer", "arm_control"},
     {"kinova_arm"},
     {"command_mapper", "myoteleop"},
+    {"scene_perception"},
     {"teleop_simulation"},
     {"offline_evaluation"},
     {"operator_console"},
