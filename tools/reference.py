@@ -19,7 +19,12 @@ HELPERS = {
         "command_mapper.showing",
         "command_mapper.robot_topics",
     ],
-    "kinova_bridge": ["arm_control.bridge_node", "arm_control.reporter", "teleop_common.alarm"],
+    "kinova_bridge": [
+        "arm_control.bridge_node",
+        "arm_control.reporter",
+        "arm_control.obstacle_topics",
+        "teleop_common.alarm",
+    ],
     "watchdog": ["teleop_common.alarm"],
     "arm_simulator": ["teleop_simulation.arm.manager"],
     "markers": ["operator_console.drawing"],

@@ -14,6 +14,7 @@ setup(
     entry_points={
         "console_scripts": [
             "arm_simulator = teleop_simulation.arm.simulator_node:main",
+            "camera_simulator = teleop_simulation.camera.camera_node:main",
             "synthetic_operator = teleop_simulation.person.operator_node:main",
         ],
         "myoteleop.sources": ["synthetic = teleop_simulation.person.forearm:SyntheticSource"],

@@ -19,7 +19,8 @@ import yaml
 
 from arm_control.model.catalogue import described_arm
 from arm_control.settings import ArmSettings, BridgeSettings, DriverSettings, WorkspaceSettings
-from arm_control.solids import as_text
+from arm_control.solids import as_text, obstacles_from
+from arm_control.surroundings import beside
 from bringup import driver
 from bringup.config_file import SIM_TIME, read_config
 from bringup.keeper import kept
@@ -32,6 +33,8 @@ from gesture_recognizer.profile.file import save_profile
 from gesture_recognizer.training import train
 from operator_console.settings import ConsoleSettings, RecorderSettings, ViewSettings
 from operator_console.study.folder import StudyFolder
+from scene_perception.saved import read_saved
+from scene_perception.settings import PerceptionSettings
 from teleop_common.errors import InputError, no_such
 from teleop_common.folders import require_new_bag
 from teleop_common.parameters import Parameter, name_from
@@ -68,6 +71,12 @@ _COMMON = {
 }
 # What says where a live band is.
 BAND = ("address", "port", "stream", "motion_stream", "columns", "imu_topic", "forearm_axis")
+_CAMERA = {
+    "camera": Parameter(False, "Take assist's goals from a depth camera, and offer to look round for obstacles"),
+    **_passed_on("perception", "obstacles_file"),
+}
+# These have the scene itself, and what the guard is told of it is not solid for them.
+_SIMULATORS = ("arm_simulator", "camera_simulator")
 _SOURCE = Parameter(
     "auto", "Where the signals come from; external starts no armband node", choices=(*SOURCES, "external")
 )
@@ -81,6 +90,8 @@ ARGUMENTS: dict[str, dict[str, Parameter]] = {
         **_passed_on("armband", *BAND, "file", "topic"),
         **_passed_on("mapper", "band_direction"),
         **_passed_on("kinova_bridge", "output", "allow_replay", "max_clock_offset_s"),
+        **_CAMERA,
+        **_passed_on("perception", "depth_topic"),
         **_passed_on("console", "study", "study_folder"),
     },
     "sim": {
@@ -90,6 +101,8 @@ ARGUMENTS: dict[str, dict[str, Parameter]] = {
         **_passed_on("armband", *BAND, "seed"),
         **_passed_on("mapper", "band_direction"),
         **_passed_on("arm_simulator", "scene"),
+        **_CAMERA,
+        **_passed_on("camera_simulator", "fixed_camera"),
         **_passed_on("kinova_bridge", "output"),
         **_passed_on("synthetic_operator", "fetch"),
         **_passed_on("console", "study", "study_folder"),
@@ -171,6 +184,9 @@ def resolve(
         value[key] = given.get(key, parameters["recorder"].get(key, value[key]))
     value["record"] = value["record"] or bool(value["bag"])
     given |= {key: value[key] for key in ("record", "last_minute")}
+    if kind == "sim":
+        asked = given.get("fixed_camera") or parameters["arm_simulator"].get("camera", False)
+        value["camera"] = given["camera"] = given.get("camera", asked)
     # Nodes that speak of the same robot or operator must agree, whichever of them the file names.
     for key in ("profile", "data_dir", *WorkspaceSettings.parameters(), *DriverSettings.parameters()):
         found = {values[key] for values in parameters.values() if key in values}
@@ -258,6 +274,8 @@ def _plan(kind: str, words: Mapping[str, str]) -> Plan:
         raise InputError(
             "with use_sim_time a bag's commands would pass for fresh ones; a real arm needs allow_replay too"
         )
+    if kind != "replay":
+        _guard_saved(parameters, configured)
     if kind != "replay" and "console" in names:
         _set_everywhere(parameters, "wait_for_profile", True)
     _check(parameters)
@@ -308,8 +326,20 @@ def _guard_scene(parameters: Mapping[str, dict[str, Any]]) -> None:
     simulator = SimulatorSettings.from_mapping(parameters["arm_simulator"])
     if simulator.described and not simulator.described.urdf_path(simulator.urdf):
         raise InputError(f"to simulate {simulator.robot}, give its URDF as well, with urdf")
-    others = {name: values for name, values in parameters.items() if name != "arm_simulator"}
+    others = {name: values for name, values in parameters.items() if name not in _SIMULATORS}
     _set_everywhere(others, "obstacles", as_text(simulator.all_obstacles()))
+
+
+def _guard_saved(parameters: Mapping[str, dict[str, Any]], configured: Mapping[str, dict[str, Any]]) -> None:
+    """Obstacles that were accepted in an earlier run join the others, with or without a camera."""
+    scene = parameters["arm_simulator"].get("scene", USUAL) if "arm_simulator" in parameters else ""
+    path = PerceptionSettings.from_mapping(configured["perception"]).obstacles_path(scene)
+    _set_everywhere(parameters, "obstacles_file", str(path))
+    if saved := read_saved(path):
+        described = obstacles_from(parameters.get("kinova_bridge", configured["console"]).get("obstacles", ""))
+        others = {name: values for name, values in parameters.items() if name not in _SIMULATORS}
+        _set_everywhere(others, "obstacles", as_text(described + beside(described, saved)))
+        logging.getLogger(__name__).warning(f"the guard also keeps clear of what was accepted into {path}")
 
 
 def _members(kind: str, value: Mapping[str, Any]) -> tuple[tuple[str, ...], str]:
@@ -321,6 +351,8 @@ def _members(kind: str, value: Mapping[str, Any]) -> tuple[tuple[str, ...], str]
         "armband": side != "robot" and value.get("source") != "external",
         **dict.fromkeys(ROBOT_SIDE, side != "operator"),
         "arm_simulator": kind != "teleop",
+        "camera_simulator": kind == "sim" and value["camera"],
+        "perception": value.get("camera") and side != "operator",
         "console": value["console"] and side != "robot",
         "markers": value["rviz"],
         "recorder": value["record"] or (side != "robot" and (value["console"] or value["last_minute"])),

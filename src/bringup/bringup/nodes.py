@@ -11,8 +11,10 @@ from command_mapper.settings import MapperSettings
 from emg_acquisition.settings import ArmbandSettings
 from gesture_recognizer.settings import ClassifierSettings, SegmenterSettings
 from operator_console.settings import ConsoleSettings, RecorderSettings, ViewSettings
+from scene_perception.settings import PerceptionSettings
 from teleop_common.parameters import Settings
 from teleop_simulation.arm.settings import SimulatorSettings
+from teleop_simulation.camera.settings import CameraSettings
 from teleop_simulation.person.operator import OperatorSettings
 
 
@@ -36,6 +38,8 @@ NODES = {
     "kinova_bridge": NodeKind("kinova_arm", BridgeSettings),
     "watchdog": NodeKind("kinova_arm", WatchdogSettings),
     "arm_simulator": NodeKind("teleop_simulation", SimulatorSettings),
+    "camera_simulator": NodeKind("teleop_simulation", CameraSettings),
+    "perception": NodeKind("scene_perception", PerceptionSettings),
     "console": NodeKind("operator_console", ConsoleSettings),
     "markers": NodeKind("operator_console", ViewSettings),
     "recorder": NodeKind("operator_console", RecorderSettings),

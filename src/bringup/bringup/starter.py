@@ -116,8 +116,8 @@ class Starter:
 
     @property
     def lost_a_node(self) -> bool:
-        """Other than the recorder, which no run depends on."""
-        return bool(self._mourned - {"recorder"})
+        """Other than the recorder and the camera's, which no run depends on."""
+        return bool(self._mourned - {"recorder", "perception", "camera_simulator"})
 
     def stop(self) -> None:
         """The bridge goes first, so that it can stop the arm and give it back while the rest still run."""

@@ -16,7 +16,10 @@ TAKE_OVER = "synthetic_operator/take_over"
 # The mapper last, so that it never acts on gestures of a profile it has and the others have not.
 PROFILE_LOADERS = tuple(f"{node}/load_profile" for node in ("classifier", "segmenter", "mapper"))
 USE_SETTINGS = "mapper/_use_settings"
-TRIGGERS = ("arm", "disarm", "stop", "calibrate_direction", "go_home", "reset_fault", "teach_routine", "cancel_routine")
+TRIGGERS = (
+    *("arm", "disarm", "stop", "calibrate_direction", "go_home", "reset_fault", "teach_routine", "cancel_routine"),
+    *("look_round", "accept_obstacles", "discard_obstacles"),
+)
 NAMED = ("set_source", "set_mode", "set_scheme", "set_assist", "correct", "end_step", "save_routine", "run_routine")
 # Internal: starts a study's next trial, for the synthetic operators, who have no page.
 START_TRIAL = "console/_start_trial"

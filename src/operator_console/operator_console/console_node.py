@@ -66,7 +66,9 @@ class Console(TeleopNode):
                 "the arm is drawn flat; for the 3D view, run `npm ci` in src/operator_console and build"
             )
         exports = {table: partial(self._practice.results.export, table) for table in COLUMNS}
-        self._server = Server(self, settings.console_host, settings.console_port, three, exports)
+        self._server = Server(
+            self, settings.console_host, settings.console_port, three, exports, picture=self._watcher.camera.picture
+        )
         self.every(1.0, self._diagnose)
         # Not through the logger, which would send the token to /rosout.
         print(f"console: open {self._server.url}", file=sys.stderr, flush=True)
@@ -134,7 +136,7 @@ class Console(TeleopNode):
         name = text_of(message, "name")
         if action == "practise":
             return partial(self._practice.start, name)
-        limit_s = FILE_S if action in ("run_routine", "save_routine") else REPLY_S
+        limit_s = FILE_S if action in ("run_routine", "save_routine", "accept_obstacles") else REPLY_S
         call = self._calls.send(action, file_name(name) if action == "run_routine" else name, limit_s)
         if action == "set_scheme":
             return partial(self._keep_scheme, call, name)

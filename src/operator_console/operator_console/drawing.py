@@ -15,6 +15,7 @@ from operator_console import markers
 from operator_console.settings import ViewSettings
 from operator_console.sight import Sight
 from teleop_common import messages
+from teleop_common.frames import TOOL_FRAME
 from teleop_common.poses import pose_values
 from teleop_common.signals import Array
 
@@ -53,7 +54,7 @@ class Drawing:
         teleop, arm, world, imu, twist = map(sight.newest, ("teleop_state", "arm_state", "world", "imu", "cmd_twist"))
         figure, limit = sight.figure(arm.gripper if arm else 0.0), sight.limit(arm)
         reason = sight.why_still(teleop, arm)
-        solids = sight.stage.solids(figure, world)
+        solids = sight.solids(figure, world)
         shown = [markers.workspace(*settings.box), *markers.surroundings(solids, limit), *more]
         shown.append(markers.status(teleop, arm, reason))
         shown += markers.assistance(sight.newest("assistance") or Assistance())
@@ -75,7 +76,7 @@ class Drawing:
             shown += markers.arm(figure, limit, markers.runs_away(teleop, arm, reason), over_meshes=described)
             shown.append(markers.path([*self._path, figure.tool[:3, 3]]))
             shown += markers.velocity(figure.tool, twist.twist) if twist else []
-            frames.append(self._frame(markers.TOOL_FRAME, pose_values(figure.tool), stamp))
+            frames.append(self._frame(TOOL_FRAME, pose_values(figure.tool), stamp))
         for marker in shown:
             marker.header.stamp, marker.header.frame_id = stamp, marker.header.frame_id or settings.base_frame
             marker.lifetime.sec = LIFETIME_S

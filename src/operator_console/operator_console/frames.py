@@ -84,6 +84,7 @@ class Frames:
             "advice": for_the_page(warning),
             "routine_end": self._routine_end.shown,
             "menu": self._menu,
+            "camera": (seen := watcher.seen) and {"problem": seen.problem, "looking_round": seen.looking_round},
             "correctable": self._correctable,
         }
 
@@ -107,7 +108,7 @@ def picture_of(sight: Sight, settings: ViewSettings) -> dict[str, Any]:
             "tool": _rounded(figure.tool[:3, 3]),
             "rods": [[part, _rounded(ends), radius] for part, ends, radius in figure.rods],
         },
-        "solids": list(map(_solid, sight.stage.solids(figure, world))),
+        "solids": list(map(_solid, sight.solids(figure, world))),
         "twist": twist and _rounded(np.nan_to_num(messages.twist_values(twist.twist))),
         "world": world and {name: getattr(world, name) for name in ("task", "success", "drops", "collisions")},
         "object": scene and {"at": _rounded(messages.xyz(scene.object)), "held": scene.held, "lift": scene.lift},

@@ -18,7 +18,6 @@ from teleop_common.signals import Array
 from teleop_common.stops import Stop, explain
 
 FOREARM_FRAME = "armband"
-TOOL_FRAME = "teleop_tool"
 FLOOR_FRAME = "teleop_floor"
 # These are placed for the layout's cameras: the forearm clear of the arm, and the text above it.
 FOREARM_AT = (-0.4, -0.35, 0.4)
@@ -31,7 +30,7 @@ _MODES = {"arm": "Move", "wrist": "Turn", "finger": "Grip"}
 # An arrow shows where this long at the commanded velocity would lead.
 ARROW_S = 2.0
 GREY, BLUE, GREEN, AMBER, RED = (0.8, 0.82, 0.85), (0.3, 0.6, 1.0), (0.2, 0.8, 0.5), (1.0, 0.7, 0.2), (1.0, 0.3, 0.3)
-DIM = (0.2, 0.38, 0.62)
+DIM, PINK = (0.2, 0.38, 0.62), (1.0, 0.5, 0.75)
 Colour = tuple[float, float, float]
 PLANE_M = 3.0
 _KINDS = {"cylinder": Marker.CYLINDER, "sphere": Marker.SPHERE}
@@ -42,6 +41,8 @@ _LOOKS = {
     "fixture": ((0.55, 0.62, 0.74), (0.85, 0.72, 0.48), 1.0),
     "object": ((1.0, 0.5, 0.1), GREEN, 1.0),
     "goal": (GREEN, GREEN, 0.3),
+    "thing": (BLUE, BLUE, 0.35),
+    "proposed": (PINK, PINK, 0.35),
 }
 # The rods enclose the links, so they would hide a description's meshes.
 OVER_MESHES = 0.3
@@ -91,7 +92,7 @@ def surroundings(solids: Sequence[Shown], limit: Any) -> list[Any]:
     """As in the console, an obstacle turns amber as the arm nears it, and red while the guard holds the arm back."""
     return [
         solid(s, "object", n)
-        if s.role in ("object", "goal")
+        if s.role in ("object", "goal", "thing")
         else solid(s, "obstacles", n, alarming=limit.kind == limit.KIND_GUARD and limit.near == s.name)
         for n, s in enumerate(solids)
     ]

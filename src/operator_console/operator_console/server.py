@@ -122,8 +122,10 @@ class Server:
         libraries: Iterable[Path] = (),
         tables: Mapping[str, Callable[[], bytes]] | None = None,
         page: Page = CONSOLE,
+        picture: Callable[[], bytes] = bytes,
     ) -> None:
-        """`tables` are CSV files to download, each made when it is asked for."""
+        """`tables` are CSV files to download, each made when it is asked for. `picture` is the camera's JPEG."""
+        self._picture = picture
         self._desk, self._socket, self._tables = desk, _listen(host, port), tables or {}
         self._page, self._token = page, secrets.token_urlsafe(24)
         port = self._socket.getsockname()[1]
@@ -160,6 +162,11 @@ class Server:
             raise web.HTTPForbidden(text="This is not the address that the console printed.")
         if name == self._page.socket:
             return await self._converse(request)
+        if name == "camera.jpg":  # It may show people, so only the link's holder sees it.
+            if not self._is_token(request.headers.get("Authorization", "").removeprefix("Bearer ")):
+                raise web.HTTPForbidden(text="The camera's picture needs the token.")
+            body = self._picture()
+            return web.Response(status=200 if body else 204, body=body, content_type="image/jpeg", headers=_HEADERS)
         if table := self._tables.get(name):
             return web.Response(body=table(), content_type="text/csv", charset="utf-8", headers=_HEADERS)
         if (found := self._files.get(name or self._page.html)) is None:
@@ -198,6 +205,9 @@ class Server:
         await line.close(code=WSCloseCode.POLICY_VIOLATION)
         return line
 
+    def _is_token(self, text: str) -> bool:
+        return hmac.compare_digest(text.encode(errors="replace"), self._token.encode())
+
     def _heed(self, client: Client, text: str) -> Callable[[], str] | None:
         try:
             message = json.loads(text)
@@ -205,9 +215,7 @@ class Server:
             message = None
         if not isinstance(message, dict):
             raise InputError("a message must be a JSON object")
-        client.in_command = hmac.compare_digest(
-            str(message.get("token")).encode(errors="replace"), self._token.encode()
-        )
+        client.in_command = self._is_token(str(message.get("token")))
         if message.get("do") == "drawn":
             client.undrawn, client.drawn = 0, client.drawn + 1
             return None

@@ -5,7 +5,7 @@ from typing import Any
 
 from gesture_msgs.msg import ArmLimit
 
-from operator_console.stage import Figure, Stage
+from operator_console.stage import Figure, Shown, Stage, shown_of
 from teleop_common.signals import EmgBlock
 from teleop_common.stops import Stop
 
@@ -37,6 +37,14 @@ class Sight(ABC):
     def alarmed(self) -> bool:
         """Whether the alarm of a runaway has been heard, beside what the states say."""
         return False
+
+    @property
+    def seen(self) -> Any:
+        """What the camera has found; None without one."""
+        return None
+
+    def solids(self, figure: Figure | None, world: Any) -> list[Shown]:
+        return self.stage.solids(figure, world) + list(map(shown_of, self.seen.things if self.seen else ()))
 
     def limit(self, arm: Any) -> Any:
         """The one that binds, given the newest `arm_state`. A dead bridge's last one does not count."""

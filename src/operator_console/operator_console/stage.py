@@ -22,7 +22,7 @@ NEAR_M = 0.1
 @dataclass(frozen=True, eq=False)
 class Shown:
     name: str
-    # obstacle, or one of a Thing's roles.
+    # obstacle, or one of the roles that Thing and Seen name.
     role: str
     shape: str
     # Position and quaternion.
@@ -72,7 +72,7 @@ class Stage:
 
     def solids(self, figure: Figure | None, world: Any) -> list[Shown]:
         """The obstacles, and the things of the simulator's `world`, whose fixtures are mostly obstacles too."""
-        things = [_shown(thing) for thing in world.things] if world else []
+        things = [shown_of(thing) for thing in world.things] if world else []
         fixtures, shown = [thing for thing in things if thing.role == "fixture"], []
         for obstacle, gap in figure.gaps if figure else [(obstacle, NEAR_M) for obstacle in self._obstacles]:
             same = [each for each in fixtures if obstacle.name in (each.name, f"scene_{each.name}")]
@@ -83,6 +83,6 @@ class Stage:
         return shown + things
 
 
-def _shown(thing: Any) -> Shown:
+def shown_of(thing: Any) -> Shown:
     pose = np.concatenate([messages.xyz(thing.pose.position), messages.xyzw(thing.pose.orientation)])
     return Shown(thing.name, thing.role, thing.shape, pose, messages.xyz(thing.size), float(thing.held))

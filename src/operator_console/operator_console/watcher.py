@@ -1,5 +1,6 @@
 """The newest of everything that the graph says, for showing. It only listens, and never makes a publisher wait."""
 
+import json
 import math
 import threading
 import time
@@ -15,7 +16,8 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Bool, String
 
-from arm_control.solids import obstacles_from
+from arm_control.solids import Solid, obstacles_from
+from operator_console.camera import CameraNews
 from operator_console.settings import ViewSettings
 from operator_console.sight import KEPT_BLOCKS, STALE_S, Sight
 from operator_console.stage import Figure, Stage
@@ -68,11 +70,17 @@ class Watcher(Sight):
         self.steering: Any = Steering(scheme=Steering.SCHEME_CLASSIC)
         node.create_subscription(Steering, "steering", lambda m: setattr(self, "steering", m), messages.KEPT_LATEST)
         node.create_subscription(String, "scene_obstacles", self._on_scene, messages.EVENTS)
+        self._described, self._added = settings.surroundings, list[Solid]()
+        self._additions = node.inbox(String, "added_obstacles", messages.KEPT_LATEST)
+        self.camera = CameraNews(node)
 
     def _on_scene(self, message: Any) -> None:
         if self.newest("world"):
             with suppress(InputError):  # The bridge says what is wrong with them, and holds the arm.
-                self.stage = Stage(self._settings.arm, obstacles_from(message.data))
+                self._set_stage(obstacles_from(message.data), self._added)
+
+    def _set_stage(self, described: list[Solid], added: list[Solid]) -> None:
+        self._described, self._added, self.stage = described, added, Stage(self._settings.arm, [*described, *added])
 
     def _look(self, *topics: str) -> None:
         with self._looking:
@@ -85,6 +93,9 @@ class Watcher(Sight):
         """So that nothing lies in an inbox long enough to pass for new, or to overflow it."""
         self._look()
         self._take_emg()
+        if message := self._additions.newest():
+            with suppress(InputError, ValueError):  # As JSON, since reading it as YAML would hold STOP up.
+                self._set_stage(self._described, obstacles_from(json.loads(message.data)))
 
     def _take_emg(self) -> None:
         with self._looking:
@@ -111,6 +122,10 @@ class Watcher(Sight):
             if state := messages.first_with_joints(self._joints.newest_first(), wanted):
                 self._angles = np.array([messages.joints_of(state)[name] for name in wanted])
         return self.stage.figure(self._angles, gripper) if np.isfinite(self._angles).all() else None
+
+    @property
+    def seen(self) -> Any:
+        return self.camera.seen
 
     @property
     def alarmed(self) -> bool:

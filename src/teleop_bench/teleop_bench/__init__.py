@@ -34,6 +34,7 @@ BENCHMARKS = {
     "tasks": {
         "starts": Parameter(5, "Seeded starts of each scene, under each scheme", within=(1, 1000)),
         "json": _JSON,
+        "camera": Parameter("all", "The cameras to assist by as well", choices=("all", "fixed", "wrist", "none")),
     },
     "trials": {
         "trials": Parameter(420, "In the largest study; the others have a third and a fifteenth", within=(15, 10000)),

@@ -21,6 +21,7 @@ from command_mapper.settings import MapperSettings
 from gesture_recognizer.profile import Profile
 from gesture_recognizer.recognizer import Recognizer
 from gesture_recognizer.training import train
+from teleop_bench.camera import MOUNTS, Eyes
 from teleop_bench.loop import STEP_S, Loop
 from teleop_bench.report import Figure, report
 from teleop_common.poses import pose_values
@@ -35,6 +36,7 @@ from teleop_simulation.person.worker import Worker
 from teleop_simulation.world.scene import SHIPPED
 
 WAYS = {"classic": ("classic", False), "direct": ("direct", False), "assisted": ("direct", True)}
+WAYS |= dict.fromkeys(MOUNTS, WAYS["assisted"])
 # For each object that a task needs moved. A run that fails counts with this time.
 LIMIT_S = 75.0
 # Standard deviations of the start: of each joint, and of each object.
@@ -87,6 +89,7 @@ def attempt(scene: str, way: str, seed: int, watch: Callable[[Step], None] = lam
     mapper, recognizer = Mapper(settings, _profile()), Recognizer(_profile())
     hands = Hands(forearm, mapper.band.postures if scheme == "direct" else (), seed)
     work, goals, was_held = Worker(hands, arm.scene).work(), arm.goals, False
+    eyes = Eyes(MOUNTS[way], robot, loop, seed) if way in MOUNTS else None
     for step in range(round((LIMIT_S * arm.scene.needed + 2) / STEP_S)):
         time_s, heard = step * STEP_S, loop.bridge.robot
         now, block = Instant(time_s, time_s), EmgBlock(step * SAMPLES, forearm.emg(SAMPLES), MYO_RATE_HZ)
@@ -96,9 +99,11 @@ def attempt(scene: str, way: str, seed: int, watch: Callable[[Step], None] = lam
             mapper.on_gesture(event, time_s, now)
         mapper.on_tool(np.append(heard.posture.pose, heard.gripper or 0.0))
         held = any(map(arm.task.held, range(len(arm.scene.objects))))
+        if eyes:
+            eyes.step()
         if step % GOALS_EVERY == 0 or held != was_held:
-            goals, was_held = arm.goals, held
-            values = np.reshape([pose_values(goal) for goal in goals], (-1, 7))
+            goals, was_held = eyes.wanted() if eyes else arm.goals, held
+            values = np.reshape([pose_values(goal) for goal in (eyes.goals if eyes else goals)], (-1, 7))
             mapper.assist.take_goals(values, settings.base_frame, time_s, now)
         velocity = mapper.step(now).velocity
         output = loop.step(velocity[:6], velocity[6])
@@ -127,27 +132,37 @@ def _summary(outcomes: list[Outcome]) -> dict[str, float]:
     }
 
 
-def run(starts: int, as_json: bool) -> bool:
-    cases = list(product(SHIPPED, WAYS, range(starts)))
+def run(starts: int, as_json: bool, camera: str = "all") -> bool:
+    cameras = [way for way in MOUNTS if camera in ("all", way.partition("_")[0])]
+    ways = [way for way in WAYS if way in cameras or way not in MOUNTS]
+    cases = list(product(SHIPPED, ways, range(starts)))
     done = dict(zip(cases, Parallel(n_jobs=-1)(delayed(attempt)(*case) for case in cases), strict=True))
 
     def summary(way: str, *scenes: str) -> dict[str, float]:
         return _summary([done[scene, way, seed] for scene in scenes for seed in range(starts)])
 
-    whole = {way: summary(way, *SHIPPED) for way in WAYS}
-    figures = (
+    whole = {way: summary(way, *SHIPPED) for way in ways}
+    figures = [
         Figure("direct's time over classic's", whole["direct"]["seconds"] / whole["classic"]["seconds"], most=0.7),
         Figure("assisted's time over classic's", whole["assisted"]["seconds"] / whole["classic"]["seconds"], most=0.5),
         Figure("assisted's share spent changing over", whole["assisted"]["switching_share"], most=0.15),
         Figure("assisted's share of successes", whole["assisted"]["success_share"], least=0.95),
-    )
+    ]
+    for way in cameras:
+        figures += [
+            Figure(f"{way}'s time over assisted's", whole[way]["seconds"] / whole["assisted"]["seconds"], most=1.15),
+            Figure(f"{way}'s share of successes", whole[way]["success_share"], least=0.95),
+        ]
     if as_json:
-        print(json.dumps({way: whole[way] | {"scenes": {s: summary(way, s) for s in SHIPPED}} for way in WAYS}))
+        print(json.dumps({way: whole[way] | {"scenes": {s: summary(way, s) for s in SHIPPED}} for way in ways}))
         return all(figure.met for figure in figures)
     print(f"A SIMULATED operator with synthetic EMG, not people; {starts} starts a scene.")
-    print(f"{'':28}{'seconds':>9}{'changing':>10}{'success':>9}{'drops':>7}{'collisions':>12}")
-    for scenes, way in product([*((scene,) for scene in SHIPPED), tuple(SHIPPED)], WAYS):
+    if cameras:
+        print("fixed and wrist are assisted by SIMULATED depth images; askew is mounted 1 cm and 2 degrees off.")
+        print("The wrist camera has first looked at the table, which is not timed.")
+    print(f"{'':30}{'seconds':>9}{'changing':>10}{'success':>9}{'drops':>7}{'collisions':>12}")
+    for scenes, way in product([*((scene,) for scene in SHIPPED), tuple(SHIPPED)], ways):
         seconds, changing, success, drops, collisions = summary(way, *scenes).values()
         name = f"{'all' if scenes[1:] else scenes[0]}, {way}"
-        print(f"{name:28}{seconds:9.1f}{changing:10.0%}{success:9.0%}{drops:7}{collisions:12}")
+        print(f"{name:30}{seconds:9.1f}{changing:10.0%}{success:9.0%}{drops:7}{collisions:12}")
     return report(*figures)

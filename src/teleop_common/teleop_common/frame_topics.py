@@ -20,7 +20,7 @@ from teleop_common.node import TeleopNode
 # Internal: the arm's kinematics, from the bridge.
 LINKS = "_links"
 STATIC = QoSProfile(depth=50, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-# At each reading, about so many joint states are decoded, and so many bytes of each of TF's topics. A transform has 100.
+# A reading decodes about so many joint states, and so many bytes of each of TF's topics. A transform has 100.
 JOINT_STATES, MOVING_BYTES, STATIC_BYTES = 10, 16_000, 64_000
 
 
@@ -40,10 +40,8 @@ class FrameTopics:
             with suppress(InputError):
                 self.frames.chain = Chain.from_text(links.data)
         for static, inbox, most in ((True, self._static, STATIC_BYTES), (False, self._moving, MOVING_BYTES)):
-            for each in _transforms(inbox, most):
-                values = np.append(messages.xyz(each.transform.translation), messages.xyzw(each.transform.rotation))
-                stamp_s = None if static else messages.stamp_of(each)
-                self.frames.note_transform(each.header.frame_id, each.child_frame_id, values, stamp_s)
+            for message in _newest(inbox, most):
+                note_transforms(self.frames, message, static)
         arrived = self._joints.take_raw()
         # An odd stride, so that two publishers who take turns are both heard.
         states = list(self._joints.decoded(arrived[:: -(len(arrived) // JOINT_STATES | 1)][::-1]))
@@ -52,9 +50,15 @@ class FrameTopics:
         return states
 
 
-def _transforms(inbox: Inbox, most_bytes: int) -> Iterator[Any]:
-    """Of the newest messages that fit, oldest first."""
+def note_transforms(frames: Frames, message: Any, static: bool) -> None:
+    for each in message.transforms:
+        values = np.append(messages.xyz(each.transform.translation), messages.xyzw(each.transform.rotation))
+        stamp_s = None if static else messages.stamp_of(each)
+        frames.note_transform(each.header.frame_id, each.child_frame_id, values, stamp_s)
+
+
+def _newest(inbox: Inbox, most_bytes: int) -> Iterator[Any]:
+    """The newest messages that fit, oldest first."""
     arrived = [data for data in reversed(inbox.take_raw()) if len(data) <= most_bytes]
     fitting = [data for data, total in zip(arrived, accumulate(map(len, arrived)), strict=True) if total <= most_bytes]
-    for message in inbox.decoded(reversed(fitting)):
-        yield from message.transforms
+    return inbox.decoded(reversed(fitting))

@@ -127,6 +127,15 @@ class Frames:
             raise InputError(f"neither TF nor the joint states tell where the frame {last[:40]!r} was at that time")
         raise InputError(f"neither TF nor the arm leads from the frame {frame[:40]!r} to {self._base}")
 
+    def moves(self, frame: str) -> bool:
+        """Whether anything but fixed transforms leads from it to the base."""
+        passed, frame = set[str](), frame.lstrip("/")
+        while frame != self._base and frame in self._fixed and frame not in passed:
+            passed.add(frame)
+            frame = self._fixed[frame][0]
+        own = self.chain and self.chain.frames.get(frame)
+        return frame != self._base and (own[0] > 0 if own else frame in self._moving)
+
     def _ancestors(self, frame: str, stamp_s: float) -> dict[str, Array]:
         """Its pose in itself, in its parent, and so on for as far as is known."""
         poses = {frame: np.eye(4)}

@@ -3,7 +3,7 @@ from argparse import ArgumentParser, Namespace
 from collections import deque
 from typing import Any
 
-from gesture_msgs.msg import Scene
+from gesture_msgs.msg import Assistance, Scene
 
 from bringup.commands.options import add_flags, words_of
 from bringup.graph import ARGUMENTS, plan, resolve
@@ -21,6 +21,8 @@ _PASSED_ON = (
     "fetch",
     "scheme",
     "assist",
+    "camera",
+    "fixed_camera",
     "rviz",
     "record",
     "bag",
@@ -44,9 +46,14 @@ def run(arguments: Namespace) -> int:
     scenes: deque[Any] = deque(maxlen=1)
     graph = plan("sim", words)
     can_lift = SimulatorSettings.from_mapping(resolve("sim", words)[1]["arm_simulator"]).arm.gripper is not None
+    by_camera = any(node.name == "perception" for node in graph.nodes)
     with running(graph) as session:
         observer = session.observer
         observer.listen(Scene, "scene", scenes.append)
+        # For each of assist's reports, whether it was leading the tool to a goal.
+        leading: deque[bool] = deque(maxlen=10_000)
+        if by_camera:
+            observer.listen(Assistance, "assistance", lambda message: leading.append(bool(message.path)))
 
         def finished() -> bool:
             if not can_lift:
@@ -70,6 +77,9 @@ def run(arguments: Namespace) -> int:
                 f"lifted the object by {scenes[0].lift:.2f} m" if can_lift else "went to the object, having no gripper"
             )
             print(f"The {who} {did}. Gestures: {gestures}.", flush=True)
+            if leading:
+                showed = "showed the way to a goal" if any(leading) else "never showed the way to a goal"
+                print(f"Assist, which had only SIMULATED depth images, {showed}.", flush=True)
         elif not session.signals:
             print("The synthetic operator did not lift the object.")
         if done and not arguments.headless:

@@ -10,6 +10,7 @@ from bringup import doctor
 from bringup.commands.options import add_flags, words_of
 from bringup.doctor import Finding, band
 from bringup.doctor.axes import AxisCheck
+from bringup.doctor.camera import check_camera
 from bringup.doctor.robot import check_driver
 from bringup.graph import ARGUMENTS, BAND, plan, resolve
 from bringup.nodes import NODES
@@ -60,6 +61,7 @@ def run(arguments: Namespace) -> int:
         with Observer(namespace=graph.namespace) as observer:
             of_driver = _show(check_driver(settings("kinova_bridge"), observer))
             busy = any(observer.node.count_publishers(f"{graph.namespace}/{t}") for t in ("arm_state", "teleop_state"))
+            problems += _show(check_camera(settings("perception"), observer))
         problems += of_driver
         if arguments.axes and (of_driver or busy):
             problems += _show(

@@ -31,7 +31,7 @@ def configure(parser: ArgumentParser) -> None:
         help="Drive the simulated arm; otherwise pass --robot-ip, or start the driver first",
     )
     add_flags(parser, ARGUMENTS["teleop"], *ARGUMENTS["teleop"])
-    add_flags(parser, ARGUMENTS["sim"], "scene")
+    add_flags(parser, ARGUMENTS["sim"], "scene", "fixed_camera")
 
 
 @contextmanager
@@ -67,6 +67,8 @@ def run(arguments: Namespace) -> int:
     words = words_of(arguments, ARGUMENTS["teleop"] | ARGUMENTS["sim"])
     if "scene" in words and not arguments.sim:
         raise InputError("--scene is for --sim; beside a real arm, describe the obstacles in the parameter file")
+    if "fixed_camera" in words and not arguments.sim:
+        raise InputError("--fixed-camera is for --sim; a real camera needs --camera, and its pose on TF")
     if arguments.sim:
         if extra := sorted(set(words) - set(ARGUMENTS["sim"])):
             raise InputError(f"--{extra[0].replace('_', '-')} does not go with --sim")

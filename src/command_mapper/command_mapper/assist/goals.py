@@ -18,6 +18,14 @@ FUNNEL = 2.5
 _FAN = np.linspace(0, 1, 5)[:, None, None]
 
 
+def flaw_of(values: Array) -> str:
+    if not 0 < len(values) <= MAX_GOALS:
+        return f"there are {len(values)} goals, and there must be from 1 to {MAX_GOALS}"
+    if not (np.abs(values) < FARTHEST_M).all():
+        return "a goal is not finite, or is not in metres"
+    return "" if (np.abs(np.linalg.norm(values[:, 3:], axis=1) - 1) < 0.1).all() else "a goal has no orientation"
+
+
 class Goals:
     def __init__(self, frame: str, max_clock_offset_s: float) -> None:
         self._frame, self._heard = frame, Freshness(TIMEOUT_S, max_clock_offset_s, grace_s=0.0)
@@ -28,22 +36,15 @@ class Goals:
 
     def take(self, values: Array, frame: str, stamp_s: float, now: Instant) -> None:
         self._heard.admit(stamp_s, now)
-        self._flaw = self._flaw_of(values, frame)
+        self._flaw = (
+            flaw_of(values) if frame == self._frame else f"the goals are in the frame {frame[:40]!r}, not {self._frame}"
+        )
         self.values = np.empty((0, 7)) if self._flaw else values
         self.poses = np.array([pose_from(row) for row in self.values]).reshape(-1, 4, 4)
 
     def refuse(self, flaw: str, now: Instant) -> None:
         self._heard.touch(now)
         self._flaw, self.values, self.poses = flaw, np.empty((0, 7)), np.empty((0, 4, 4))
-
-    def _flaw_of(self, values: Array, frame: str) -> str:
-        if frame != self._frame:
-            return f"the goals are in the frame {frame[:40]!r}, not {self._frame}"
-        if not 0 < len(values) <= MAX_GOALS:
-            return f"there are {len(values)} goals, and there must be from 1 to {MAX_GOALS}"
-        if not (np.abs(values) < FARTHEST_M).all():
-            return "a goal is not finite, or is not in metres"
-        return "" if (np.abs(np.linalg.norm(values[:, 3:], axis=1) - 1) < 0.1).all() else "a goal has no orientation"
 
     def problem(self, now: Instant) -> str:
         if not (silence := self._heard.problem(now, Stop.DISARMED)):
@@ -56,7 +57,7 @@ class Goals:
         axes = np.broadcast_to([0.0, 0.0, -1.0], offsets.shape) if carrying else self.poses[:, :3, 2]
         ahead = (offsets * axes).sum(axis=1)
         aside = np.linalg.norm(offsets - ahead[:, None] * axes, axis=1)
-        # What is carried is not guarded, so it keeps its height until it is over the place.
+        # What is carried may not be guarded, so it keeps its height until it is over the place.
         back = np.minimum(FUNNEL * aside, np.maximum(ahead, STAND_OFF_M) if carrying else STAND_OFF_M)
         return offsets - back[:, None] * axes
 

@@ -99,7 +99,8 @@ class Rerun:
                 mapper.jog.press(np.full(3, math.nan), stamp_s, now)
             case "switch":
                 mapper.on_switch(argument, "recorded", stamp_s, now)
-            case "goals":
+            # A bag has goals of any other frame twice: as they came, and as the mapper placed them.
+            case "goals" if argument[0] == mapper.settings.base_frame or not len(argument[1]):
                 mapper.assist.take_goals(np.reshape(argument[1], (-1, 7)), argument[0], stamp_s, now)
             case "go_home":
                 mapper.go_home(np.array(argument), now)

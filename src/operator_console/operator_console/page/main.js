@@ -1,5 +1,6 @@
 // The status line, the stop button, and drawing each frame.
 
+import { showCamera } from "./camera.js";
 import { $, all, set } from "./dom.js";
 import { showDrive } from "./drive.js";
 import { showGlance } from "./glance.js";
@@ -32,7 +33,7 @@ function showCommand(inCommand) {
   if (inCommand === null) return;
   set($("watching"), { hidden: inCommand });
   for (const element of all("#arm, #disarm, #stop")) set(element, { hidden: !inCommand });
-  for (const element of all("#person, #result, #drive, #train, #activities, #routines, #corrections, #leave")) set(element, { inert: !inCommand });
+  for (const element of all("#person, #result, #drive, #train, #activities, #routines, #corrections, #leave, #looking")) set(element, { inert: !inCommand });
 }
 
 function draw() {
@@ -41,6 +42,7 @@ function draw() {
   showStatus(...statusOf(frame, droppedFor(), inTraining(frame)));
   showCommand(frame.in_command);
   showSignals(frame);
+  showCamera(frame);
   showDrive(frame);
   showPanels(frame);
   showTask(frame);

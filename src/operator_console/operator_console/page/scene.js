@@ -4,6 +4,7 @@ import { Surface, colours } from "./dom.js";
 
 const CENTRE = [0.38, 0, 0.36];
 const DISTANCE = 3.2;
+const FOUND = { thing: colours.blue, proposed: "#ff80bf" };
 const TRAIL_POINTS = 200;
 
 export class Scene {
@@ -55,29 +56,44 @@ export class Scene {
     this.ball([point[0], point[1], 0], colour, 0.014, Math.max(0.1, Math.sin(this.tip)));
   }
 
+  // Of a box. Each of a corner's three bits tells its side along one axis.
+  edges(corner, colour) {
+    for (let bits = 0; bits < 8; bits++) {
+      for (const bit of [1, 2, 4].filter((bit) => !(bits & bit))) this.line([corner(bits), corner(bits | bit)], colour, 1);
+    }
+  }
+
+  // What the camera has found.
+  found({ role, size, pose: [px, py, pz, x, y, z, w] }) {
+    const across = ([a, b, c]) => [y * c - z * b, z * a - x * c, x * b - y * a];
+    const corner = (bits) => {
+      const own = size.map((length, axis) => (((bits >> axis) & 1) - 0.5) * length);
+      const [once, twice] = [across(own), across(across(own))];
+      return [px, py, pz].map((middle, n) => middle + own[n] + 2 * (w * once[n] + twice[n]));
+    };
+    this.edges(corner, FOUND[role]);
+  }
+
   stage([low, high], limited) {
     for (let n = -3; n <= 3; n++) {
       this.line([[-0.2, n * 0.2, 0], [1, n * 0.2, 0]], "#1f2935", 1);
       this.line([[0.4 + n * 0.2, -0.6, 0], [0.4 + n * 0.2, 0.6, 0]], "#1f2935", 1);
     }
-    const corner = (bits) => [0, 1, 2].map((axis) => ((bits >> axis) & 1 ? high : low)[axis]);
-    for (let bits = 0; bits < 8; bits++) {
-      for (const bit of [1, 2, 4].filter((bit) => !(bits & bit))) {
-        this.line([corner(bits), corner(bits | bit)], limited ? colours.amber : "#33557d", 1);
-      }
-    }
+    this.edges((bits) => [0, 1, 2].map((axis) => ((bits >> axis) & 1 ? high : low)[axis]), limited ? colours.amber : "#33557d");
     this.surface.pen.fillStyle = colours.dim;
     for (const [text, point] of [["forward", [1.02, 0, 0]], ["right", [0.4, -0.7, 0]]]) {
       this.surface.pen.fillText(text, ...this.project(point).slice(0, 2));
     }
   }
 
-  draw({ box, figure, object, limit, assistance, practice }) {
-    const key = JSON.stringify([box, figure, object, limit, assistance, practice.ball, this.turn, this.tip]);
+  draw({ box, figure, object, limit, assistance, practice, solids }) {
+    const found = solids.filter(({ role }) => role in FOUND);
+    const key = JSON.stringify([found, box, figure, object, limit, assistance, practice.ball, this.turn, this.tip]);
     if (key === this.surface.drawn) return;
     this.surface.drawn = key;
     this.surface.clear();
     this.stage(box, limit.kind === "workspace");
+    for (const solid of found) this.found(solid);
     if (object) this.plumb(object.at, colours.amber);
     if (figure) {
       const last = this.trail.at(-1);

@@ -29,6 +29,8 @@ export class Stage {
       fixture: ["#5b687b", "#a08a55", 1],
       object: [colours.amber, colours.green, 1],
       goal: [colours.green, colours.green, 0.16],
+      thing: [colours.blue, colours.blue, 0.3],
+      proposed: ["#ff80bf", "#ff80bf", 0.3],
     };
     this.scene = new THREE.Scene();
     this.scene.background = new Color(colours.page);
@@ -71,7 +73,7 @@ export class Stage {
     const mesh = this.item(`${role} ${shape} ${number}`, () => {
       const Material = shape === "plane" ? MeshBasicMaterial : MeshLambertMaterial; // Light would fall evenly on it, and slowly.
       const made = new Mesh(SHAPES[shape], new Material({ transparent: opacity < 1, depthWrite: opacity === 1 }));
-      const outline = new THREE.LineBasicMaterial({ color: role === "goal" ? plain : this.colours.dim, transparent: true, opacity: 0.6 });
+      const outline = new THREE.LineBasicMaterial({ color: ["goal", "thing", "proposed"].includes(role) ? plain : this.colours.dim, transparent: true, opacity: 0.6 });
       return shape === "box" ? made.add(new THREE.LineSegments(EDGES, outline)) : made;
     });
     mesh.position.set(...pose);

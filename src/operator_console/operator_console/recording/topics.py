@@ -5,7 +5,7 @@ where nothing listens. The driver's own command topic is left out.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -84,13 +84,19 @@ RUN_INFO = Channel(TOPIC, _STRING, definition_of(_STRING), latched=1, state=True
 PARAMETERS = _own("_parameters", "std_msgs/String", _KEPT)
 URDF = _own("robot_description", "std_msgs/String", _KEPT)
 CALLS = _own("calls", "Call", messages.EVENTS)
+_GOALS = _own("goals", "geometry_msgs/PoseArray", acted_on=True, on_demand=True)
 OWN = (
     _own("emg", "Emg", mark=_as_replay),
     _own("imu", "sensor_msgs/Imu"),
     _own("gestures", "Gesture", _KEPT),
     _own("jog", "Jog", mark=_stale),
     _own("joy", "sensor_msgs/Joy", acted_on=True),
-    _own("goals", "geometry_msgs/PoseArray", acted_on=True, on_demand=True),
+    _GOALS,
+    # Those that came in another frame, as the mapper took them. A replay finds them among the others.
+    replace(_GOALS, name="_placed_goals", on_demand=False),
+    _own("seen", "Seen"),
+    _own("held", "Obstacle", acted_on=True),
+    _own("added_obstacles", "std_msgs/String", acted_on=True, state=True),
     _own("cmd_twist", "geometry_msgs/TwistStamped"),
     _own("cmd_gripper", "GripperRate"),
     _own("teleop_state", "TeleopState", mark=_not_live),

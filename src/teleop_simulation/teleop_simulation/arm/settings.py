@@ -12,6 +12,8 @@ from teleop_simulation.world.scene import SHIPPED, USUAL, Scene, read_scene, wit
 
 PLATE_M = 0.01
 USUAL_CONTROLLER = "joint_trajectory_controller"
+# Internal: with a camera, the true goals, which only a simulated person's own eyes may see.
+TRUE_GOALS = "_true_goals"
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class SimulatorSettings(PrioritySettings, RobotSettings):
         0.0, "The trajectory controller starts this long after the others, as Kinova's may", "s", (0.0, 60.0)
     )
     scene: str = parameter(USUAL, f"A scene's file, or one of {', '.join(SHIPPED)}")
+    camera: bool = parameter(False, "Leave `goals` to the perception of a depth camera")
     object_x: float = parameter(0.7, f"Where {USUAL}'s object rests; on a small plate, if moved", "m", (-2.0, 2.0))
     object_y: float = parameter(-0.2, "The same", "m", (-2.0, 2.0))
     object_z: float = parameter(0.3, "The same", "m", (-2.0, 2.0))

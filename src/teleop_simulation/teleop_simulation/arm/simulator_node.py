@@ -23,7 +23,7 @@ from teleop_common.node import TeleopNode, run
 from teleop_simulation.arm.driver import TWIST, SimulatedKinova, simulated_arm
 from teleop_simulation.arm.manager import Manager
 from teleop_simulation.arm.reports import Reports
-from teleop_simulation.arm.settings import SimulatorSettings
+from teleop_simulation.arm.settings import TRUE_GOALS, SimulatorSettings
 from teleop_simulation.arm.trajectory_controller import trajectory_of
 
 STALL_S = 1.0
@@ -54,7 +54,10 @@ class Simulator(TeleopNode):
         self._joints = self.create_publisher(JointState, "joint_states", messages.LATEST)
         self._scene = self.create_publisher(Scene, "scene", messages.LATEST)
         self._world = self.create_publisher(World, "world", messages.LATEST)
-        self._goals = self.create_publisher(PoseArray, "goals", messages.LATEST)
+        if settings.camera:
+            self._goals = self.create_publisher(PoseArray, TRUE_GOALS, messages.LATEST)
+        else:
+            self._goals = self.create_publisher(PoseArray, "goals", messages.LATEST)
         self._reports = Reports(self._arm, settings.base_frame)
         topic = f"{settings.trajectory_name}/joint_trajectory"
         self.create_subscription(JointTrajectory, topic, self._on_trajectory, messages.READ_LATEST)

@@ -15,11 +15,10 @@ from teleop_common.signals import Array
 from teleop_simulation.arm.robot import SimulatedArm
 from teleop_simulation.camera.rays import Lens, Shape, true_depth
 from teleop_simulation.camera.sensor import measured
+from teleop_simulation.camera.settings import FRAME
 from teleop_simulation.world.model import PAD_M, of_finger
 from teleop_simulation.world.scene import Scene
 
-# As Kinova's driver and description name it.
-FRAME = "camera_depth_frame"
 # From the exposure to the image's arrival. The driver stamps the arrival.
 LAG_S = 0.08
 # From the middle of the task to a fixed camera: ahead of the arm, to its right, and above.
@@ -65,7 +64,7 @@ class DepthCamera:
     def __init__(
         self, arm: Arm, post: Array | None = None, off_m: float = 0.0, off_deg: float = 0.0, seed: int = 0
     ) -> None:
-        """Without a `post` it is on the wrist. It sits so far off its stated pose, in directions that `seed` chooses."""
+        """Without a `post` it is on the wrist. It is so far off its stated pose, in ways that `seed` chooses."""
         self.lens, self.post, self._arm, self._body = Lens(), post, arm, Body(arm)
         self._chance = np.random.default_rng(seed)
         shift, axis = (way / np.linalg.norm(way) for way in self._chance.normal(size=(2, 3)))

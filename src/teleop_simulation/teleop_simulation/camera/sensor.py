@@ -14,7 +14,7 @@ WAVES_M, GRAIN_M = 0.003, 0.0015
 PATCH = 6
 # The share of patches that give no depth for no reason.
 HOLES = 0.01
-# Nothing is measured where the depth changes by this share from one pixel to the next: at edges, and at a grazing angle.
+# Nothing is measured where the depth changes by this share from one pixel to the next: at edges and grazing angles.
 STEEPEST = 0.03
 
 

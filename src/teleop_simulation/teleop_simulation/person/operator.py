@@ -10,10 +10,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from arm_control.model import Arm
-from arm_control.settings import ArmSettings
 from teleop_common.parameters import parameter
 from teleop_common.poses import LIFT_M, pose_error
 from teleop_common.signals import Array
+from teleop_simulation.camera import looking_at
+from teleop_simulation.camera.settings import FRAME, MountSettings
 
 # From here it goes straight in, so that no finger knocks the object over, and this near is near enough.
 STAND_OFF_M, NEAR_M = 0.1, 0.012
@@ -25,15 +26,17 @@ FULL_SIZE_M = 0.7
 STALLED_RAD, STALLED_S = 0.02, 3.0
 # For the clutch to engage. One that goes by force alone takes up to two seconds.
 PATIENCE_S = 3.0
+LOOK_S = 1.0
 # What the operator has learnt of the default interface.
 DEAD_ZONE, FULL_TILT = math.radians(7.5), math.radians(31)
 ARM_AXES = np.array([[1, 0, 0], [0, 0, -1], [0, 1, 0]])
 
 
 @dataclass(frozen=True)
-class OperatorSettings(ArmSettings):
+class OperatorSettings(MountSettings):
     give_up_s: float = parameter(150.0, "The task has failed if it takes longer than this", "s", (1.0, 3600.0))
     fetch: bool = parameter(False, "Fetch the object by a routine of four gestures, instead of by steering")
+    camera: bool = parameter(False, "Assist has only a depth camera, so show the object to one on the wrist first")
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,9 +82,11 @@ def _shown(view: View) -> tuple[object, ...]:
 
 
 class Operator:
-    def __init__(self, say: Callable[[str], None], arm: Arm, fetch: bool = False, slows: bool = True) -> None:
-        """`slows` is whether it has a gesture for half speed."""
-        self._say, self._arm, self._slows = say, arm, slows
+    def __init__(
+        self, say: Callable[[str], None], arm: Arm, fetch: bool = False, slows: bool = True, looks: bool = False
+    ) -> None:
+        """`slows` is whether it has a gesture for half speed, and `looks` whether it first aims the wrist's camera."""
+        self._say, self._arm, self._slows, self._looks = say, arm, slows, looks
         self._steps = self._fetch() if fetch else self._task()
         self._view: View
 
@@ -106,6 +111,13 @@ class Operator:
                 lambda: math.hypot(*reach(short_by)) < size * NEAR_M,
             )
 
+        if self._looks:
+            self._say("showing the object to the camera")
+            camera = np.linalg.inv(self._arm.tip) @ self._arm.frames[FRAME][1]
+            yield from self._turn_to(
+                looking_at(grasp[:3, 3], (self._view.tool @ camera)[:3, 3]) @ np.linalg.inv(camera)
+            )
+            yield from self._relax(LOOK_S)
         self._say("turning the gripper towards the object")
         yield from self._turn_to(grasp)
         self._say("going to the object")

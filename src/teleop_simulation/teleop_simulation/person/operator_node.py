@@ -12,6 +12,7 @@ from std_srvs.srv import Trigger
 
 from teleop_common import messages
 from teleop_common.node import TeleopNode, run
+from teleop_simulation.arm.settings import TRUE_GOALS
 from teleop_simulation.person.operator import Operator, OperatorSettings, View
 
 
@@ -40,12 +41,14 @@ class OperatorNode(TeleopNode):
         settings = self.read_settings(OperatorSettings)
         self._give_up_s = settings.give_up_s
         self._began_s = self.now().steady_s
-        self._operator = Operator(lambda line: self.get_logger().info(line), settings.arm, settings.fetch)
+        looks = settings.camera and settings.on_wrist
+        self._operator = Operator(lambda line: self.get_logger().info(line), settings.arm, settings.fetch, looks=looks)
+        goals = TRUE_GOALS if settings.camera else "goals"
         self._has_gripper = settings.arm.gripper is not None
         self._seen: dict[Any, Any] = {}
         self._intent = self.create_publisher(ForearmIntent, "forearm_intent", messages.EVENTS)
         self._arm = self.create_client(Trigger, "arm")
-        watched = {TeleopState: "teleop_state", ArmState: "arm_state", Scene: "scene", PoseArray: "goals"}
+        watched = {TeleopState: "teleop_state", ArmState: "arm_state", Scene: "scene", PoseArray: goals}
         for kind, topic in watched.items():
             self.create_subscription(kind, topic, lambda m: self._seen.update({type(m): m}), messages.READ_LATEST)
         for kind, topic in ((DriveState, "drive_state"), (Steering, "steering")):
