@@ -11,6 +11,7 @@ from scipy.spatial.transform import Rotation
 from arm_control.solids import Solid
 from teleop_common.signals import Array
 
+UP = np.array([0.0, 0.0, 1.0])
 # This share of the points, at each side, may be strays.
 STRAYS = 0.01
 _YAWS = np.radians(np.arange(0, 90, 3))

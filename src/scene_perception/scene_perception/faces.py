@@ -12,9 +12,11 @@ from scene_perception.surface import PER_MEDIAN
 from teleop_common.signals import Array, Numbers
 
 # A bend is measured between the pixels this far to either side. Depth cameras blur an edge about so much.
-REACH = 2
+REACH = 3
 # A crease bends by more than this, in radians, and by more than so many standard deviations of the camera's noise.
-CREASE, SIGMAS = 0.45, 3.0
+CREASE, SIGMAS = 0.35, 3.0
+# On a steep face the noise is greater, since a depth may belong this many pixels to one side.
+JITTER = 1.0
 # A face has at least this many smooth pixels. Each frame keeps no more than the largest so many faces.
 LEAST_PIXELS, MOST_FACES = 10, 150
 # A face grows across a valley as unwillingly as over this many times the distance.
@@ -36,28 +38,39 @@ class Faces:
 def find_faces(depth: Depth, above: Mask, flat: Mask) -> Faces:
     """`flat` marks pixels of a plane, which show how noisy the camera is."""
     valleys, ridges, noise = _creases(depth, flat)
-    labels, count = ndimage.label(above & ~valleys & ~ridges)
-    sizes = np.bincount(labels.ravel())[1:]
-    kept = np.argsort(-sizes, kind="stable")[: min(MOST_FACES, int((sizes >= LEAST_PIXELS).sum()))]
-    numbers = np.zeros(count + 1, np.intp)
-    numbers[kept + 1] = np.arange(1, len(kept) + 1)
-    cores = numbers[labels]
+    cores = _patches(above & ~valleys & ~ridges, MOST_FACES)
+    # A small or thin thing is all ridge. So a ridge that leads to no face is a face itself.
+    rises = ndimage.label(above & ~valleys)[0]
+    thin = _patches((rises > 0) & ~np.isin(rises, rises[cores > 0]), MOST_FACES - cores.max())
+    cores = np.where(thin, thin + cores.max(), cores)
     return Faces(_grown(depth, cores, above, valleys), cores > 0, valleys, noise)
+
+
+def _patches(mask: Mask, most: int) -> Numbers:
+    """Its largest connected parts, numbered from 1."""
+    labels, count = ndimage.label(mask)
+    sizes = np.bincount(labels[mask], minlength=1)
+    kept = np.argsort(-sizes, kind="stable")[: min(most, int((sizes >= LEAST_PIXELS).sum()))]
+    numbers = np.zeros(count + 1, np.intp)
+    numbers[kept] = np.arange(1, len(kept) + 1)
+    return numbers[labels]
 
 
 def _creases(depth: Depth, flat: Mask) -> tuple[Mask, Mask, float]:
     """A pixel in a valley lies behind the line between its two neighbours, and one on a ridge lies before it."""
     nearness, padded = depth.nearness, np.pad(depth.nearness, REACH, constant_values=np.nan)
     valleys, ridges, noise = np.zeros(depth.shape, bool), np.zeros(depth.shape, bool), 0.0
-    for down, right in DIRECTIONS:
-        one, other = (shifted(padded, REACH, way * down, way * right) - nearness for way in (REACH, -REACH))
+    steps = [[shifted(padded, REACH, way * d, way * r) - nearness for way in (REACH, -REACH)] for d, r in DIRECTIONS]
+    # The lesser side's, so that an edge is not taken for a slope.
+    slope = np.hypot(*(np.fmin(np.abs(one), np.abs(other)) for one, other in steps[:2])) / REACH
+    for (down, right), (one, other) in zip(DIRECTIONS, steps, strict=True):
         bend = one + other
         if len(calm := np.abs(bend[::3, ::3][flat[::3, ::3] & np.isfinite(bend[::3, ::3])])):
             noise = PER_MEDIAN * float(np.median(calm))
         # The step sideways, in the same units as the steps in nearness, gives each side's slope.
         aside = nearness * np.float32(REACH * np.hypot(down, right) / depth.focal)
         angle = np.arctan(one / aside) + np.arctan(other / aside)
-        creased = (np.abs(angle) > CREASE) & (np.abs(bend) > SIGMAS * noise)
+        creased = (np.abs(angle) > CREASE) & (np.abs(bend) > np.fmax(SIGMAS * noise, JITTER * slope))
         valleys |= creased & (bend > 0)
         ridges |= creased & (bend < 0)
         if not (down and right):  # Beside a hole there is no bend to measure, and a face must not leak along there.

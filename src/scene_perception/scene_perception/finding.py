@@ -36,13 +36,13 @@ def find(depth: Depth, usable: Mask | None = None, up: Array | None = None) -> F
     heights = surface.plane.heights(depth.points).reshape(depth.shape)
     least = np.maximum(LOWEST_M, SIGMAS * surface.roughness_m * depth.z**2)
     on_surface = usable & (np.abs(heights) <= least)
-    joined = Joiner(depth, find_faces(depth, usable & (heights > least), on_surface), heights).things().ravel()
+    joined = Joiner(depth, find_faces(depth, usable & (heights > least), on_surface), surface.plane).things().ravel()
     pixels = np.flatnonzero(joined)
     parts = (pixels[joined[pixels] == number] for number in range(1, joined.max() + 1))
     things = [part for part in parts if _is_thing(depth, surface, part)]
     for number, thing in enumerate(things, 1):
         labels.flat[thing] = number
-    return Found(surface, on_surface, labels, things)
+    return Found(surface, on_surface & (labels == 0), labels, things)
 
 
 def _is_thing(depth: Depth, surface: Surface, pixels: Numbers) -> bool:

@@ -9,11 +9,11 @@ import numpy as np
 from arm_control.kinematics import Posture
 from arm_control.model import Gripper
 from arm_control.solids import Solid
+from scene_perception.box import UP
 from scene_perception.reach import Reach
 from scene_perception.shapes import Shape
 from teleop_common.signals import Array
 
-UP = np.array([0.0, 0.0, 1.0])
 # The open fingers leave at least this much on each side of a thing. A fixed jaw passes it by the second.
 PLAY_M, FIXED_JAW_M = 0.005, 0.012
 # The palm stays this far from the thing, and the fingers take hold of at least this much of it.
@@ -102,7 +102,12 @@ def _with_room(shape: Shape, hand: Gripper, rotation: Array, reach: Reach, other
     tools = np.tile(best, (len(lifts), 1, 1))
     tools[:, 2, 3] += lifts
     # Closing fingers reach further than open ones, and the guard would not let them close.
-    for closure, back_m in ((0.0, 0.0), (closure_on(shape, rotation[:, 0], hand), 0.0), (0.0, WAY_IN_M / 2)):
+    for closure, back_m in (
+        (0.0, 0.0),
+        (closure_on(shape, rotation[:, 0], hand), 0.0),
+        (0.0, WAY_IN_M / 2),
+        (0.0, WAY_IN_M),
+    ):
         withdrawn = tools.copy()
         withdrawn[:, :3, 3] -= back_m * rotation[:, 2]
         room = reach.has_room(withdrawn, closure, others)

@@ -1,15 +1,15 @@
 """The whole shape of each thing in one image, in the base frame, from the side of it that the camera sees."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
 
 from arm_control.clearance.obstacles import Obstacles
 from arm_control.solids import Solid
-from scene_perception.box import Box, placed
-from scene_perception.depth import Depth, Mask
+from scene_perception.box import UP, Box, placed, upright
+from scene_perception.depth import Depth
 from teleop_common.signals import Array, Numbers
 
 SAMPLES = 300
@@ -19,6 +19,8 @@ ERROR_M = 0.03
 LOOKING_DOWN = 0.25
 # Points reach all the way into the corners of a box, and 0.71 of it round a cylinder.
 ROUND = 0.84
+# So much of a part must be near to something known, for it to be that.
+MOST = 0.9
 STEP_M = 0.004
 
 
@@ -29,15 +31,19 @@ class Shape:
     round: bool
     # Whether the image's edge and the arm hid none of it.
     whole: bool
-    # Some of the points that were seen.
+    # Some of the points that were seen, and from how far.
     points: Array
+    distance_m: float
+
+    def moved(self, motion: Array) -> "Shape":
+        return replace(self, box=self.box.moved(motion), points=placed(motion, self.points))
 
 
 def shapes_of(
-    depth: Depth, things: Sequence[Numbers], camera: Array, hidden: Mask, level_m: float, obstacles: Sequence[Solid]
+    depth: Depth, things: Sequence[Numbers], camera: Array, from_arm: Array, level_m: float, obstacles: Sequence[Solid]
 ) -> list[Shape | None]:
-    """None for what is only a known obstacle. `hidden` marks the arm's pixels, and the surface is at `level_m`."""
-    cut = ndimage.maximum_filter(hidden, size=7, mode="constant", cval=True).ravel()
+    """None for a piece of the arm or of a known obstacle. `from_arm` is an image of distances from the arm."""
+    cut = ndimage.maximum_filter(from_arm <= ERROR_M, size=7, mode="constant", cval=True).ravel()
     clouds = [placed(camera, depth.points[pixels[:: len(pixels) // SAMPLES + 1]]) for pixels in things]
     boxes = [Box.around(points) for points in clouds]
     # The table is a known obstacle too, and explains nothing that stands on it.
@@ -45,12 +51,15 @@ def shapes_of(
     known = Obstacles(standing) if standing else None
     shapes: list[Shape | None] = []
     for pixels, points, box in zip(things, clouds, boxes, strict=True):
-        if known and (known.measure(points.T).lengths.min(axis=0) < ERROR_M).mean() > 0.9:
+        explained = known and (known.measure(points.T).lengths.min(axis=0) < ERROR_M).mean() > MOST
+        if explained or (from_arm.flat[pixels] < 2 * ERROR_M).mean() > MOST:
             shapes.append(None)
             continue
         supports = [*standing, *(other.solid() for other in boxes if other is not box)]
-        whole = _completed(box, camera[:3, 3], _foot_of(box, supports, level_m))
-        shapes.append(Shape(whole, _is_round(whole, points), not cut[pixels].any(), points))
+        whole = _completed(box, camera[:3, 3], _foot_of(box, supports, level_m, depth, camera))
+        distance_m = float(np.linalg.norm(box.centre - camera[:3, 3]))
+        shape = Shape(whole, _is_round(whole, points), not cut[pixels].any(), points, distance_m)
+        shapes.append(shape.moved(upright(_seating(whole, obstacles) * UP)))
     return shapes
 
 
@@ -60,13 +69,22 @@ def _top_of(solid: Solid) -> float:
     return float(Box(solid.pose, solid.size).corners[:, 2].max())
 
 
-def _foot_of(box: Box, supports: Sequence[Solid], level_m: float) -> float:
-    """The height of the first thing that is under it."""
+def _foot_of(box: Box, supports: Sequence[Solid], level_m: float, depth: Depth, camera: Array) -> float:
+    """It reaches down to the first thing that is under it, unless the camera sees that it ends sooner."""
     heights = np.arange(box.centre[2] - box.size[2] / 2, level_m, -STEP_M)
-    if not (supports and len(heights)):
-        return level_m
     plumb = np.stack(np.broadcast_arrays(*box.centre[:2], heights))
-    return float(heights[(Obstacles(supports).measure(plumb).lengths < STEP_M / 2).any(axis=0)].max(initial=level_m))
+    ends = depth.beyond(placed(np.linalg.inv(camera), plumb.T)) > ERROR_M
+    if supports and len(heights):
+        ends |= (Obstacles(supports).measure(plumb).lengths < STEP_M / 2).any(axis=0)
+    return float(heights[ends].max(initial=level_m))
+
+
+def _seating(box: Box, obstacles: Sequence[Solid]) -> float:
+    """How far it must rise to stand on the known obstacle that it seems to be just above or in. The camera errs."""
+    above = box.centre + (ERROR_M - box.size[2] / 2) * UP
+    under = [solid for solid in obstacles if abs(_top_of(solid) - above[2] + ERROR_M) < ERROR_M]
+    gaps = [(Obstacles([solid]).measure(above[:, None]).lengths.item(), above[2] - _top_of(solid)) for solid in under]
+    return max((ERROR_M - down for nearest, down in gaps if nearest < down + STEP_M), default=0.0)
 
 
 def _completed(box: Box, eye: Array, foot_m: float) -> Box:

@@ -13,11 +13,11 @@ from arm_control.kinematics import Posture
 from arm_control.model import Arm
 from arm_control.solids import Solid
 from scene_perception import grasps
-from scene_perception.box import Box, placed, upright
+from scene_perception.box import UP, Box, placed, upright
 from scene_perception.cloud import CUBE_M, Cloud, enclosing
 from scene_perception.depth import Depth, Intrinsics, Mask
 from scene_perception.finding import Found, find
-from scene_perception.grasps import UP, Grasp
+from scene_perception.grasps import Grasp
 from scene_perception.holding import Hold, gap_m, take_hold
 from scene_perception.mounting import angle_between
 from scene_perception.places import Places
@@ -29,10 +29,8 @@ from teleop_common.signals import Array, Numbers
 
 # What is further than this outside the tool's workspace is not looked at.
 AROUND_M = 0.3
-# What is this near to the arm's capsules is taken for the arm.
-ARM_M = 0.015
-# Tables are level. A tilt of up to this is the camera's error and is taken out, and more than this is not trusted.
-MOST_TILT = math.radians(6)
+# A surface this wide is taken to be level. A tilt up to this is the camera's error and is taken out; more is a fault.
+WIDE_M, MOST_TILT = 0.22, math.radians(6)
 # So many things have their grasps chosen anew for each image.
 GRASPS_AN_IMAGE = 2
 
@@ -115,43 +113,43 @@ class Sight:
         depth = Depth(metres, intrinsics)
         points = placed(camera.astype(np.float32), depth.points)
         low, high = np.add(self._workspace, [[-AROUND_M], [AROUND_M]])
-        own = self._own(points, posture, closure).reshape(depth.shape)
-        usable = ((low < points) & (points < high)).all(axis=1).reshape(depth.shape) & ~own
-        found, numbers, plane, problem = find(depth, usable, camera[2, :3]), [], None, ""
-        if found.surface:
-            plane = found.surface.plane.moved(camera)
-            if (tilt := angle_between(plane.normal, UP)) > MOST_TILT:
+        from_arm = self._from_arm(points, posture, closure).reshape(depth.shape)
+        usable = ((low < points) & (points < high)).all(axis=1).reshape(depth.shape) & (from_arm > ERROR_M)
+        found, numbers, problem = find(depth, usable, camera[2, :3]), [], ""
+        # A narrow surface may be a thing's sloping top, and says nothing of the camera.
+        if (surface := found.surface) and surface.width_m > WIDE_M:
+            if (tilt := angle_between(normal := surface.plane.moved(camera).normal, UP)) > MOST_TILT:
                 problem = f"the table looks tilted by {math.degrees(tilt):.0f} degrees; check the camera's mounting"
             else:
-                camera = _levelled(camera, plane.normal)
-                plane = found.surface.plane.moved(camera)
-                self._level_m = -plane.offset
+                camera = _levelled(camera, normal)
+        plane = surface.plane.moved(camera) if surface else None
         if not problem:
-            numbers = self._remember(depth, found, camera, usable, own)
+            if surface:
+                self._level_m = float(placed(camera, surface.points)[:, 2].mean())
+            numbers = self._remember(depth, found, camera, usable, from_arm)
             self._plan(posture, closure)
         labels = np.array([0, *numbers])[found.labels] if numbers else np.zeros_like(found.labels)
         return View(depth.enlarged(labels), depth.enlarged(found.on_surface), plane, problem)
 
-    def _own(self, points: Array, posture: Posture, closure: float) -> Mask:
-        """The points that are on the arm, or on what it holds."""
-        own, ends, radii = np.zeros(len(points), bool), self._body.ends(posture, closure), self._body.radii + ARM_M
-        x, y, z = np.ascontiguousarray(points.T)
+    def _from_arm(self, points: Array, posture: Posture, closure: float) -> Array:
+        """How far each point is from the arm and what it holds; past twice the camera's error, perhaps infinity."""
+        gaps, (x, y, z) = np.full(len(points), np.inf), np.ascontiguousarray(points.T)
 
         def among(corners: Array, by_m: float) -> Numbers:
             low, high = (corners.min(axis=0) - by_m).tolist(), (corners.max(axis=0) + by_m).tolist()
             near = (low[0] < x) & (x < high[0]) & (low[1] < y) & (y < high[1]) & (low[2] < z) & (z < high[2])
-            return np.flatnonzero(near & ~own)
+            return np.flatnonzero(near & (gaps > ERROR_M))
 
-        for (start, end), radius in zip(ends, radii, strict=True):
-            offsets, span = points[near := among(np.array([start, end]), radius)] - start, end - start
+        for ends, radius in zip(self._body.ends(posture, closure), self._body.radii, strict=True):
+            offsets, span = points[near := among(ends, radius + 2 * ERROR_M)] - ends[0], ends[1] - ends[0]
             along = np.clip(offsets @ span / (span @ span + 1e-18), 0, 1)
-            own[near] = np.linalg.norm(offsets - along[:, None] * span, axis=1) < radius
+            gaps[near] = np.minimum(gaps[near], np.linalg.norm(offsets - along[:, None] * span, axis=1) - radius)
         if self._hold:
             near = among((box := self._hold.box.moved(posture.tool)).corners, 2 * ERROR_M)
-            own[near] = box.outside(points[near]) < ERROR_M
-        return own
+            gaps[near] = np.minimum(gaps[near], box.outside(points[near]))
+        return gaps
 
-    def _remember(self, depth: Depth, found: Found, camera: Array, usable: Mask, own: Mask) -> list[int]:
+    def _remember(self, depth: Depth, found: Found, camera: Array, usable: Mask, from_arm: Array) -> list[int]:
         into_camera = np.linalg.inv(camera)
 
         def seen_through(points: Array) -> Mask:
@@ -164,10 +162,12 @@ class Sight:
 
         some = np.zeros(depth.shape, bool)
         some[::2, ::2] = usable[::2, ::2]
-        points, level = placed(camera, depth.points[some.ravel()]), found.on_surface[some]
-        points[level, 2] = self._level_m
+        seen, level = depth.points[some.ravel()].astype(float), found.on_surface[some]
+        if found.surface:  # Its plane is known better than any one point.
+            seen[level] -= found.surface.plane.heights(seen[level])[:, None] * found.surface.plane.normal
+        points = placed(camera, seen)
         self._cloud.see(points, level, seen_through)
-        return self._things.see(shapes_of(depth, found.things, camera, own, self._level_m, self._obstacles), empty)
+        return self._things.see(shapes_of(depth, found.things, camera, from_arm, self._level_m, self._obstacles), empty)
 
     def _plan(self, posture: Posture, closure: float) -> None:
         things, hand = self._things.all, self._arm.gripper
@@ -179,9 +179,11 @@ class Sight:
             self._grasps = waiting | {thing: grasp for thing, grasp in self._grasps.items() if thing in things}
             for thing in list(self._grasps)[:GRASPS_AN_IMAGE]:
                 others = [_ground_under(thing), *(other.box.solid() for other in things if other is not thing)]
-                self._grasps[thing] = grasps.choose(
-                    thing.shape, hand, posture, self._reach, others, self._grasps.pop(thing)
-                )
+                chosen = self._grasps.pop(thing)
+                # The goal must not jump while the hand is on its way in.
+                if not (chosen and math.dist(posture.tool[:3, 3], thing.box.centre) < 1.5 * grasps.WAY_IN_M):
+                    chosen = grasps.choose(thing.shape, hand, posture, self._reach, others, chosen)
+                self._grasps[thing] = chosen
 
 
 def _ground_under(thing: Thing) -> Solid:

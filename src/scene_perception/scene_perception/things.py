@@ -6,16 +6,18 @@ from itertools import count
 
 import numpy as np
 
-from scene_perception.box import Box, placed
+from scene_perception.box import Box
 from scene_perception.depth import Mask
 from scene_perception.shapes import ERROR_M, Shape
 from teleop_common.signals import Array
 
 MOST_THINGS = 50
-# A thing is forgotten when this share of it has been seen through in so many images in a row.
-EMPTY_SHARE, EMPTY_IMAGES = 0.6, 3
-# A view that shows a thing smaller than this share of its known size shows only a part, as near the camera's limit.
-PARTIAL = 0.75
+# It takes so many images in a row to show that a thing has gone, or is of another size.
+IMAGES = 3
+# Its place is empty if this share of it is seen through.
+EMPTY_SHARE = 0.6
+# Two sizes or distances are alike if the lesser is this share of the greater.
+ALIKE = 0.75
 
 
 @dataclass(eq=False)
@@ -23,14 +25,31 @@ class Thing:
     number: int
     shape: Shape
     in_view: bool = True
+    # For how many images in a row its place has looked empty, and it has looked of another size.
     misses: int = 0
+    doubts: int = 0
+    # In how many more of the last images it looked round than not. One image cannot be sure.
+    roundness: int = 0
 
     @property
     def box(self) -> Box:
         return self.shape.box
 
     def move(self, motion: Array) -> None:
-        self.shape = replace(self.shape, box=self.box.moved(motion), points=placed(motion, self.shape.points))
+        self.shape = self.shape.moved(motion)
+
+    def see(self, new: Shape, gone: bool) -> None:
+        """Believes the new view, unless it shows only a part. `gone` is whether the old shape is seen through."""
+        old = self.shape
+        ratios = [np.linalg.norm(new.box.size[s]) / (np.linalg.norm(old.box.size[s]) + 1e-9) for s in (slice(2), 2)]
+        smaller, larger = min(ratios) < ALIKE, max(ratios) > 1 / ALIKE
+        # A camera that has come nearer may have lost a part of it to its near limit.
+        partial = (old.whole and not new.whole) or (smaller and new.distance_m < ALIKE * old.distance_m and not gone)
+        self.in_view, self.misses = True, 0
+        self.doubts = self.doubts + 1 if (smaller or (larger and old.whole)) and not partial else 0
+        if not partial and self.doubts in (0, IMAGES):
+            self.roundness = min(max(self.roundness + (1 if new.round else -1), -IMAGES), IMAGES)
+            self.shape, self.doubts = replace(new, round=self.roundness > 0 if self.roundness else old.round), 0
 
 
 class Things:
@@ -45,15 +64,13 @@ class Things:
         for thing in self.all:
             thing.in_view = False
         for n, thing in matched.items():
-            thing.in_view, thing.misses = True, 0
-            if _better(seen[n], thing.shape, empty):
-                thing.shape = seen[n]
+            thing.see(seen[n], _seen_through(thing.shape, empty))
         shown = list(matched.values())
         for thing in self.all:
             if not thing.in_view:
                 gone = _seen_through(thing.shape, empty) or any(_within(thing.shape, other.box, 0.0) for other in shown)
                 thing.misses = thing.misses + 1 if gone else 0
-        self.all = [thing for thing in self.all if thing.misses < EMPTY_IMAGES]
+        self.all = [thing for thing in self.all if thing.misses < IMAGES]
         for n, shape in seen.items():
             if n not in matched:
                 matched[n] = next((t for t in shown if _within(shape, t.box, ERROR_M / 3)), None) or self._new(shape)
@@ -79,12 +96,6 @@ class Things:
             self.all.remove(min(self.all, key=lambda thing: thing.in_view))
         self.all.append(Thing(next(self._numbers), shape))
         return self.all[-1]
-
-
-def _better(new: Shape, old: Shape, empty: Callable[[Array], Mask]) -> bool:
-    """Whether to believe the new view in place of the old."""
-    smaller = any(np.linalg.norm(new.box.size[s]) < PARTIAL * np.linalg.norm(old.box.size[s]) for s in (slice(2), 2))
-    return (not smaller and (new.whole or not old.whole)) or (new.whole and _seen_through(old, empty))
 
 
 def _seen_through(shape: Shape, empty: Callable[[Array], Mask]) -> bool:
