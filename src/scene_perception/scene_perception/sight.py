@@ -175,8 +175,9 @@ class Sight:
         if self._places:
             self._places.update(self._cloud, self._reach, [surface, *(t.box.solid() for t in things)], posture, closure)
         elif hand:
-            waiting = {thing: None for thing in things if thing.shape.whole and thing not in self._grasps}
-            self._grasps = waiting | {thing: grasp for thing, grasp in self._grasps.items() if thing in things}
+            whole = [thing for thing in things if thing.shape.whole]
+            waiting = {thing: None for thing in whole if thing not in self._grasps}
+            self._grasps = waiting | {thing: grasp for thing, grasp in self._grasps.items() if thing in whole}
             for thing in list(self._grasps)[:GRASPS_AN_IMAGE]:
                 others = [_ground_under(thing), *(other.box.solid() for other in things if other is not thing)]
                 chosen = self._grasps.pop(thing)

@@ -44,9 +44,10 @@ class Thing:
         ratios = [np.linalg.norm(new.box.size[s]) / (np.linalg.norm(old.box.size[s]) + 1e-9) for s in (slice(2), 2)]
         smaller, larger = min(ratios) < ALIKE, max(ratios) > 1 / ALIKE
         # A camera that has come nearer may have lost a part of it to its near limit.
-        partial = (old.whole and not new.whole) or (smaller and new.distance_m < ALIKE * old.distance_m and not gone)
+        cut = old.whole and not new.whole
+        partial = (cut or (smaller and new.distance_m < ALIKE * old.distance_m)) and not gone
         self.in_view, self.misses = True, 0
-        self.doubts = self.doubts + 1 if (smaller or (larger and old.whole)) and not partial else 0
+        self.doubts = self.doubts + 1 if (cut or smaller or (larger and old.whole)) and not partial else 0
         if not partial and self.doubts in (0, IMAGES):
             self.roundness = min(max(self.roundness + (1 if new.round else -1), -IMAGES), IMAGES)
             self.shape, self.doubts = replace(new, round=self.roundness > 0 if self.roundness else old.round), 0

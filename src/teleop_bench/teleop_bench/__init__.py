@@ -31,6 +31,10 @@ BENCHMARKS = {
         "scheme": Parameter("classic", "The mapper's", choices=("classic", "direct")),
     },
     "safety": {"trials": Parameter(20, "Injections of each fault", within=(1, 1000)), **_ARM},
+    "seeing": {
+        "frames": Parameter(40, "Simulated images of each scene", within=(1, 10000)),
+        "data": Parameter("", "A folder of depth images, as .png files, to time as well"),
+    },
     "tasks": {
         "starts": Parameter(5, "Seeded starts of each scene, under each scheme", within=(1, 1000)),
         "json": _JSON,
