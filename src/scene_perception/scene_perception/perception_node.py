@@ -1,7 +1,6 @@
 """The `perception` node: depth images in; goals, and what was found, out. No node of the control loop waits for it."""
 
 from array import array
-from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -11,7 +10,7 @@ from sensor_msgs.msg import CompressedImage
 from std_msgs.msg import String
 
 from arm_control.obstacle_topics import ADDITIONS, to_obstacle
-from arm_control.solids import Solid, obstacles_from
+from arm_control.solids import obstacles_from
 from scene_perception.live import DepthImage, Eye
 from scene_perception.live.picture import picture_of
 from scene_perception.ros.images import DepthImages
@@ -44,8 +43,11 @@ class PerceptionNode(TeleopNode):
         self._held = self.create_publisher(Obstacle, "held", messages.LATEST)
         self._additions = self.create_publisher(Obstacle, "add_obstacle", ADDITIONS)
         self._problems = self.create_publisher(String, "_camera_problem", messages.KEPT_LATEST)
-        self._follow("scene_obstacles", self._eye.on_scene)
-        self._follow("added_obstacles", self._eye.on_added)
+        # The last of each is enough, and there may be many changes between two images.
+        self._obstacles = {
+            self.inbox(String, "scene_obstacles", messages.KEPT_LATEST): self._eye.on_scene,
+            self.inbox(String, "added_obstacles", messages.KEPT_LATEST): self._eye.on_added,
+        }
         self._joints_s, self._holding = 0.0, False
         self._said: str | None = None
         self.offer("look_round", self._look_round)
@@ -54,13 +56,6 @@ class PerceptionNode(TeleopNode):
         self.every(1 / settings.images_hz, self._step)
         self.every(1.0, lambda: self.report(self._said or "", {"things": len(self._eye.sight.things)}))
 
-    def _follow(self, topic: str, take: Callable[[list[Solid]], None]) -> None:
-        def on_message(message: Any) -> None:
-            with suppress(InputError):  # The bridge says what is wrong with them.
-                take(obstacles_from(message.data))
-
-        self.create_subscription(String, topic, on_message, messages.KEPT_LATEST)
-
     def _step(self) -> None:
         eye = self._eye
         for state in self._frames.read():
@@ -68,6 +63,10 @@ class PerceptionNode(TeleopNode):
             if self._settings.gripper_joint in joints:
                 eye.on_gripper(joints[self._settings.gripper_joint], stamp_s)
                 self._joints_s = stamp_s
+        for inbox, take in self._obstacles.items():
+            if message := inbox.newest():
+                with suppress(InputError):  # The bridge says what is wrong with them.
+                    take(obstacles_from(message.data))
         try:
             if image := self._images.take():
                 eye.on_image(image, self.now())

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from arm_control.clearance.load import LONGEST_M, THINNEST_M
 from arm_control.kinematics import Posture, posture_of
 from arm_control.solids import Solid, solid_at, solids_from
 from arm_control.surroundings import beside
@@ -105,9 +106,9 @@ class Eye:
 
     @property
     def held(self) -> Solid | None:
-        """In the tool's frame."""
+        """In the tool's frame, and of a size that the guard takes."""
         box = self.sight.held
-        return None if box is None else solid_at("held", "box", box.pose, box.size)
+        return None if box is None else solid_at("held", "box", box.pose, box.size.clip(THINNEST_M, LONGEST_M))
 
     def look_round(self, now: Instant) -> None:
         if problem := self.problem(now):
