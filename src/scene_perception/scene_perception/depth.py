@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,7 +37,7 @@ class Intrinsics:
             raise InputError(f"the image's centre must be in pixels, not {self.cx:g} and {self.cy:g}")
 
 
-def shifted(padded: NDArray, by: int, down: int, right: int) -> NDArray:
+def shifted(padded: Array, by: int, down: int, right: int) -> Array:
     """Of an image that was padded `by` pixels: for each pixel, the one that is so far from it."""
     rows, columns = padded.shape
     return padded[by + down : rows - by + down, by + right : columns - by + right]
@@ -77,7 +78,7 @@ class Depth:
         pixels, inside = self.pixels_of(points)
         return np.where(inside, self.z.ravel()[pixels] - points[:, 2], np.nan)
 
-    def enlarged(self, image: NDArray) -> NDArray:
+    def enlarged(self, image: NDArray[Any]) -> NDArray[Any]:
         """Back to the size that the camera gave."""
         rows, columns = (
             np.minimum((np.arange(whole) + self._stride // 2) // self._stride, thinned - 1)
@@ -86,7 +87,7 @@ class Depth:
         return image[rows][:, columns]
 
 
-def _smoothed(nearness: NDArray, step: float) -> NDArray:
+def _smoothed(nearness: Array, step: float) -> Array:
     """The mean of those opposite neighbours that are both on a pixel's own surface, which keeps edges and slopes.
 
     A pixel that agrees with hardly any neighbour is a stray, and is dropped.

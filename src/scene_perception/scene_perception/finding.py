@@ -38,7 +38,7 @@ def find(depth: Depth, usable: Mask | None = None, up: Array | None = None) -> F
     on_surface = usable & (np.abs(heights) <= least)
     joined = Joiner(depth, find_faces(depth, usable & (heights > least), on_surface), surface.plane).things().ravel()
     pixels = np.flatnonzero(joined)
-    parts = (pixels[joined[pixels] == number] for number in range(1, joined.max() + 1))
+    parts = (pixels[joined[pixels] == number] for number in np.unique(joined[pixels]))
     things = [part for part in parts if _is_thing(depth, surface, part)]
     for number, thing in enumerate(things, 1):
         labels.flat[thing] = number

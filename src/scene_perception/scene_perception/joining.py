@@ -20,6 +20,8 @@ from teleop_common.signals import Array, Numbers
 ENDS, STEPS = 20, 9
 # A chord is in the open if the camera sees this far past it, beyond its noise. Few of a convex thing's chords are.
 PAST_M, FEW = 0.003, 0.15
+# Two faces meet in a ridge if this share of their border is one. Noise makes valleys of the rest.
+RIDGED = 0.25
 # Two pixels are on one plane if their normals, and the chord between them, agree within these angles, in radians.
 PARALLEL, ALONG = 0.3, 0.04
 # The two sides of a vessel's rim are level within this.
@@ -124,7 +126,7 @@ class Joiner:
         """Faces that meet in a ridge, the longest ridges first."""
         for pair, length in self._ridges.most_common():
             one, other = (self._of[face] for face in pair)
-            if one is not other and length > self._touches[pair] / 2 and self._open_share(one, other) < FEW:
+            if one is not other and length > RIDGED * self._touches[pair] and self._open_share(one, other) < FEW:
                 self._join(one, other)
 
     def _join_vessels(self) -> list[tuple[Rim, int]]:
@@ -133,12 +135,17 @@ class Joiner:
         tops = [part.all[self._heights[part.all] > part.top_m - RIM_M] for part in parts]
         tops = [self._depth.points[top[:: len(top) // 100 + 1]] for top in tops]
         axes = np.vstack([np.linalg.svd(self._plane.normal[None])[2][1:], self._plane.normal])
+        # Only tops that are as high, and near enough to meet, can make one rim.
+        middles = np.reshape([top.mean(axis=0) for top in tops], (-1, 3))
+        spans = np.array([np.linalg.norm(np.ptp(top, axis=0)) for top in tops])
+        heights = np.array([part.top_m for part in parts])
+        alike = np.linalg.norm(middles[:, None] - middles, axis=2) < np.maximum(spans[:, None], spans) + RIM_M
+        alike = np.triu(alike & (np.abs(heights[:, None] - heights) < RIM_M), 1)
         for n, part in enumerate(parts):
             if self._now(part) is not part:
                 continue
-            level = [m for m in range(n + 1, len(parts)) if abs(parts[m].top_m - part.top_m) < RIM_M]
             top, rim = tops[n], rim_of(tops[n], axes)
-            for m in level:
+            for m in np.flatnonzero(alike[n]):
                 if wider := rim_of(both := np.vstack([top, tops[m]]), axes):
                     top, rim = both, wider
                     self._join(self._now(part), self._now(parts[m]))
