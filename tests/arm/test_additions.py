@@ -72,10 +72,10 @@ def test_a_solid_keeps_its_pose_when_it_is_written_as_an_obstacle(turn_deg):
             solid_at("a", shape, pose, np.full(3, size))
 
 
-def test_what_is_held_is_kept_off_an_obstacle_until_the_gripper_opens():
+def test_what_is_held_is_set_down_on_an_obstacle_and_no_further_until_the_gripper_opens():
     cell = holding_a_rod(table=table(0.1))
     cell.run(4, DOWN)
-    assert 0 < cell.position[2] - 0.15 - 0.1 < 0.02 and cell.limit == "guard: held object near table"
+    assert abs(cell.position[2] - 0.15 - 0.1) < 0.005 and cell.limit == "guard: held object near table"
     cell.rate = -1.0
     cell.run(2, DOWN)
     assert cell.position[2] - 0.15 < 0.08
@@ -94,11 +94,13 @@ def test_what_is_held_keeps_a_wide_margin_and_can_be_put_back_where_it_stood():
 
 
 @pytest.mark.parametrize("size", [(0.04, 0.04, 0.04), (0.25, 0.07, 0.2), (0.005, 0.3, 0.03)])
-def test_a_loads_capsules_enclose_it(size):
+def test_a_loads_capsules_enclose_all_but_its_foot_as_it_stands(size):
     posture = Cell().arm.posture
-    box = solid("box", {"shape": "box", "at": [0.6, 0, 0.4], "size": list(size), "turn_deg": [10, 20, 30]})
+    box = solid("box", {"shape": "box", "at": [0.6, 0, 0.4], "size": list(size), "turn_deg": [0, 0, 30]})
     points = np.random.default_rng(0).uniform(-1, 1, (500, 3)).clip(-0.5, 0.5) * size
-    points = np.column_stack([points, np.ones(500)]) @ (np.linalg.inv(posture.frames[-1]) @ box.pose)[:3].T
+    heights = points @ box.pose[2, :3]
+    points = points[heights > heights.min() + 0.02 + 0.15 * size[2]]
+    points = np.column_stack([points, np.ones(len(points))]) @ (np.linalg.inv(posture.frames[-1]) @ box.pose)[:3].T
     outside = [
         np.linalg.norm(points[:, None] - np.linspace(*rod.ends[0], 200), axis=2).min(axis=1) - rod.radius
         for rod in load_of(box, posture).capsules

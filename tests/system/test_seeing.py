@@ -121,7 +121,7 @@ def test_metres_either_byte_order_and_padded_rows_give_the_same_depth(tmp_path):
     plain = depth_image(image := bench.image(), bench.info).depth
     padded = np.pad(np.where(plain > 0, plain, np.nan), ((0, 0), (0, 3))).astype(">f4")
     changed(image, encoding="32FC1", is_bigendian=1, step=4 * 483, data=array("B", padded.tobytes()))
-    assert plain.max() > 0.3 and np.array_equal(depth_image(image, bench.info).depth, plain)
+    assert plain.max() > 0.3 and np.allclose(depth_image(image, bench.info).depth, plain)
 
 
 def test_what_is_accepted_encloses_what_was_seen_and_guards_the_next_run(tmp_path):

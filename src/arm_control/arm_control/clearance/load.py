@@ -20,6 +20,8 @@ THINNEST_M, LONGEST_M = 0.02, 0.6
 # It may go back to where it was picked up, with this much to spare, even if its shape overlaps what it stood on;
 # but it may be no deeper in an obstacle than this.
 SPARE_M, DEEPEST_M = 0.006, 0.04
+# Its cover begins this far above its foot. The guard stops nearly as far short, and the foot must be able to touch.
+FOOT_M = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +36,7 @@ class Load:
 
 
 def load_of(solid: Solid, posture: Posture) -> Load:
-    """`solid` is in the base frame, with the arm in this posture. Whatever its shape, its box is enclosed."""
+    """`solid` is in the base frame, with the arm in this posture. Whatever its shape, its box is covered."""
     if solid.shape == "plane" or solid.size.max() > LONGEST_M:
         raise InputError(f"what is held must be a box, cylinder or sphere of at most {LONGEST_M:g} m")
     size, pose = np.maximum(solid.size, THINNEST_M), np.linalg.inv(posture.frames[-1]) @ solid.pose
@@ -44,5 +46,7 @@ def load_of(solid: Solid, posture: Posture) -> Load:
     inset = widths.min() / 2
     radius, reach = math.hypot(*widths / 2, inset), size[along] / 2 - inset
     places = ((np.arange(count) - (count - 1) / 2) * width for count, width in zip(counts, widths, strict=True))
-    rods = (np.array([[a, b, -reach], [a, b, reach]]) @ pose[:3, order].T + pose[:3, 3] for a, b in product(*places))
+    local = np.array([[[a, b, -reach], [a, b, reach]] for a, b in product(*places)])
+    below_foot_m = radius - (local @ solid.pose[2, order]).min() - size @ np.abs(solid.pose[2, :3]) / 2
+    rods = local @ pose[:3, order].T + pose[:3, 3] + (below_foot_m + FOOT_M) * posture.frames[-1, 2, :3]
     return Load(tuple(Capsule(PART, len(posture.angles), ends[None], radius) for ends in rods), posture)

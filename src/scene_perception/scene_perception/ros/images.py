@@ -37,7 +37,7 @@ def depth_image(image: Any, info: Any) -> DepthImage:
         raise InputError("camera_info has no focal length; the camera's driver has not found its calibration")
     intrinsics = Intrinsics(fx / across, fy / down, (cx - info.roi.x_offset) / across, (cy - info.roi.y_offset) / down)
     values = np.frombuffer(image.data, np.uint8).reshape(height, image.step)[:, :row_bytes].copy().view(kind)
-    depth = np.where(np.isfinite(values), values, 0).astype(np.float32) * unit_m
+    depth = np.where(np.isfinite(values), values, 0).astype(float) * unit_m
     return DepthImage(depth, intrinsics, image.header.frame_id or info.header.frame_id, messages.stamp_of(image))
 
 

@@ -3,12 +3,15 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import product
+from typing import Any
 
 import numpy as np
 
 from teleop_common.signals import Array
 
 _CORNERS = np.array(list(product((-0.5, 0.5), repeat=3)))
+# Single precision is quicker, and good to a few micrometres.
+_QUICK: Any = np.float32
 
 
 @dataclass(frozen=True)
@@ -37,9 +40,9 @@ class Shape:
 def true_depth(shapes: Iterable[Shape], camera: Array, lens: Lens) -> Array:
     """Metres along the camera's Z, or infinity. `camera` is the pose of its optical frame: X right, Y down."""
     _, _, cx, cy = lens.intrinsics
-    across = ((np.arange(lens.width) - cx) / lens.focal).astype(np.float32)
-    down = ((np.arange(lens.height) - cy) / lens.focal).astype(np.float32)
-    depth, to_camera = np.full((lens.height, lens.width), np.inf, np.float32), np.linalg.inv(camera)
+    across: Array = ((np.arange(lens.width) - cx) / lens.focal).astype(_QUICK)
+    down: Array = ((np.arange(lens.height) - cy) / lens.focal).astype(_QUICK)
+    depth, to_camera = np.full((lens.height, lens.width), np.inf, _QUICK), np.linalg.inv(camera)
     for each in shapes:
         pose = to_camera @ each.pose
         if not (window := _window(each, pose, across, down)):

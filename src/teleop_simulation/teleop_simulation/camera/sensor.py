@@ -32,6 +32,6 @@ def measured(depth: Array, chance: np.random.Generator) -> NDArray[np.uint16]:
 
     lost |= spread(chance.random(patches)) < HOLES
     # Smoothing over a patch leaves two thirds of the deviation.
-    waves = 1.5 * ndimage.uniform_filter(spread(chance.standard_normal(patches, np.float32)), PATCH)
+    waves = 1.5 * ndimage.uniform_filter(spread(chance.standard_normal(patches)), PATCH)
     error = WAVES_M * waves + GRAIN_M * chance.standard_normal(depth.shape, np.float32)
     return np.where(lost, 0, np.rint(1000 * (depth + depth * depth * error))).astype(np.uint16)
