@@ -28,7 +28,7 @@ def test_an_error_that_assist_bears_passes(axis):
 
 
 @pytest.mark.parametrize(
-    "error", [{"shift": (0, 0.04, 0)}, {"shift": (0, 0, 0.08)}, *({"turn_deg": 8 * a} for a in np.eye(3))]
+    "error", [{"shift": (0, 0.04, 0)}, {"shift": (0, 0, 0.08)}, *({"turn_deg": 5 * a} for a in np.eye(3))]
 )
 def test_a_wrong_mounting_is_named(error):
     assert "not mounted as its frame says" in compared(**error).problem

@@ -170,3 +170,13 @@ def test_boxes_enclose_what_was_seen_but_leave_the_free_space_and_what_can_be_gr
     saved = solids_from({f"seen_{n}": each.described() for n, each in enumerate(boxes)}, "seen")
     watcher.sight.use_obstacles(saved)
     assert not watcher.sight.boxes()
+
+
+def test_an_empty_image_gives_nothing_even_while_something_is_held():
+    (watcher := Watcher([solid(TABLE)])).see(BLOCK)
+    watcher.go(watcher.sight.goals()[0])
+    watcher.grip(0.04)
+    watcher.sight.forget()
+    view = watcher.see(pose=looking_at(np.array([2, 0, 2]), np.array([1, 0, 1])))
+    assert not (view.problem or view.labels.any() or watcher.sight.goals() or watcher.sight.boxes())
+    assert watcher.sight.held is not None

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from scene_perception.box import UP
 from scene_perception.depth import Depth, Intrinsics
 from scene_perception.surface import Plane, find_surface
 from teleop_common.signals import Array
@@ -45,6 +46,8 @@ class Comparison:
     gap_m: float
     # How differently the camera faced the table.
     turned_rad: float
+    # Of the steeper of the two. An error about the very axis of the turn makes both slope alike.
+    slope_rad: float
 
     @property
     def telling(self) -> bool:
@@ -59,6 +62,11 @@ class Comparison:
                 f"the two views of the table differ by {math.degrees(self.tilt_rad):.1f} degrees and "
                 f"{1000 * self.gap_m:.0f} mm, so the camera is not mounted as its frame says"
             )
+        if self.slope_rad > MOST_TURN:
+            return (
+                f"the table seems to slope by {math.degrees(self.slope_rad):.1f} degrees; if it and the arm's base "
+                "are level, the camera is not mounted as its frame says"
+            )
         if not self.telling:
             return (
                 f"the camera faced the table only {math.degrees(self.turned_rad):.0f} degrees differently in the two "
@@ -69,10 +77,7 @@ class Comparison:
 
 def compare(one: Table, other: Table) -> Comparison:
     """A camera's distance from a plane does not depend on how it is turned, so the gap shows a shift alone."""
-    up = one.plane.normal + other.plane.normal
-    up = up / max(float(np.linalg.norm(up)), 1e-9)
-    # Where the views agree that the table is level, the base's Z is a better normal than either's.
-    up = np.array([0.0, 0.0, 1.0]) if up[2] > math.cos(2 * MOST_TURN) else up
-    first, second = (float(table.eye @ up - table.plane.heights(table.eye)) for table in (one, other))
+    first, second = (float(table.eye[2] - table.plane.heights(table.eye)) for table in (one, other))
     tilt = angle_between(one.plane.normal, other.plane.normal)
-    return Comparison(tilt, abs(first - second), angle_between(one.facing, other.facing))
+    slope = max(angle_between(table.plane.normal, UP) for table in (one, other))
+    return Comparison(tilt, abs(first - second), angle_between(one.facing, other.facing), slope)

@@ -56,9 +56,13 @@ def shapes_of(
             shapes.append(None)
             continue
         supports = [*standing, *(other.solid() for other in boxes if other is not box)]
-        whole = _completed(box, camera[:3, 3], _foot_of(box, supports, level_m, depth, camera))
         distance_m = float(np.linalg.norm(box.centre - camera[:3, 3]))
-        shape = Shape(whole, _is_round(whole, points), not cut[pixels].any(), points, distance_m)
+        # On each side, the edge is half a pixel beyond the last point.
+        widened = Box(box.pose, box.size + distance_m / depth.focal * (1 - UP))
+        whole = _completed(widened, camera[:3, 3], _foot_of(box, supports, level_m, depth, camera))
+        shape = Shape(
+            whole, _is_round(whole, points, distance_m / depth.focal), not cut[pixels].any(), points, distance_m
+        )
         shapes.append(shape.moved(upright(_seating(whole, obstacles) * UP)))
     return shapes
 
@@ -98,6 +102,6 @@ def _completed(box: Box, eye: Array, foot_m: float) -> Box:
     return box.spanning(low, high)
 
 
-def _is_round(box: Box, points: Array) -> bool:
-    cornered = (np.abs(box.local(points)[:, :2]) / np.maximum(box.size[:2], 1e-6)).sum(axis=1)
+def _is_round(box: Box, points: Array, pixel_m: float) -> bool:
+    cornered = (np.abs(box.local(points)[:, :2]) / np.maximum(box.size[:2] - pixel_m, 1e-6)).sum(axis=1)
     return bool(box.size[:2].min() > 0.7 * box.size[:2].max() and np.quantile(cornered, 0.99) < ROUND)

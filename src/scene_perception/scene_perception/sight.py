@@ -89,7 +89,7 @@ class Sight:
         """They enclose what was seen, but for known obstacles and for things that have a grasp."""
         points = self._cloud.points
         new = np.ones(len(points), bool)
-        if self._obstacles:
+        if self._obstacles and len(points):
             new &= Obstacles(self._obstacles).measure(points.T).lengths.min(axis=0) > CUBE_M / 2
         for thing in self._things.all:
             if self._grasps.get(thing):

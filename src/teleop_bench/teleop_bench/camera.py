@@ -14,7 +14,8 @@ from teleop_bench.loop import STEP_S, Loop
 from teleop_common.poses import pose_values
 from teleop_common.signals import Array
 from teleop_common.timing import Instant
-from teleop_simulation.camera import FRAME, LAG_S, DepthCamera, looking_at, post_in, shapes_round
+from teleop_simulation.camera import LAG_S, DepthCamera, looking_at, post_in, shapes_round
+from teleop_simulation.camera.settings import FRAME
 from teleop_simulation.world.goals import goals_of
 
 
