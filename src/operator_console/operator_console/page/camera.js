@@ -33,8 +33,8 @@ export function showCamera({ camera, solids, in_command }) {
   if (!camera) return;
   const { problem, looking_round } = camera;
   const [things, proposed] = ["thing", "proposed"].map((wanted) => solids.filter(({ role }) => role === wanted).length);
-  say("found", problem ? "" : `${counted(things, "thing")} found`);
-  const looking = `${counted(proposed, "obstacle")} to add, shown in pink. Let the camera see the whole workspace. It does not detect people.`;
+  say("found", problem ? "" : `${counted(things, "thing") || "nothing"} found`);
+  const looking = `${proposed ? `${counted(proposed, "obstacle")} to add, shown in pink` : "Nothing new so far"}. Let the camera see the whole workspace. It does not detect people.`;
   set($("camera-note"), { textContent: problem ? `The camera is not used: ${problem}.` : looking, hidden: !problem && !looking_round, className: problem ? "warning" : "note" });
   set($("look-round"), { hidden: looking_round, disabled: Boolean(problem) });
   set($("accept"), { hidden: !looking_round, disabled: Boolean(problem) || !proposed });
