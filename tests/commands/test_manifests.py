@@ -11,6 +11,7 @@ from helpers import ROOT
 
 PACKAGES = sorted(path.parent for path in ROOT.glob("src/*/setup.py"))
 ROSDEP_KEYS = {
+    "PIL": "python3-pil",
     **{name: f"python3-{name}" for name in ("aiohttp", "joblib", "matplotlib", "numpy", "psutil", "scipy")},
     **{name: f"python3-{name}" for name in ("serial", "sklearn", "tqdm", "yaml")},
 }
@@ -33,6 +34,7 @@ LAYERS = [
     {"gesture_recognizer", "arm_control"},
     {"kinova_arm"},
     {"command_mapper"},
+    {"scene_perception"},
     {"teleop_simulation"},
     {"offline_evaluation"},
     {"operator_console"},

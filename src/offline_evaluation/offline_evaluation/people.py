@@ -9,7 +9,7 @@ from pathlib import Path
 
 from emg_acquisition.files.reader import is_bag
 from emg_acquisition.files.recording import ReadOptions
-from emg_acquisition.files.takes import read_takes, recordings_in
+from emg_acquisition.files.takes import recordings_in, takes_by_person
 from teleop_common.errors import InputError, no_such
 from teleop_common.signals import EVERYDAY, REST, SQUEEZE, Take
 
@@ -54,7 +54,12 @@ def read_people(
     paths: Sequence[Path], options: ReadOptions, gestures: Sequence[str] = (), sessions: Sequence[str] = ()
 ) -> list[Person]:
     """Each input is a person, unless no two share a gesture: then they are parts of one recording."""
-    people = [Person(str(file), read_takes(file, options)) for path in paths for file in _files_of_people(path)]
+    people = [
+        Person(f"{file}:{who}" if who else str(file), takes)
+        for path in paths
+        for file in ([path] if options.names else _files_of_people(path))
+        for who, takes in takes_by_person(file, options).items()
+    ]
     if len(people) > 1 and not any(a.gestures & b.gestures for a, b in combinations(people, 2)):
         people = [Person(people[0].name, [take for person in people for take in person.takes])]
     every_gesture = set().union(*(person.gestures for person in people))

@@ -40,9 +40,14 @@ BENCHMARKS = {
         "scheme": Parameter("classic", "The mapper's", choices=("classic", "direct")),
     },
     "safety": {"trials": Parameter(20, "Injections of each fault", within=(1, 1000)), **_ARM},
+    "seeing": {
+        "frames": Parameter(40, "Simulated images of each scene", within=(1, 10000)),
+        "data": Parameter("", "A folder of depth images, as .png files, to time as well"),
+    },
     "tasks": {
         "starts": Parameter(5, "Seeded starts of each scene, under each scheme", within=(1, 1000)),
         "json": _JSON,
+        "camera": Parameter("all", "The cameras to assist by as well", choices=("all", "fixed", "wrist", "none")),
     },
     "trials": {
         "trials": Parameter(420, "In the largest study; the others have a third and a fifteenth", within=(15, 10000)),

@@ -61,6 +61,7 @@ def configure(parser: ArgumentParser) -> None:
     add_flags(parser, _OWN, *_OWN)
     add_flags(parser, ArmbandSettings.parameters(), "source", "address", "port", "sdk_path")
     add_flags(parser, ArmbandSettings.parameters(), "stream", "motion_stream", "columns", "forearm_axis")
+    add_flags(parser, ArmbandSettings.parameters(), "motion_columns", "rate_hz")
 
 
 def _course(arguments: Namespace, earlier: Profile | None, clutch: str, trains: bool) -> Course:
