@@ -56,7 +56,8 @@ def digest(parts: Iterable[bytes]) -> str:
 
 
 def listed(name: str) -> list[str]:
-    lines = (ROOT / "requirements" / name).read_text().splitlines()
+    """Each requirement on one line, with its hashes if it has any."""
+    lines = (ROOT / "requirements" / name).read_text().replace("\\\n", "").splitlines()
     return [line for line in lines if line and not line.startswith("#")]
 
 
@@ -205,9 +206,14 @@ class Workspace:
         lines = [line for line in listed("lock.txt") if (package_name(line) in named) == later]
         # This one is replaced, which must not happen while another pip is looking.
         if first := [line for line in lines if package_name(line) == "setuptools"]:
-            self.call("updating setuptools", [[*pip, "--no-deps", *first]], self.outer)
+            self.call("updating setuptools", [pip + self.hashed("first", first)], self.outer)
         rest, jobs = [line for line in lines if line not in first], JOBS + 1
-        self.call(doing, [[*pip, "--no-deps", *rest[n::jobs]] for n in range(jobs)], self.outer)
+        self.call(doing, [pip + self.hashed(str(n), rest[n::jobs]) for n in range(jobs)], self.outer)
+
+    def hashed(self, name: str, lines: list[str]) -> list[Any]:
+        """pip's arguments for some of the lock's lines. It takes hashes only from a file."""
+        (file := self.home / f"requirements-{name}.txt").write_text("\n".join(lines))
+        return ["--no-deps", "--require-hashes", "--requirement", file]
 
     def install_scripts(self) -> None:
         """Nothing else needs them: without them the console draws the arm flat, and says how to get them."""
@@ -219,8 +225,10 @@ class Workspace:
         with open(self.home / "lock", "w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             pip = [self.python, "-m", "pip", "install", "--no-compile", "-r", ROOT / "requirements" / "torch.txt"]
-            pins = [] if self.sourced else ["--constraint", *self.requirements()]
-            self.call("installing PyTorch", [pip + pins], self.outer)
+            # Without their hashes, or pip would want one for PyTorch too, whose builds differ from index to index.
+            pins = [] if self.sourced else [line.partition("--hash")[0] for line in listed("lock.txt")]
+            (constraints := self.home / "constraints.txt").write_text("\n".join(pins))
+            self.call("installing PyTorch", [[*pip, "--constraint", constraints]], self.outer)
 
     def repair_exported_includes(self) -> None:
         """The wheels' CMake files name the Python and numpy headers of the machine that built them."""
