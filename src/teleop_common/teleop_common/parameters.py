@@ -39,7 +39,10 @@ class Parameter:
 
     @property
     def help(self) -> str:
-        notes = [f"{self.allowed} {self.unit}".strip(), "" if self.shown in ("", "default") else f"by default {self.shown}"]
+        notes = [
+            f"{self.allowed} {self.unit}".strip(),
+            "" if self.shown in ("", "default") else f"by default {self.shown}",
+        ]
         return f"{self.meaning} ({'; '.join(filter(None, notes))})" if any(notes) else self.meaning
 
     def checked(self, name: str, value: Any) -> Any:
