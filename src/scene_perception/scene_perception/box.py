@@ -23,6 +23,10 @@ def placed(pose: Array, points: Array) -> Array:
     return points @ pose[:3, :3].T + pose[:3, 3]
 
 
+def inverse_of(pose: Array) -> Array:
+    return np.asarray(np.linalg.inv(pose), dtype=float)
+
+
 def upright(centre: Array, yaw: float = 0.0) -> Array:
     cos, sin = math.cos(yaw), math.sin(yaw)
     return np.array([[cos, -sin, 0, centre[0]], [sin, cos, 0, centre[1]], [0, 0, 1, centre[2]], [0, 0, 0, 1]])

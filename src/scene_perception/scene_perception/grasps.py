@@ -9,7 +9,7 @@ import numpy as np
 from arm_control.kinematics import Posture
 from arm_control.model import Gripper
 from arm_control.solids import Solid
-from scene_perception.box import UP
+from scene_perception.box import UP, inverse_of
 from scene_perception.reach import Reach
 from scene_perception.shapes import Shape
 from teleop_common.signals import Array
@@ -43,7 +43,7 @@ class Grasp:
         tips[:3, :3], tips[:3, 3] = self.rotation, shape.box.centre + past_centre * forward + aside * across
         # The fingertips need not go below the thing's foot, so lifts count from there.
         tips[2, 3] = max(tips[2, 3], shape.box.centre[2] - shape.box.size[2] / 2) + self.lift_m
-        return tips @ np.linalg.inv(hand.tips)
+        return tips @ inverse_of(hand.tips)
 
 
 def width(shape: Shape, direction: Array) -> float:

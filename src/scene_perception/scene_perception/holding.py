@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from arm_control.model import Gripper
-from scene_perception.box import Box, placed
+from scene_perception.box import Box, inverse_of, placed
 from scene_perception.grasps import width
 from scene_perception.shapes import ERROR_M
 from scene_perception.things import Thing
@@ -33,10 +33,10 @@ class Hold:
     @property
     def box(self) -> Box:
         """In the tool's frame."""
-        return self.thing.box.moved(np.linalg.inv(self.tool))
+        return self.thing.box.moved(inverse_of(self.tool))
 
     def lasts(self, tool: Array, gap: float) -> bool:
-        self.thing.move(tool @ np.linalg.inv(self.tool))
+        self.thing.move(tool @ inverse_of(self.tool))
         self.tool, self.least_gap_m = tool, min(self.least_gap_m, gap)
         return MISSED * self.width_m < gap < self.least_gap_m + SLACK_M
 

@@ -132,8 +132,8 @@ class Joiner:
     def _join_vessels(self) -> list[tuple[Rim, int]]:
         """The inside of a cup and its outside, whose tops make one rim. Returns each rim, and a face that has it."""
         parts, rims = self._parts(), []
-        tops = [part.all[self._heights[part.all] > part.top_m - RIM_M] for part in parts]
-        tops = [self._depth.points[top[:: len(top) // 100 + 1]] for top in tops]
+        highest = [part.all[self._heights[part.all] > part.top_m - RIM_M] for part in parts]
+        tops = [self._depth.points[top[:: len(top) // 100 + 1]] for top in highest]
         axes = np.vstack([np.linalg.svd(self._plane.normal[None])[2][1:], self._plane.normal])
         # Only tops that are as high, and near enough to meet, can make one rim.
         middles = np.reshape([top.mean(axis=0) for top in tops], (-1, 3))

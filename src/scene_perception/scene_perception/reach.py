@@ -12,7 +12,7 @@ from arm_control.limits.guard import STAND_OFF_M
 from arm_control.limits.singularity import MIN_DEXTERITY
 from arm_control.model import Arm
 from arm_control.solids import Solid
-from scene_perception.box import placed
+from scene_perception.box import inverse_of, placed
 from scene_perception.depth import Mask
 from teleop_common.poses import capped, pose_error
 from teleop_common.signals import Array
@@ -35,7 +35,7 @@ class Reach:
         """For each pose: whether it is in the workspace, with the hand clear of obstacles and of what was seen."""
         of_hand, solids = self._balls.links == len(self._arm.joints), [*self._obstacles, *seen]
         centres = self._balls.centres(self._body.ends(self._home, closure)).T[of_hand]
-        local = placed(np.linalg.inv(self._home.tool), centres)
+        local = placed(inverse_of(self._home.tool), centres)
         balls = local @ tools[:, :3, :3].transpose(0, 2, 1) + tools[:, None, :3, 3]
         gaps = Obstacles(solids).measure(balls.reshape(-1, 3).T).lengths - [[solid.margin] for solid in solids]
         clear = gaps.min(axis=0).reshape(len(tools), -1) > self._balls.radii[of_hand] + STAND_OFF_M

@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from arm_control.clearance.obstacles import Obstacles
 from arm_control.solids import Solid
-from scene_perception.box import UP, Box, placed, upright
+from scene_perception.box import UP, Box, inverse_of, placed, upright
 from scene_perception.depth import Depth
 from teleop_common.signals import Array, Numbers
 
@@ -77,7 +77,7 @@ def _foot_of(box: Box, supports: Sequence[Solid], level_m: float, depth: Depth, 
     """It reaches down to the first thing that is under it, unless the camera sees that it ends sooner."""
     heights = np.arange(box.centre[2] - box.size[2] / 2, level_m, -STEP_M)
     plumb = np.stack(np.broadcast_arrays(*box.centre[:2], heights))
-    ends = depth.beyond(placed(np.linalg.inv(camera), plumb.T)) > ERROR_M
+    ends = depth.beyond(placed(inverse_of(camera), plumb.T)) > ERROR_M
     if supports and len(heights):
         ends |= (Obstacles(supports).measure(plumb).lengths < STEP_M / 2).any(axis=0)
     return float(heights[ends].max(initial=level_m))

@@ -13,7 +13,7 @@ from arm_control.kinematics import Posture
 from arm_control.model import Arm
 from arm_control.solids import Solid
 from scene_perception import grasps
-from scene_perception.box import UP, Box, placed, upright
+from scene_perception.box import UP, Box, inverse_of, placed, upright
 from scene_perception.cloud import CUBE_M, Cloud, enclosing
 from scene_perception.depth import Depth, Intrinsics, Mask
 from scene_perception.finding import Found, find
@@ -150,7 +150,7 @@ class Sight:
         return gaps
 
     def _remember(self, depth: Depth, found: Found, camera: Array, usable: Mask, from_arm: Array) -> list[int]:
-        into_camera = np.linalg.inv(camera)
+        into_camera = inverse_of(camera)
 
         def seen_through(points: Array) -> Mask:
             return depth.beyond(placed(into_camera, points)) > ERROR_M
