@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import subprocess
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
@@ -38,7 +37,7 @@ armband subscribes to `buzz`. In a study, the console publishes `trial_marks`. T
 [most topics](recording.md#what-a-bag-holds). Names that begin with an underscore are internal and are left out, as
 are ROS's own topics and parameter services."""
 # Everything that makes a node subscribe to more is turned on.
-WORDS = {"rviz": "true", "assist": "true", "clutch": "switch", "menu": "true", "console_port": "0"}
+WORDS = {"rviz": "true", "assist": "true", "clutch": "switch", "menu": "true", "camera": "true", "console_port": "0"}
 _ROS_OWN = re.compile(r"/(rosout|parameter_events)$|_parameters?(_types|_atomically)?$|/get_type_description$")
 _GLOBAL = ("/diagnostics", "/tf", "/tf_static")
 Rows = dict[str, set[tuple[int, str, str, str]]]
@@ -89,7 +88,7 @@ def watched_graph() -> Iterator[Observer]:
     with tempfile.TemporaryDirectory() as folder, private_domain(spare_domains()) as domain:
         graph = plan("sim", WORDS | {"data_dir": str(Path(folder, "data"))})
         environment = {"ROS_DOMAIN_ID": str(domain), "DISPLAY": ""}
-        with Observer(domain) as observer, Starter(graph, environment, subprocess.DEVNULL):
+        with open(Path(folder, "log"), "w") as log, Observer(domain) as observer, Starter(graph, environment, log):
             if not observer.settle([node.name for node in graph.nodes], 60):
                 raise Failure("the graph did not start")
             yield observer

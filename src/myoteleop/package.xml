@@ -15,6 +15,7 @@
   <exec_depend>operator_console</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>scene_perception</exec_depend>
   <exec_depend>teleop_common</exec_depend>
 
   <export>

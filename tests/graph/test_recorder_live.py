@@ -43,6 +43,7 @@ def test_bags_hold_what_happened_and_the_run_never_waits_for_the_recorder(domain
         publishers = {topic: node.create_publisher(type(sent[topic]), topic, messages.EVENTS) for topic in sent}
         rig.need("the recorder", lambda: all(each.get_subscription_count() for each in publishers.values()))
         rig.arm()
+        assert rig.observer.settle(["recorder"], 40)
         assert not node.count_subscribers(node.resolve_topic_name("hold"))
         assert ask(rig, "mapper/_use_settings", '{"seat_deg": 0.5}')[0]
         assert rig.observer.call("stop_recording", 20) == (False, "it is not recording")

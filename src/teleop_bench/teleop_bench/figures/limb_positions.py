@@ -63,7 +63,7 @@ def measure(person: Person, positions: int, gestures: Sequence[str], rivals: boo
     for number, shown in enumerate(combinations(POSITIONS, positions)):
         unshown = [position for position in POSITIONS if position not in shown]
         for first, profile in enumerate(profiles(person, shown, gestures)):
-            kinds = {"fists": [FIST]}
+            kinds: dict[str, Sequence[str]] = {"fists": [FIST]}
             if rivals and first == number % len(TAKES):
                 kinds |= {"the three gestures": COMMANDS, "five other gestures": untrained}
                 for samples in everyday(person)[number % 2 :: 2]:

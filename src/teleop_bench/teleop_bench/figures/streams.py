@@ -127,7 +127,7 @@ def measure(person: Person, labels: Sequence[str], split: tuple[str, int] = SPLI
 
 def summarise(results: Iterable[Result]) -> dict[str, float]:
     totals: dict[str, Counter[str]] = defaultdict(Counter)
-    lags_s, figures = [], {}
+    lags_s, figures = [], dict[str, float]()
     for counts, own_lags_s in results:
         lags_s += own_lags_s
         for kind, counter in counts.items():
