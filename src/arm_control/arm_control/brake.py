@@ -10,7 +10,7 @@ from arm_control.joint_states import STILL_S, JointStates
 from teleop_common.stops import Stop
 from teleop_common.timing import Instant
 
-# A switch keeps even zeros from the arm for 200 ms, so they get this long to reach it first.
+# A switch of controllers blocks all twists for 200 ms, so zeros get this long to reach the arm before it.
 ZEROS_FIRST_S = 0.1
 # An arm that moves this long after the switch was due is running away.
 ALARM_AFTER_S = 0.6
@@ -23,20 +23,20 @@ class Brake:
         self._joints, self._controllers = joints, controllers
         # Why the brake is on; None while it is off.
         self.cause: Stop | None = None
-        # Whether the arm's motion is ours to answer for: while we have the arm, and after that until it stands.
+        # Whether we are responsible for the arm's motion: while we control it, and afterwards until it stands.
         self.answerable = False
         self._due_s = math.inf
         self._request: Switch | None = None
         self._taken_over = False
 
     def apply(self, cause: Stop, zeros_since_s: float, now: Instant) -> None:
-        """The caller sends nothing but zeros from `zeros_since_s` until the brake is off again."""
+        """Puts the brake on. The caller must send only zeros from `zeros_since_s` until the brake is off again."""
         if self.answerable and not self.cause:
             self.cause, self._due_s, self._request = cause, max(zeros_since_s + ZEROS_FIRST_S, now.steady_s), None
             self._taken_over = False
 
     def take_over(self, cause: Stop, now: Instant) -> None:
-        """From a node that was lost while it braked, and may already have switched controllers."""
+        """Continues the braking of a node that was lost, and that may already have switched controllers."""
         if not self.cause:
             self.cause, self._due_s, self._request, self._taken_over = cause, now.steady_s, None, True
 
@@ -54,7 +54,7 @@ class Brake:
         self.answerable = in_charge or (self.answerable and not (controllers.taken or self._joints.standing(now)))
         if not self.cause or now.steady_s < self._due_s or controllers.switching:
             return None
-        # Another program had the arm already, and we had not yet heard.
+        # Another program had already taken the arm when the brake went on, so the motion was that program's.
         theirs = controllers.taken and not (self._switched or self._taken_over or self.alarm)
         if theirs or now.steady_s - max(self._due_s, self._joints.moved_s) > RELEASE_S:
             self.cause, self.answerable = None, in_charge

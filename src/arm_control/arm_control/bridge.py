@@ -1,4 +1,4 @@
-"""Deciding what the robot is told. Any doubt makes it stand, and that lasts until the operator re-arms."""
+"""Decides what the robot is told. Any doubt stops the arm until the operator arms it again."""
 
 import math
 from dataclasses import dataclass, replace
@@ -25,9 +25,10 @@ from teleop_common.signals import Array
 from teleop_common.stops import Stop
 from teleop_common.timing import ClockWatch, Freshness, Instant, hold_after_s
 
-# The gripper takes only positions. Its goal stays this near the fingers, so they go no further after a stop.
+# The gripper takes only position goals. Its goal leads the fingers by at most this share of the stroke, which bounds
+# how far they move after a stop.
 GRIPPER_LEAD = 0.12
-# What `foresee` worked out serves a step that comes this soon, even if a joint state has come in between.
+# A step reuses the geometry that `foresee` computed within this time, even if a newer joint state has arrived.
 FORESEEN_S = 0.01
 
 
@@ -35,15 +36,15 @@ FORESEEN_S = 0.01
 class Output:
     # What the tool is to do: SI, in the base frame.
     twist: Array
-    # The joints' rates that do this; None if the arm is to stand.
+    # The joint rates that produce this twist; None if the arm is to stand.
     rates: Array | None
-    # The same for the driver, in its own form; None to send nothing.
+    # The same motion as a command in the driver's own format; None to send nothing.
     command: Any
     # From 0, open, to 1; None to leave the gripper as it is.
     gripper_goal: float | None
     stop: Stop | None
     limit: Binding | None
-    # To be sent to the controller manager.
+    # A switch of controllers to request from the controller manager, if one is needed.
     switch: Switch | None
 
 
@@ -103,9 +104,9 @@ class Bridge:
             self.stop(Stop.STALLED)
 
     def on_scene(self, obstacles: str, now: Instant) -> None:
-        """The simulator's new ones take the place of the parameter's. Nothing can do that beside a real arm.
+        """Replaces the configured obstacles with those of the simulator's new scene. A real arm ignores this.
 
-        If they cannot be taken this raises InputError, and the arm stands until some can.
+        If the obstacles are invalid this raises InputError, and the arm stands until valid ones arrive.
         """
         if self.robot.real:
             return
@@ -124,14 +125,14 @@ class Bridge:
         return new
 
     def hold(self, solid: Solid, in_tool_frame: bool) -> None:
-        """The guard covers it until the gripper opens. Raises InputError for one that no gripper could hold."""
+        """Guards a held object until the gripper opens. Raises InputError if no gripper could hold it."""
         posture = self.robot.posture
         placed = replace(solid, pose=posture.tool @ solid.pose) if in_tool_frame else solid
         self.surroundings.hold(load_of(placed, posture))
         self._limiter.guard_by(self.surroundings.clearance())
 
     def stop(self, reason: Stop) -> None:
-        """While armed, the first cause is kept, since later ones only follow from it."""
+        """Latches a stop. While armed, the first reason is kept, since later ones are only its consequences."""
         if self._latched is not Stop.SHUTDOWN:
             self._latched = (self._latched or reason) if self.armed and reason is not Stop.SHUTDOWN else reason
 
@@ -142,11 +143,11 @@ class Bridge:
         self._handing_back = True
 
     def hand_back_when_stopped(self) -> None:
-        """The same after a stop, of which the mapper may not have heard yet."""
+        """Works like `hand_back`, but just after a stop, when the mapper may still report that it is armed."""
         self._handing_back = True
 
     def may_end(self, now: Instant) -> bool:
-        """After a stop for shutting down."""
+        """Whether the node may exit, once the arm has been told to stop for shutdown."""
         unseen = self.robot.joints.problem(now) is not None
         return self.brake.done(now) and (unseen or not (self.controllers.owed_back or self._unsettled))
 
@@ -171,7 +172,7 @@ class Bridge:
         return Stop.REPLAY_REFUSED if self.robot.real and not (self._live or self._settings.allow_replay) else None
 
     def _check(self, now: Instant) -> Stop | None:
-        """Also run before a command is taken, so that it cannot hide the silence before it."""
+        """Latches any problem. It also runs before input is accepted, so that new input cannot hide a silence."""
         if problem := self._problem(now):
             self.stop(problem)
         return problem
@@ -204,7 +205,7 @@ class Bridge:
             self._limiter.guard_by(self.surroundings.clearance())
 
     def unless_late(self, output: Output, began: Instant, now: Instant) -> Output:
-        """What to send of a step's output. If this process was paused in mid-step, a motion is too old."""
+        """Returns the output to send. If this process was paused during the step, the stale motion is dropped."""
         if now.steady_s - began.steady_s < self._hold_s:
             return output
         if output.twist.any():
@@ -213,14 +214,14 @@ class Bridge:
         return replace(output, gripper_goal=None)
 
     def foresee(self, now: Instant) -> None:
-        """Between steps, so that the next twist need not wait for the geometry."""
+        """Computes the limits' geometry between steps, so that the next twist need not wait for it."""
         self._watch_motion(now)
         if self._wanted.any() and not self.driver.moves_joints:
             self._foreseen = now.steady_s, self.robot.posture
             self._limiter.look(self.robot.posture, self.robot.gripper or 0.0)
 
     def _watch_motion(self, now: Instant) -> None:
-        """Puts the brake on if the arm has not moved as told, or if there is no telling whether it has."""
+        """Applies the brake if the arm has not moved as commanded, or if its joint states cannot be trusted."""
         joints, doubt = self.robot.joints, self.robot.joints.problem(now)
         if doubt or joints.excused(now) or not self.brake.answerable:
             self._motion.start_afresh()
@@ -237,7 +238,7 @@ class Bridge:
         return self._latched if self._latched is Stop.SHUTDOWN else problem or self._latched
 
     def _paused(self, elapsed_s: float, now: Instant) -> bool:
-        """Whether the arm is to wait without being disarmed. It does after a pause of our own too."""
+        """Whether to hold the arm still without disarming, as after a short silence or a pause of this process."""
         silence = self._twists.paused(now) or self._watchdog.paused(now) or self._states.stale(now)
         return (
             silence or bool(self.controllers.switching) or not self.robot.joints.seen(now) or elapsed_s > self._hold_s
@@ -268,11 +269,11 @@ class Bridge:
         return twist, command
 
     def _at_rest(self, now: Instant) -> bool:
-        """Being seen to stand is not enough, since a motion may be too young or too slow to show."""
+        """Whether the arm stands and has had no recent command. A new or slow motion may not be measurable yet."""
         return self.robot.joints.standing(now) and now.steady_s - self._commanded_at_s >= STILL_S
 
     def _switch(self, driving: bool, now: Instant) -> Switch | None:
-        """Only while the arm is at rest, since a switch would block a zero."""
+        """Returns the switch of controllers that is due. It waits for rest, since a switch blocks zero twists."""
         self._handing_back &= self.in_control and not driving
         if not self._at_rest(now):
             return None
@@ -282,15 +283,16 @@ class Bridge:
         return self.controllers.hand_back() if self._handing_back or leaving else None
 
     def _move_gripper(self, elapsed_s: float, now: Instant) -> tuple[float | None, Binding | None]:
-        """Its new goal, if it has one, and the limit that holds it back, if one does."""
+        """Returns the gripper's new goal, if any, and the limit that holds the gripper back, if any."""
         position, last, rate = self.robot.gripper, self._gripper_goal, self._gripper_rate
         if position is None or not rate or self._rates.stale(now):
             return None, None
-        # Twice the lead, since the fingers are seen late and may go that much further.
+        # Check twice the lead ahead, since the fingers' position is reported late and they may go that far.
         ahead = min(max(position + math.copysign(2 * GRIPPER_LEAD, rate), 0.0), 1.0)
         if near := self._limiter.guard.holds_gripper(self.robot.posture, position, ahead):
             return None, near
-        # The last goal's lead is the grip's force, so go on from it, unless something else has moved the fingers.
+        # The distance by which the goal leads the fingers sets the grip's force. So continue from the last goal, unless
+        # something else has moved the fingers.
         leads = 0 < math.copysign(1, rate) * (last - position) < 2 * GRIPPER_LEAD
         goal = (last if leads else position) + rate * elapsed_s
         self._gripper_goal = min(max(goal, position - GRIPPER_LEAD, 0.0), position + GRIPPER_LEAD, 1.0)

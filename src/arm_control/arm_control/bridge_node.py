@@ -21,9 +21,9 @@ from teleop_common.node import TeleopNode
 from teleop_common.stops import Stop, explain
 from teleop_common.timing import FILL_S, Instant
 
-# It has this name whatever the arm, since programs and parameter files know it by that.
+# The node has this name for every make of arm, since other programs and parameter files refer to it.
 NAME = "kinova_bridge"
-# Commands come every 20 ms. This long after one, the geometry is worked out, so that the next need not wait for it.
+# Commands come every 20 ms. The limits' geometry is computed this long after each, so that the next need not wait.
 AHEAD_S = 0.013
 
 
@@ -44,7 +44,8 @@ class BridgeNode(TeleopNode):
         self.create_subscription(TwistStamped, "cmd_twist", self._on_twist, messages.READ_LATEST)
         self.create_subscription(TeleopState, "teleop_state", self._on_teleop_state, messages.READ_LATEST)
         self.create_subscription(GripperRate, "cmd_gripper", self._on_gripper, messages.READ_LATEST)
-        # The first hears any publisher. The second hears what the simulator said before this node started.
+        # The volatile subscription matches any publisher. The transient-local one also receives what the simulator
+        # published before this node started.
         for quality in (messages.EVENTS, messages.KEPT_LATEST):
             self.create_subscription(String, "scene_obstacles", self._on_scene, quality)
         self._joints = self.inbox(JointState, "joint_states", messages.READ_JOINTS)
@@ -99,8 +100,10 @@ class BridgeNode(TeleopNode):
             self.bridge.on_watchdog(any(flag.data for flag in flags), now)
 
     def _joint_states(self) -> list[Any]:
-        """Those to be judged, oldest first. Decoding a thousand a second is costly, so of one publisher's only the
-        newest are. With two publishers all are, since a stray one's may be one among hundreds.
+        """Returns the joint states to check, oldest first.
+
+        Decoding a thousand a second is costly, so with one publisher only the newest are decoded. With two publishers
+        all are, since the stray publisher may send only one message among hundreds.
         """
         if self._joints.waiting < 2 or self.count_publishers(self._joints_topic) != 1:
             return self._joints.take()

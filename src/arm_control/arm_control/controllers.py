@@ -8,7 +8,7 @@ from teleop_common.stops import Stop
 
 @dataclass(frozen=True)
 class Controller:
-    """As the controller manager lists it."""
+    """A controller, as the controller manager lists it."""
 
     state: str
     type: str = ""
@@ -25,9 +25,9 @@ class Switch:
 
 
 class Controllers:
-    """For a driver that leaves the controllers to another program. One that needs a controller overrides this.
+    """The base class, which never switches controllers. A driver that needs a certain controller subclasses it.
 
-    Whoever gets a Switch from it must send that, and tell `on_switched` how it went.
+    A caller that gets a Switch from any method must send it, and report the result to `on_switched`.
     """
 
     # Whether no other program can move the arm while we are in control, even when we are disarmed.
@@ -52,7 +52,7 @@ class Controllers:
             self._note(switch)
 
     def on_taken_by_bridge(self) -> None:
-        """For the watchdog, whose own listing may be seconds older than the bridge's word."""
+        """Notes that the bridge has taken the arm. The watchdog needs this, as its listing may be seconds old."""
 
     def is_active(self, name: str) -> bool:
         return name in self.listing and self.listing[name].state == "active"
@@ -79,15 +79,15 @@ class Controllers:
         return False
 
     def take_arm(self) -> Switch | None:
-        """Asked only while the arm stands."""
+        """Returns the switch that gives us the arm, if one is needed. Call it only while the arm stands."""
         return None
 
     def hand_back(self) -> Switch | None:
-        """The same."""
+        """Returns the switch that gives the arm back, if one is needed. Call it only while the arm stands."""
         return None
 
     def stop_arm(self) -> Switch | None:
-        """For an arm that does not do as it is told."""
+        """Returns the switch that stops an arm which ignores its commands, if there is such a switch."""
         return None
 
     def _note(self, switch: Switch) -> None:

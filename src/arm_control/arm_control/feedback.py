@@ -23,7 +23,7 @@ class RobotFeedback:
         self._faulted = False
         # From 0, open, to 1; None until the gripper's joint has been seen.
         self.gripper: float | None = None
-        # For good, once any joint state has come from anything but the simulator.
+        # Becomes True, and stays so, once any joint state has come from a source other than the simulator.
         self.real = False
 
     def on_joints(self, joints: Mapping[str, float], stamp_s: float, simulated: bool, now: Instant) -> None:
@@ -39,7 +39,7 @@ class RobotFeedback:
 
     @property
     def reports_faults(self) -> bool:
-        """Not every driver does."""
+        """Whether the driver has ever published its fault state. Not every driver does."""
         return self._faults.ever_heard
 
     @property

@@ -1,4 +1,4 @@
-"""From a command to the motion that the limits allow."""
+"""Turns a command into the motion that the limits allow."""
 
 import math
 from typing import Any
@@ -20,7 +20,8 @@ from arm_control.settings import BridgeSettings
 from arm_control.solver import Solver
 from teleop_common.signals import Array
 
-# In radians, and of the gripper's stroke. It moves no part by more than the limits' stand-offs allow for.
+# A smaller change, in radians or as a share of the gripper's stroke, counts as no motion. The limits' stand-off
+# distances cover the error that this causes.
 UNMOVED = 3e-4
 
 
@@ -49,11 +50,11 @@ class Limiter:
             ramp.halt()
 
     def guard_by(self, clearance: Clearance) -> None:
-        """In mid-motion too."""
+        """Gives the guard a new set of obstacles. This may be called while the arm is moving."""
         self.guard.clearance, self._solver = clearance, None
 
     def look(self, posture: Posture, closure: float) -> Solver:
-        """Has every limit give its inequalities, unless the arm is where it was when they last did."""
+        """Returns a solver with every limit's inequalities. The last one is reused if the arm has not moved."""
         if self._solver:
             seen = self._solver.situation
             if max(abs(closure - seen.closure), *np.abs(posture.angles - seen.posture.angles).tolist()) < UNMOVED:

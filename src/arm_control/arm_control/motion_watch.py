@@ -1,7 +1,8 @@
-"""Comparing the tool's measured motion with the twists that were sent.
+"""Compares the tool's measured motion with the twists that were sent.
 
-Each measured displacement is added to a debt. The recent twists pay it off, as far as they point its way. So
-noise cancels, a late or slow arm owes nothing, and even a slow motion that nobody asked for adds up.
+Each measured displacement is added to a vector of unexplained motion. That vector is then shortened by as much as a
+recent twist could have moved the tool in its direction. So noise cancels out, a late or slow arm leaves nothing
+unexplained, and even a slow motion that nobody commanded adds up.
 """
 
 import math
@@ -15,9 +16,9 @@ from teleop_common.stops import Stop
 
 # Turning counts as the motion of a point this far from the tool, in metres, so that one distance covers both.
 LEVER_M = 0.15
-# The most motion that may go unexplained: 4 mm, or a turn of 1.5°. It is forgiven at this many m/s.
+# The most motion that may go unexplained: 4 mm, or a turn of 1.5°. Unexplained motion decays at FORGIVEN m/s.
 TOLERANCE_M, FORGIVEN = 0.004, 0.0002
-# The tool may be this many times as fast as it was told. At the speed it was told, it may instead be 30° off course.
+# The tool may move this many times as fast as commanded. At the commanded speed, that allows 30° off course instead.
 ALLOWANCE = 1.15
 # The arm's own settings may slow it, but not to less than this share of what it was told.
 LEAST_SHARE = 0.2
@@ -46,10 +47,10 @@ class MotionWatch:
         self.start_afresh()
 
     def start_afresh(self) -> None:
-        """For when the tool has been out of sight, or in another program's hands."""
+        """Forgets the measured motion, as when joint states were missing or another program had the arm."""
         self._seen: tuple[Array, float] | None = None
         self._unexplained: Array = np.zeros(6)
-        # The motion that was asked for and that which was made, since the tool last got anywhere.
+        # The commanded and the measured motion since the tool last moved by TOLERANCE_M.
         self._asked: Array = np.zeros(6)
         self._made: Array = np.zeros(6)
 
@@ -60,7 +61,7 @@ class MotionWatch:
         self._twist, self._told_s = twist * WEIGHTS, time_s
 
     def saw(self, tool: Array, time_s: float) -> Stop | None:
-        """`tool` is its pose as measured at this time. Returns what is wrong with its motion, if anything is."""
+        """Notes the tool's measured pose at this time. Returns what is wrong with its motion, if anything is."""
         before, before_s = self._seen or (tool, time_s)
         self._seen = tool, max(time_s, before_s)
         moved, forgiven = pose_error(before, tool) * WEIGHTS, FORGIVEN * (self._seen[1] - before_s)
@@ -74,7 +75,7 @@ class MotionWatch:
         return verdict
 
     def _explained(self, from_s: float, to_s: float) -> float:
-        """How far any one recent twist can have taken the tool between these times, in the debt's direction."""
+        """How far any one recent twist can have moved the tool between these times, along the unexplained motion."""
         while self._earlier and self._earlier[0][0] < from_s - self._delay_s - 6 * self._lag_s:
             self._earlier.popleft()
         replaced_s, twists = map(np.array, zip(*self._earlier, (to_s, self._twist), strict=True))

@@ -1,7 +1,7 @@
 """The bridge's topics `add_obstacle` and `held`. They cost nothing while silent, and little under a flood.
 
-A thread of their own waits for them. It hands the bridge one short message at a time, and rests in between. What comes
-faster than that waits in DDS, which keeps only the newest.
+A separate thread waits for their messages. It passes the bridge one short message at a time, and sleeps in between.
+Messages that come faster than that wait in the DDS queue, which keeps only the newest.
 """
 
 import threading
@@ -25,10 +25,10 @@ from teleop_common.node import TeleopNode
 from teleop_common.sideline import side_node
 from teleop_common.stops import Stop
 
-# Deep enough for as many as the guard can take, all sent at once.
+# The queue is deep enough for the most obstacles that the guard can take, all sent at once.
 ADDITIONS = QoSProfile(depth=MAX_SOLIDS)
 REST_S = 0.04
-# A sound message has about 150.
+# A valid message has about 150 bytes.
 MAX_BYTES = 1000
 
 
@@ -87,7 +87,7 @@ class ObstacleTopics:
         self._thread.join(2 * REST_S)
 
     def _take(self, topic: str, take: Callable[[bytes], None], data: bytes) -> None:
-        """On the bridge's own thread. The sender believes that the arm is guarded, so a refusal stops it."""
+        """Runs on the bridge's thread. The sender relies on the guard, so a refused message stops the arm."""
         try:
             take(data)
         except InputError as error:

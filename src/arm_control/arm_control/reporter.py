@@ -16,9 +16,9 @@ from teleop_common.stops import MOTION_FAULTS, Stop, explain
 from teleop_common.telling import Teller
 from teleop_common.timing import Instant
 
-# A state that has not changed is sent again after this: at every other command, or at each tick without one.
+# An unchanged state is published again after this long: at every second command, or at each step without a command.
 STATE_S = 0.025
-# The terminal is told of a limit only after this long without one.
+# A limit is logged only if no limit has acted for this long.
 LIMIT_NEWS_S = 1.0
 
 
@@ -33,7 +33,7 @@ class Reporter:
         node.create_subscription(Bool, "_going_home", self._on_going_home, messages.KEPT_LATEST)
         self._teller, self._siren = Teller(node), Siren(node)
         self._going_home = False
-        # What was last told, and when.
+        # What was last published, and when.
         self.standing: bool | None = None
         self.reason = ""
         self._limit: Binding | None = None
@@ -47,7 +47,7 @@ class Reporter:
         self._going_home = message.data
 
     def announce(self, stop: Stop) -> None:
-        """To a mapper that may not be armed yet, and so would not heed `arm_state`."""
+        """Publishes a stop that the mapper heeds even before it is armed, when it would ignore `arm_state`."""
         self._stops.publish(String(data=stop.word))
 
     def report(self, output: Output, now: Instant) -> None:

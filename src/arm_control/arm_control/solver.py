@@ -1,9 +1,9 @@
-"""The one quadratic program that decides a motion: the nearest to the command that meets every limit's inequalities.
+"""The quadratic program that finds the motion nearest to the command that meets every limit's inequalities.
 
-The motion is a mix of a few candidates: the command's straight part, the same veering off it in twelve directions,
-the command's turn, and the arm's swings, which leave the tool in place. So whatever the limits are, the tool is never
-faster than it was told, and never further off course than a candidate is. With six joints or more, it never turns
-about another axis either.
+The motion is a weighted sum of a few candidates: the command's translation, that translation veering off in each of
+twelve directions, the command's rotation, and the arm's swings (null-space motions, which leave the tool in place). So
+whatever the limits are, the tool is never faster than commanded, and never further off course than a candidate is. With
+six joints or more, it never turns about another axis either.
 """
 
 import math
@@ -19,9 +19,9 @@ from arm_control.drivers import Motion
 from arm_control.limits import Binding, Inequalities, Situation
 from teleop_common.signals import Array, Numbers
 
-# With the arm's own error, this keeps the tool within 30° of its command. Where that is no way on, the tool stops.
+# Allowing for the arm's own error, this keeps the tool within 30° of its command. If no such way is free, it stops.
 VEER = math.radians(28)
-# The straight candidates, in a frame whose X is the command. The turn follows them, and then the swings.
+# The candidates for translation, in a frame whose X is along the command. The rotation comes next, then the swings.
 WAYS = np.array(
     [(1.0, 0.0, 0.0)]
     + [
@@ -30,11 +30,11 @@ WAYS = np.array(
     ]
 ).T
 TURN = WAYS.shape[1]
-# The tool may stray from its line by this share of its speed, so it slides away from a surface by as much.
+# The tool may stray from its line by this share of its speed, so a slide along a surface aims away by as much.
 SLIP = 0.03
 # A candidate that closes a gap by less than this for each radian of the joints' motion is taken not to close it.
 NEGLIGIBLE = 1e-3
-# What using a candidate costs, beside missing the command. The first only serves to make the answer unique.
+# The cost of using a candidate, added to that of missing the command. COST only serves to make the answer unique.
 COST, SWING_COST = 1e-4, 0.05
 # The elbow's swing speeds up by at most this many rad/s a step. Once past its best place, the elbow would otherwise
 # turn back at full speed, again and again, and shake the arm.
@@ -44,7 +44,7 @@ LEAST_SHARE = 1e-6
 
 
 class Solver:
-    """For one situation. Commands come oftener than joint states, so it may be asked several times."""
+    """Solves for one situation. Commands come more often than joint states, so it may solve several commands."""
 
     def __init__(self, situation: Situation, limits: Sequence[Inequalities]) -> None:
         self.situation, self._limits = situation, limits
@@ -61,7 +61,7 @@ class Solver:
             self._doubt[first:end] = each.doubt
             if each.most_for_turning is not None:
                 self._most_for_turning[first:end] = each.most_for_turning
-        # What each row gains when the tool strays at 1 m/s in the worst direction.
+        # How much each row's value rises if the tool strays at 1 m/s in the worst direction.
         straight = self._rows @ situation.rates_of_twist[:, :3]
         self._exposure = np.sqrt(np.einsum("ni,ni->n", straight, straight))
 
@@ -72,7 +72,7 @@ class Solver:
         """
         speed, rates = math.hypot(*wanted[:3]), self.situation.rates_of_twist @ wanted
         most = self._most if speed else self._most_for_turning
-        # A twist is kept in the tool's frame, so turning bends its line.
+        # The arm holds a twist constant in the tool's frame, so a rotation bends the tool's path.
         straying = speed * (SLIP + self.situation.held_s * math.hypot(*wanted[3:]))
         if (self._rows @ rates + self._exposure * straying + self._doubt * math.hypot(*rates) <= most).all():
             return Motion(wanted, rates), None
@@ -83,7 +83,7 @@ class Solver:
         return Motion(twists @ shares, joint_rates @ shares), binding
 
     def _candidates(self, wanted: Array) -> tuple[Array, Array]:
-        """A column each: as twists, and as joint rates. No swing is faster than the joints are for the command."""
+        """Returns the candidates as columns of twists and of joint rates. No swing outpaces the command's rates."""
         swings = self.situation.posture.swings[:, : 0 if self.situation.held_s else None]
         twists = np.zeros((6, TURN + 1 + 2 * swings.shape[1]))
         twists[:3, :TURN], twists[3:, TURN] = _frame_along(wanted[:3]) @ WAYS, wanted[3:]
@@ -104,7 +104,7 @@ class Solver:
         closing *= (closing < 0) | (closing > NEGLIGIBLE * speeds)
         # Against a limit that only slows the tool, veering must gain nothing.
         np.maximum(closing[1:TURN], closing[0], out=closing[1:TURN], where=~self._slides)
-        if self._swings_turn:  # Nor may turning the tool unasked, but against a limit that allows it.
+        if self._swings_turn:  # Unasked turning of the tool must gain nothing either, unless a limit allows it.
             np.maximum(closing[TURN + 1 :], 0.0, out=closing[TURN + 1 :], where=~self._tilts)
         gains = np.maximum(closing, 0.0)
         numbers = np.flatnonzero(gains[:TURN].max(axis=0) + gains[TURN:].sum(axis=0) > most)
@@ -133,7 +133,7 @@ def _frame_along(velocity: Array) -> Array:
 
 @cache
 def _objective(candidates: int) -> tuple[Array, Array]:
-    """A and H. The shares x achieve the motion Ax, and x'Hx is the square of that with their cost added."""
+    """Returns A and H. Shares x give the motion Ax, and x'Hx is that motion squared plus the cost of the shares."""
     achieved = np.zeros((4, candidates))
     achieved[:3, :TURN], achieved[3, TURN] = WAYS, 1.0
     costs = np.where(np.arange(candidates) <= TURN, COST, SWING_COST)

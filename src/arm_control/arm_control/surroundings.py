@@ -14,7 +14,7 @@ LET_GO, WIDE_OPEN = 0.05, 0.005
 
 
 def beside(solids: list[Solid], new: list[Solid]) -> list[Solid]:
-    """Those of `new` that `solids` lacks, each under a name that is free. Raises InputError if they are too many."""
+    """Returns the solids of `new` that `solids` lacks, with unique names. Raises InputError if there are too many."""
     known = list(solids)
     for solid in new:
         if all(solid.description != other.description for other in known):
@@ -27,7 +27,7 @@ def beside(solids: list[Solid], new: list[Solid]) -> list[Solid]:
 
 
 class Surroundings:
-    """Nothing that is added ever removes, moves or shrinks an obstacle. Each change returns whether it was one."""
+    """Adding never removes, moves or shrinks an obstacle. A method that returns a bool says if anything changed."""
 
     def __init__(self, arm: Arm, described: list[Solid]) -> None:
         self._arm, self.described = arm, described
@@ -46,7 +46,7 @@ class Surroundings:
         self.load, self._tightest = load, 0.0
 
     def let_go_if_opened(self, closure: float) -> bool:
-        """Only the gripper itself can end a hold, so that the cover outlasts whoever told of it."""
+        """Drops the held object once the gripper opens. Nothing else does, so it stays guarded if its sender dies."""
         self._tightest = max(self._tightest, closure)
         if opened := closure < max(self._tightest - LET_GO, WIDE_OPEN):
             self.load = None

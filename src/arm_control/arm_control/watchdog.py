@@ -13,22 +13,22 @@ from arm_control.settings import WatchdogSettings
 from teleop_common.stops import MOTION_FAULTS, Stop
 from teleop_common.timing import Freshness, Instant, hold_after_s
 
-# Between zeros, while it sends them.
+# The interval between zero twists while the watchdog is sending them.
 REPEAT_S = 0.025
-# By this much its wait for the bridge outlasts the silence that holds the arm.
+# The watchdog wakes this long after the bridge's silence would be long enough to hold the arm still.
 OVERRUN_S = 0.005
-# The bridge runs on this computer, so a state of its own is never this old.
+# The bridge runs on this computer, so a state that is this old must come from a bag.
 REPLAYED_S = 1.0
 _BRAKING = {stop.word for stop in (*MOTION_FAULTS, Stop.RUNAWAY)}
 
 
 @dataclass(frozen=True)
 class Duty:
-    """What to do now, and how soon to be asked again."""
+    """What the watchdog's node must do now, and how soon it must call `step` again."""
 
-    # In the driver's own form; None to send nothing.
+    # A command in the driver's own format; None to send nothing.
     command: Any
-    # Told to the bridge, which it disarms. Zeros during a short pause of the bridge do not.
+    # Published to the bridge, where True disarms. It stays False while zeros only cover a short pause of the bridge.
     holding: bool
     switch: Switch | None
     again_in_s: float
@@ -45,7 +45,10 @@ class Watchdog:
         self.closing = self._bridge_was_braking = self._bridge_in_control = False
 
     def on_bridge(self, stamp_s: float, stop_reason: str, in_control: bool, now: Instant) -> None:
-        """A state that a bag plays back is no sign of life. One with no stamp at all is."""
+        """Notes that the bridge is alive.
+
+        A state with an old stamp, as from a bag, is ignored; one with none counts.
+        """
         if stamp_s and abs(now.clock_s - stamp_s) > REPLAYED_S:
             return
         self._bridge.touch(now)
@@ -60,7 +63,7 @@ class Watchdog:
         return not self._death.stale(now) or self._bridge.problem(now, Stop.BRIDGE_SILENT) is not None
 
     def step(self, now: Instant) -> Duty:
-        """It does not know what the arm was told, so it brakes any arm that a lost bridge has left moving."""
+        """Decides what to do. The watchdog sees no commands, so it brakes any arm that a lost bridge left moving."""
         lost = self.bridge_lost(now)
         holding = lost or self.closing or self.brake.cause is not None
         send_zero = holding or self._bridge.paused(now)
@@ -70,7 +73,7 @@ class Watchdog:
             self.brake.take_over(Stop.BRIDGE_SILENT, now)
         elif lost and not self.joints.standing(now):
             self.brake.apply(Stop.BRIDGE_SILENT, self._zeros_since_s, now)
-        # An arm that other programs may move is ours only for as long as the bridge says so.
+        # If other programs may also move the arm, it counts as ours only while a live bridge says that it has control.
         ours = (
             self.controllers.in_control(False) if self.controllers.exclusive else self._bridge_in_control and not lost
         )
@@ -82,7 +85,7 @@ class Watchdog:
         return Duty(command, holding, switch, again_in_s)
 
     def _settling(self, lost: bool, now: Instant) -> Any:
-        """Once for each bridge that is lost while it has the arm."""
+        """Returns a command to stay where the arm stands, once each time that a bridge in control is lost."""
         if not (lost and self._bridge_in_control and self.joints.standing(now)) or self.controllers.switching:
             return None
         self._bridge_in_control = False

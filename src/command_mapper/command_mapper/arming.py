@@ -23,22 +23,22 @@ class Arming:
             self.state = State.ARMED
 
     def disarm(self) -> None:
-        """On request."""
+        """Disarms at the operator's request."""
         if self.state is not State.CLOSED:
             self.state, self.reason = State.DISARMED, Stop.DISARMED
 
     def trip(self, reason: Reason) -> None:
-        """On a fault. The first is kept, since later ones only follow from it."""
+        """Disarms for a fault. The first fault is kept as the reason, since later ones are only its consequences."""
         if self.state is State.ARMED:
             self.state, self.reason = State.DISARMED, reason
 
     def stop(self, reason: Reason) -> None:
-        """On a stop that somebody must look into. Unlike the faults of starting up, it also ends STARTING."""
+        """Disarms for a stop that somebody must look into. Unlike `trip`, it also cancels arming at start-up."""
         if self.state in (State.STARTING, State.ARMED):
             self.state, self.reason = State.DISARMED, reason
 
     def explain(self, reason: Reason) -> None:
-        """On what came of a stop, which says more than the stop did. A fault of the robot's motion says most."""
+        """Disarms, and replaces the reason with this more informative one. A motion fault is never replaced."""
         self.stop(reason)
         grave = any(self.reason.word == fault.word for fault in (*MOTION_FAULTS, Stop.RUNAWAY))
         if self.state is State.DISARMED and not grave:

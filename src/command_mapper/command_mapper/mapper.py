@@ -1,4 +1,4 @@
-"""Who may drive. Standing still is the default: only while armed is the one driver asked for a velocity."""
+"""Decides what drives the arm. It stands by default, and the one active driver is asked only while armed."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -27,21 +27,21 @@ from teleop_common.signals import UNKNOWN, Array, EmgBlock, ImuSample
 from teleop_common.stops import ALARM_LASTS_S, Reason, Reported, Stop, explain
 from teleop_common.timing import ClockWatch, Freshness, Instant
 
-# A motion that a page began ends once there has been no sign of that page for this long.
+# A motion that was started from a console page ends once that page has been silent for this long.
 PAGE_SILENT_S = 1.0
 
 
 class Mapper:
-    """Refusals are InputErrors. Each input is taken after a check, so that it cannot hide the silence before it."""
+    """A refused request raises InputError. Faults are checked before each input, so that it cannot hide a silence."""
 
     def __init__(self, settings: MapperSettings, profile: Profile) -> None:
         settings = settings.in_force()
         self._arming, self.band = Arming(settings.arm_on_start), Band(settings, profile)
         self._fit(settings)
         self.driver: Driver = self._armband
-        # It drives in the place of `driver` until it is done.
+        # While the arm goes home, this drives in place of `driver`.
         self.homing: HomeDriver | None = None
-        # Signs of the page that began going home or a routine, if one did.
+        # The heartbeat of the console page that started going home or a routine, if a page did.
         self._page: Freshness | None = None
         # How often it has been disarmed, or a routine cancelled.
         self.interruptions = 0
@@ -52,24 +52,24 @@ class Mapper:
         self._clock, self._bridge = ClockWatch(settings.timeout_s), Freshness(settings.timeout_s)
         self.bridge_stop: Reported | None = None
         self._alarm = Freshness(ALARM_LASTS_S)
-        # The tool and gripper as a waypoint, and the home pose, once the robot has told.
+        # The present tool pose and gripper as a waypoint, and the home pose. Both are None until the bridge sends them.
         self.here: Array | None = None
         self.home: Array | None = None
         self._last = still(Stop.DISARMED)
-        # While disarmed, what forbids arming just now, as against the past fault that disarmed it.
+        # While disarmed, what prevents arming now. That may differ from the past fault that disarmed it.
         self.hindered: Reason | None = None
         # How long it has been armed with nothing to move, if `idle_disarm_s` is set.
         self._idle_s = 0.0
 
     def _fit(self, settings: MapperSettings) -> None:
-        """Makes all that depends on a person's own settings, but for the band."""
+        """Builds everything that depends on a person's own settings, except the band."""
         self.settings, self.modes = settings, Modes(settings)
         self.jog, self.corrections = JogDriver(settings, self.modes), Corrections(self.modes)
         self._classic, self._direct = (
             kind(self.band, self.modes, settings.smoothing_s) for kind in (ClassicDriver, DirectDriver)
         )
         self._veto, self._wake = Veto(settings), WakeSequence(settings.wake_gestures, settings.wake_gap_s)
-        # Nothing moves while it is. The menu sets it.
+        # Nothing moves while the menu is open. The menu sets this.
         self.menu_open = False
 
     @property
@@ -157,7 +157,7 @@ class Mapper:
         self._arming.trip(reason)
 
     def _interrupt(self) -> None:
-        """Ends every motion that needs no hold."""
+        """Ends going home and any routine, which are the motions that run without the clutch."""
         self.homing = self._page = None
         self.interruptions += 1
         if self.routine:
@@ -218,7 +218,7 @@ class Mapper:
             self._trip(stop)
 
     def on_stop(self, reason: Reason) -> None:
-        """One that was requested of the robot, or that its own motion caused."""
+        """Disarms for a stop that was requested of the bridge, or that the robot's own motion caused."""
         self._arming.stop(reason)
         self._interrupt()
 
@@ -227,7 +227,7 @@ class Mapper:
         self.on_stop(Stop.RUNAWAY)
 
     def on_page(self, present: bool, now: Instant) -> None:
-        """Word of the page that began going home or a routine. From the first word on, the motion depends on it."""
+        """Notes whether the page that started going home or a routine is there. Once heard, it must stay."""
         self._check(now)
         if not (self.homing or self.routine):
             return
@@ -292,7 +292,7 @@ class Mapper:
         self.corrections.forget()
 
     def use_settings(self, settings: MapperSettings) -> None:
-        """They may differ from the present ones only in what a person may keep, and in the speeds."""
+        """Disarms and takes new settings. Only a person's own settings and the speeds may differ from the present."""
         self.disarm()
         jogging, settings = self.jogging, settings.in_force()
         self.band.use_settings(settings)
@@ -372,7 +372,7 @@ class Mapper:
         self.homing = None
 
     def cancel_routine(self) -> None:
-        """Disarms if one was running, so that a squeeze held meanwhile does not take over."""
+        """Ends teaching or a routine. If a routine was running it disarms, so that a held squeeze does not drive."""
         self.teaching, self.interruptions = None, self.interruptions + 1
         if self.routine:
             self.disarm()

@@ -1,1 +1,1 @@
-"""Kinematics, limits, the guard, and the bridge to ros2_kortex."""
+"""Kinova's arms and grippers, and the bridge to ros2_kortex."""

@@ -74,7 +74,10 @@ def _gripper(name: str) -> Gripper | None:
 
 
 def _never_touch(folds_onto: str) -> frozenset[frozenset[str]]:
-    """Only a part beyond the elbow can meet an inner one, and never its neighbour."""
+    """Returns the pairs of parts that cannot collide.
+
+    Only a part beyond the elbow can hit an inner, non-adjacent one.
+    """
     return frozenset(
         frozenset((PARTS[inner], PARTS[outer]))
         for outer in range(len(PARTS))

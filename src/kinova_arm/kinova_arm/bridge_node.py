@@ -37,7 +37,7 @@ class KinovaBridge(BridgeNode):
         return f"switching to {self.settings.trajectory_controller} once the arm is still"
 
     def _reset_fault(self) -> str:
-        """The driver resends its last twist after a reset, so that twist must be zero."""
+        """Stops the arm and asks for a reset. The driver then resends its last twist, so that twist must be zero."""
         if self._resetting and not self._resetting[0].done():
             raise InputError("a reset is already under way")
         if not self._reset.service_is_ready():
@@ -48,7 +48,7 @@ class KinovaBridge(BridgeNode):
         return "reset requested; arm again once the fault has cleared"
 
     def _after_reset(self, future: Any) -> None:
-        """Reset in twist mode, the arm idles in a state that the driver reports as a fault. Handing back ends that."""
+        """Hands the arm back. After a reset in twist mode, it idles in a state that the driver reports as a fault."""
         if future.result() and future.result().success:
             self.bridge.hand_back_when_stopped()
 

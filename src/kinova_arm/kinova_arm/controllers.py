@@ -7,14 +7,14 @@ from arm_control.controllers import Controller, Controllers, Switch
 from arm_control.settings import DriverSettings
 from teleop_common.stops import Stop
 
-# Kinova's spawners finish in any order, and each one's switch keeps twists from the arm. Without all the usual
-# controllers, nothing shows that the last has finished but a listing that stays the same for this long.
+# Kinova's spawners finish in any order, and each one makes a switch that blocks twists. If a usual controller is
+# missing, the only sign that all have finished is that the list of controllers stays the same for this long.
 QUIET_S = 5.0
 FAULT_CONTROLLER = "fault_controller"
 
 
 class KortexControllers(Controllers):
-    """The driver refuses to run both motion controllers, and a refusal keeps every command from the arm."""
+    """Keeps just one motion controller active. The driver refuses to run both, and a refusal blocks every command."""
 
     exclusive = True
 
@@ -47,7 +47,7 @@ class KortexControllers(Controllers):
         return self.is_active(self._twist)
 
     def problem(self) -> Stop | None:
-        """The driver's trajectory controller may come 16 s after the others."""
+        """Why the arm cannot be driven, if it cannot. The trajectory controller may load 16 s after the others."""
         if not self.is_loaded(self._twist):
             return Stop.NO_CONTROLLER
         started = self._settled and (self.is_loaded(self._trajectory) or not self._trajectory)
@@ -65,22 +65,22 @@ class KortexControllers(Controllers):
         return self._displaced and self.twist_active
 
     def take_arm(self) -> Switch | None:
-        """Call only while the arm stands: for 200 ms around a switch, not even a zero reaches it."""
+        """Activates the twist controller. Call it only at rest: a switch blocks even zero twists for 200 ms."""
         if self.twist_active:
             return None
         return self._ask((self._twist,), (self._trajectory,) * self.is_active(self._trajectory))
 
     def hand_back(self) -> Switch | None:
-        """The same."""
+        """Gives the arm to the trajectory controller. As with `take_arm`, call it only at rest."""
         if not self.twist_active:
             return None
         return self._ask((self._trajectory,) * self.is_loaded(self._trajectory), (self._twist,))
 
     def stop_arm(self) -> Switch | None:
-        """For an arm that zeros do not reach. Any switch that succeeds opens the way to it again.
+        """Stops an arm that zero twists do not reach. Any successful switch makes the driver pass commands again.
 
-        The trajectory controller holds the arm where it is. Without one, the twist controller is started afresh,
-        since merely deactivating it would leave the arm with its last twist.
+        The trajectory controller holds the arm where it is. Without one, the twist controller is restarted, since
+        merely deactivating it would leave the arm with its last twist.
         """
         if self.taken:
             return None

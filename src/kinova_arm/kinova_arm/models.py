@@ -13,7 +13,7 @@ Point = tuple[float, float, float]
 
 @dataclass(frozen=True)
 class Joint:
-    """Turns about its own Z. `limit` is the smaller of Kinova's two figures, either side of 0."""
+    """A joint that turns about its own Z, within ±`limit`. That is the smaller of the two limits that Kinova gives."""
 
     xyz: Point
     rpy: Point
@@ -26,7 +26,7 @@ class Gripper:
     joint: str
     # From the flange to the tool frame, along Z.
     length: float
-    # Between the open fingers; and how far beyond the tool frame they reach when closed.
+    # The gap between the open fingers, and how far beyond the tool frame they reach when closed.
     stroke: float
     tip: float
 
@@ -41,11 +41,11 @@ class ArmModel:
     max_linear_speed: float
     max_angular_speed: float
     max_joint_speed: float
-    # As kortex_bringup names it.
+    # The arm's name in kortex_bringup.
     robot_type: str
     # Each has its part, its link's number, its two ends in that link's frame, and its radius.
     capsules: tuple[tuple[str, int, Point, Point, float], ...]
-    # As the description names those that the joints move.
+    # The names of the moving links in Kinova's description.
     links: tuple[str, ...]
     # The outermost part that the gripper can strike within the joints' limits.
     folds_onto: str = "upper arm"
@@ -66,7 +66,7 @@ _GEN3_COLUMN = (
     ("shoulder", 1, (0, -0.001, -0.031), (0, -0.008, -0.129), 0.053),
 )
 _GEN3_WRIST = ("forearm_link", "spherical_wrist_1_link", "spherical_wrist_2_link", "bracelet_link")
-# On the flange, and half a turn about its Z from it: X is to the right of the picture, and Y down.
+# Positions in the flange's frame. Each camera frame is turned 180° about Z, so X is right in the image and Y down.
 CAMERA_FRAMES = {
     "camera_link": (0, 0.05639, -0.00305),
     "camera_color_frame": (0, 0.05639, -0.00305),

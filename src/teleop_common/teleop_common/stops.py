@@ -6,7 +6,7 @@ from functools import cached_property
 
 
 class Stop(Enum):
-    """The value is what the operator is told."""
+    """A reason for standing still. Its value is the text that the operator is shown."""
 
     DISARMED = "not armed"
     CLUTCH_OPEN = "squeeze to move"

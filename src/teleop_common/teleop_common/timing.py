@@ -8,13 +8,14 @@ from teleop_common.parameters import Settings, parameter
 from teleop_common.stops import Stop
 
 TICK_S = 0.02
-# A node answers each input at once. After this long without one, it publishes anyway.
-# Three of them just outlast the silence that holds the arm.
+# A node answers each input at once. After this long without one, it publishes anyway. Three such intervals are just
+# longer than the silence that holds the arm still.
 FILL_S = 0.026
 # Input older than this is not acted on. Real radio pauses for up to 107 ms.
 TIMEOUT_S = 0.13
-# Silence holds the arm still this much sooner, and disarms this much later. In between, it goes on by
-# itself if the input comes back. A longer grace rides out more hiccups, and restarts after a longer halt.
+# Silence holds the arm still HOLD_LEAD_S before the timeout, and disarms GRACE_S after it. In between, the arm goes on
+# by itself if the input comes back. A longer grace rides out more hiccups, but lets the arm restart after a longer
+# halt.
 HOLD_LEAD_S = 0.055
 GRACE_S = 0.12
 _OFFSET_MEMORY_S = 5.0
@@ -38,14 +39,17 @@ class TimingSettings(Settings):
 
 
 def hold_after_s(timeout_s: float) -> float:
-    """No sooner than by default, unless the timeout itself is: ordinary jitter must not hold the arm."""
+    """Returns how long a silence must last to hold the arm still.
+
+    It is never shorter than the default, unless the timeout itself is, since ordinary jitter must not hold the arm.
+    """
     return max(timeout_s - HOLD_LEAD_S, min(timeout_s, TIMEOUT_S - HOLD_LEAD_S))
 
 
 class Freshness:
-    """The age of the newest message of one stream.
+    """Tracks the age of the newest message of one stream.
 
-    The least delay seen lately is put down to the sender's clock, up to `max_clock_offset_s`.
+    The smallest recent delay is taken to be the offset of the sender's clock, up to `max_clock_offset_s`.
     """
 
     def __init__(self, timeout_s: float = TIMEOUT_S, max_clock_offset_s: float = 0.0, grace_s: float = GRACE_S) -> None:
@@ -92,7 +96,7 @@ class Freshness:
         return now.steady_s - self._made_at
 
     def problem(self, now: Instant, silent: Stop) -> Stop | None:
-        """None until the grace is over; then `silent`, or the reason that what does arrive is refused."""
+        """Returns None until the grace is over; then `silent`, or the reason why arriving messages are refused."""
         refusing = now.steady_s - self._refused_at <= self._timeout_s
         if refusing and self._refusal is Stop.CLOCK_JUMP:
             return Stop.CLOCK_JUMP
@@ -109,7 +113,7 @@ class ClockWatch:
         self._last: Instant | None = None
 
     def step(self, now: Instant) -> tuple[float, Stop | None]:
-        """The time since the last call, and what was wrong with it."""
+        """Returns the time since the last call, and a stop if this process stalled or the clock jumped meanwhile."""
         last, self._last = self._last or now, now
         elapsed = now.steady_s - last.steady_s
         if elapsed > self._timeout_s + GRACE_S:

@@ -13,30 +13,31 @@ from teleop_common.errors import InputError
 from teleop_common.signals import Array
 
 PART = "held object"
-# Its box is cut lengthwise into rods of about this width, but into no more than so many each way.
+# The object's bounding box is cut lengthwise into rods about ROD_M wide, with at most MOST_RODS each way.
 ROD_M, MOST_RODS = 0.025, 3
 # These bound the number of balls that cover the rods, and so the time of a step.
 THINNEST_M, LONGEST_M = 0.02, 0.6
-# It may go back to where it was picked up, with this much to spare, even if its shape overlaps what it stood on;
-# but it may be no deeper in an obstacle than this.
+# The object may return to where it was picked up, with SPARE_M to spare, even if its shape overlaps what it stood on.
+# It may never go deeper into an obstacle than DEEPEST_M.
 SPARE_M, DEEPEST_M = 0.006, 0.04
-# Its cover begins this far above its foot. The guard stops nearly as far short, and the foot must be able to touch.
+# The capsules begin this far above the object's underside. The guard stops nearly this far short of an obstacle, and
+# the underside must be able to touch one.
 FOOT_M = 0.01
 
 
 @dataclass(frozen=True, eq=False)
 class Load:
     capsules: tuple[Capsule, ...]
-    # The arm as it took hold.
+    # The arm's posture when it picked the object up.
     taken_at: Posture
 
     def margins(self, usual: Array, gaps_when_taken: Array) -> Array:
-        """From each obstacle. It must be possible to set a thing down, so only an unusually wide margin is kept."""
+        """Returns the margin from each obstacle. Only the excess over the default is kept, so it can be set down."""
         return np.maximum(np.minimum(np.maximum(usual - USUAL_MARGIN, 0.0), gaps_when_taken - SPARE_M), -DEEPEST_M)
 
 
 def load_of(solid: Solid, posture: Posture) -> Load:
-    """`solid` is in the base frame, with the arm in this posture. Whatever its shape, its box is covered."""
+    """Covers the bounding box of `solid`, which is given in the base frame with the arm in this posture."""
     if solid.shape == "plane" or solid.size.max() > LONGEST_M:
         raise InputError(f"what is held must be a box, cylinder or sphere of at most {LONGEST_M:g} m")
     size, pose = np.maximum(solid.size, THINNEST_M), np.linalg.inv(posture.frames[-1]) @ solid.pose

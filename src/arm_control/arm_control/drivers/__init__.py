@@ -27,9 +27,9 @@ Command = TypeVar("Command")
 class Motion:
     """One motion in two forms. It has passed every limit."""
 
-    # Of the tool: SI, in the base frame.
+    # The tool's twist: SI, in the base frame.
     twist: Array
-    # Of the joints, in rad/s.
+    # The joint rates, in rad/s.
     rates: Array
 
 
@@ -48,10 +48,10 @@ class Driver(ABC, Generic[Command]):
 
     @classmethod
     def check(cls, settings: DriverSettings) -> None:
-        """Raises InputError for settings that it cannot work with."""
+        """Raises InputError for settings that this driver cannot work with."""
 
     def posture(self, measured: Posture, now: Instant) -> Posture:
-        """The one that the next motion starts from."""
+        """Returns the posture that the next motion starts from."""
         return measured
 
     @abstractmethod
@@ -59,14 +59,14 @@ class Driver(ABC, Generic[Command]):
 
     @abstractmethod
     def stand(self, now: Instant) -> Command | None:
-        """Asked at every step in which the arm is not to move. None sends nothing."""
+        """Returns the command for a step in which the arm is not to move. None sends nothing."""
 
     def settle(self, angles: Array, now: Instant) -> Command | None:
-        """Asked once when the arm has come to stand at these angles, in case it is still being told to go further."""
+        """Called once when the arm has come to rest at these angles. Returns a command to cancel any further goal."""
         return None
 
     def let_go(self) -> None:
-        """The next motion cannot go on from the last. The arm may be disarmed, and moved by other programs."""
+        """Forgets the last motion, since the arm may now be disarmed and moved by other programs."""
 
     @abstractmethod
     def connect(self, node: Any) -> Callable[[Command], None]:

@@ -24,14 +24,14 @@ from teleop_common.timing import Instant
 # A trajectory reaches its new speed, keeps that until the next is overdue, and then brakes to rest.
 AT_SPEED_S, BRAKES_FROM_S, BRAKING_S = 0.02, 0.04, 0.04
 SETTLING_S = 0.1
-# A posture serves the limits for this long, as one joint state does under twists. The stated latency covers it.
+# The limits reuse a posture for this long, as they reuse a joint state under twists. `latency_s` allows for it.
 POSTURE_S = 0.03
 # Beyond what its lag explains, the arm may fall this far behind its commands, as seen at its full reach.
 SLACK_M = 0.012
 
 
 class TrajectoryController(Controllers):
-    """It must be active already. Other programs may use it while we are disarmed."""
+    """The trajectory controller, which must be active already. Other programs may use it while we are disarmed."""
 
     def __init__(self, name: str) -> None:
         super().__init__()
@@ -39,7 +39,7 @@ class TrajectoryController(Controllers):
 
     @property
     def _usable(self) -> bool:
-        """A forward controller would repeat its last command for ever."""
+        """Whether it is an active trajectory controller. A forward controller would repeat a command for ever."""
         return self.is_active(self._name) and "trajectory" in self.listing[self._name].type.lower()
 
     def problem(self) -> Stop | None:
@@ -53,12 +53,13 @@ class TrajectoryController(Controllers):
         return bool(self.listing) and not self.is_active(self._name)
 
     def stop_arm(self) -> Switch | None:
-        """Started afresh, it drops whatever trajectory it has, and holds the arm."""
+        """Restarts the controller, which then drops its trajectory and holds the arm."""
         return self._ask((self._name,), (self._name,)) if self._usable else None
 
 
 class JointsDriver(Driver[Trajectory]):
-    # The braking, a cycle of the slowest controller managers (50 Hz), another for the joint states, and their way here.
+    # The sum of the braking time, one cycle of the slowest controller managers (50 Hz), another cycle for the joint
+    # states, and their transport to this node.
     latency_s = 0.1
     moves_joints = True
 
@@ -69,7 +70,7 @@ class JointsDriver(Driver[Trajectory]):
         self._moving = False
         # Where the arm was last sent, if this process knows.
         self._goal: Array | None = None
-        # As last worked out, and when.
+        # The time at which `posture` was last computed, and its result.
         self._posture: tuple[float, Posture] | None = None
 
     @classmethod
@@ -78,9 +79,10 @@ class JointsDriver(Driver[Trajectory]):
             raise InputError("the output joints needs the name of a trajectory_controller")
 
     def posture(self, measured: Posture, now: Instant) -> Posture:
-        """Where the commands will have got to once the next is at its speed.
+        """Returns the commanded posture at the moment when the next trajectory will reach its speed.
 
-        Each trajectory goes on from the last. Begun from the measured joints, it would keep pulling the arm back.
+        Each trajectory continues from the last. If it began at the measured joints, which lag, it would keep pulling
+        the arm back.
         """
         if not self._last:
             return measured
@@ -101,7 +103,7 @@ class JointsDriver(Driver[Trajectory]):
         return self._last
 
     def stand(self, now: Instant) -> Trajectory | None:
-        """Once, after a motion."""
+        """Returns a braking trajectory at the first call after a motion, and None after that."""
         if not (self._last and self._moving):
             return None
         self._moving = False
@@ -113,7 +115,7 @@ class JointsDriver(Driver[Trajectory]):
         return self._last
 
     def settle(self, angles: Array, now: Instant) -> Trajectory | None:
-        """An arm that was held back would otherwise press on, and catch up by itself whenever it is freed."""
+        """Moves the goal to where the arm stands. A blocked arm would otherwise push on, and move once it is freed."""
         if self._goal is not None:
             sent_to, stands_at = (posture_of(self.settings.arm, each).tool for each in (self._goal, angles))
             if math.hypot(*pose_error(stands_at, sent_to) * WEIGHTS) < TOLERANCE_M:

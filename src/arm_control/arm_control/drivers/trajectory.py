@@ -20,7 +20,7 @@ class Trajectory:
 
     @classmethod
     def through(cls, start_s: float, angles: Array, times_s: Sequence[float], rates: Array) -> "Trajectory":
-        """From these angles, with the rates changing evenly from each point to the next."""
+        """Builds a trajectory that starts at these angles, with rates that change linearly between the points."""
         steps = np.diff(times_s)[:, None] * (rates[:-1] + rates[1:]) / 2
         return cls(start_s, tuple(times_s), np.cumsum([angles, *steps], axis=0), rates)
 

@@ -26,29 +26,29 @@ class Binding:
 
     @property
     def text(self) -> str:
-        """As `limit` in the topic arm_state has it."""
+        """The limit as it is written in the field `limit` of the topic arm_state."""
         return f"guard: {self.part} near {self.near}" if self.kind == "guard" else self.kind
 
 
 @dataclass(frozen=True, eq=False)
 class Situation:
     posture: Posture
-    # The gripper's: from 0, open, to 1.
+    # The gripper's closure: from 0, open, to 1.
     closure: float
     # Joints x 6: the joint rates that a twist is expected to bring.
     rates_of_twist: Array
     # The joint rates that were last sent.
     last_rates: Array
-    # How long the arm may keep a twist before it takes the next. Zero if we command the joints, and so the elbow too.
+    # How long the arm may go on following one twist. Zero if we command each joint, and so choose the elbow's motion.
     held_s: float
 
     @cached_property
     def ahead(self) -> Posture:
-        """Where the arm will be by the end of that, going on as it is."""
+        """The posture that the arm will have after `held_s`, if it keeps its last joint rates."""
         return posture_of(self.posture.arm, self.posture.angles + self.held_s * self.last_rates)
 
     def rows_ahead(self, rows: Array) -> Array:
-        """From rows on the joints' rates there, to rows on the rates that give the same twist here."""
+        """Converts rows on the joint rates at `ahead` into rows on the rates that give the same twist now."""
         return rows @ self.ahead.inverse @ self.posture.jacobian
 
 
@@ -59,11 +59,11 @@ class Inequalities:
     rows: Array
     most: Array
     binding: Callable[[int], Binding]
-    # Whether the tool may veer to get along this limit. Otherwise the limit only slows it.
+    # Whether the tool may veer to slide along this limit. Otherwise the limit only slows it.
     slides: bool = False
     # Whether an arm of fewer than six joints may let the tool turn, so as to go on moving it along this limit.
     tilts: bool = False
-    # For what the joints may do that was not foreseen.
+    # A safety allowance, per unit of joint speed, for joint motion that cannot be predicted.
     doubt: Array | float = 0.0
     # In place of `most`, for a command that only turns the tool.
     most_for_turning: Array | None = None
@@ -74,10 +74,10 @@ class Limit(Protocol):
 
 
 def approach_s(latency_s: float, least_s: float = 0.0) -> float:
-    """A gap may be closed at its own size divided by this.
+    """Returns the time T such that a gap may be closed at a speed of at most gap / T.
 
-    The gap is known `latency_s` late, so it really shrinks with a shorter time constant than this. The result is the
-    least with which nothing overshoots, and with which that time constant is no less than `least_s`.
+    The gap is measured `latency_s` late, so it really shrinks with a time constant shorter than T. The result is the
+    smallest T with which nothing overshoots, and with which that time constant is at least `least_s`.
     """
     constant_s = max(latency_s, least_s)
     return constant_s * math.exp(latency_s / constant_s)

@@ -9,7 +9,7 @@ from teleop_common.signals import Array
 
 # A radian of the tool's turning counts as 0.3 m.
 WEIGHTS = np.repeat([1.0, 0.3], 3) ** 2
-# A motion much shorter than this teaches little, so that the encoders' noise does not.
+# A motion much shorter than this barely changes the estimate, so that encoder noise is not learnt.
 FAINT_M = 3e-4
 # Postures further apart than this were not seen one after the other, or a joint wrapped round between them.
 UNSEEN_RAD = 0.2
@@ -18,11 +18,14 @@ UNSEEN_RAD = 0.2
 class Elbow:
     def __init__(self, joints: int) -> None:
         self._last = np.full(joints, np.inf)
-        # What the firmware adds to the least joint motion, for a twist.
+        # The matrix from a twist to the joint rates that the firmware adds to the minimum-norm solution.
         self._habit = np.zeros((joints, 6))
 
     def rates_of_twist(self, posture: Posture) -> Array:
-        """Joints x 6. It learns from each posture that it is shown."""
+        """Returns the joints x 6 matrix from a twist to the expected joint rates.
+
+        Each call also learns from `posture`.
+        """
         swinging, turned = posture.swings @ posture.swings.T, posture.angles - self._last
         if math.hypot(*turned) < UNSEEN_RAD:
             moved = posture.jacobian @ turned

@@ -9,7 +9,7 @@ from arm_control.clearance import Clearance
 from arm_control.kinematics import Posture, cross
 from arm_control.limits import Binding, Inequalities, Situation, approach_s
 
-# At its true speed, no part is ever less than this long from a margin.
+# At its actual speed, every part would need at least this long to reach a margin.
 LEAST_TIME_S = 0.6
 # The guard looks this much further than the arm's present speed calls for, which leaves room for it to speed up.
 SIGHT_M = 0.08
@@ -17,11 +17,12 @@ SIGHT_M = 0.08
 STAND_OFF_M, TURNING_STAND_OFF_M = 0.006, 0.002
 # Firmware that chooses where the elbow goes may swing it, unforeseen, by this share of the joints' speed.
 SWING = 0.4
-# Below this speed of the joints, in rad/s, the doubt is waived. A way out can so be tried, and its outcome measured.
+# Below this joint speed, in rad/s, no allowance is made for that swing. The arm can then try a way out slowly, and the
+# elbow's real motion can be measured.
 CRAWL = 0.03
 # A finger that comes no more than this much nearer is moving along a margin, and not into it.
 ALONG_M = 0.00125
-# Less of the gripper's stroke than this takes no finger that far.
+# A change of closure smaller than this moves no finger by ALONG_M.
 AT_GOAL = 0.005
 
 
@@ -35,7 +36,8 @@ class Guard:
         sight_m = SIGHT_M + self._approach_s * _fastest_part(situation)
         if not (gaps := self.clearance.gaps(posture, situation.closure, sight_m)):
             return
-        # A link that is too near already may come no nearer. Its other balls may come as near as its nearest.
+        # A link that is already too near may come no nearer. Each link is covered by balls, and any of them may come as
+        # near as the nearest one is.
         most, for_turning = (
             (gaps.sizes - np.minimum(gaps.least_of_link, stand_off)) / self._approach_s
             for stand_off in (STAND_OFF_M, TURNING_STAND_OFF_M)
@@ -53,7 +55,7 @@ class Guard:
             )
 
     def holds_gripper(self, posture: Posture, closure: float, goal: float) -> Binding | None:
-        """What a finger would come too near to on the way from one closure to the other, if anything."""
+        """Returns the limit that a finger would break on the way from `closure` to `goal`, if any."""
         if abs(goal - closure) < AT_GOAL:
             return None
         before, after = self.clearance.sizes(posture, closure), self.clearance.sizes(posture, goal)
@@ -65,7 +67,7 @@ class Guard:
 
 
 def _fastest_part(situation: Situation) -> float:
-    """In m/s, of the joints and the fingertips, at the rates that were last sent."""
+    """Returns the highest speed of any joint or the fingertips, in m/s, at the joint rates that were last sent."""
     posture, gripper = situation.posture, situation.posture.arm.gripper
     places, turning = (
         posture.frames[1:, :3, 3],

@@ -16,6 +16,6 @@ class JointSpeed:
 
     def inequalities(self, situation: Situation) -> Iterator[Inequalities]:
         yield Inequalities(self._rows, self._most, self._bindings.__getitem__)
-        # An arm that keeps a twist for a while needs ever other joint rates to follow it.
+        # While the arm follows one twist, its joint rates change with its posture. So check the posture ahead too.
         if situation.held_s and np.abs(situation.last_rates).max() > self._most[0] / 2:
             yield Inequalities(situation.rows_ahead(self._rows), self._most, self._bindings.__getitem__)

@@ -18,7 +18,7 @@ class Singularity:
         posture = situation.posture
         most = np.array([max(posture.dexterity - MIN_DEXTERITY, 0.0) / self._approach_s])
         yield Inequalities(-posture.dexterity_gradient[None], most, lambda _: Binding("singularity"))
-        # So close to it, a twist that runs along the limit here may lead into it a moment later.
+        # This near a singularity, a twist that runs along the limit now may cross it a moment later.
         if situation.held_s and posture.dexterity < 2 * MIN_DEXTERITY:
             rows = situation.rows_ahead(-situation.ahead.dexterity_gradient[None])
             yield Inequalities(rows, most, lambda _: Binding("singularity"))

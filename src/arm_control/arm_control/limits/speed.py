@@ -10,7 +10,7 @@ from teleop_common.signals import Array
 
 
 class Ramp:
-    """Of a linear or an angular velocity. Speeding up takes time, and slowing down never does."""
+    """Limits the speed and acceleration of a linear or an angular velocity. Slowing down is always immediate."""
 
     def __init__(self, top_speed: float, acceleration: float) -> None:
         self._top_speed, self._acceleration = top_speed, acceleration
@@ -18,14 +18,14 @@ class Ramp:
 
     def halt(self) -> None:
         self._velocity = np.zeros(3)
-        # What the other limits left of it. Once they let go, the speed builds up again from this.
+        # The speed that the other limits last allowed. Once they stop acting, the speed builds up again from this.
         self.sent_speed = 0.0
 
     def exceeded_by(self, wanted: Array) -> bool:
         return math.hypot(*wanted) > self._top_speed + 1e-12
 
     def follow(self, wanted: Array, elapsed_s: float) -> tuple[Array, Array]:
-        """The velocity on its way to the wanted one; and the same, no faster than the tool may be by now."""
+        """Returns the velocity ramped towards `wanted`, and that velocity capped at the speed reachable by now."""
         wanted, last, step = capped(wanted, self._top_speed), self._velocity, self._acceleration * elapsed_s
         still_wanted = last * min(max(float(wanted @ last) / max(float(last @ last), 1e-18), 0.0), 1.0)
         self._velocity = still_wanted + capped(wanted - still_wanted, step)
@@ -33,7 +33,7 @@ class Ramp:
 
 
 def ramps(settings: BridgeSettings) -> tuple[Ramp, Ramp]:
-    """The linear one and the angular one."""
+    """Returns the ramps of the linear and of the angular velocity."""
     return (
         Ramp(min(settings.max_linear_speed, settings.arm.max_linear_speed), settings.max_linear_acceleration),
         Ramp(min(settings.max_angular_speed, settings.arm.max_angular_speed), settings.max_angular_acceleration),

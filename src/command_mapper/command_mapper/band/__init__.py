@@ -33,9 +33,9 @@ class Band:
         self.use_profile(profile)
 
     def use_settings(self, settings: MapperSettings) -> None:
-        """Those that a person may keep. A switch has no postures, so it always drives the classic way."""
+        """Takes a person's own settings. A switch has no postures, so with one the scheme is always classic."""
         self._settings, self.switch = settings, Switch(settings) if settings.clutch == "switch" else None
-        # A swing is the same whichever way round the band is worn.
+        # Yaw is the same whichever way round the band is worn, so with yaw alone the direction does not matter.
         self.has_direction = settings.usable_tilts != ("yaw",)
         self.use_scheme(settings.scheme == "direct" and not self.switch)
 
@@ -54,7 +54,7 @@ class Band:
         self.clutch: Clutch | Switch = self.switch or muscles.fist
 
     def take_emg(self, block: EmgBlock, stamp_s: float, live: bool, now: Instant) -> bool:
-        """Returns whether it was fit to use, as `take_imu` does."""
+        """Takes a block of EMG, and returns whether it was fit to use."""
         shape = (block.rate_hz, block.samples.shape[1])
         other_sensor = shape != (self._profile.rate_hz, self._profile.channels) and MIN_RATE_HZ <= shape[0] < 1e6
         if other_sensor and not self._profile.trained:
@@ -96,13 +96,13 @@ class Band:
         return "calibrated: it now knows which way round the band is worn. Lower the forearm, and arm when ready"
 
     def settle_direction(self, as_measured: bool) -> None:
-        """Calibrates by a roll or a pitch that was asked for: it was measured that way, or else the opposite way."""
+        """Sets the direction from a roll or pitch that the operator was asked for, and whether it read that way."""
         self.direction = (self.direction or 1) * (1 if as_measured else -1)
         self.neutral.release()
 
     @property
     def wrong_level(self) -> Stop | None:
-        """What forbids arming, though it does not disarm. A squeeze is only a squeeze, however long it lasts."""
+        """Why the EMG's level forbids arming, if it does. This never disarms, and a long squeeze is not too strong."""
         if self.switch:
             return None
         wrong, squeezing = self.misfit.wrong_level, self.hand.held is not None or not self.clutch.seen_open

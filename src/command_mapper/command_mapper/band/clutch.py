@@ -9,24 +9,24 @@ from gesture_recognizer.profile import Profile
 from teleop_common.signals import Array
 
 FORCE_WINDOW_S = 0.1
-# The state changes when a CUSUM of the evidence against it, likeness times seconds, reaches a limit.
+# The state changes when a cumulative sum (CUSUM) of the evidence against it, likeness times seconds, reaches a limit.
 # Higher limits mean fewer false engagements and fewer drops, and a slower clutch.
 ENGAGE_EVIDENCE = 0.045
 RELEASE_EVIDENCE = 0.03
-# Towards engaging, no moment counts for more than this, so that a gesture can pass through the squeeze.
+# The likeness is capped at this while engaging, so that a gesture that briefly resembles the squeeze does not engage.
 SURE = 0.25
 # The pattern of the present hold is a mean over about this long.
 HOLD_MEMORY_S = 1.0
-# With force alone to go by, a drop to this share of the squeeze's own strength releases too,
-# since holding the arm out can keep the force above the release level.
+# If the model uses force alone, the clutch also releases when the force drops to this share of the squeeze's peak.
+# Holding the arm out can keep the force above the release level.
 LET_GO = 0.25
 
 
 class Clutch:
-    """Judges on a fixed grid of samples, so that how they are chunked changes nothing."""
+    """Detects one held posture. It judges windows on a fixed grid, so the size of the blocks changes nothing."""
 
     def __init__(self, profile: Profile, scale: float = 1.0, model: postures.SqueezeModel | None = None) -> None:
-        """For the squeeze, unless given another posture's `model`."""
+        """Detects the squeeze, unless `model` is that of another posture."""
         self._model, self._baseline, rate_hz = model or profile.squeeze, profile.baseline, profile.rate_hz
         self.engage_level = scale * self._model.engage_level
         self.release_level = scale * self._model.release_level
@@ -37,7 +37,7 @@ class Clutch:
         self.engaged = False
         # False until a whole window has been seen: a node may start in the middle of a squeeze.
         self.relaxed = False
-        # Nor does it engage on such a squeeze, whose beginning it did not see.
+        # The clutch does not engage on such a squeeze either, since it did not see the squeeze begin.
         self.seen_open = False
         self._evidence = self._lasted_s = self._strongest = 0.0
         self._this_hold: Array | None = None
@@ -45,13 +45,16 @@ class Clutch:
 
     @property
     def margin(self) -> float:
-        """While engaged, from 0 where it lets go to 1: by the force or by the pattern, whichever is nearer."""
+        """How firmly the clutch is engaged, from 0 (about to release) to 1. It is the lower of force and pattern."""
         by_force = self.force / max(self.release_level, LET_GO * self._strongest) - 1
         by_pattern = min(0.5 + self._likeness / (2 * SURE), 1.0) * (1 - self._evidence / RELEASE_EVIDENCE)
         return max(0.0, min(by_force, by_pattern, 1.0))
 
     def push(self, samples: Array, wary: bool = True) -> None:
-        """Unless `wary` of a gesture, a clear likeness counts in full, and so engages sooner."""
+        """Takes EMG samples.
+
+        If `wary` is False no gesture is expected, so the likeness is uncapped and engages sooner.
+        """
         self._samples = np.concatenate([self._samples, samples - self._baseline])
         while len(self._samples) >= self._size:
             window, self._samples = self._samples[: self._size], self._samples[self._hop :]

@@ -10,25 +10,26 @@ from tf_transformations import quaternion_multiply
 from command_mapper.band.gyro import MOST_BIAS
 from teleop_common.signals import Array
 
-# Level follows this far behind, so that the start of a swing does not shift it.
+# Level follows the heading with this delay, so that the start of a deliberate swing does not shift it.
 WAIT_S = 0.5
 # The heading is smoothed over this long. A tremor may fill the dead zone, and must not pass for a swing.
 TREMOR_S = 0.12
 
 
 class Drift:
-    """Turns are rotation vectors in the world's frame.
+    """Tracks drift. Turns are rotation vectors in the world's frame.
 
-    What the gyro does not show is drift. But gravity holds only roll and pitch, so the gyro's own bias turns the
-    heading in both signals alike. Level therefore also follows a heading that creeps away from it.
+    A turn of the orientation that the gyro does not show is drift. But gravity corrects only roll and pitch, so the
+    gyro's own bias turns the heading in both signals alike. Level therefore also follows a heading that creeps away
+    from it.
     """
 
     def __init__(self, dead_zone: float) -> None:
-        # A heading further off than this is near enough to steering to be meant.
+        # A heading further from level than this is taken as deliberate steering, and is not followed.
         self._reach = dead_zone / 2
         self._unshown: Array = np.zeros(3)
         self._crept = self._time_s = self._smoothed = 0.0
-        # The headings since it was last out of reach that are not yet followed, each with its time.
+        # The times and headings that level has yet to follow, since the heading last came within `_reach`.
         self._near_level: deque[tuple[float, float]] = deque()
 
     @property
@@ -39,7 +40,7 @@ class Drift:
         self._unshown = self._unshown + turn
 
     def follow(self, heading: float, elapsed_s: float) -> None:
-        """`heading` is that of the orientation that `undone` gave."""
+        """Lets level follow a creeping heading. `heading` must be that of the orientation that `undone` returned."""
         self._time_s += elapsed_s
         self._smoothed += (heading + self._crept - self._smoothed) * (1 - math.exp(-elapsed_s / TREMOR_S))
         if abs(self._smoothed - self._crept) >= self._reach:
@@ -52,12 +53,12 @@ class Drift:
         self._crept += min(max(settled - self._crept, -MOST_BIAS * elapsed_s), MOST_BIAS * elapsed_s)
 
     def undone(self, orientation: Sequence[float]) -> Sequence[float]:
-        """With the heading's drift taken out, so that roll and pitch keep to the forearm's own axes."""
+        """Returns the orientation without the heading's drift, so that roll and pitch keep to the forearm's axes."""
         half = self._heading / 2
         return quaternion_multiply((0.0, 0.0, -math.sin(half), math.cos(half)), orientation).tolist()
 
     @property
     def levels(self) -> Array:
-        """A row for each turn of that orientation at which the forearm may be level, whichever signal is wrong."""
+        """The turns at which the forearm may really be level, one in each row, whichever of the signals is wrong."""
         x, y, _ = self._unshown.tolist()
         return np.array([[x, y, 0.0], [0.0, 0.0, 0.0], [0.0, 0.0, -self._crept], [0.0, 0.0, -self._heading]])

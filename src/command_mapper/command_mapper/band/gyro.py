@@ -1,4 +1,4 @@
-"""Where the band's orientation and its gyro slowly disagree. A sudden disagreement is a jump, in jumps.py."""
+"""Detects slow disagreement between the band's orientation and its gyro. Sudden jumps are handled in jumps.py."""
 
 import math
 
@@ -8,17 +8,17 @@ from tf_transformations import quaternion_matrix
 from teleop_common.poses import capped, rotation_vector
 from teleop_common.signals import Array, ImuSample
 
-# The orientation is stuck once it has kept within the first angle for this long, while the gyro has shown the
-# second. In real recordings the gyro never showed more than half of that.
+# The orientation is stuck once it has stayed within UNMOVED for STUCK_S while the gyro has shown a turn of TURNED. In
+# real recordings the gyro never showed more than half of that.
 UNMOVED, STUCK_S, TURNED = math.radians(0.5), 0.2, math.radians(4)
 # A gyro at rest may read this much, in rad/s.
 MOST_BIAS = math.radians(2)
-# In a quicker turn, or across a longer gap, the doubt about the samples' times is worth more than any drift.
+# In a faster turn, or across a longer gap, errors in the samples' times outweigh any drift, so none is measured.
 SLOW, LONGEST_GAP_S = math.radians(45), 0.05
 
 
 class GyroCheck:
-    """Turns are rotation vectors in the world's frame."""
+    """Compares each orientation with the gyro. Turns are rotation vectors in the world's frame."""
 
     def __init__(self) -> None:
         self._last: tuple[Array, float] | None = None
@@ -26,7 +26,7 @@ class GyroCheck:
         self._moved: Array = np.zeros(3)
         self._shown: Array = np.zeros(3)
         self._unmoved_s = 0.0
-        # It stays so until the orientation moves again.
+        # Once set, this stays True until the orientation moves again.
         self.stuck = False
         # The turn of the last sample that the gyro did not show.
         self.drift: Array = np.zeros(3)

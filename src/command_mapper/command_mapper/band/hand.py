@@ -4,8 +4,8 @@ from command_mapper.band.clutch import Clutch
 from gesture_recognizer.profile import Profile
 from teleop_common.signals import Array
 
-# A posture that comes this soon after another is a change of job, and no gesture. Longer serves a slower hand,
-# and lets more of what follows a hold engage.
+# A posture that comes this soon after another is taken as a change of job, not as a gesture, and engages sooner. A
+# longer time suits a slower hand, but lets more stray activity after a hold engage.
 HANDOVER_S = 0.4
 
 
@@ -26,11 +26,11 @@ class Hand:
 
     @property
     def shown(self) -> Clutch:
-        """The one whose levels matter just now."""
+        """The clutch whose levels are displayed: that of the held posture, or else the squeeze's."""
         return self._clutches[self.held or 0]
 
     def push(self, samples: Array) -> None:
-        """If it looks like two at once, it holds neither."""
+        """Takes EMG samples. If they match two postures at once, neither counts as held."""
         self._handover_s -= len(samples) / self._rate_hz
         for number, clutch in enumerate(self._clutches):
             clutch.push(samples, wary=self._handover_s <= 0 or number == self._last)

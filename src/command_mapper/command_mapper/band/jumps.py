@@ -1,4 +1,4 @@
-"""Orientations that the gyro does not bear out. A real band now and then sends an old sample again."""
+"""Filters out orientations that the gyro contradicts. A real band now and then sends an old sample again."""
 
 import math
 from collections import deque
@@ -7,18 +7,19 @@ from operator import mul
 
 from teleop_common.signals import ImuSample
 
-# Beyond what the gyro explains. Real streams stay within a degree; the margin is for lost samples.
+# The turn allowed beyond what the gyro explains. Real streams stay within a degree; the rest is for lost samples.
 SLACK = math.radians(10)
-# A sample that is exactly one of those remembered, and this far from the last, is an old one whatever the gyro says.
+# A sample that equals a remembered one, and is this far from the last, is a repeat whatever the gyro says.
 REPEAT_SLACK = math.radians(2)
 REMEMBERED = 25
 # Stamps may be those of arrival, in bursts, so the time between two samples is known only to about this.
 JITTER_S = 0.03
 # While samples are lost, the forearm may speed up and slow down again unseen, at up to this, in rad/s².
 ACCELERATION = 100.0
-# More in a row than this is no stray sample.
+# If more samples in a row than this are withheld, they are not strays: the orientation has really jumped.
 MAX_WITHHELD = 3
-# Sound samples to judge by, even so. More ride out longer bursts, and let a larger jump pass in a quick turn.
+# How many earlier samples remain to compare with, after the most have been withheld. More of them ride out longer
+# bursts, but let a larger jump pass in a quick turn.
 ANCHORS = 3
 # After this long unheard, the forearm may be anywhere.
 PAUSE_S = 0.25
@@ -55,7 +56,7 @@ class JumpFilter:
         return verdict
 
     def _follows(self, sample: ImuSample, stamp_s: float, rate: float) -> bool:
-        """From any of the last few, since the very last may have been late, or itself an old one."""
+        """Whether the sample can follow from any of the last few. The very last may have been late, or a repeat."""
         if _angle(self._recent[-1], sample) > REPEAT_SLACK and sample in self._recent:
             return False
         gap_s, after_s = 0.0, stamp_s

@@ -31,17 +31,17 @@ class Neutral:
     def __init__(self, dead_zone: float) -> None:
         self._dead_zone, self.drift = dead_zone, Drift(dead_zone)
         self._last_s = self._open_s = self._settled_s = 0.0
-        # Orientations with their times, which count only while the clutch is open.
+        # Orientations with their times. Those times are on a clock that runs only while the clutch is open.
         self._relaxing: deque[tuple[float, Sequence[float]]] = deque()
         self._rested: list[tuple[float, Sequence[float]]] = []
         self._earlier: list[tuple[float, Sequence[float]]] = []
         self._spans = [(0.0, 0.0)] * 3
         self._job = 0
-        # Since the clutch engaged; None while it is open.
+        # The tilt since the clutch engaged; None while it is open.
         self.tilt: Tilt | None = None
 
     def forget(self) -> None:
-        """The holds so far, as when the operator starts afresh."""
+        """Forgets the earlier holds, as when the operator arms again."""
         self._earlier = []
 
     def release(self) -> None:
@@ -58,7 +58,10 @@ class Neutral:
             self._rested = [self._relaxing.popleft()]
 
     def note_engaged(self, orientation: Sequence[float], direction: int, time_s: float, job: int = 0) -> None:
-        """Another `job` starts afresh, but for the hold just before: the forearm may yet come back from that."""
+        """Notes an orientation during a hold.
+
+        A new `job` forgets all holds but the last, to which the forearm may return.
+        """
         elapsed_s, self._last_s = min(time_s - self._last_s, LEAD_S), time_s
         if self.tilt and time_s < self._settled_s and self._coming_back(orientation):
             self._earlier, self.tilt = self._earlier[:-1], None
@@ -79,7 +82,7 @@ class Neutral:
         self.drift.follow(self.tilt.heading, elapsed_s)
 
     def _coming_back(self, orientation: Sequence[float]) -> bool:
-        """Whether this is nearer to the neutral before than this hold's own is."""
+        """Whether this orientation is nearer to the previous hold's neutral than the present hold's neutral is."""
         if len(self._earlier) < 2:
             return False
         (_, before), (_, own) = self._earlier[0], self._earlier[-1]

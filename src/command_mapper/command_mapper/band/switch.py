@@ -18,7 +18,7 @@ FLICKERS, FLICKER_S = 6, 0.3
 
 
 class Switch:
-    """It stands in for both the hand and its clutch. Its force is 1 while it is pressed."""
+    """Takes the place of both Hand and Clutch. Its force is 1 while it is pressed."""
 
     engage_level = release_level = 0.5
     margin = 1.0
@@ -46,7 +46,7 @@ class Switch:
         return self
 
     def push(self, samples: Array) -> None:
-        """The muscles have no say."""
+        """Ignores the EMG, which has no effect on a switch."""
 
     def take(self, buttons: Sequence[int], sender: object, stamp_s: float, now: Instant) -> None:
         """`sender` is whatever tells one publisher's messages from another's. A release counts however late it is."""
@@ -76,7 +76,7 @@ class Switch:
         self.engaged = self.seen_open = False
 
     def problem(self, now: Instant) -> Stop | None:
-        """Any problem also ends the hold."""
+        """Returns the switch's fault, if it has one. Any fault also opens the clutch."""
         flawed = now.steady_s - self._flaw_at_s < SHOWN_S
         if problem := self._flaw if flawed else self._heard.problem(now, Stop.SWITCH_SILENT):
             self.engaged = self.seen_open = False

@@ -20,7 +20,7 @@ REPEAT_SAMPLES = 4
 SATURATED_SHARE = 0.9
 # A strong fist can swing a channel from one end of its range to the other for 120 ms, but not for this long.
 CLIPPING_S = 0.6
-# A fault that is over in an instant stays on show this long.
+# A fault that is over in an instant is still reported for this long.
 SHOWN_S = 0.5
 
 
@@ -70,7 +70,7 @@ class ArmbandWatch:
         return True
 
     def _saturated(self, newest: Array) -> bool:
-        """A clipping muscle keeps changing sign, on a few channels and briefly. A fault does not."""
+        """Whether the EMG is stuck at the end of its range. A strong muscle clips only briefly, and changes sign."""
         railed = np.abs(newest) >= self._rail
         if not np.count_nonzero(railed):
             return False
