@@ -1,5 +1,4 @@
 import re
-import shlex
 import shutil
 import subprocess
 import sys
@@ -11,14 +10,13 @@ from arm_control.settings import BridgeSettings
 from bringup.cli import parse
 from bringup.config_file import read_config
 from bringup.graph import ARGUMENTS
+from commands.manual import PAGES, blocks, commands_in, kind_of
 from helpers import ROOT, SCRIPT, performance, slow, write_table, write_takes
 from teleop_common.stops import Stop
 from teleop_simulation.person.forearm import record_takes
 from teleop_simulation.world.scene import read_scene
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 SLOW_PAGES = ("evaluation.md", "methods.md", "training.md")
-OFFLINE = ("train", "refit", "recognize", "evaluate", "convert", "inspect")
 SAFETY = (ROOT / "docs" / "safety.md").read_text()
 
 
@@ -36,13 +34,16 @@ def test_every_promise_names_a_test_that_exists():
     assert named and [name for name in named if f"def {name}(" not in tests] == []
 
 
-def test_every_link_leads_somewhere():
-    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)#:]+)[#)]", page.read_text())]
-    assert links and [link for page, link in links if not (page.parent / link).exists()] == []
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text())
+    return {"", *(re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings)}
 
 
-def blocks(page, language):
-    return re.findall(rf"(?s)```{language}\n(.*?)```", page.read_text())
+def test_every_link_leads_to_a_file_and_a_heading_in_it():
+    links = [(page, *link) for page in PAGES for link in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text())]
+    targets = [(page.parent / file if file else page, anchor) for page, file, anchor in links]
+    lost = [(to.name, anchor) for to, anchor in targets if not to.exists() or (anchor and anchor not in anchors(to))]
+    assert targets and lost == []
 
 
 @pytest.fixture(scope="module")
@@ -70,22 +71,18 @@ def desk(examples, tmp_path, monkeypatch):
     ids=lambda page: page.name,
 )
 def test_the_commands_in_the_docs(page, desk, cli):
-    """Those that need a device, a graph or other data are parsed here, and run by tests of their own."""
-    checked = 0
-    for line in "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines():
-        program, *words = shlex.split(line, comments=True) or [""]
-        if program in ("./run", "myoteleop") and words[0] not in ("exec", "test"):
+    """All are parsed. Those that need only takes are run here, and those of a run in graph/test_manual_live.py."""
+    commands = list(commands_in(page))
+    for program, *words in commands:
+        if program == "myoteleop":
             assert parse(words).verb == words[0]
-            if words[0] in OFFLINE and "../shared" not in line and "trials/" not in line:
+            if kind_of(words) == "takes":
                 status, _, errors = cli(*words, *["--jobs=1"] * (words[0] == "evaluate"))
-                assert status == 0, f"{line}: {errors}"
-        elif program == "ros2" and words[:2] == ["launch", "bringup"]:
-            for name, value in (word.split(":=") for word in words[3:]):
-                ARGUMENTS[words[2].removesuffix(".launch.py")][name].parsed(name, value)
+                assert status == 0, f"{words}: {errors}"
         else:
-            continue
-        checked += 1
-    assert checked
+            for name, value in (word.split(":=") for word in words[1:]):
+                ARGUMENTS[words[0].removesuffix(".launch.py")][name].parsed(name, value)
+    assert commands
 
 
 def test_the_manuals_obstacles_and_scene_are_accepted(tmp_path):

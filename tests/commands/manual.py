@@ -1,0 +1,35 @@
+"""The manual's pages, and the commands in them."""
+
+import re
+import shlex
+
+from helpers import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"(?s)```{language}\n(.*?)```", page.read_text())
+
+
+def commands_in(page):
+    """Each begins with "myoteleop", or with "launch" for one of our launch files."""
+    for line in "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines():
+        program, *words = shlex.split(line, comments=True) or [""]
+        if program in ("./run", "myoteleop") and words[0] not in ("exec", "test"):
+            yield "myoteleop", *words
+        elif program == "ros2" and words[:2] == ["launch", "bringup"]:
+            yield "launch", *words[2:]
+
+
+def kind_of(words):
+    """What a command of myoteleop needs: hardware, public data, a graph, a recorded run, or only takes."""
+    verb = words[0]
+    if verb in ("teleop", "record", "doctor") or (verb == "study" and not {"--plan", "--synthetic"} & set(words)):
+        return "hardware"
+    if verb == "bench" or any(word.startswith("data/") for word in words):
+        return "public data"
+    if verb in ("demo", "replay", "show") or "--synthetic" in words:
+        return "graph"
+    of_takes = verb in ("train", "refit", "recognize", "evaluate", "convert", "inspect")
+    return "takes" if of_takes and not any(word.startswith("trials/") for word in words) else "run"
