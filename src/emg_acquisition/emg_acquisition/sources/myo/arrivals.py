@@ -1,7 +1,8 @@
 """Telling lost packets from late ones, when packets carry no time and no number.
 
-Either way fewer arrive than the band made. A shortfall counts as loss only on evidence: a pause
-longer than the band can buffer, or a characteristic that misses its turn. The rest counts as delay.
+In both cases fewer packets arrive than the band has made. A shortfall counts as loss only on evidence, and otherwise as
+delay. One kind of evidence is a pause longer than the band can buffer. The other is the order of the packets: the Myo
+sends EMG on four Bluetooth characteristics in rotation, so if one is skipped, a packet was lost.
 """
 
 import math
