@@ -20,13 +20,18 @@ S = TypeVar("S", bound="ArmSettings")
 
 @dataclass(frozen=True)
 class ArmSettings(Settings):
-    robot: str = parameter("gen3_7dof", "The arm: gen3_7dof, gen3_6dof, gen3_lite, panda, so101, ur5, or an arm file")
-    urdf: str = parameter("", "The arm's URDF; if empty, the one that its arm file names, or else robot_description")
-    gripper: str = parameter(
-        "default", "A Kinova's gripper: robotiq_2f_85, robotiq_2f_140, gen3_lite_2f or none; default is its usual one"
+    robot: str = parameter(
+        "gen3_7dof", "The arm: gen3_7dof, gen3_6dof, gen3_lite, panda, so101, ur5, or a file from `myoteleop describe`"
     )
-    joint_prefix: str = parameter("", "What comes before each joint's name")
-    base_frame: str = parameter("base_link", "The robot's base, and the frame commands must be in")
+    urdf: str = parameter(
+        "", "The arm's URDF file; if empty, the one named in the arm file, or else the topic robot_description"
+    )
+    gripper: str = parameter(
+        "default",
+        "A Kinova's gripper: robotiq_2f_85, robotiq_2f_140, gen3_lite_2f or none; default is the arm's usual one",
+    )
+    joint_prefix: str = parameter("", "The prefix of every joint's name")
+    base_frame: str = parameter("base_link", "The robot's base frame; commands must be in this frame")
 
     @classmethod
     def from_mapping(cls: type[S], values: Mapping[str, Any]) -> S:
@@ -78,7 +83,9 @@ class ArmSettings(Settings):
 
 @dataclass(frozen=True)
 class RobotSettings(ArmSettings):
-    obstacles: str = nested_parameter("Named shapes that the guard keeps the whole arm clear of", obstacles_text)
+    obstacles: str = nested_parameter(
+        "Named shapes that the collision guard keeps the whole arm clear of", obstacles_text
+    )
 
     @property
     def surroundings(self) -> list[Solid]:
@@ -87,12 +94,12 @@ class RobotSettings(ArmSettings):
 
 @dataclass(frozen=True)
 class WorkspaceSettings(RobotSettings):
-    x_min: float = parameter(0.1, "Back of the tool's workspace", "m", (-2.0, 2.0))
-    x_max: float = parameter(0.85, "Front of the workspace", "m", (-2.0, 2.0))
-    y_min: float = parameter(-0.6, "Right of the workspace", "m", (-2.0, 2.0))
-    y_max: float = parameter(0.6, "Left of the workspace", "m", (-2.0, 2.0))
-    z_min: float = parameter(0.03, "Floor of the workspace", "m", (-2.0, 2.0))
-    z_max: float = parameter(0.9, "Ceiling of the workspace", "m", (-2.0, 2.0))
+    x_min: float = parameter(0.1, "The lowest X that the tool may reach, in the base frame (back)", "m", (-2.0, 2.0))
+    x_max: float = parameter(0.85, "The highest X that the tool may reach (front)", "m", (-2.0, 2.0))
+    y_min: float = parameter(-0.6, "The lowest Y that the tool may reach (right)", "m", (-2.0, 2.0))
+    y_max: float = parameter(0.6, "The highest Y that the tool may reach (left)", "m", (-2.0, 2.0))
+    z_min: float = parameter(0.03, "The lowest Z that the tool may reach (floor)", "m", (-2.0, 2.0))
+    z_max: float = parameter(0.9, "The highest Z that the tool may reach (ceiling)", "m", (-2.0, 2.0))
 
     def check(self) -> None:
         super().check()
@@ -113,20 +120,23 @@ class DriverSettings(ArmSettings):
 
     output: str = parameter(
         "kortex",
-        "Send Kinova's twists, joint trajectories, or twists for MoveIt Servo",
+        "What the arm is sent: joint trajectories, twists for Kinova's driver, or twists for MoveIt Servo",
         choices=tuple(sorted(drivers.installed())),
     )
-    twist_controller: str = parameter("twist_controller", "The driver's twist controller")
+    twist_controller: str = parameter("twist_controller", "The name of the twist controller in Kinova's driver")
     trajectory_controller: str = parameter(
         "joint_trajectory_controller",
         "The controller that takes joint trajectories; empty if Kinova's driver runs without one",
     )
-    servo_topic: str = parameter("servo_node/delta_twist_cmds", "MoveIt Servo's input")
+    servo_topic: str = parameter("servo_node/delta_twist_cmds", "The topic on which MoveIt Servo takes twists")
     servo_tip: str = parameter(
         "flange", "Where MoveIt Servo applies a twist: the tip of its planning group", choices=("flange", "tool")
     )
     arm_lag_s: float = parameter(
-        0.1, "Time constant with which the arm may slow down; a slower one is taken to run on", "s", (0.02, 1.0)
+        0.1,
+        "The time constant of the arm's slowing down; an arm that takes longer is stopped for uncommanded_motion",
+        "s",
+        (0.02, 1.0),
     )
 
     def check(self) -> None:
@@ -140,7 +150,10 @@ class DriverSettings(ArmSettings):
 @dataclass(frozen=True)
 class WatchdogSettings(PrioritySettings, DriverSettings):
     timeout_s: float = parameter(
-        TIMEOUT_S, "As the bridge's: its silence brings zeros sooner, and disarms later", "s", (0.05, 1.0)
+        TIMEOUT_S,
+        "Set this to the bridge's timeout_s; it decides how soon a silent bridge stops the arm, and then disarms it",
+        "s",
+        (0.05, 1.0),
     )
 
 
@@ -148,13 +161,17 @@ class WatchdogSettings(PrioritySettings, DriverSettings):
 class BridgeSettings(PrioritySettings, TimingSettings, DriverSettings, WorkspaceSettings):
     gripper_controller: str = parameter("", "The gripper's controller, if not the arm's usual one")
     allow_replay: bool = parameter(False, "Let replayed or synthetic signals move an arm that is not simulated")
-    max_linear_speed: float = parameter(0.25, "Of the tool; never more than the arm's own limit", "m/s", (0.001, 0.5))
-    max_angular_speed: float = parameter(
-        0.6, "Of the tool; never more than the arm's own limit", "rad/s", (0.001, 1.74)
+    max_linear_speed: float = parameter(
+        0.25, "The tool's top speed; the arm's own limit also applies", "m/s", (0.001, 0.5)
     )
-    max_linear_acceleration: float = parameter(0.4, "When speeding up; slowing is never delayed", "m/s²", (0.01, 5.0))
+    max_angular_speed: float = parameter(
+        0.6, "The tool's top speed; the arm's own limit also applies", "rad/s", (0.001, 1.74)
+    )
+    max_linear_acceleration: float = parameter(
+        0.4, "The tool's greatest acceleration; slowing down is not limited", "m/s²", (0.01, 5.0)
+    )
     max_angular_acceleration: float = parameter(
-        0.8, "When speeding up; slowing is never delayed", "rad/s²", (0.01, 10.0)
+        0.8, "The tool's greatest acceleration; slowing down is not limited", "rad/s²", (0.01, 10.0)
     )
     joint_margin: float = parameter(0.1, "Distance kept from joint limits", "rad", (0.01, 1.0))
 

@@ -60,11 +60,15 @@ _COMMON = {
     **_passed_on("mapper", "profile", "scheme", "assist"),
     "config": Parameter("", "A YAML parameter file, in place of bringup's config/default.yaml"),
     "namespace": Parameter("", "A namespace for every node and topic"),
-    "discovery": Parameter("localhost", "How far other nodes can see these", choices=("localhost", "subnet")),
+    "discovery": Parameter(
+        "localhost",
+        "Whether ROS discovery reaches only this computer, or the whole subnet",
+        choices=("localhost", "subnet"),
+    ),
     **_passed_on("kinova_bridge", "robot", "urdf", "gripper"),
     "console": Parameter(True, "Serve the web console"),
     **_passed_on("console", "console_port", "data_dir"),
-    "rviz": Parameter(False, "Publish markers, and start rviz2 with their layout"),
+    "rviz": Parameter(False, "Publish markers, and start rviz2 with a layout that shows them"),
     "record": Parameter(False, "Record the run as a bag"),
     **_passed_on("recorder", "bag", "record_topics", "copy_profile", "last_minute"),
     "use_sim_time": Parameter(False, "Follow /clock, as `ros2 bag play --clock` or a replay publishes it"),
@@ -72,20 +76,28 @@ _COMMON = {
 # What says where a live band is.
 BAND = ("address", "port", "stream", "motion_stream", "columns", "motion_columns", "imu_topic", "forearm_axis")
 _CAMERA = {
-    "camera": Parameter(False, "Take assist's goals from a depth camera, and offer to look round for obstacles"),
+    "camera": Parameter(False, "Use a depth camera to find goals for assist, and to scan for obstacles on request"),
     **_passed_on("perception", "obstacles_file"),
 }
 # These have the scene itself, and what the guard is told of it is not solid for them.
 _SIMULATORS = ("arm_simulator", "camera_simulator")
 _SOURCE = Parameter(
-    "auto", "Where the signals come from; external starts no armband node", choices=(*SOURCES, "external")
+    "auto",
+    "Where the signals come from; auto looks for a Myo, and external is for a node of your own",
+    choices=(*SOURCES, "external"),
 )
 # An argument with a parameter's name sets it in every node that has it, over the parameter file.
 ARGUMENTS: dict[str, dict[str, Parameter]] = {
     "teleop": {
         **_COMMON,
-        "robot_ip": Parameter("", "The arm's address, to start Kinova's driver too; empty if that is already running"),
-        "side": Parameter("both", "Which half to start, on two computers", choices=("both", "operator", "robot")),
+        "robot_ip": Parameter(
+            "", "The Kinova arm's IP address, to start its driver too; leave it empty if the driver is already running"
+        ),
+        "side": Parameter(
+            "both",
+            "With two computers, whether this one runs the operator's nodes or the robot's",
+            choices=("both", "operator", "robot"),
+        ),
         "source": _SOURCE,
         **_passed_on("armband", *BAND, "file", "topic"),
         **_passed_on("mapper", "band_direction"),
@@ -96,7 +108,7 @@ ARGUMENTS: dict[str, dict[str, Parameter]] = {
     },
     "sim": {
         **_COMMON,
-        "profile": Parameter("", "The operator's profile; if empty, the synthetic operator is trained"),
+        "profile": Parameter("", "The operator's profile; if empty, one is trained for the synthetic operator"),
         "source": replace(_SOURCE, default="synthetic"),
         **_passed_on("armband", *BAND, "seed"),
         **_passed_on("mapper", "band_direction"),
@@ -108,7 +120,7 @@ ARGUMENTS: dict[str, dict[str, Parameter]] = {
         **_passed_on("console", "study", "study_folder"),
         "task": Parameter(
             "stay",
-            "The synthetic operator picks the object up and stays, or ends the run",
+            "After the synthetic operator lifts the object, keep running (stay) or exit (end); none skips the task",
             choices=("stay", "end", "none"),
         ),
     },

@@ -38,7 +38,7 @@ OF_CONDITION = ("scheme", "assist", *SPEEDS)
 
 
 def _range(motion: str) -> float:
-    return parameter(0.0, f"{motion} this far gives full speed; 0 takes full_tilt_deg", "deg", (0.0, 90.0))
+    return parameter(0.0, f"{motion} this far gives full speed; 0 uses full_tilt_deg", "deg", (0.0, 90.0))
 
 
 def personal_from(text: str) -> dict[str, Any]:
@@ -55,14 +55,28 @@ def personal_from(text: str) -> dict[str, Any]:
 @dataclass(frozen=True)
 class MapperSettings(PrioritySettings, DataSettings, TimingSettings, ProfileSettings):
     scheme: str = parameter(
-        "classic", "Whether gestures or held postures choose what the tilt moves", choices=("classic", "direct")
+        "classic",
+        "What chooses between moving, turning and gripping: gestures (classic) or the hand's posture (direct)",
+        choices=("classic", "direct"),
     )
-    assist: bool = parameter(False, "Bend the motion towards the pose on `goals` that seems to be meant")
-    finger_gesture: str = parameter("snap", "Toggles arm and finger mode; empty for none")
-    wrist_gesture: str = parameter("flexion", "Toggles arm and wrist mode; empty for none")
-    speed_gesture: str = parameter("finger_gun", "Toggles full and half speed; empty for none")
-    wake_sequence: str = parameter("", "Gestures, separated by commas, that arm and disarm; empty for none")
-    wake_gap_s: float = parameter(2.0, "Longest pause within the wake sequence", "s", (0.5, 10.0))
+    assist: bool = parameter(
+        False, "Use shared control: steer towards the pose on the topic `goals` that the operator seems to want"
+    )
+    finger_gesture: str = parameter(
+        "snap", "The gesture that switches between arm mode (Move) and finger mode (Grip); empty for none"
+    )
+    wrist_gesture: str = parameter(
+        "flexion", "The gesture that switches between arm mode (Move) and wrist mode (Turn); empty for none"
+    )
+    speed_gesture: str = parameter(
+        "finger_gun", "The gesture that switches between full and half speed; empty for none"
+    )
+    wake_sequence: str = parameter(
+        "", "A sequence of gestures, separated by commas, that arms and disarms the robot; empty for none"
+    )
+    wake_gap_s: float = parameter(
+        2.0, "The longest pause allowed between the gestures of wake_sequence", "s", (0.5, 10.0)
+    )
     arm_x: str = parameter("roll", "The tilt that moves the tool forward", choices=AXES)
     arm_y: str = parameter("yaw", "The tilt that moves the tool left", choices=AXES)
     arm_z: str = parameter("-pitch", "The tilt that moves the tool up", choices=AXES)
@@ -73,10 +87,10 @@ class MapperSettings(PrioritySettings, DataSettings, TimingSettings, ProfileSett
     linear_speed: float = parameter(0.12, "Tool speed at full tilt", "m/s", (0.001, 0.5))
     angular_speed: float = parameter(0.4, "Turning speed at full tilt", "rad/s", (0.001, 1.7))
     gripper_speed: float = parameter(0.6, "Gripper speed at full tilt", "strokes/s", (0.01, 2.0))
-    half_speed: float = parameter(0.5, "Share of full speed after the speed gesture", within=(0.05, 1.0))
+    half_speed: float = parameter(0.5, "The fraction of full speed that speed_gesture switches to", within=(0.05, 1.0))
     direct_speedup: float = parameter(1.5, "Multiplies the speeds at full tilt in the direct scheme", within=(1.0, 4.0))
-    dead_zone_deg: float = parameter(7.0, "Tilt that does nothing", "deg", (1.0, 45.0))
-    full_tilt_deg: float = parameter(30.0, "Tilt that gives full speed", "deg", (5.0, 90.0))
+    dead_zone_deg: float = parameter(7.0, "A forearm tilt smaller than this moves nothing", "deg", (1.0, 45.0))
+    full_tilt_deg: float = parameter(30.0, "The forearm tilt that gives full speed", "deg", (5.0, 90.0))
     roll_right_deg: float = _range("Rolling clockwise")
     roll_left_deg: float = _range("Rolling anticlockwise")
     pitch_down_deg: float = _range("Lowering the hand")
@@ -87,24 +101,40 @@ class MapperSettings(PrioritySettings, DataSettings, TimingSettings, ProfileSett
         0.0, "The way the person faces, anticlockwise from the base's +X seen from above", "deg", (-180.0, 180.0)
     )
     tilts: str = parameter("roll,pitch,yaw", "The tilts that the person can make, separated by commas")
-    clutch: str = parameter("muscles", "What is held to move; a switch is on `joy`", choices=("muscles", "switch"))
+    clutch: str = parameter(
+        "muscles",
+        "What the person holds to let the arm move: a muscle squeeze, or a switch read from the topic `joy`",
+        choices=("muscles", "switch"),
+    )
     switch_button: int = parameter(0, "The switch's index in the buttons of `joy`", within=(0, 255))
     idle_disarm_s: float = parameter(0.0, "Disarm after this long with no driving; 0 for never", "s", (0.0, 86400.0))
-    menu: bool = parameter(False, "Offer the hands-free menu, which the clutch and one tilt work")
-    personal_settings: str = parameter("", "A JSON object of one person's parameters, laid over the others")
-    smoothing_s: float = parameter(0.08, "Time constant of the velocity; stops are not smoothed", "s", (0.0, 1.0))
-    clutch_scale: float = parameter(1.0, "Multiplies the profile's clutch levels", within=(0.5, 4.0))
+    menu: bool = parameter(False, "Offer the hands-free menu, which is operated with the clutch and one tilt")
+    personal_settings: str = parameter(
+        "", "A JSON object of one person's own parameter values, which override the node's"
+    )
+    smoothing_s: float = parameter(
+        0.08, "The time constant with which the velocity is smoothed; stops are not smoothed", "s", (0.0, 1.0)
+    )
+    clutch_scale: float = parameter(
+        1.0, "Multiplies the muscle force at which the clutch engages and releases", within=(0.5, 4.0)
+    )
     band_direction: str = parameter(
-        "calibrate", "Where a live band's +X points; calibrate asks each time", choices=("calibrate", "wrist", "elbow")
+        "calibrate",
+        "Whether the worn band's +X axis points to the wrist or the elbow; calibrate finds out in each run",
+        choices=("calibrate", "wrist", "elbow"),
     )
     saturation_level: float = parameter(
-        127.0, "The end of the sensor's range; 127 takes the profile's", within=(1e-9, 1e12)
+        127.0,
+        "The EMG value at which the sensor clips; if left at 127, the profile's value is used",
+        within=(1e-9, 1e12),
     )
     base_frame: str = parameter("base_link", "The frame of the commands")
-    needs_bridge: bool = parameter(True, "Arm only while arm_state reports a robot that is ready")
-    arm_on_start: bool = parameter(False, "Arm once, as soon as all is ready; never for a live armband")
+    needs_bridge: bool = parameter(True, "Allow arming only while the topic arm_state reports that the robot is ready")
+    arm_on_start: bool = parameter(
+        False, "Arm the robot once, as soon as everything is ready; never applies to a live armband"
+    )
     script: str = parameter(
-        "", "Set by a replay: a file of the recorded run's calls and stops; never for a live armband"
+        "", "A file of a recorded run's service calls and stops, which a replay sets; never applies to a live armband"
     )
 
     def check(self) -> None:

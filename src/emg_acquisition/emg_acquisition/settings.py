@@ -28,31 +28,35 @@ SOURCES = ("auto", "bluetooth", "dongle", "sdk", "lsl", "mindrove", "replay", *s
 
 @dataclass(frozen=True)
 class ArmbandSettings(PrioritySettings):
-    source: str = parameter("auto", "Where the signals come from; auto prefers a dongle to Bluetooth", choices=SOURCES)
+    source: str = parameter(
+        "auto",
+        "Where the signals come from; auto looks for a Myo, and prefers its dongle to Bluetooth",
+        choices=SOURCES,
+    )
     address: str = parameter("", "A Myo's Bluetooth address, or a MindRove's IP address; if empty, the first found")
-    port: str = parameter("", "The dongle's serial port; found by its USB id if empty")
-    sdk_path: str = parameter("", "The folder of the vendor's SDK")
-    stream: str = parameter("EMG", "The name or type of the LSL stream of EMG")
+    port: str = parameter("", "The serial port of the Myo's dongle; if empty, it is found by its USB id")
+    sdk_path: str = parameter("", "The folder of the Myo SDK, for the source sdk")
+    stream: str = parameter("EMG", "The name or type of the Lab Streaming Layer (LSL) stream that carries the EMG")
     motion_stream: str = parameter("", "The name or type of an LSL stream of the forearm's motion")
     motion_columns: str = parameter("", MOTION_COLUMNS)
     imu_topic: str = parameter("", "A sensor_msgs/Imu topic to take the forearm's motion from, in place of the band's")
     forearm_axis: str = parameter(
-        "x", "Which of a motion sensor's axes, other than a Myo's, lies along the forearm", choices=FOREARM_AXES
+        "x", "The motion sensor's axis that lies along the forearm; not needed for a Myo", choices=FOREARM_AXES
     )
     file: str = parameter("", "The recording to replay")
     names: str = parameter("", NAMES)
     topic: str = parameter("", "The EMG topic to replay, in a bag that has several")
     rate_hz: float = parameter(
-        0.0, "The rate of a recording or an LSL stream, over its own; 0 for that", "Hz", (0.0, 1e6)
+        0.0, "Overrides the sample rate of a recording or an LSL stream; 0 keeps its own rate", "Hz", (0.0, 1e6)
     )
-    columns: str = parameter("", "The columns or channels of EMG, by heading or number, as in 2-9")
-    samples_per_row: int = parameter(1, "How many samples follow each other in a row or a message", within=(1, 256))
-    skip_damaged: bool = parameter(False, "Leave a gap at damage in the recording instead of refusing it")
-    speed: float = parameter(1.0, "Pace of the replay", "times real time", (0.1, 20.0))
+    columns: str = parameter("", "Which columns or channels hold EMG, by heading or by number from 1, as in 2-9")
+    samples_per_row: int = parameter(1, "How many consecutive samples each row or message holds", within=(1, 256))
+    skip_damaged: bool = parameter(False, "Skip the damaged parts of a recording instead of refusing it")
+    speed: float = parameter(1.0, "The speed of the replay", "times real time", (0.1, 20.0))
     wait_for: str = parameter(
         "", "Nodes, separated by commas, that must report ok on /diagnostics before publishing starts"
     )
-    seed: int = parameter(1, "Seed of the synthetic forearm's noise", within=(0, 10**9))
+    seed: int = parameter(1, "The random seed of the synthetic forearm's noise", within=(0, 10**9))
 
     def check(self) -> None:
         if self.source == "replay" and not self.file:

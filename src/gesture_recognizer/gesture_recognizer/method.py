@@ -123,22 +123,41 @@ def method_names() -> tuple[str, ...]:
 @dataclass(frozen=True)
 class Method(Settings):
     method: str = parameter("default", f"The classifier: {', '.join(METHODS)}, or one of an installed package")
-    segmenter: str = parameter("own", "What catches gestures; own is the method's", choices=("own", *SEGMENTERS))
-    features: str = parameter("own", "Features or sets of them, joined by +; own is td7 for shin, and otherwise tdar6")
-    threshold: float = parameter(0.0, "Least step that zc and ssc count", "rest levels", (0.0, 100.0))
-    similarity: str = parameter("correlation", "How shin compares aligned series", choices=("correlation", "dtw"))
-    bands: str = parameter("none", "Take the features in each band of this decomposition", choices=BANDS)
-    reduction: str = parameter("lda", "How the features are reduced", choices=("none", "pca", "lda"))
-    model: str = parameter("nb", "What classifies a window", choices=MODELS)
+    segmenter: str = parameter(
+        "own", "What finds a gesture's start and end; own is the method's usual segmenter", choices=("own", *SEGMENTERS)
+    )
+    features: str = parameter(
+        "own", "Features or feature sets, joined by +; own means td7 for the method shin, and tdar6 for the others"
+    )
+    threshold: float = parameter(
+        0.0,
+        "The smallest step that counts as a zero crossing (zc) or a slope sign change (ssc)",
+        "rest levels",
+        (0.0, 100.0),
+    )
+    similarity: str = parameter(
+        "correlation", "How the method shin compares two aligned series of features", choices=("correlation", "dtw")
+    )
+    bands: str = parameter(
+        "none", "Split the signal into bands in this way, and compute the features in each band", choices=BANDS
+    )
+    reduction: str = parameter("lda", "How the dimension of the features is reduced", choices=("none", "pca", "lda"))
+    model: str = parameter("nb", "The model that classifies each window of features", choices=MODELS)
     window_ms: float = parameter(256.0, "Length of a window", "ms", (10.0, 2000.0))
-    hop_ms: float = parameter(128.0, "From one window to the next; 32 for a plug-in", "ms", (5.0, 2000.0))
-    votes: int = parameter(5, "Windows in a majority vote", within=(1, 100))
+    hop_ms: float = parameter(
+        128.0, "The time from one window's start to the next; a plug-in's default is 32", "ms", (5.0, 2000.0)
+    )
+    votes: int = parameter(5, "How many windows take part in each majority vote", within=(1, 100))
     notch_hz: float = parameter(0.0, "Mains frequency to remove; 0 for none", "Hz", (0.0, 1000.0))
     low_hz: float = parameter(0.0, "Lower edge of the band-pass; 0 for none", "Hz", (0.0, 1e5))
     high_hz: float = parameter(0.0, "Upper edge of the band-pass; 0 for none", "Hz", (0.0, 1e5))
-    min_posterior: float = parameter(0.0, "Reject a window, or the network's answer, below this", within=(0.0, 0.999))
-    augment: str = parameter("on", "Also train the network on a turned and a mirrored band", choices=_SWITCH)
-    reject: str = parameter("on", "Call a poor match unknown", choices=_SWITCH)
+    min_posterior: float = parameter(
+        0.0, "Reject a window's class, or the network's answer, if its probability is below this", within=(0.0, 0.999)
+    )
+    augment: str = parameter(
+        "on", "Also train the network on copies of the takes in which the band is rotated or mirrored", choices=_SWITCH
+    )
+    reject: str = parameter("on", "Report a poor match as unknown, instead of as the nearest gesture", choices=_SWITCH)
     # The plug-in, or a profile's recipe for it, if the method is GIVEN. It is never fitted itself.
     given: Any = None
     # What results call it, if not its title.

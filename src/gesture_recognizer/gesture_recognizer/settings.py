@@ -31,7 +31,12 @@ class ProfileSettings(Settings):
 
 @dataclass(frozen=True)
 class SegmenterSettings(ProfileSettings):
-    deadline_s: float = parameter(1.0, "A burst not classified within this is unknown", "s", (0.05, 10.0))
+    deadline_s: float = parameter(
+        1.0,
+        "A burst of muscle activity that is not classified within this time is reported as unknown",
+        "s",
+        (0.05, 10.0),
+    )
 
 
 @dataclass(frozen=True)

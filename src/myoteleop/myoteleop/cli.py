@@ -20,11 +20,11 @@ from teleop_common.errors import Failure, InputError
 # Each has a module of its name, imported only when it is used: in myoteleop.commands, or if it needs ROS, in
 # bringup.commands.
 VERBS = {
-    "demo": "run the whole graph with a synthetic operator and the simulated arm",
-    "train": "make a profile from labelled takes, or add to one",
+    "demo": "watch a synthetic operator drive the simulated arm; needs no hardware",
+    "train": "train a person's profile from labelled recordings (takes), or add to a profile",
     "refit": "adapt a profile after the band is put on again",
     "recognize": "list the gestures in recordings",
-    "replay": "play a recording through the live graph to the simulated arm",
+    "replay": "play a recording through the ROS nodes to the simulated arm",
     "evaluate": "cross-validate and compare methods on labelled takes, or measure recorded trials",
     "explain": "say what happened in a recorded run, and why the arm stopped",
     "show": "watch a recorded run in the console or rviz",
@@ -32,13 +32,13 @@ VERBS = {
     "export": "write recorded trials as a LeRobot data set",
     "inspect": "say how a recording is read, and what is wrong with its signal",
     "convert": "write any recording as a bag or a table",
-    "record": "record training takes from the armband",
-    "people": "list the people, show one's history and settings, or change them",
+    "record": "record examples of each gesture (takes) from the armband, for training",
+    "people": "list the people, or show or change one person's history and settings",
     "describe": "write an arm file from a URDF, so that any arm can be driven",
-    "see": "find the table and the things on it in one depth image",
-    "teleop": "drive an arm, with keys to arm and stop",
+    "see": "find the table and the objects on it in one depth image",
+    "teleop": "drive a real or simulated arm with the armband",
     "doctor": "check the armband, the profile and the driver, and say how to fix what is wrong",
-    "bench": "measure speed, latency, the console, stopping, endurance, the guard, or driving",
+    "bench": "run a benchmark; docs/results.md describes them and gives their results",
 }
 # What a shell reports for a program whose reader has gone. Windows has no SIGPIPE to work it out from.
 _BROKEN_PIPE = 141
@@ -72,7 +72,9 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     parser = _Parser(prog="myoteleop", description="Drive a robot arm with muscle signals.", allow_abbrev=False)
     verbs = parser.add_subparsers(dest="verb", required=True, metavar="VERB")
     for verb, purpose in VERBS.items():
-        options = verbs.add_parser(verb, help=purpose, description=f"{purpose.capitalize()}.", allow_abbrev=False)
+        options = verbs.add_parser(
+            verb, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.", allow_abbrev=False
+        )
         if words and words[0] == verb:
             command = _command(verb)
             command.configure(options)

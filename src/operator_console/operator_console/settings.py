@@ -18,24 +18,32 @@ class ViewSettings(WorkspaceSettings):
 
 @dataclass(frozen=True)
 class ConsoleSettings(DataSettings, ViewSettings):
-    person: str = parameter("", "Who is driving, with their own profile and settings; if empty, whoever drove last")
+    person: str = parameter(
+        "", "The name of the person whose profile and settings to use; if empty, whoever drove last"
+    )
     console_port: int = parameter(
-        0, f"The console's port; 0 for {USUAL_PORT}, or any if that is taken", within=(0, 65535)
+        0, f"The web console's port; 0 means {USUAL_PORT}, or any free port if that is in use", within=(0, 65535)
     )
     console_host: str = parameter("127.0.0.1", "The one address of this computer that the console is served on")
-    study: str = parameter("", "A study's file or folder, for the console to lead through")
-    study_folder: str = parameter("", "Where the study's trials go; if empty, under studies in data_dir")
+    study: str = parameter("", "The file or folder of a study, whose trials the console then guides you through")
+    study_folder: str = parameter(
+        "", "The folder for the study's trials; if empty, one under studies/ in the data folder"
+    )
 
 
 @dataclass(frozen=True)
 class RecorderSettings(DataSettings):
-    bag: str = parameter("", "A new folder to record the run in; if empty, one under trials in data_dir")
-    record: bool = parameter(True, "Record from the start; a launch sets this by its arguments record and bag")
+    bag: str = parameter(
+        "", "Record the run as a bag in this new folder; if empty, bags go under trials/ in the data folder"
+    )
+    record: bool = parameter(
+        True, "Record from the start; the launch files set this from their arguments record and bag"
+    )
     record_topics: str = parameter("", "More topics to record, such as a camera's, separated by commas")
     copy_profile: bool = parameter(True, "Put a copy of the profile, which holds its takes' raw EMG, in each bag")
-    last_minute: bool = parameter(True, "Keep the last minute in memory, so that it can be saved")
+    last_minute: bool = parameter(True, "Keep the last minute of the run in memory, ready to be saved as a bag")
     last_minute_mb: int = parameter(128, "The most memory that the last minute may take", "MiB", (1, 65536))
-    person: str = parameter("", "Who is driving, unless a console says so")
+    person: str = parameter("", "The name of the person who is driving, used if no console gives one")
 
     @property
     def added_topics(self) -> list[str]:

@@ -21,11 +21,11 @@ def info_topic_of(image_topic: str) -> str:
 
 @dataclass(frozen=True)
 class PerceptionSettings(DataSettings, WorkspaceSettings):
-    depth_topic: str = parameter(DEPTH_TOPIC, "The depth image, with its camera_info beside it")
+    depth_topic: str = parameter(DEPTH_TOPIC, "The topic of the depth image; camera_info must be in the same namespace")
     camera_lag_s: float = parameter(0.06, "How long before its stamp an image was exposed", "s", (0.0, 1.0))
-    images_hz: float = parameter(5.0, "How many images a second are looked at", "Hz", (2.0, 30.0))
+    images_hz: float = parameter(5.0, "How many depth images are processed each second", "Hz", (2.0, 30.0))
     obstacles_file: str = parameter(
-        "", "Where accepted obstacles are kept, for later runs too; if empty, under obstacles in data_dir"
+        "", "The file that keeps obstacles accepted from the camera; if empty, one under obstacles/ in the data folder"
     )
     max_clock_offset_s: float = parameter(
         0.0, TimingSettings.spec("max_clock_offset_s").meaning, "s", TimingSettings.spec("max_clock_offset_s").within

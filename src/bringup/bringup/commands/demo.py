@@ -32,7 +32,9 @@ _PASSED_ON = (
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "--headless", action="store_true", help="End with the task, with 0 only if the object was lifted"
+        "--headless",
+        action="store_true",
+        help="Run without the console, and exit when the task ends; the status is 0 only if the object was lifted",
     )
     parser.add_argument("--port", dest="console_port", default="", help=ARGUMENTS["sim"]["console_port"].help)
     add_flags(parser, ARGUMENTS["sim"], *_PASSED_ON)

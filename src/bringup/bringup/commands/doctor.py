@@ -25,7 +25,7 @@ _FLAGS = (*_OPERATOR, "config", "side", "namespace", "discovery", "robot", "urdf
 def configure(parser: ArgumentParser) -> None:
     add_flags(parser, ARGUMENTS["teleop"], *_FLAGS)
     parser.add_argument(
-        "--axes", action="store_true", help="Also MOVE the arm 15 mm or 4 degrees on each axis, asking first"
+        "--axes", action="store_true", help="Also MOVE the arm 15 mm or 4 degrees on each axis, after asking you"
     )
 
 

@@ -20,9 +20,11 @@ from teleop_common.stops import explain
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="A table or a bag")
-    parser.add_argument("--profile", help="The operator's profile; for a run's bag, in place of its own")
-    add_person_flags(parser, "Or take this person's profile and settings")
+    parser.add_argument("file", metavar="FILE", help="A recording, such as a CSV table or a ROS bag")
+    parser.add_argument(
+        "--profile", help="The operator's profile; for a recorded run, it replaces the profile stored in the bag"
+    )
+    add_person_flags(parser, "Use this person's profile and settings, instead of --profile")
     parser.add_argument("--json", action="store_true", help="Print events as `recognize --json` does")
     add_reading_flags(parser)
     add_flags(

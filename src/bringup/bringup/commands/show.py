@@ -36,7 +36,7 @@ def configure(parser: ArgumentParser) -> None:
     add_bag_flags(parser)
     parser.add_argument("--port", default="0", help=_SPECS["console_port"].help)
     add_flags(parser, _SPECS, "rviz")
-    older = parser.add_argument_group("The arm and its obstacles, for a bag that does not say")
+    older = parser.add_argument_group("The arm and its obstacles, if the bag does not describe them")
     add_flags(older, _SPECS, "robot", "urdf", "gripper", "config")
 
 

@@ -27,13 +27,21 @@ _WITH_SYNTHETIC = ("study", "study_folder", "config", "namespace", "console_port
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "study", metavar="FILE", help=f"The study's file or its folder; or {EXAMPLE}, for the one that is shipped"
+        "study", metavar="FILE", help=f"The study's file or folder, or the word {EXAMPLE} for the example study"
     )
     parser.add_argument(
         "-o", "--folder", dest="study_folder", default="", help=ARGUMENTS["teleop"]["study_folder"].meaning
     )
-    parser.add_argument("--plan", action="store_true", help="Check the file, print the order and what is left, and end")
-    parser.add_argument("--sim", action="store_true", help="Rehearse tasks on the simulated arm; scenes always use it")
+    parser.add_argument(
+        "--plan",
+        action="store_true",
+        help="Only check the file, and print the order of the trials and which ones remain",
+    )
+    parser.add_argument(
+        "--sim",
+        action="store_true",
+        help="Rehearse the real arm's tasks on the simulated arm; trials in a scene always use the simulator",
+    )
     parser.add_argument(
         "--synthetic",
         action="store_true",

@@ -9,8 +9,16 @@ from myoteleop.commands.options import check_output
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("input", type=Path, metavar="INPUT", help="Any recording, or a folder of takes")
-    parser.add_argument("-o", "--output", required=True, type=Path, help="A .csv, an .mcap, or a new folder for a bag")
+    parser.add_argument(
+        "input", type=Path, metavar="INPUT", help="A recording in any supported format, or a folder of takes"
+    )
+    parser.add_argument(
+        "-o",
+        "--output",
+        required=True,
+        type=Path,
+        help="What to write: a .csv file, an .mcap file, or a new folder for a bag",
+    )
     add_reading_flags(parser)
 
 

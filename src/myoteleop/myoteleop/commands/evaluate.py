@@ -16,7 +16,9 @@ from teleop_common.errors import InputError
 from teleop_common.parameters import Parameter
 from teleop_common.signals import label_from
 
-_LAST = Parameter(10, "For trials: use only each person's last N good ones; 10 is Shin's analysis", within=(1, 100_000))
+_LAST = Parameter(
+    10, "For trials: use only each person's last N completed trials; Shin's dissertation uses 10", within=(1, 100_000)
+)
 _PLOTTED_TRIALS = 10
 
 
@@ -26,19 +28,26 @@ def configure(parser: ArgumentParser) -> None:
         nargs="+",
         type=Path,
         metavar="INPUT",
-        help="Labelled takes, an input a person; or a study's folder, folders of trials, or their bags",
+        help="Labelled takes, with one INPUT for each person; or a study's folder, folders of trials, or their bags",
     )
     parser.add_argument("--json", action="store_true", help="Print one JSON object in place of tables")
     parser.add_argument("--html", type=Path, metavar="FILE", help="Also write a report with plots")
-    parser.add_argument("--csv", type=Path, metavar="FILE", help="For trials: also write a row for each")
+    parser.add_argument(
+        "--csv", type=Path, metavar="FILE", help="For trials: also write a table with one row for each trial"
+    )
     parser.add_argument("--last", metavar="N", help=_LAST.meaning)
     add_flags(parser, Plan.parameters(), *Plan.parameters())
-    parser.add_argument("--gestures", default="", help="Only these, separated by commas")
-    parser.add_argument("--sessions", default="", help="Only these days or positions, separated by commas")
-    parser.add_argument("--profile", type=Path, help="For trials: show what this profile would have changed")
+    parser.add_argument("--gestures", default="", help="Use only these gestures, separated by commas")
+    parser.add_argument("--sessions", default="", help="Use only these days or limb positions, separated by commas")
+    parser.add_argument(
+        "--profile", type=Path, help="For trials: show what would have been recognised differently with this profile"
+    )
     parser.add_argument("--config", type=Path, help="With --profile: the parameter file that the trials ran with")
     add_reading_flags(parser, labels=True)
-    add_method_flags(parser, "Each takes several values, separated by commas, to compare them all. --method takes all.")
+    add_method_flags(
+        parser,
+        "Give any of these several values, separated by commas, to compare them. --method all compares every method.",
+    )
 
 
 def run(arguments: Namespace) -> int:

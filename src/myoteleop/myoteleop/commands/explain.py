@@ -31,7 +31,12 @@ def run_in(arguments: Namespace, more_topics: Iterable[str]) -> Run:
 def configure(parser: ArgumentParser) -> None:
     add_bag_flags(parser)
     parser.add_argument("--json", action="store_true", help="Print one JSON object, with the stops and the timeline")
-    parser.add_argument("--html", type=Path, metavar="FILE", help="Also plot muscles, clutch, tilt and motion")
+    parser.add_argument(
+        "--html",
+        type=Path,
+        metavar="FILE",
+        help="Also write a page with plots of the muscle activity, the clutch, the tilt and the arm's motion",
+    )
 
 
 def run(arguments: Namespace) -> int:

@@ -5,7 +5,7 @@ from pathlib import Path
 from offline_evaluation.runs.export.exporting import Choices, export
 from teleop_common.parameters import Parameter
 
-_FPS = Parameter(Choices.fps, "The one rate that everything is resampled to", "Hz", (1, 200))
+_FPS = Parameter(Choices.fps, "The frame rate that all signals are resampled to", "Hz", (1, 200))
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -18,13 +18,19 @@ def configure(parser: ArgumentParser) -> None:
         type=Path,
         required=True,
         metavar="FOLDER",
-        help="A new folder, or an earlier export to replace",
+        help="The folder to write: a new one, or an earlier export to replace",
     )
     parser.add_argument("--fps", default=str(_FPS.default), help=_FPS.help)
     parser.add_argument("--emg", action="store_true", help="Also write each EMG channel's RMS")
     parser.add_argument("--successes", action="store_true", help="Leave out the trials in which the task was not done")
-    parser.add_argument("--cameras", metavar="TOPICS", help="Only these image topics, separated by commas; or none")
-    parser.add_argument("--task", default="", metavar="TEXT", help="The task in words, for bags that do not have it")
+    parser.add_argument(
+        "--cameras",
+        metavar="TOPICS",
+        help="Export only these image topics, separated by commas; the word none exports no images",
+    )
+    parser.add_argument(
+        "--task", default="", metavar="TEXT", help="A description of the task, for bags that do not contain one"
+    )
     parser.add_argument("--json", action="store_true", help="Print one JSON object in place of the summary")
 
 

@@ -15,8 +15,10 @@ MAX_LABELS, MAX_DRAWN = 30, 32
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="Any recording")
-    parser.add_argument("--picture", type=Path, metavar="PNG", help="Also draw its first minute")
+    parser.add_argument("file", type=Path, metavar="FILE", help="A recording in any supported format")
+    parser.add_argument(
+        "--picture", type=Path, metavar="PNG", help="Also plot the recording's first minute in this file"
+    )
     add_reading_flags(parser)
 
 

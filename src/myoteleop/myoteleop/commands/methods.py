@@ -14,7 +14,7 @@ _OPTIONS = {name: spec for name, spec in Method.parameters().items() if name != 
 def add_method_flags(parser: ArgumentParser, note: str) -> None:
     group = parser.add_argument_group("method", note)
     names = ", ".join(method_names())
-    group.add_argument("--method", action="append", default=[], metavar="NAME", help=f"One of: {names}")
+    group.add_argument("--method", action="append", default=[], metavar="NAME", help=f"The recognition method: {names}")
     add_flags(group, _OPTIONS, *_OPTIONS)
 
 

@@ -14,11 +14,15 @@ _CHANGES = ("add", "set", "undo", "rename", "remove", "restore")
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("name", nargs="?", metavar="NAME", help="Show this person's history and settings")
     change = parser.add_mutually_exclusive_group()
-    change.add_argument("--add", action="store_true", help="Add them")
-    change.add_argument("--set", action="append", metavar="PARAMETER=VALUE", help="Change one of their own settings")
-    change.add_argument("--undo", action="store_true", help="Undo the last change to their profile or settings")
-    change.add_argument("--rename", metavar="NEW_NAME", help="Rename them")
-    change.add_argument("--remove", action="store_true", help="Put all that is theirs aside")
+    change.add_argument("--add", action="store_true", help="Add a person with this name")
+    change.add_argument(
+        "--set", action="append", metavar="PARAMETER=VALUE", help="Change one of the person's settings; may be repeated"
+    )
+    change.add_argument("--undo", action="store_true", help="Undo the last change to the person's profile or settings")
+    change.add_argument("--rename", metavar="NEW_NAME", help="Rename the person")
+    change.add_argument(
+        "--remove", action="store_true", help="Remove the person; their files are kept, and --restore brings them back"
+    )
     change.add_argument("--restore", action="store_true", help="Bring a removed person back")
     add_person_flags(parser)
 

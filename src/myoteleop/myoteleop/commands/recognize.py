@@ -10,14 +10,16 @@ from myoteleop.commands.whose import add_person_flags, chosen_profile
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="A table or a bag")
+    parser.add_argument("files", nargs="+", metavar="FILE", help="A recording, such as a CSV table or a ROS bag")
     parser.add_argument("--profile", type=Path, help="The operator's profile")
-    add_person_flags(parser, "Or take this person's profile")
-    parser.add_argument("--json", action="store_true", help="A JSON object a line, in place of tab-separated columns")
+    add_person_flags(parser, "Use this person's profile, instead of --profile")
+    parser.add_argument(
+        "--json", action="store_true", help="Print one JSON object for each event, in place of tab-separated columns"
+    )
     parser.add_argument(
         "--clutch",
         action="store_true",
-        help="Also list the clutch's spans, and call a gesture unknown where the mapper would ignore it",
+        help="Also list when the clutch is engaged, and report gestures that driving would ignore as unknown",
     )
     add_reading_flags(parser)
 

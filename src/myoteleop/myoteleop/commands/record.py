@@ -30,33 +30,52 @@ from teleop_common.people.person import Person
 _OWN = {
     "gestures": Parameter("snap,flexion,finger_gun", "The gestures to record, separated by commas"),
     "takes": Parameter(
-        5, "Takes of each gesture, and if given, of rest and the squeeze too; 1 is enough to refit", within=(1, 100)
+        5,
+        "How many takes of each gesture to record; if given, also of rest and the squeeze. 1 is enough to refit",
+        within=(1, 100),
     ),
     "seconds": Parameter(TAKE_S, "Length of a take of a gesture or of rest", "s", (0.5, 30.0)),
-    "positions": Parameter(1, "Limb positions to record in", within=(1, len(POSITIONS))),
+    "positions": Parameter(1, "How many limb positions to record in", within=(1, len(POSITIONS))),
 }
 
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "folder", nargs="?", type=Path, metavar="FOLDER", help="Takes are added here, as <label>/<number>.csv"
+        "folder",
+        nargs="?",
+        type=Path,
+        metavar="FOLDER",
+        help="The folder that the takes are added to, as <label>/<number>.csv",
     )
     parser.add_argument(
-        "-o", "--output", type=Path, metavar="PROFILE", help="Also train this profile, and check it live"
+        "-o",
+        "--output",
+        type=Path,
+        metavar="PROFILE",
+        help="Also train a profile, save it in this file, and check it live with the band",
     )
-    add_person_flags(parser, "Or train, refit or add to this person, who then needs no FOLDER")
+    add_person_flags(parser, "Train, refit or add to this person's profile; FOLDER is then not needed")
     parser.add_argument(
-        "--refit", nargs="?", const=True, type=Path, metavar="PROFILE", help="Refit this profile, or that of --person"
+        "--refit",
+        nargs="?",
+        const=True,
+        type=Path,
+        metavar="PROFILE",
+        help="Adapt this profile, or that of --person, to how the band now sits",
     )
-    parser.add_argument("--no-gestures", action="store_true", help="Record only a clutch")
-    parser.add_argument("--clutch-posture", choices=CLUTCHES, help="What is held as the clutch, if not a fist")
+    parser.add_argument("--no-gestures", action="store_true", help="Train only the clutch, with no gestures")
+    parser.add_argument("--clutch-posture", choices=CLUTCHES, help="The posture that engages the clutch, if not a fist")
     parser.add_argument(
         "--add",
         choices=ADDITIONS,
-        help="Record only the direct scheme's postures, or three minutes of everyday work",
+        help="Record only the direct scheme's postures, or only three minutes of everyday activity",
     )
     parser.add_argument(
-        "--describe", nargs=2, action="append", metavar=("GESTURE", "HOW"), help="The cue for a gesture of your own"
+        "--describe",
+        nargs=2,
+        action="append",
+        metavar=("GESTURE", "HOW"),
+        help="The instruction to show when recording a gesture of your own",
     )
     add_flags(parser, _OWN, *_OWN)
     add_flags(parser, ArmbandSettings.parameters(), "source", "address", "port", "sdk_path")

@@ -13,7 +13,7 @@ from teleop_common.errors import InputError
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "profile", type=Path, metavar="PROFILE", help="The profile from an earlier wearing; leave it out with --person"
+        "profile", type=Path, metavar="PROFILE", help="The profile to adapt; leave it out if you give --person"
     )
     add_take_flags(parser, "+").required = False  # With --person, the first word is an input too.
 

@@ -14,11 +14,21 @@ from teleop_common.errors import InputError
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("depth", type=Path, metavar="DEPTH.png", help="16-bit, in millimetres, with 0 for unknown")
     parser.add_argument(
-        "--intrinsics", required=True, metavar="FX,FY,CX,CY", help="The focal lengths and the centre, in pixels"
+        "depth", type=Path, metavar="DEPTH.png", help="A 16-bit depth image in millimetres, with 0 for unknown"
     )
-    parser.add_argument("--mask", type=Path, metavar="OUT.png", help="Write 0 or a thing's number for each pixel")
+    parser.add_argument(
+        "--intrinsics",
+        required=True,
+        metavar="FX,FY,CX,CY",
+        help="The camera's focal lengths and principal point, in pixels",
+    )
+    parser.add_argument(
+        "--mask",
+        type=Path,
+        metavar="OUT.png",
+        help="Write an image in which each pixel is its object's number, or 0 for none",
+    )
     parser.add_argument("--json", action="store_true", help="Print one JSON object in place of the table")
 
 

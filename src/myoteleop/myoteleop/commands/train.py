@@ -23,22 +23,31 @@ def add_take_flags(parser: ArgumentParser, how_many: str) -> Action:
         nargs=how_many,
         type=Path,
         metavar="INPUT",
-        help="A labelled recording, or a folder <label>/<take>.csv",
+        help="A labelled recording, or a folder of takes laid out as <label>/<take>.csv",
     )
     parser.add_argument("-o", "--output", type=Path, metavar="PROFILE", help="The profile to write")
-    add_person_flags(parser, "Or make it this person's profile, and keep the earlier one in their history")
+    add_person_flags(
+        parser, "Instead of -o, save it as this person's profile; their earlier one stays in their history"
+    )
     add_reading_flags(parser, labels=True)
     return inputs
 
 
 def configure(parser: ArgumentParser) -> None:
     add_take_flags(parser, "*")
-    parser.add_argument("--add-to", type=Path, metavar="PROFILE", help="Start from this profile and its takes")
-    parser.add_argument("--add", action="store_true", help="With --person: start from their profile and its takes")
+    parser.add_argument("--add-to", type=Path, metavar="PROFILE", help="Add the new takes to those of this profile")
     parser.add_argument(
-        "--everyday", nargs="+", type=Path, default=[], metavar="FILE", help="Recordings that must give no command"
+        "--add", action="store_true", help="With --person: add the new takes to those of the person's profile"
     )
-    add_method_flags(parser, "With --add-to and none of these, the profile keeps its method.")
+    parser.add_argument(
+        "--everyday",
+        nargs="+",
+        type=Path,
+        default=[],
+        metavar="FILE",
+        help="Recordings of everyday activity, from which the profile learns what is not a command",
+    )
+    add_method_flags(parser, "With --add-to, the profile keeps its method unless you give one of these.")
 
 
 def takes_of(arguments: Namespace) -> list[Take]:

@@ -18,25 +18,36 @@ TRUE_GOALS = "_true_goals"
 
 @dataclass(frozen=True)
 class SimulatorSettings(PrioritySettings, RobotSettings):
-    gripper_action: str = parameter("parallel", "Which action type the gripper serves", choices=("parallel", "classic"))
-    trajectory_controller: str = parameter(USUAL_CONTROLLER, "The name of its trajectory controller")
+    gripper_action: str = parameter(
+        "parallel",
+        "The gripper's action type: ParallelGripperCommand (parallel) or GripperCommand (classic)",
+        choices=("parallel", "classic"),
+    )
+    trajectory_controller: str = parameter(USUAL_CONTROLLER, "The name of the simulated arm's trajectory controller")
     rate_hz: float = parameter(
-        100.0, "Of the control loop and the joint states, outside twist mode", "Hz", (20.0, 1000.0)
+        100.0,
+        "The rate of the control loop and the joint states, except while the twist controller is active",
+        "Hz",
+        (20.0, 1000.0),
     )
     call_s: float = parameter(
         0.025,
-        "Twist mode takes this a cycle, or twice this with a gripper; 0 keeps rate_hz",
+        "The length of a control cycle under the twist controller, doubled with a gripper; 0 uses rate_hz",
         "s",
         (0.0, 0.05),
     )
     spawn_delay_s: float = parameter(
         0.0, "The trajectory controller starts this long after the others, as Kinova's may", "s", (0.0, 60.0)
     )
-    scene: str = parameter(USUAL, f"A scene's file, or one of {', '.join(SHIPPED)}")
-    camera: bool = parameter(False, "Leave `goals` to the perception of a depth camera")
-    object_x: float = parameter(0.7, f"Where {USUAL}'s object rests; on a small plate, if moved", "m", (-2.0, 2.0))
-    object_y: float = parameter(-0.2, "The same", "m", (-2.0, 2.0))
-    object_z: float = parameter(0.3, "The same", "m", (-2.0, 2.0))
+    scene: str = parameter(USUAL, f"The simulated scene: a scene file, or one of {', '.join(SHIPPED)}")
+    camera: bool = parameter(
+        False, "Let the perception node publish `goals` from a depth camera, instead of the simulator"
+    )
+    object_x: float = parameter(
+        0.7, f"The X of the object in the scene {USUAL}; if moved, it rests on a small plate", "m", (-2.0, 2.0)
+    )
+    object_y: float = parameter(-0.2, "The Y of that object", "m", (-2.0, 2.0))
+    object_z: float = parameter(0.3, "The Z of that object", "m", (-2.0, 2.0))
 
     @property
     def trajectory_name(self) -> str:
