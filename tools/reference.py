@@ -17,13 +17,17 @@ HEAD = """\
 
 <!-- Written by tools/reference.py. Change the definitions, not this page. -->
 
-Units are SI. [Nodes, topics and services](topics.md) says where each message is used.
+This page lists the arguments of each launch file, the parameters of each node, and the message and service types.
+Units are SI unless another is given. [Nodes, topics and services](topics.md) says where each message is used, and
+[the glossary](glossary.md) explains this project's own terms.
 
-Any parameter's name is also a launch argument. It sets that parameter in every node that has it, over
-the parameter file. A name that is neither ours nor Kinova's is refused; where another launch file
-includes ours, it is only warned of. `myoteleop` takes the arguments in the first three tables as flags.
-The output of `ros2 param dump` can be used as a parameter file. Parameters are read once, at
-start-up; a misspelt name or a value out of range ends the run with status 2."""
+- You can give any node parameter as a launch argument. It then sets that parameter in every node that has it, and
+  overrides the parameter file.
+- A launch argument that neither myoteleop nor Kinova's launch file knows is refused. If your own launch file includes
+  one of myoteleop's, an unknown argument only causes a warning.
+- The `myoteleop` command takes the launch arguments in the first three tables as flags.
+- You can use the output of `ros2 param dump` as a parameter file.
+- Parameters are read once, at start-up. A misspelt name or a value out of range ends the run with exit status 2."""
 
 
 def table(title: str, specs: Mapping[str, Parameter]) -> Iterator[str]:

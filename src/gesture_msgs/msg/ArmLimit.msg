@@ -1,4 +1,5 @@
-# The limit that is holding the robot back the most. It is sent when it changes, and is kept for late subscribers.
+# The limit that is slowing the robot the most.
+# It is published on each change, with transient local durability.
 
 string KIND_SPEED=speed
 string KIND_WORKSPACE=workspace
@@ -8,9 +9,10 @@ string KIND_SINGULARITY=singularity
 string KIND_GUARD=guard
 
 std_msgs/Header header
-# Empty while no limit binds.
+# One of the KIND constants, or empty while no limit is slowing the robot.
 string kind
-# The joint, or for the guard the part of the arm.
+# The joint that is limited. For KIND_GUARD (the collision guard), the part of the arm that is too close to something.
 string part
-# For the guard, the obstacle or the other part. For the workspace, its side, such as z_min.
+# For KIND_GUARD, the obstacle or the other part of the arm that it is close to.
+# For KIND_WORKSPACE, the side of the workspace, such as z_min.
 string near

@@ -1,10 +1,12 @@
-# What shared control believes and would do, in the base frame. Sent ten times a second while assist is on.
+# Which goal assist (shared control) thinks the operator wants, and how it would lead the tool there.
+# Positions are in the robot's base frame. It is published ten times a second while assist is on.
 
 std_msgs/Header header
-# Why it is doing nothing, in words; empty while the goals can be used.
+# Why assist is doing nothing, in words. Empty while the goals can be used.
 string problem
 geometry_msgs/Pose[] goals
-# For each goal. They sum to less than 1: the rest is for none of them.
+# The probability that the operator wants each goal, in the order of goals.
+# The sum is less than 1; the remainder is the probability that they want none of these goals.
 float64[] beliefs
-# From the tool to the likeliest goal, as it would be led there; empty while none is likely.
+# The path along which assist would lead the tool to the likeliest goal. Empty while no goal is likely.
 geometry_msgs/Point[] path

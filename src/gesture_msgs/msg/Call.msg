@@ -1,10 +1,11 @@
-# A request that one of our nodes has answered. It is sent after the request was carried out or refused.
+# A record of a service request that a myoteleop node has answered.
+# It is published after the request was carried out or refused.
 
 std_msgs/Header header
 string node
-# Without the namespace, such as set_mode.
+# The service's name without the namespace, such as set_mode.
 string service
-# The name that the request carried, if the service takes one.
+# The request's name field, if the service has one.
 string argument
 bool success
 string reply

@@ -1,7 +1,7 @@
-# A burst that was misjudged, for the classifier to learn from.
+# A burst of muscle activity that was classified wrongly, with its true label, for the classifier to learn from.
 
 std_msgs/Header header
-# The gesture that it was, or "everyday" for none.
+# The gesture that the person really made, or "everyday" if the burst was not a gesture.
 string label
-# With some rest before it.
+# The burst's samples, preceded by some samples of the resting muscles.
 Emg emg

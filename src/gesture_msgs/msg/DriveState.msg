@@ -1,4 +1,6 @@
-# Who drives, with which profile, and how far a routine has got. Sent on each change; transient local.
+# Which input drives the robot, which profile is loaded, and how far a routine has got.
+# A routine is a series of taught paths (steps), each of which is started by a gesture.
+# It is published on each change, with transient local durability.
 
 string SOURCE_ARMBAND="armband"
 string SOURCE_JOG="jog"
@@ -10,12 +12,13 @@ string PHASE_MOVING="moving"
 
 std_msgs/Header header
 string source
-# The profile's file and its gestures; empty before one is loaded.
+# The path of the profile (a person's trained model), and the gestures that it knows.
+# Both are empty until a profile is loaded.
 string profile
 string[] gestures
 string routine
 string phase
-# The gesture of each step, taught so far or to be run.
+# The gesture that starts each step. While a routine is being taught, these are the steps taught so far.
 string[] steps
-# How many of them are done.
+# How many of the steps are done.
 uint32 step

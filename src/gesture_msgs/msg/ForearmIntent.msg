@@ -1,7 +1,9 @@
-# What the synthetic forearm should do. It relaxes when these stop coming.
+# A command for the synthetic forearm, which stands in for a person wearing the armband.
+# The forearm relaxes when these messages stop arriving.
 
 bool squeeze
-# Roll, pitch and yaw from its resting posture, in radians.
+# The forearm's roll, pitch and yaw from its resting posture, in radians.
 geometry_msgs/Vector3 tilt
-# A gesture to start making, or empty. With squeeze, a posture's label holds that in place of the fist.
+# The label of a gesture to start making, or empty.
+# If squeeze is true and this is the label of a posture, the hand holds that posture instead of a fist.
 string gesture

@@ -1,12 +1,13 @@
-# A burst of muscle activity and what it was taken for.
+# A burst of muscle activity, and the gesture that it was classified as.
 
-# The stamp is when the last sample used was taken.
+# The stamp is the time of the last sample that the decision used.
 std_msgs/Header header
-# "unknown" for a poor match, which does nothing.
+# The gesture, or "unknown" if none matched well enough. An "unknown" gesture commands nothing.
 string label
-# From 0 to 1; 0.5 is the least that is accepted.
+# From 0 to 1. A gesture is accepted only at 0.5 or more.
 float64 confidence
-# Stream times: a sample's number divided by the rate.
+# When the burst began, when it ended and when it was classified.
+# Each is a time in the EMG stream: a sample's index divided by the sampling rate.
 float64 start_s
 float64 end_s
 float64 decided_s

@@ -1,5 +1,5 @@
 # How fast the gripper should move.
 
 std_msgs/Header header
-# Full strokes a second; positive closes.
+# In full strokes (from open to closed) per second. A positive rate closes the gripper.
 float64 rate

@@ -1,5 +1,7 @@
-# The jog buttons now held. Send at 20 Hz or more while any is, and zeros on release.
+# The jog buttons that are now held down. They drive the robot without the armband.
+# Publish at 20 Hz or more while any button is held, and publish zeros on release.
 
 std_msgs/Header header
-# Each from -1 to 1, along or about the base's axes. In finger mode, positive x closes.
+# Each component is from -1 to 1, and asks for motion along or about that axis of the robot's base.
+# In finger mode, a positive x closes the gripper.
 geometry_msgs/Vector3 direction

@@ -1,12 +1,13 @@
-# A solid for the guard: one to keep the arm clear of, on add_obstacle, or the one that the gripper holds, on held.
+# A solid for the collision guard. On the topic add_obstacle, it is an obstacle to keep the arm clear of.
+# On the topic held, it is the object that the gripper is holding.
 
-# The frame is the robot's base, or empty. On held it may also be teleop_tool, the tool's own frame.
+# The frame is the robot's base frame, or empty. On the topic held it may also be teleop_tool, the tool's own frame.
 std_msgs/Header header
 string name
-# plane, box, cylinder or sphere. A plane faces along its own Z, and a cylinder's axis is that.
+# One of plane, box, cylinder or sphere. A plane's normal and a cylinder's axis are the solid's own Z axis.
 string shape
-# Of its centre.
+# The pose of the solid's centre.
 geometry_msgs/Pose pose
-# Its whole extent along its own axes. A cylinder's or a sphere's diameter is x.
+# The solid's full extent along each of its own axes. For a cylinder or a sphere, x is the diameter.
 geometry_msgs/Vector3 size
 float64 margin 0.02

@@ -1,8 +1,8 @@
-# The simulated arm's tool and the object it can pick up, in the base frame.
+# The simulated arm's tool and the object that it can pick up, in the robot's base frame.
 
 std_msgs/Header header
 geometry_msgs/Pose tool
 geometry_msgs/Point object
 bool held
-# Height of the object above where it rests, in metres.
+# The height of the object above its resting place, in metres.
 float64 lift

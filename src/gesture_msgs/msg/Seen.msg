@@ -1,12 +1,13 @@
-# What the depth camera has found, in the base frame. Sent for each image that is looked at, and also while none comes.
+# What the depth camera has found, in the robot's base frame.
+# It is published for each image that is processed, and also while no images arrive.
 
-# A thing on a table, in view or remembered. It keeps its name.
+# The role of an object on a table, whether in view or remembered. The object keeps its name from message to message.
 string ROLE_THING="thing"
-# An obstacle that looking round has found, and that has not been accepted yet.
+# The role of an obstacle that the service look_round has found, and that has not been accepted yet.
 string ROLE_PROPOSED="proposed"
 
 std_msgs/Header header
-# Why the camera is not believed, in words; empty while it is.
+# Why the camera's images cannot be trusted, in words. Empty while they can.
 string problem
 Thing[] things
 bool looking_round

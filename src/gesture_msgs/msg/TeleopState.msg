@@ -1,4 +1,4 @@
-# What the mapper is doing, and why.
+# The state of the mapper, the node that turns the clutch, the forearm's tilts and the gestures into a velocity.
 
 string MODE_ARM="arm"
 string MODE_WRIST="wrist"
@@ -6,15 +6,16 @@ string MODE_FINGER="finger"
 
 std_msgs/Header header
 bool armed
-# Whether the signals come from an armband on a person, now, or the jog panel drives.
+# True if the signals come live from an armband on a person, or if the jog panel is driving.
 bool live
 string mode
-# 1 at full speed, less at half speed.
+# The factor that is applied to the speeds: 1 at full speed, and less at the half-speed setting.
 float64 speed_scale
 bool clutch_engaged
-# Muscle force and the clutch's two levels, as RMS in the sensor's unit.
+# The muscle force, and the levels at which the clutch engages and releases. All are RMS values in the sensor's unit.
 float64 force
 float64 engage_level
 float64 release_level
-# A name from docs/safety.md; empty while the clutch, a jog button or a routine is driving.
+# Why the robot is not being driven, as one of the stop reasons in docs/safety.md.
+# Empty while the clutch, a jog button or a routine is driving it.
 string stop_reason

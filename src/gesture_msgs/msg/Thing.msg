@@ -1,4 +1,4 @@
-# A solid in the simulator's scene, or the place where objects are to go.
+# A solid in the simulator's scene or in the depth camera's view, or the place where objects are to be put.
 
 string ROLE_FIXTURE="fixture"
 string ROLE_OBJECT="object"
@@ -6,10 +6,10 @@ string ROLE_GOAL="goal"
 
 string name
 string role
-# plane, box, cylinder or sphere. A plane faces along its own Z, and a cylinder's axis is that.
+# One of plane, box, cylinder or sphere. A plane's normal and a cylinder's axis are the solid's own Z axis.
 string shape
-# Of its centre.
+# The pose of the solid's centre.
 geometry_msgs/Pose pose
-# Its whole extent along its own axes.
+# The solid's full extent along each of its own axes.
 geometry_msgs/Vector3 size
 bool held

@@ -1,4 +1,5 @@
-# The start or the end of a trial. A study sends these, and so may any other program.
+# Marks the start or the end of a trial, which is one attempt at a task.
+# A study publishes these marks, and any other program may do so too.
 
 string EVENT_START=start
 string EVENT_END=end
@@ -14,9 +15,9 @@ string trial
 string participant
 string condition
 string scene
-# Counted from 1, for this participant, condition and scene.
+# The number of this trial among those with the same participant, condition and scene, counted from 1.
 uint32 repetition
 # What the operator was asked to do, in words.
 string task
-# Only at the end. Empty if nobody judged the trial.
+# One of the OUTCOME constants, set only at the end of a trial. Empty if nobody judged the trial.
 string outcome

@@ -18,12 +18,30 @@ from teleop_common.parameters import Settings, parameter
 
 @dataclass(frozen=True)
 class Plan(Settings):
-    protocol: str = parameter("repetitions", "What is left out of training and tested on", choices=PROTOCOLS)
-    folds: int = parameter(0, "Leave repetitions out in so many groups; 0 for one at a time", within=(0, 1000))
+    protocol: str = parameter(
+        "repetitions",
+        "What to hold out of training and test on: repetitions of each gesture, limb positions, days or people",
+        choices=PROTOCOLS,
+    )
+    folds: int = parameter(
+        0,
+        "The number of cross-validation folds to divide the repetitions into; with 0, the protocol repetitions "
+        "holds out one repetition at a time",
+        within=(0, 1000),
+    )
     refit: bool = parameter(False, "Refit on one take of each gesture from the position, day or person tested")
-    isolated: bool = parameter(False, "Only classify cut repetitions, without playing them as a stream")
+    isolated: bool = parameter(
+        False,
+        "Test only the classifier, on repetitions that are already cut out, without playing them as a continuous "
+        "stream in which the gestures must first be found",
+    )
     search: bool = parameter(False, "Also search for the gestures that suit each person, with the first method")
-    jobs: int = parameter(0, "Processes to use; 0 for one a core, or one for a small job", within=(0, 4096))
+    jobs: int = parameter(
+        0,
+        "How many processes to run in parallel; 0 uses one for each processor core, or a single process if the "
+        "evaluation is small",
+        within=(0, 4096),
+    )
 
     def check(self) -> None:
         if self.folds == 1:

@@ -11,6 +11,25 @@ _ARM = {
         "", "What the arm is sent: kortex (twists) or joints (trajectories); if empty, the arm's usual output"
     ),
 }
+# What each benchmark measures, for `myoteleop bench --help`.
+PURPOSES = {
+    "recognition": "Time training, one classification, and `recognize` on long synthetic recordings",
+    "features": "Time myoteleop's EMG features against LibEMG's, and check that their values agree",
+    "stream": "Time one step of myoteleop.Stream against one step of LibEMG's online classifier",
+    "bodies": "Measure how well synthetic operators with physical limitations lift an object unaided",
+    "collisions": "Count collisions when the simulated arm is driven at full speed among random obstacles",
+    "console": "Measure the web console's frame rate in a browser, and the control latency that it adds",
+    "latency": "Measure the delay from an IMU sample to the robot's command, and the nodes' processor time",
+    "figures": "Compute the manual's figures for gesture recognition and the clutch from public data sets",
+    "menu": "Count how often recorded everyday activity opens the hands-free menu, or arms the robot with it",
+    "neighbours": "Measure whether other ROS programs that start, freeze or die delay the robot's commands",
+    "people": "Measure how well EMG recorded from real people drives the simulated arm to pick up an object",
+    "safety": "Measure how long and how far the simulated arm keeps moving after each kind of fault",
+    "seeing": "Measure the processor time that it takes to find the objects in one depth image",
+    "tasks": "Measure how well a synthetic operator does the simulator's tasks with each way of driving",
+    "trials": "Measure how the cost of `evaluate` and `export` grows with the number of trials in a study",
+    "soak": "Drive the simulated arm for a long time, and watch for needless stops and growing memory use",
+}
 BENCHMARKS = {
     "recognition": {
         "hours": Parameter(1.0, "The length of the shorter synthetic recording that is timed", "h", (0.001, 10))

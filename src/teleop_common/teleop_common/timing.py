@@ -31,10 +31,18 @@ class Instant(NamedTuple):
 @dataclass(frozen=True)
 class TimingSettings(Settings):
     timeout_s: float = parameter(
-        TIMEOUT_S, "Input older than this stops the arm, and disarms if that lasts", "s", (0.05, 1.0)
+        TIMEOUT_S,
+        "The greatest age of an input message that is acted on. Older input stops the arm, and the robot is "
+        "disarmed if fresh input does not return soon",
+        "s",
+        (0.05, 1.0),
     )
     max_clock_offset_s: float = parameter(
-        0.0, "How far the sender's clock may differ from this computer's", "s", (0.0, 3600.0)
+        0.0,
+        "The largest difference to allow for between this computer's clock and the clock that stamps incoming "
+        "messages. Set it if two computers' clocks cannot be synchronised",
+        "s",
+        (0.0, 3600.0),
     )
 
 

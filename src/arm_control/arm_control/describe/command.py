@@ -21,18 +21,62 @@ TOPIC_TIMEOUT_S = 10.0
 
 def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("robot", metavar="ROBOT", help=f"a URDF file, or the word {TOPIC} to take the URDF from that topic")
-    add("--tool", required=True, metavar="LINK", help="the link to steer, usually one between the fingertips")
-    add("-o", "--output", required=True, type=Path, metavar="FILE", help="the arm file to write")
-    add("--force", action="store_true", help="replace that file if it exists")
-    add("--base", default="", metavar="LINK", help="the link that stands still; guessed if not given")
-    add("--home", nargs="+", default=[], metavar="RAD", help="an angle for each joint; guessed if not given")
-    add("--gripper", default="", metavar="JOINT", help="the joint that closes the gripper, or none")
-    add("--gripper-action", default=Choices.gripper_action, metavar="NAME", help="default: %(default)s")
-    add("--controller", default=Choices.controller, metavar="NAME", help="of trajectories; default: %(default)s")
-    add("--capsules", default=Choices.capsules, type=int, metavar="N", help="the most to use; default: %(default)s")
+    add("robot", metavar="ROBOT", help=f"The arm's URDF file, or the word {TOPIC} to read the URDF from that topic")
     add(
-        "--package", action="append", default=[], metavar="NAME=FOLDER", help="where package://NAME is; may be repeated"
+        "--tool",
+        required=True,
+        metavar="LINK",
+        help="The link whose motion you command, usually one between the gripper's fingertips",
+    )
+    add(
+        "-o",
+        "--output",
+        required=True,
+        type=Path,
+        metavar="FILE",
+        help="The arm file to write: a YAML description of the arm, which --robot takes in other commands",
+    )
+    add("--force", action="store_true", help="Replace the output file if it already exists")
+    add("--base", default="", metavar="LINK", help="The arm's fixed base link; guessed if not given")
+    add(
+        "--home",
+        nargs="+",
+        default=[],
+        metavar="RAD",
+        help="The arm's home position, as one angle in radians for each joint; guessed if not given",
+    )
+    add(
+        "--gripper",
+        default="",
+        metavar="JOINT",
+        help="The joint that closes the gripper, or the word none for no gripper; guessed if not given",
+    )
+    add(
+        "--gripper-action",
+        default=Choices.gripper_action,
+        metavar="NAME",
+        help="The name of the ROS action that commands the gripper (by default %(default)s)",
+    )
+    add(
+        "--controller",
+        default=Choices.controller,
+        metavar="NAME",
+        help="The name of the arm's joint trajectory controller (by default %(default)s)",
+    )
+    add(
+        "--capsules",
+        default=Choices.capsules,
+        type=int,
+        metavar="N",
+        help="The largest number of capsules (cylinders with rounded ends) that model the arm's shape for collision "
+        "checks (by default %(default)s)",
+    )
+    add(
+        "--package",
+        action="append",
+        default=[],
+        metavar="NAME=FOLDER",
+        help="The folder that package://NAME stands for in the URDF's mesh paths; repeat the flag for each package",
     )
 
 

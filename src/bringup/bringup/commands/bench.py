@@ -11,8 +11,11 @@ def configure(parser: ArgumentParser) -> None:
         raise InputError("the benchmarks are in the package teleop_bench; build it, and source the workspace again")
     kinds = parser.add_subparsers(dest="benchmark", required=True)
     for table in tables:
+        purposes = getattr(importlib.import_module(table.module), "PURPOSES", {})
         for name, flags in table.load().items():
-            (options := kinds.add_parser(name)).set_defaults(module=f"{table.module}.{name}", flags=flags)
+            purpose = purposes.get(name, "")
+            options = kinds.add_parser(name, help=purpose, description=purpose)
+            options.set_defaults(module=f"{table.module}.{name}", flags=flags)
             for flag, spec in flags.items():
                 switch: dict[str, Any] = {"action": "store_const", "const": "true"} if spec.default is False else {}
                 options.add_argument(f"--{flag}", dest=flag, default=str(spec.default), help=spec.help, **switch)
