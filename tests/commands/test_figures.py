@@ -1,5 +1,7 @@
 """`bench figures`, on real recordings that are unpacked into the layouts in which their authors publish them."""
 
+import json
+
 import numpy as np
 import pytest
 
@@ -68,3 +70,13 @@ def test_a_missing_folder_or_set_is_named(cli, tmp_path):
     for flags, cause in ([[], "--data"], [["--data", tmp_path], "MyoDisCo"], [["--of", "cluch"], "clutch"]):
         status, _, errors = cli("bench", "figures", *flags)
         assert status == 2 and cause in errors
+
+
+def test_evaluate_reads_a_published_layout_by_its_names_and_parts_the_people(shared, tmp_path, cli):
+    for number, person in enumerate(list(data_sets.turned_band(shared / "data").values())[:2]):
+        unpack_turned(tmp_path, f"subject{number}", person)
+    names = "ElectrodeShift/subject{person}/training/R_{take}_C_{label}.csv"
+    flags = ["--names", names, "--rest", 2, "--isolated", "--jobs", 1, "--json"]
+    status, output, errors = cli("evaluate", tmp_path / "CIILData", *flags)
+    assert status == 0, errors
+    assert len((result := json.loads(output))["people"]) == 2 and result["accuracy"] > 0.9
