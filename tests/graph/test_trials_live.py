@@ -97,7 +97,7 @@ def test_rviz_gets_every_topic_frame_and_marker_of_its_layout_and_a_killed_recor
             "the reason",
             lambda: not rig.observer.teleop.armed and rig.observer.teleop.stop_reason in latest("status").text,
         )
-        rig.observer.wait(1.5)
+        rig.observer.wait(3.0)  # A killed recorder loses what it has not yet fetched and flushed, up to 1.3 s.
         tool = messages.xyz(rig.observer.arm.tool.position)
         assert messages.xyz(frames["teleop_tool"].transform.translation) == pytest.approx(tool, abs=1e-6)
         ends = [messages.xyz(m.pose.position) for m in arrays[-1].markers if (m.ns, m.type) == ("arm", Marker.SPHERE)]
