@@ -66,7 +66,8 @@ assert [event.label for event in events if event.label != "unknown"] == ["point"
 assert list(table.index) == ["default", "mine"] and table["stream_right"].min() > 0.8
 """
     done = python("-c", code + checks)
-    assert (done.returncode, done.stderr) == (0, "")
+    said = re.sub(r".*fold.*", "", done.stderr).strip()  # An evaluation that takes over 2 s shows its progress.
+    assert (done.returncode, said) == (0, "")
     assert re.findall(r"the clutch (.*)", done.stdout) == ["engaged", "let go"]
     assert re.findall(r"live: (\w+)", done.stdout) == ["point", "wave_in", "wave_out"]
     assert (tmp_path / "confusion.png").read_bytes().startswith(b"\x89PNG")
