@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from bringup.graph import ARGUMENTS
+from bringup.graph.arguments import ARGUMENTS
 from bringup.nodes import NODES
 from gesture_recognizer.method import Method
 from teleop_common.parameters import Parameter

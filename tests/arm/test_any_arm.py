@@ -11,7 +11,8 @@ from arm.arms import URDFS, toy_file, urdf_of
 from arm.cell import WIDE, Cell
 from arm_control.limits import Binding
 from arm_control.settings import BridgeSettings
-from bringup.graph import plan, resolve
+from bringup.graph import plan
+from bringup.graph.parameters import resolve
 from helpers import slow
 from teleop_bench.collisions import Subject, trial
 from teleop_common.errors import InputError

@@ -9,7 +9,7 @@ import reference
 from arm_control.settings import BridgeSettings
 from bringup.cli import parse
 from bringup.config_file import read_config
-from bringup.graph import ARGUMENTS
+from bringup.graph.arguments import ARGUMENTS
 from commands.manual import PAGES, blocks, commands_in, kind_of
 from helpers import ROOT, SCRIPT, performance, slow, write_table, write_takes
 from teleop_common.stops import Stop

@@ -5,7 +5,8 @@ import pytest
 import yaml
 
 from bringup.config_file import read_config
-from bringup.graph import plan, resolve
+from bringup.graph import plan
+from bringup.graph.parameters import resolve
 from bringup.nodes import NODES
 from helpers import ROOT
 from teleop_common.errors import InputError

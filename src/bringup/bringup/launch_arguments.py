@@ -6,7 +6,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from bringup import driver
-from bringup.graph import ARGUMENTS
+from bringup.graph.arguments import ARGUMENTS
 from bringup.nodes import PARAMETERS, nodes_with
 from teleop_common.errors import InputError, no_such
 

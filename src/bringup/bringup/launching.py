@@ -23,7 +23,8 @@ from launch.logging import get_logger
 from launch_ros.actions import Node
 
 from bringup import keeper
-from bringup.graph import ARGUMENTS, plan
+from bringup.graph import plan
+from bringup.graph.arguments import ARGUMENTS
 from bringup.launch_arguments import launched_directly, sort_arguments
 from launch import LaunchDescription
 from teleop_common.processes import node_environment

@@ -5,4 +5,4 @@ from launch import LaunchDescription
 
 
 def generate_launch_description() -> LaunchDescription:
-    return describe("teleop")  # The nodes and arguments are in bringup/graph.py.
+    return describe("teleop")  # The nodes and arguments are in bringup/graph/.

@@ -23,7 +23,8 @@ from rosgraph_msgs.msg import Clock
 from trajectory_msgs.msg import JointTrajectory
 
 from arm_control.settings import BridgeSettings
-from bringup.graph import OPERATOR_SIDE, ROBOT_SIDE, Plan, plan, resolve
+from bringup.graph import OPERATOR_SIDE, ROBOT_SIDE, Plan, plan
+from bringup.graph.parameters import resolve
 from bringup.nodes import program
 from bringup.observer import Observer
 from bringup.starter import DOMAINS, Starter, private_domain

@@ -5,7 +5,9 @@ from typing import Any
 
 from gesture_msgs.msg import Assistance, Scene
 
-from bringup.graph import ARGUMENTS, plan, resolve
+from bringup.graph import plan
+from bringup.graph.arguments import ARGUMENTS
+from bringup.graph.parameters import resolve
 from bringup.session import running
 from myoteleop.commands.options import add_flags, words_of
 from teleop_common import messages

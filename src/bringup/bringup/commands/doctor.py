@@ -11,7 +11,9 @@ from bringup.doctor import Finding, band
 from bringup.doctor.axes import AxisCheck
 from bringup.doctor.camera import check_camera
 from bringup.doctor.robot import check_driver
-from bringup.graph import ARGUMENTS, BAND, plan, resolve
+from bringup.graph import plan
+from bringup.graph.arguments import ARGUMENTS, BAND
+from bringup.graph.parameters import resolve
 from bringup.nodes import NODES
 from bringup.observer import Observer
 from bringup.session import running

@@ -6,7 +6,8 @@ from typing import Any
 
 from gesture_msgs.msg import Scene, TeleopState
 
-from bringup.graph import ARGUMENTS, plan, setup_of_replay
+from bringup.graph import plan, setup_of_replay
+from bringup.graph.arguments import ARGUMENTS
 from bringup.session import running
 from emg_acquisition.files.flags import add_reading_flags, read_options
 from gesture_recognizer.recognizer import Event

@@ -11,7 +11,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from bringup.graph import ARGUMENTS, Plan, resolve, rviz_command
+from bringup.graph import Plan, rviz_command
+from bringup.graph.arguments import ARGUMENTS
+from bringup.graph.parameters import resolve
 from bringup.starter import DOMAINS, Starter, private_domain
 from bringup.transport import transport
 from myoteleop.commands.explain import add_bag_flags, run_in

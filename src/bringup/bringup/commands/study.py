@@ -6,7 +6,9 @@ from pathlib import Path
 
 from bringup import cli
 from bringup.commands import teleop
-from bringup.graph import ARGUMENTS, plan, resolve
+from bringup.graph import plan
+from bringup.graph.arguments import ARGUMENTS
+from bringup.graph.parameters import resolve
 from bringup.session import running
 from bringup.synthetic_study import SyntheticStudy, train_participants
 from bringup.transport import shipped

@@ -10,7 +10,8 @@ from typing import Any
 
 from gesture_msgs.srv import Named
 
-from bringup.graph import ARGUMENTS, plan
+from bringup.graph import plan
+from bringup.graph.arguments import ARGUMENTS
 from bringup.session import running
 from myoteleop.commands.options import add_flags, words_of
 from teleop_common.errors import InputError
