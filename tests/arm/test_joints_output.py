@@ -90,6 +90,19 @@ def test_commands_wait_for_an_arm_that_is_held_back_and_it_does_not_leap_when_fr
     assert max(leads) < 0.025 and cell.position == pytest.approx(before, abs=0.003)
 
 
+@pytest.mark.parametrize("speed", [0.02, 0.05, 0.12])
+def test_an_arm_that_faults_in_mid_motion_does_not_finish_that_motion_when_it_is_reset(speed):
+    cell = Cell(output="joints")
+    cell.run(0.6, twist := (0, speed, 0, 0, 0, 0))
+    cell.fault = cell.arm.faulted = True
+    cell.run(0.5, twist)
+    cell.fault = cell.armed = False
+    before = cell.position
+    cell.arm.reset_fault()
+    cell.run(0.5)
+    assert cell.position == pytest.approx(before, abs=2e-4)
+
+
 def test_a_joint_that_turns_without_end_is_not_unwound_where_its_angle_wraps():
     cell = Cell(output="joints", **WIDE)
     axis, angles = cell.arm.posture.tool[:3, 2], []

@@ -259,7 +259,7 @@ class Bridge:
         else:
             twist, command = np.zeros(6), self.driver.stand(now)
         if self._unsettled and self._at_rest(now) and not self.controllers.switching:
-            settling, self._unsettled = self.driver.settle(self.robot.posture.angles, now), False
+            settling, self._unsettled = self.driver.settle(self.robot.posture.angles, self.robot.faulted, now), False
             command = command if settling is None else settling
         if not motion:
             self._limiter.halt()

@@ -20,7 +20,7 @@ class RobotFeedback:
         self.joints = JointStates(settings, settings.timeout_s)
         self._faults = Freshness(FAULT_TIMEOUT_S, grace_s=0.0)
         self._posture: tuple[Angles, Posture] | None = None
-        self._faulted = False
+        self.faulted = False
         # From 0, open, to 1; None until the gripper's joint has been seen.
         self.gripper: float | None = None
         # Becomes True, and stays so, once any joint state has come from a source other than the simulator.
@@ -35,7 +35,7 @@ class RobotFeedback:
 
     def on_fault(self, faulted: bool, now: Instant) -> None:
         self._faults.touch(now)
-        self._faulted = faulted
+        self.faulted = faulted
 
     @property
     def reports_faults(self) -> bool:
@@ -50,7 +50,7 @@ class RobotFeedback:
         return self._posture[1]
 
     def problem(self, now: Instant) -> Stop | None:
-        if self._faulted:
+        if self.faulted:
             return Stop.ROBOT_FAULT
         if problem := self.joints.problem(now):
             return problem

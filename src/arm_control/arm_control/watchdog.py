@@ -89,4 +89,4 @@ class Watchdog:
         if not (lost and self._bridge_in_control and self.joints.standing(now)) or self.controllers.switching:
             return None
         self._bridge_in_control = False
-        return self.driver.settle(np.array(self.joints.angles), now)
+        return self.driver.settle(np.array(self.joints.angles), False, now)

@@ -61,8 +61,11 @@ class Driver(ABC, Generic[Command]):
     def stand(self, now: Instant) -> Command | None:
         """Returns the command for a step in which the arm is not to move. None sends nothing."""
 
-    def settle(self, angles: Array, now: Instant) -> Command | None:
-        """Called once when the arm has come to rest at these angles. Returns a command to cancel any further goal."""
+    def settle(self, angles: Array, faulted: bool, now: Instant) -> Command | None:
+        """Called once when the arm has come to rest at these angles. Returns a command to cancel any further goal.
+
+        `faulted` is whether the robot reports a fault, and so may have stopped short of its goal.
+        """
         return None
 
     def let_go(self) -> None:

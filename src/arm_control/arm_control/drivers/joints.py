@@ -114,9 +114,12 @@ class JointsDriver(Driver[Trajectory]):
         self._goal = self._last.angles[-1]
         return self._last
 
-    def settle(self, angles: Array, now: Instant) -> Trajectory | None:
-        """Moves the goal to where the arm stands. A blocked arm would otherwise push on, and move once it is freed."""
-        if self._goal is not None:
+    def settle(self, angles: Array, faulted: bool, now: Instant) -> Trajectory | None:
+        """Moves the goal to where the arm stands. A blocked arm would otherwise push on, and move once it is freed.
+
+        A healthy arm that is near its goal is left alone, since one that sags would sink further with each new goal.
+        """
+        if self._goal is not None and not faulted:
             sent_to, stands_at = (posture_of(self.settings.arm, each).tool for each in (self._goal, angles))
             if math.hypot(*pose_error(stands_at, sent_to) * WEIGHTS) < TOLERANCE_M:
                 return None
