@@ -1,12 +1,15 @@
 import os
+import shutil
 from importlib.metadata import version
 
 import pytest
 
 from bringup.starter import private_domain
+from commands.published import unpack_a_little
 from gesture_recognizer.profile.file import save_profile
 from gesture_recognizer.training import train
 from helpers import ROOT, SHARED, write_takes
+from perception.tabletop import write_depth
 from teleop_bench.figures import data_sets
 from teleop_bench.rig import spare_domains
 from teleop_simulation.band.virtual_myo import VirtualDongle, VirtualMyo
@@ -74,6 +77,26 @@ def shared():
 def myodisco(shared):
     """Nine real people's gestures and everyday activity."""
     return list(data_sets.myodisco(shared / "data").values())
+
+
+@pytest.fixture(scope="session")
+def real_holds(shared):
+    """22 real people's held postures, by name."""
+    return data_sets.held_postures(shared / "data")
+
+
+@pytest.fixture(scope="session")
+def _unpacked(shared, tmp_path_factory):
+    unpack_a_little(data := tmp_path_factory.mktemp("public") / "data", shared / "data")
+    shutil.copy(shared / "data/arrivals.npz", data)
+    write_depth(data.parent / "images/depth.png")
+    return data.parent
+
+
+@pytest.fixture
+def public_data(_unpacked, monkeypatch):
+    """Works in a folder that has the manual's `data` and `images`."""
+    monkeypatch.chdir(_unpacked)
 
 
 @pytest.fixture(scope="session")

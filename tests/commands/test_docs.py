@@ -71,7 +71,7 @@ def desk(examples, tmp_path, monkeypatch):
     ids=lambda page: page.name,
 )
 def test_the_commands_in_the_docs(page, desk, cli):
-    """All are parsed. Those that need only takes are run here, and those of a run in graph/test_manual_live.py."""
+    """All are parsed, and those that need only takes are run. The files test_manual_* run the others."""
     commands = list(commands_in(page))
     for program, *words in commands:
         if program == "myoteleop":

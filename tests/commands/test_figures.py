@@ -5,37 +5,8 @@ import json
 import numpy as np
 import pytest
 
-from helpers import write_table
+from commands.published import unpack_holds, unpack_myodisco, unpack_turned
 from teleop_bench.figures import data_sets
-from teleop_bench.figures.data_sets import GESTURES, HELD_CLASSES, TURNED_CLASSES
-
-
-def unpack_myodisco(root, name, person):
-    for key, samples in person.items():
-        session, label, *take = key.split("/")
-        if session == "everyday":  # These have a time before the channels.
-            timed = np.column_stack([np.arange(len(samples)) / 200, samples])
-            write_table(root / f"DiscreteMCI/DiscoDataset/{name}/ADL/{label}_EMG.csv", timed)
-        else:
-            folder = root / "MyoDisCo" / name / session.replace("position", "positions/")
-            write_table(folder / f"R_{take[0]}_C_{[*GESTURES, 'rest'].index(label)}_EMG.csv", samples)
-
-
-def unpack_turned(root, name, person):
-    for key, samples in person.items():
-        when, label, take = key.split("/")
-        folder, take = ("training", take) if when == "before" else (f"trial_{int(take) // 2 + 1}", int(take) % 2)
-        write_table(
-            root / f"CIILData/ElectrodeShift/{name}/{folder}/R_{take}_C_{TURNED_CLASSES.index(label)}.csv", samples
-        )
-
-
-def unpack_holds(root, name, person):
-    for key, table in person.items():
-        session, posture = key.split("/")
-        folder = root / f"myo-readings-dataset/_readings_right_hand/{name}-{session[-1]}"
-        path = write_table(folder / f"{HELD_CLASSES.index(posture)}.txt", table)
-        path.write_text(path.read_text().replace("\n", "\n3,-1\n", 1))  # Some of the published lines are damaged.
 
 
 def first_of(read, shared):

@@ -2,9 +2,10 @@
 
 import subprocess
 import sys
-import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor as Pool
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -39,7 +40,7 @@ def sixteen_raw_channels_drive_change_mode_and_stop():
 
 def record_and_doctor():
     band = LslAmplifier(Forearm(1))
-    with tempfile.TemporaryDirectory() as folder:
+    with TemporaryDirectory() as folder:
         done = run("record", folder, "--source", "lsl", "--gestures", "snap", "--takes", 1, "--seconds", 0.6)
         assert done.returncode == 0, done.stderr
         takes = myoteleop.read_takes(Path(folder))
@@ -87,6 +88,38 @@ def streams_are_chosen_and_named():
         eventually(lambda: left.health().problem)
     for source in (several, none, left, played):
         source.close()
+
+
+# Each stream's name, the rate that it claims, the rate that it has, and whether it is an envelope.
+LIARS = """
+import numpy as np, pylsl, time
+kinds = [("twice", 125, 250, False), ("irregular", 0, 250, False), ("obci_eeg1", 250, 25, True)]
+outlets = [pylsl.StreamOutlet(pylsl.StreamInfo(name, "EMG", 4, hz, source_id=name)) for name, hz, _, _ in kinds]
+start_s, chance = pylsl.local_clock(), np.random.default_rng(0)
+for n in range(25000):
+    time.sleep(max(0, start_s + n / 250 - pylsl.local_clock()))
+    for outlet, (_, _, true_hz, envelope) in zip(outlets, kinds):
+        if not n % (250 // true_hz):
+            outlet.push_sample(chance.uniform(0, 1, 4) if envelope else chance.normal(0, 10, 4), start_s + n / 250)
+"""
+
+
+def a_streams_rate_is_measured_and_an_envelope_is_named():
+    def doctor(stream):
+        return pool.submit(run, "doctor", "--side", "operator", "--source", "lsl", "--stream", stream)
+
+    with subprocess.Popen([sys.executable, "-c", LIARS]) as outlets, TemporaryDirectory() as folder, Pool() as pool:
+        try:
+            asked = list(map(doctor, ("twice", "irregular", "obci_eeg1")))
+            flags = ("--source", "lsl", "--stream", "twice", "--gestures", "snap", "--takes", 1, "--seconds", 0.6)
+            recorded = run("record", folder, *flags)
+            twice, irregular, envelope = (each.result().stdout for each in asked)
+        finally:
+            outlets.kill()
+        assert {take.rate_hz for take in myoteleop.read_takes(Path(folder))} == {250}, recorded.stderr
+    assert "states 125 Hz, but has 250 Hz" in twice, twice
+    assert "of 250 Hz" in irregular and "states" not in irregular, irregular
+    assert "is an envelope" in envelope and "TimeSeriesRaw" in envelope, envelope
 
 
 globals()[sys.argv[1]]()

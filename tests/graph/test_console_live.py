@@ -208,3 +208,20 @@ def test_a_visitor_takes_the_demo_over_and_picks_the_object_up_in_a_recorded_tri
         "go_and_pickup",
         "yes",
     ]
+
+
+@pytest.mark.slow
+def test_training_pauses_while_the_band_is_lost_and_goes_on_from_the_same_cue(browser):
+    with Rig(console="true") as rig:
+        visitor = Visitor(browser, rig.observer, lambda: rig.log)
+        visitor.be_somebody()
+        visitor.page.click("[data-tab=train]")
+        visitor.until(lambda: visitor.page.click("#refit"), lambda: visitor.page.is_visible("#cue"))
+        follow_cues(visitor, "Now · 1 of 10")
+        rig.myo.faults = {"emg_silent", "imu_silent"}
+        visitor.sees("#cue-text", "The band fell silent")
+        rig.myo.faults = set()
+        rig.observer.wait(3.0)
+        assert visitor.page.inner_text("#stage") == "Paused"
+        visitor.page.click("#keep")
+        visitor.sees("#stage", "1 of 10")

@@ -7,10 +7,11 @@ import subprocess
 import pytest
 
 from arm.toy_arms import toy
-from commands.manual import PAGES, blocks, commands_in, kind_of
+from commands.manual import blocks, commands_of
 from evaluation.scripted import lift
 from evaluation.test_export import filmed
 from helpers import ROOT, SCRIPT, eventually, myoteleop, performance, write_table
+from perception.tabletop import write_depth
 from teleop_bench.demonstration import write_bag
 from teleop_common.folders import DataSettings
 from teleop_common.people import People
@@ -18,11 +19,6 @@ from teleop_common.people import People
 FIRST_RUN = ("demo", "--headless", "--bag", "first-run")
 # What each command that goes on for long has said once it is at work.
 AT_WORK = {"demo": "mapper: armed", "replay": "mapper: gesture", "show": "open http", "study": "recording in"}
-
-
-def of_kind(kind):
-    commands = (words for page in PAGES for program, *words in commands_in(page) if program == "myoteleop")
-    return list(dict.fromkeys(tuple(words) for words in commands if kind_of(words) == kind))
 
 
 def runs_until_interrupted(words, log):
@@ -41,7 +37,7 @@ def test_the_manuals_commands_that_need_a_graph_or_a_run(domain, tmp_path, profi
     monkeypatch.setenv("HOME", str(tmp_path))
     monkeypatch.delenv("XDG_DATA_HOME", raising=False)
     monkeypatch.delenv("DISPLAY", raising=False)
-    with_graph = of_kind("graph")
+    with_graph = commands_of("graph")
     with_graph.remove(FIRST_RUN)
     assert (done := myoteleop(*FIRST_RUN)).returncode == 0, done.stderr
     for name in ("monday", "tuesday", "armband-1", "my-study/one"):
@@ -54,8 +50,9 @@ def test_the_manuals_commands_that_need_a_graph_or_a_run(domain, tmp_path, profi
     (tmp_path / "robot.urdf").write_text(toy().replace('"tool"', '"tool0"'))
     (tmp_path / "my.yaml").write_text(blocks(ROOT / "docs/studies.md", "yaml")[0])
     People(DataSettings()).add("Ann")
+    write_depth(tmp_path / "depth.png")
 
-    for words in of_kind("run"):
+    for words in commands_of("run"):
         if words[0] == "describe":
             (tmp_path / "arm.yaml").unlink(missing_ok=True)
         status, _, errors = cli(*words)

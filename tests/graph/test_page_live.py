@@ -149,6 +149,7 @@ def test_a_scene_takes_the_jog_panel_and_each_dropped_hold_stops_the_arm_and_say
     page.click("[data-activity=go_and_pickup]")
     visitor.sees("#clock", "0 s")
     visitor.source("jog")
+    visitor.hold("q", lambda: page.inner_text("#clock") != "0 s")  # The holds below may be too brief to start it.
     causes = {
         "dispatchEvent(new Event('blur'))": "another window",
         "document.dispatchEvent(new Event('visibilitychange'))": "out of view",

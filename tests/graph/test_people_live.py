@@ -1,7 +1,7 @@
 """Real EMG and real radio, through the virtual dongle and the real nodes."""
 
 import math
-from itertools import chain, count
+from itertools import chain
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
@@ -10,7 +10,7 @@ from gesture_recognizer.profile.file import save_profile
 from gesture_recognizer.training import train
 from teleop_bench.people import TARGET_S, lateness, pick_up
 from teleop_bench.rig import Rig
-from teleop_simulation.band.radio import Passage, RadioMyo, end_to_end, read_arrivals
+from teleop_simulation.band.radio import Passage, RadioMyo, end_to_end, perfect, read_arrivals
 from teleop_simulation.person.spliced import Person
 
 
@@ -20,8 +20,8 @@ def arrivals(shared):
 
 
 @pytest.mark.slow
-def test_a_real_persons_emg_lifts_the_object_and_each_release_stops_the_arm(shared, arrivals):
-    outcome = pick_up(Person(shared / "data/holds/p02.npz"), end_to_end(arrivals.values()))
+def test_a_real_persons_emg_lifts_the_object_and_each_release_stops_the_arm(real_holds, arrivals):
+    outcome = pick_up(Person(real_holds["p02"]), end_to_end(arrivals.values()))
     assert outcome.latest_s <= TARGET_S, outcome
     assert outcome.lifted and outcome.holds >= 4, outcome
 
@@ -30,10 +30,6 @@ def test_motion_after_a_hold_or_without_one_is_measured():
     holds = [(1, 2), (5, 6)]
     assert lateness([(1.5, True), (2.1, True), (2.7, False), (5.5, True), (5.9, False)], holds) == pytest.approx(0.7)
     assert lateness([(0.5, True), (0.6, False)], holds) == lateness([(5.5, True)], holds) == math.inf
-
-
-def perfect():
-    return (Passage(n / 100, kind, n / 100) for n in count() for kind in ("emg", "imu")[: 2 - n % 2])
 
 
 @pytest.mark.slow

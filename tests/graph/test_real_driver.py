@@ -86,8 +86,8 @@ def test_ctrl_c_ends_a_runaway_before_the_driver_goes():
         assert math.isfinite(stop[0]) and stop[1] > 0.02, rig.log[-3000:]
 
 
-def test_a_real_persons_emg_moves_the_arm_and_its_gripper(shared, tmp_path):
-    person = Person(shared / "data/holds/p02.npz")
+def test_a_real_persons_emg_moves_the_arm_and_its_gripper(shared, real_holds, tmp_path):
+    person = Person(real_holds["p02"])
     save_profile(train(person.takes()).profile, tmp_path / "profile")
     forearm, arrivals = SplicedForearm(person), read_arrivals(shared / "data/arrivals.npz")
     with RealRig(myo=RadioMyo(end_to_end(arrivals.values()), forearm), profile=str(tmp_path / "profile")) as rig:

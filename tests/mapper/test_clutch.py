@@ -151,10 +151,9 @@ def travel(profile, recorded, tilt_after_s):
 
 @pytest.mark.long
 @pytest.mark.slow
-def test_no_real_hold_drives_the_arm_backwards(shared):
+def test_no_real_hold_drives_the_arm_backwards(real_holds):
     travels = []
-    for path in sorted(shared.glob("data/holds/*.npz")):
-        person = Person(path)
+    for person in map(Person, real_holds.values()):
         profile = train(person.takes()).profile
         # Weakened holds engage late and drop, as those of a tired hand would.
         for recorded in person.holds[FIST][TRAINED:]:

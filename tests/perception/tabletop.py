@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from PIL import Image
 
 from scene_perception.box import upright
 from scene_perception.depth import Intrinsics
@@ -47,3 +48,14 @@ def overlaps(labels, things, others=(TABLE,), camera=CAMERA):
         max((((nearest == n) & (labels == m)).sum() / ((nearest == n) | (labels == m)).sum()) for m in range(1, 30))
         for n in range(1, len(things) + 1)
     ]
+
+
+TWO_CANS = [can(0.5, -0.1, 0.08, 0.14), can(0.5, 0.1, 0.05, 0.06)]
+
+
+def write_depth(path):
+    """Those on the table, as `see` reads them."""
+    metres = image([TABLE, *TWO_CANS])
+    path.parent.mkdir(exist_ok=True)
+    Image.fromarray(np.rint(1000 * metres).astype(np.uint16)).save(path)
+    return path

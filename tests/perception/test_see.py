@@ -4,17 +4,15 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from perception.tabletop import TABLE, can, image, overlaps
+from perception.tabletop import TWO_CANS, overlaps, write_depth
 
 LENS = ("--intrinsics", "262.5,262.5,159.5,119.5")
-THINGS = [[can(0.5, -0.1, 0.08, 0.14)], [can(0.5, 0.1, 0.05, 0.06)]]
+THINGS = [[each] for each in TWO_CANS]
 
 
 @pytest.fixture
 def picture(tmp_path):
-    millimetres = np.rint(1000 * image([TABLE, *THINGS[0], *THINGS[1]])).astype(np.uint16)
-    Image.fromarray(millimetres).save(path := tmp_path / "depth.png")
-    return path
+    return write_depth(tmp_path / "depth.png")
 
 
 def test_it_writes_a_mask_and_lists_the_things(cli, picture, tmp_path):

@@ -152,7 +152,9 @@ class Method(Settings):
     low_hz: float = parameter(0.0, "Lower edge of the band-pass; 0 for none", "Hz", (0.0, 1e5))
     high_hz: float = parameter(0.0, "Upper edge of the band-pass; 0 for none", "Hz", (0.0, 1e5))
     min_posterior: float = parameter(
-        0.0, "Reject a window's class, or the network's answer, if its probability is below this", within=(0.0, 0.999)
+        0.0,
+        "Reject a window's class, or a network's answer, if its probability is below this. A network uses at least 0.5",
+        within=(0.0, 0.999),
     )
     augment: str = parameter(
         "on", "Also train the network on copies of the takes in which the band is rotated or mirrored", choices=_SWITCH

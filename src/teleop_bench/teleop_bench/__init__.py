@@ -77,7 +77,7 @@ BENCHMARKS = {
         )
     },
     "people": {
-        "data": Parameter("", "A folder with holds/<person>.npz and arrivals.npz"),
+        "data": _DATA,
         "scheme": Parameter("classic", "The driving scheme", choices=("classic", "direct")),
     },
     "safety": {"trials": Parameter(20, "How many times each fault is injected", within=(1, 1000)), **_ARM},

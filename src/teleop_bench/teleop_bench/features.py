@@ -23,9 +23,13 @@ SHAPES = {"Myo": (8, 40, 10_000), "2 kHz": (4, 512, 1500)}
 SINGLES = 300
 
 
+def libemg_home() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache", "myoteleop", LIBEMG.replace("==", "-")).expanduser()
+
+
 def libemg_python() -> tuple[Path, dict[str, str]]:
     """It needs an old numpy and a gigabyte of packages, so it gets an environment of its own, which is kept."""
-    home = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache", "myoteleop", LIBEMG.replace("==", "-")).expanduser()
+    home = libemg_home()
     python = home / "bin" / "python"
     environment = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "LD_LIBRARY_PATH")}
     if not (home / "ready").exists():

@@ -16,12 +16,12 @@ from gesture_msgs.srv import Named
 
 from gesture_recognizer.profile.file import save_profile
 from gesture_recognizer.training import train
+from teleop_bench.figures.data_sets import held_postures
 from teleop_bench.report import Figure, report
 from teleop_bench.rig import Rig
-from teleop_common.errors import InputError
 from teleop_common.signals import SQUEEZE
 from teleop_common.stops import Stop
-from teleop_simulation.band.radio import Passage, RadioMyo, end_to_end, worst_first
+from teleop_simulation.band.radio import Passage, RadioMyo, end_to_end, perfect, worst_first
 from teleop_simulation.person.operator import Operator
 from teleop_simulation.person.operator_node import view_of
 from teleop_simulation.person.spliced import AFTER, RATE, Person, SplicedForearm
@@ -113,19 +113,18 @@ def _operate(rig: Rig, forearm: SplicedForearm, steering: Any, give_up_s: float)
 
 
 def run(data: str, scheme: str) -> bool:
-    people = sorted(Path(data, "holds").glob("*.npz"))
-    if not people:
-        raise InputError(f"--data must be a folder with holds/<person>.npz and arrivals.npz; {data!r} has no holds")
-    arrivals = worst_first(Path(data, "arrivals.npz"))  # So that the worst are among those played.
-    print("Real EMG and arrival times; scripted operator and orientation; virtual dongle, simulated arm.")
+    people, timings = held_postures(Path(data).expanduser()), Path(data, "arrivals.npz").expanduser()
+    arrivals = worst_first(timings) if timings.exists() else []  # So that the worst are among those played.
+    link = "real arrival times" if arrivals else f"a perfect link, since there is no {timings}"
+    print(f"Real EMG and {link}; scripted operator and orientation; virtual dongle, simulated arm.")
     print(f"{'person':10}{'lifted':>8}{'s':>6}{'holds':>7}{'latest ms':>11}{'set_mode':>10}  stops", flush=True)
     outcomes = []
-    for number, path in enumerate(people):
-        print(f"driving as {path.stem}", file=sys.stderr)
-        schedule = end_to_end(islice(cycle(arrivals), number, None, len(people)))
-        outcomes.append(each := pick_up(Person(path), schedule, scheme=scheme))
+    for number, (name, tables) in enumerate(people.items()):
+        print(f"driving as {name}", file=sys.stderr)
+        schedule = end_to_end(islice(cycle(arrivals), number, None, len(people))) if arrivals else perfect()
+        outcomes.append(each := pick_up(Person(tables), schedule, scheme=scheme))
         row = f"{'yes' if each.lifted else 'no':>8}{each.seconds:6.0f}{each.holds:7}{1000 * each.latest_s:11.0f}"
-        print(f"{path.stem:10}{row}{each.by_service:10}  {', '.join(each.stops)}", flush=True)
+        print(f"{Path(name).name:10}{row}{each.by_service:10}  {', '.join(each.stops)}", flush=True)
     return report(
         Figure(
             "people who lifted the object", sum(o.lifted for o in outcomes), least=round(TARGET_SHARE * len(people))

@@ -1,4 +1,4 @@
-"""What a bag says of its own run, on the topic `/run_info`. docs/formats.md describes the JSON."""
+"""What a bag says of its own run, on the topic `/run_info`. docs/recording.md describes the JSON."""
 
 import json
 import re

@@ -38,7 +38,7 @@ def edf(path):
     return path
 
 
-def xdf(path, second_name="Eye", gap_s=0):
+def xdf(path, second_name="Eye", gap_s=0, more_markers=()):
     def chunk(tag, content):
         return struct.pack("<BIH", 4, len(content) + 2, tag) + content
 
@@ -61,6 +61,9 @@ def xdf(path, second_name="Eye", gap_s=0):
         stream(3, "Cues", "Markers", 0, ["cue"], [0.999, 1.499], ["Finger Gun", "rest"]),
         stream(4, "Wrist", "IMU", 50, ["qw", "qx", "qy", "qz"], n[:150] / 50, [[1, 0, 0, 0]] * 150),
     ]
+    if more_markers:
+        name, marked_s, texts = more_markers
+        parts.append(stream(5, name, "Markers", 0, ["cue"], marked_s, texts))
     path.write_bytes(b"XDF:" + chunk(1, b"<info><version>1.0</version></info>") + b"".join(parts))
     return path
 

@@ -8,11 +8,11 @@ import pytest
 
 from emg_acquisition.sources.myo.stream import MyoStream
 from helpers import at
+from teleop_bench.figures.data_sets import held_postures
 from teleop_common.errors import InputError
 from teleop_common.signals import EmgBlock
 from teleop_common.timing import TIMEOUT_S, Freshness
 from teleop_simulation.band.radio import Passage, passages, read_arrivals
-from teleop_simulation.person.spliced import Person
 
 EMG_HANDLES, IMU_HANDLE, LEVEL = (0x2B, 0x2E, 0x31, 0x34), 0x1C, struct.pack("<10h", 16384, *[0] * 9)
 TIMER_S = 0.06
@@ -104,8 +104,8 @@ def test_steady_loss_that_leaves_no_sign_is_taken_for_delay():
     "content", [b"", b"PK\x03\x04cut", b"1,2\n", {}, {"a/emg": [1, 2]}, {"a/emg": [], "a/imu": []}]
 )
 def test_a_bad_file_of_arrivals_or_holds_is_refused(tmp_path, content):
-    path = tmp_path / "bad.npz"
+    (path := tmp_path / "holds/bad.npz").parent.mkdir()
     path.write_bytes(content) if isinstance(content, bytes) else np.savez(path, **content)
-    for read in (read_arrivals, Person):
+    for read in (read_arrivals, lambda _: held_postures(tmp_path)):
         with pytest.raises(InputError, match=r"bad\.npz is no"):
             read(path)

@@ -55,7 +55,7 @@ def run(arguments: Namespace) -> int:
         problems += _show(findings) + _show(band.check_armband(settings("armband"), profile))
         if topic := settings("armband").imu_topic:
             with Observer(namespace=plan("teleop", words | {"side": "robot"}).namespace) as observer:
-                problems += _show([band.check_imu_topic(topic, observer)])
+                problems += _show(band.check_imu_topic(topic, observer))
     if arguments.side != "operator":
         graph = plan("teleop", words | {"side": "robot"})
         if arguments.discovery:

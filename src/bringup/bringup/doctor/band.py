@@ -15,10 +15,12 @@ from command_mapper.settings import MapperSettings
 from emg_acquisition.capture import Capture, capture, wait_for_signal
 from emg_acquisition.conditioning import find_conditioning
 from emg_acquisition.contact import DEAD, NOISY, contacts
+from emg_acquisition.files.judging.imu_conventions import infer
 from emg_acquisition.settings import ArmbandSettings, open_source
 from emg_acquisition.sources.myo.dongle import find_dongle
 from gesture_recognizer.misfit import Misfit
 from gesture_recognizer.profile import Profile
+from teleop_common import messages
 from teleop_common.errors import InputError
 from teleop_common.signals import MYO_CHANNELS, MYO_RATE_HZ, REST, Take
 
@@ -118,11 +120,19 @@ def _check_signal(signal: Capture, is_myo: bool, profile: Profile | None) -> Ite
             yield Finding("clutch", "would not take this rest level for relaxed", fix)
 
 
-def check_imu_topic(topic: str, observer: Observer) -> Finding:
+def check_imu_topic(topic: str, observer: Observer) -> Iterator[Finding]:
     heard: list[Any] = []
     observer.listen(Imu, topic, heard.append)
     observer.wait(DISCOVER_S, lambda: heard)
     heard.clear()
     observer.wait(1.0)
     fix = f"start the sensor's driver, at {LEAST_IMU_HZ:.0f} Hz or more and with the same ROS_DOMAIN_ID"
-    return finding(topic, f"{len(heard)} Hz", len(heard) >= LEAST_IMU_HZ, fix)
+    yield finding(topic, f"{len(heard)} Hz", len(heard) >= LEAST_IMU_HZ, fix)
+    samples = map(messages.from_imu, heard)
+    rows = np.reshape([(*each.orientation, *each.angular_velocity, *each.acceleration) for each in samples], (-1, 10))
+    found = infer(np.array([messages.stamp_of(message) for message in heard]), rows)
+    fix = "mend the sensor's driver, since the topic is read as sensor_msgs/Imu defines it"
+    if found.scalar_first:
+        yield Finding(topic, "has its quaternion's w in the field x, to judge by gravity", fix)
+    if (found.acceleration_unit, found.rate_unit) != (1, 1):
+        yield Finding(topic, "seems to be in g or deg/s, and not in m/s² and rad/s", fix)

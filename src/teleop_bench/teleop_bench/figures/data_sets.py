@@ -6,13 +6,13 @@ One folder holds a clone of each repository, under the repository's own name. In
 
 import warnings
 import zlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
-from zipfile import BadZipFile
 
 import numpy as np
 
+from emg_acquisition.files.archive import open_archive
 from teleop_common.errors import InputError
 from teleop_common.signals import MYO_CHANNELS, REST
 
@@ -75,20 +75,19 @@ def _chosen(folders: list[Path], is_tuned: Callable[[Path], bool], group: str, p
     return sorted(chosen, key=lambda folder: (len(folder.name), folder.name))
 
 
-def _packed(folder: Path) -> dict[str, Person]:
+def _packed(folder: Path, needed: Sequence[str]) -> dict[str, Person]:
     people: dict[str, Person] = {}
     for path in sorted(folder.glob("*.npz")):
-        try:
-            with path.open("rb") as stream, np.load(stream) as file:
-                people[path.stem] = dict(file)
-        except (OSError, EOFError, ValueError, BadZipFile) as error:
-            raise InputError(f"cannot read {path}: {error}") from None
+        with open_archive(path, "file of one person's recordings") as file:
+            people[path.stem] = dict(file)
+        if missing := [key for key in needed if np.ndim(people[path.stem].get(key)) != 2]:
+            raise InputError(f"{path} is no file of one person's recordings: it has no table {missing[0]!r}")
     return people
 
 
 def myodisco(data: Path, group: str = TUNED) -> dict[str, Person]:
     """The keys are SESSION/LABEL/TAKE, where a session is day1, day2 or one of POSITIONS; and everyday/CHORE."""
-    if people := _packed(data / "myodisco"):
+    if people := _packed(data / "myodisco", [f"day2/{label}/0" for label in (*GESTURES, REST)]):
         return people
     root = data / "MyoDisCo"
     sessions = {"day1": "day1", "day2": "day2"} | {name: f"positions/{name[-1]}" for name in POSITIONS}
@@ -105,7 +104,7 @@ def myodisco(data: Path, group: str = TUNED) -> dict[str, Person]:
 
 def turned_band(data: Path, group: str = TUNED) -> dict[str, Person]:
     """The keys are before/LABEL/TAKE and after/LABEL/TAKE. After the turn come four trials of two takes each."""
-    if people := _packed(data / "shift"):
+    if people := _packed(data / "shift", [f"before/{label}/0" for label in TURNED_CLASSES]):
         return people
     root = data / "CIILData" / "ElectrodeShift"
     for folder in _chosen([*root.glob("subject*")], lambda each: each.name in _TUNED_TURNED, group, root / "subject*"):
@@ -124,7 +123,7 @@ def checksum(session: Path) -> int:
 
 def held_postures(data: Path, group: str = TUNED) -> dict[str, Person]:
     """The keys are session1/POSTURE and session2/POSTURE. A ninth column has the cue, which is 0 for rest."""
-    if people := _packed(data / "holds"):
+    if people := _packed(data / "holds", [f"session{n}/{label}" for n in (1, 2) for label in HELD_CLASSES]):
         return people
     root = data / "myo-readings-dataset"
     whole = [

@@ -84,6 +84,11 @@ def end_to_end(recordings: Iterable[dict[str, Array]]) -> Iterator[Passage]:
         offset_s += end_s
 
 
+def perfect() -> Iterator[Passage]:
+    """A link that loses and delays nothing."""
+    return (Passage(n / 100, stream, n / 100) for n in count() for stream in ("emg", "imu")[: 2 - n % 2])
+
+
 class RadioMyo(VirtualMyo):
     """A packet holds the forearm's signal of when it was taken, so a late one is really stale."""
 

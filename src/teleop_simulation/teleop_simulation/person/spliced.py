@@ -1,18 +1,13 @@
-"""A forearm whose EMG is spliced, as it is asked for, from one real person's recorded holds.
-
-A person's file has arrays `session1/<posture>` of eight Myo channels and a ninth column, the cue.
-"""
+"""A forearm whose EMG is spliced, as it is asked for, from one real person's recorded holds."""
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import cycle
-from pathlib import Path
 
 import numpy as np
 
-from emg_acquisition.files.archive import open_archive
 from gesture_recognizer.signal.envelope import envelope, tick_samples
 from teleop_common.cues import POSTURES
 from teleop_common.errors import InputError
@@ -82,13 +77,13 @@ def _holds_in(table: Array) -> list[RecordedHold]:
 class Person:
     """The first holds of each posture are for training, and the rest are never trained on."""
 
-    def __init__(self, path: Path) -> None:
-        with open_archive(path, "file of held postures") as file:
-            names = (FIST, *GESTURES.values(), *OTHERS)
-            self.holds = {name: _holds_in(file[f"session1/{name}"].astype(float)) for name in names}
-            self.rest = file["session1/rest"][:, :MYO_CHANNELS].astype(float)
+    def __init__(self, tables: Mapping[str, Array]) -> None:
+        """Each table, under the key `session1/<posture>`, has eight Myo channels and a ninth column, the cue."""
+        names = (FIST, *GESTURES.values(), *OTHERS)
+        self.holds = {name: _holds_in(tables[f"session1/{name}"].astype(float)) for name in names}
+        self.rest = tables["session1/rest"][:, :MYO_CHANNELS].astype(float)
         if min(map(len, self.holds.values())) <= TRAINED:
-            raise InputError(f"{path} needs more than {TRAINED} holds of each posture")
+            raise InputError(f"each person needs more than {TRAINED} holds of each posture")
 
     def takes(self, postures: bool = False) -> list[Take]:
         labelled = [(REST, holds[0].samples[RATE : 3 * RATE]) for holds in self.holds.values()]
