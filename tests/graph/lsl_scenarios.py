@@ -122,4 +122,9 @@ def a_streams_rate_is_measured_and_an_envelope_is_named():
     assert "is an envelope" in envelope and "TimeSeriesRaw" in envelope, envelope
 
 
+def the_latency_is_measured():
+    done = run("bench", "latency", "--source", "lsl", "--seconds", 2)
+    assert "16 raw channels" in done.stdout and done.returncode == ("MISSED" in done.stdout), done.stderr
+
+
 globals()[sys.argv[1]]()

@@ -7,7 +7,10 @@ import subprocess
 import pytest
 
 from arm.toy_arms import toy
-from commands.manual import blocks, commands_of
+from bringup.graph import plan
+from bringup.observer import Observer
+from bringup.starter import Starter
+from commands.manual import PAGES, blocks, commands_in, commands_of
 from evaluation.scripted import lift
 from evaluation.test_export import filmed
 from helpers import ROOT, SCRIPT, eventually, myoteleop, performance, write_table
@@ -59,3 +62,18 @@ def test_the_manuals_commands_that_need_a_graph_or_a_run(domain, tmp_path, profi
         assert status == 0, (words, errors)
     for words in with_graph:
         runs_until_interrupted(words, tmp_path / "log")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "words", [words[2:] for page in PAGES for words in commands_in(page) if words[1] == "sim.launch.py"], ids=" ".join
+)
+def test_the_manuals_launches_of_the_simulator_start_every_node(words, domain, tmp_path, profile_path, monkeypatch):
+    """By our own starter, from the plan that `ros2 launch` follows. test_launch_files.py has `ros2 launch` itself."""
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(profile_path, "me.profile")
+    (tmp_path / "my_scene.yaml").write_text(blocks(ROOT / "docs/simulator.md", "yaml")[0])
+    graph = plan("sim", dict(word.split(":=") for word in words) | {"data_dir": str(tmp_path)})
+    with Observer(domain) as observer, Starter(graph, {}, None) as starter:
+        assert observer.settle([node.name for node in graph.nodes], 60)
+        assert all(process.poll() is None for process in starter.processes.values())

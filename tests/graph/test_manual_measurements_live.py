@@ -4,12 +4,16 @@ import pytest
 
 from commands.manual import commands_of
 from commands.measurements import measure
-from teleop_bench.console import find_browser
+
+pytestmark = pytest.mark.slow
+COMMANDS = commands_of("live measurement")
+CONSOLE = ("bench", "console")
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("words", commands_of("live measurement"), ids=" ".join)
+@pytest.mark.parametrize("words", [words for words in COMMANDS if words != CONSOLE], ids=" ".join)
 def test_it_runs_to_its_report(words, public_data, capfd, monkeypatch):
-    if words[1] == "console" and not find_browser():
-        pytest.skip("needs Chromium")
     measure(words, capfd, monkeypatch)
+
+
+def test_the_consoles_runs_to_its_report(browser, capfd, monkeypatch):
+    measure(CONSOLE, capfd, monkeypatch)

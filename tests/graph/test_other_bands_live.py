@@ -26,6 +26,7 @@ from teleop_common.signals import ImuSample
     [
         slow("sixteen_raw_channels_drive_change_mode_and_stop"),
         slow("record_and_doctor"),
+        slow("the_latency_is_measured"),
         slow("a_streams_rate_is_measured_and_an_envelope_is_named"),
         "streams_are_chosen_and_named",
     ],

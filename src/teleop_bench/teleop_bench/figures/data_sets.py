@@ -80,7 +80,7 @@ def _packed(folder: Path, needed: Sequence[str]) -> dict[str, Person]:
     for path in sorted(folder.glob("*.npz")):
         with open_archive(path, "file of one person's recordings") as file:
             people[path.stem] = dict(file)
-        if missing := [key for key in needed if np.ndim(people[path.stem].get(key)) != 2]:
+        if missing := [key for key in needed if np.ndim(people[path.stem].get(key, ())) != 2]:
             raise InputError(f"{path} is no file of one person's recordings: it has no table {missing[0]!r}")
     return people
 
