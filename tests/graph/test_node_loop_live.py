@@ -118,3 +118,31 @@ def test_the_watchdog_answers_a_bridge_and_goes_on_sending_zeros_without_one(dom
         heard.clear()
         assert observer.wait(START_S, lambda: min(heard.count("zero"), heard.count("holding")) >= 20)
         assert heard.index("zero") < heard.index("holding")
+
+
+BRIEF_BRIDGE = """
+import threading
+from kinova_arm.bridge_node import KinovaBridge
+from teleop_common.node import run
+
+def spinning():
+    return sum("_spin" in thread.name for thread in threading.enumerate())
+
+class Brief(KinovaBridge):
+    def begin(self, executor):
+        self.sideline("_beside")
+        super().begin(executor)
+        print(spinning())
+        self.every(0.5, self.finish)
+
+    def destroy_node(self):
+        print(spinning())
+        super().destroy_node()
+
+run(Brief)
+"""
+
+
+def test_no_thread_is_left_waiting_in_rclpy_where_it_could_abort_the_exit(domain):
+    with started(sys.executable, "-c", BRIEF_BRIDGE) as process:
+        assert (process.stdout.read().split(), process.wait(20)) == (["2", "0"], 0)

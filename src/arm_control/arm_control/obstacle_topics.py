@@ -22,7 +22,7 @@ from teleop_common import messages
 from teleop_common.errors import InputError
 from teleop_common.frames import TOOL_FRAME
 from teleop_common.node import TeleopNode
-from teleop_common.sideline import side_node
+from teleop_common.sideline import end_spin, side_node
 from teleop_common.stops import Stop
 
 # The queue is deep enough for the most obstacles that the guard can take, all sent at once.
@@ -83,7 +83,7 @@ class ObstacleTopics:
 
     def close(self) -> None:
         self._closed.set()
-        self._executor.wake()
+        end_spin(self._executor)
         self._thread.join(2 * REST_S)
 
     def _take(self, topic: str, take: Callable[[bytes], None], data: bytes) -> None:

@@ -32,7 +32,7 @@ from teleop_common.errors import InputError
 from teleop_common.inbox import Inbox, Mailroom
 from teleop_common.parameters import Settings
 from teleop_common.processes import LAUNCHER_PID, closing_deadline
-from teleop_common.sideline import Sideline
+from teleop_common.sideline import Sideline, end_spin
 from teleop_common.stops import Stop
 from teleop_common.timing import Instant
 
@@ -269,7 +269,7 @@ def _hear_signals(launcher: int) -> Any:
 
 
 def _spin(executor: Any, until: Any) -> None:
-    until.add_done_callback(lambda _: executor.create_task(lambda: None))  # Something for `spin_once` to return from.
+    until.add_done_callback(lambda _: end_spin(executor))
     while not until.done():
         if EventsExecutor:
             executor.spin_until_future_complete(until, _LONG_SPIN_S)

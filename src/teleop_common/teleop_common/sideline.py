@@ -24,6 +24,14 @@ def side_node(main: Any, name: str) -> Node:
     )
 
 
+def end_spin(executor: Any) -> None:
+    """Makes another thread's `spin_once` return. After a mere `wake` it would only wait again.
+
+    A thread that still waits there when Python exits can abort the process.
+    """
+    executor.create_task(lambda: None)
+
+
 class Sideline:
     """It serves one request at a time."""
 
@@ -61,5 +69,5 @@ class Sideline:
     def close(self) -> None:
         """A request that is still being served gets no answer."""
         self._closed = True
-        self._executor.wake()
+        end_spin(self._executor)
         self._thread.join(_CLOSE_S)
