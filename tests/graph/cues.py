@@ -10,6 +10,7 @@ def follow_cues(visitor, until):
     while page.is_visible("#cue") and not (stage := page.inner_text("#stage")).endswith(until):
         assert time.monotonic() < deadline, page.inner_text("#cue")
         if stage in ("Paused", "That take looks wrong"):
-            page.click("#keep" if stage == "Paused" else "#redo")
+            # The page may have gone on since, if this was answered a moment ago.
+            page.eval_on_selector("#keep" if stage == "Paused" else "#redo", "b => b.checkVisibility() && b.click()")
             page.wait_for_timeout(300)
         visitor.observer.wait(0.05)

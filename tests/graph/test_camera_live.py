@@ -114,6 +114,7 @@ def test_wrong_sight_and_a_flood_of_obstacles_neither_move_the_arm_nor_keep_it_f
     rig.need("the bridge", additions.get_subscription_count)
 
     def flooding(until):
+        flood.append(flood.pop(0))  # The bridge takes the oldest in its full queue, which must not always be the same.
         for data in flood:
             additions.publish(data)
         return observer.wait(0.01) or until()
