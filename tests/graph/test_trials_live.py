@@ -55,7 +55,8 @@ def test_the_demo_lifts_the_object_and_its_bag_is_standard_and_can_be_measured(d
     library.save_profile(library.train(replace(t, label=swapped.get(t.label, t.label)) for t in takes), tmp_path / "p")
     changes = evaluated(tmp_path / "p")["changes"]
     assert {(e["recorded"]["label"], e["instead"]["label"]) for e in changes["events"]} == set(swapped.items())
-    assert any("wrist" in c["recorded"] and "finger" in c["instead"] for c in changes["commands"])
+    # Of a later gesture, since the first seconds are not compared if the recorder started after the band.
+    assert any("finger" in c["recorded"] and "wrist" in c["instead"] for c in changes["commands"])
 
 
 @pytest.mark.slow
