@@ -88,6 +88,11 @@ class TestOnOneGraph:
         )
         assert observer.teleop.armed and named(observer, "set_assist", "off").success
 
+    def test_an_arm_that_was_only_just_told_to_move_is_not_said_to_have_stopped(self, rig):
+        rig.observer.wait(0.5)
+        rig.drive()  # This returns at the first twist, before any joint state can show it.
+        assert rig.observer.call("stop") == (True, "stopping")
+
     @pytest.mark.parametrize("bridge_dies", [False, True])
     def test_everything_shouts_while_nothing_can_stop_the_arm(self, rig, bridge_dies):
         observer, errors = rig.observer, set()
@@ -100,7 +105,8 @@ class TestOnOneGraph:
         for service in ("toggle_deafness", "raise_fault"):
             observer.client(f"arm_simulator/{service}")
         rig.drive()
-        observer.wait(0.1)
+        start = observer.arm.tool.position.y
+        rig.need("the arm's own motion", lambda: abs(observer.arm.tool.position.y - start) > 0.003)
         assert observer.call("arm_simulator/toggle_deafness")[0]
         said, buzzes = len(rig.log), rig.myo.commands.count(LONG_BUZZ)
         if bridge_dies:

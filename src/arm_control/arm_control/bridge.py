@@ -258,7 +258,7 @@ class Bridge:
             self._commanded_at_s, self._unsettled = now.steady_s, True
         else:
             twist, command = np.zeros(6), self.driver.stand(now)
-        if self._unsettled and self._at_rest(now) and not self.controllers.switching:
+        if self._unsettled and self.at_rest(now) and not self.controllers.switching:
             settling, self._unsettled = self.driver.settle(self.robot.posture.angles, self.robot.faulted, now), False
             command = command if settling is None else settling
         if not motion:
@@ -268,14 +268,14 @@ class Bridge:
         self._motion.told(twist, now.steady_s)
         return twist, command
 
-    def _at_rest(self, now: Instant) -> bool:
+    def at_rest(self, now: Instant) -> bool:
         """Whether the arm stands and has had no recent command. A new or slow motion may not be measurable yet."""
         return self.robot.joints.standing(now) and now.steady_s - self._commanded_at_s >= STILL_S
 
     def _switch(self, driving: bool, now: Instant) -> Switch | None:
         """Returns the switch of controllers that is due. It waits for rest, since a switch blocks zero twists."""
         self._handing_back &= self.in_control and not driving
-        if not self._at_rest(now):
+        if not self.at_rest(now):
             return None
         if driving:
             return self.controllers.take_arm()

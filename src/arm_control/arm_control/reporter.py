@@ -53,7 +53,7 @@ class Reporter:
     def report(self, output: Output, now: Instant) -> None:
         if output.stop is Stop.RUNAWAY:
             self._siren.sound()
-        if (standing := self._bridge.robot.joints.standing(now) and not output.twist.any()) != self.standing:
+        if (standing := self._bridge.at_rest(now)) != self.standing:
             self.standing = standing
             self._standings.publish(Bool(data=standing))
         self._report_motion(output, now)
