@@ -30,7 +30,7 @@ class Cell:
             self.arm.switch([TWIST], [TRAJECTORY], True)
         self.time_s = self.clock_error_s = self.delay_s = self.rate = 0.0
         self.mapper = self.joints = self.watchdog = self.simulated = self.controller = self.live = self.news = True
-        self.armed = self.fault = self.foreseeing = False
+        self.armed = self.fault = False
         self.frame, self.names, self.poison = self.settings.base_frame, self.settings.joint_names, 0.0
         self.refusal = ""
         self.run(0.5)
@@ -60,8 +60,6 @@ class Cell:
                     [self.arm.gripper, *self.arm.posture.angles, 0],
                 )
                 bridge.robot.on_joints(dict(zip(names, angles, strict=False)), now.clock_s, self.simulated, now)
-                if self.foreseeing:
-                    bridge.foresee(now)
             if self.fault is not None and self.news:
                 bridge.robot.on_fault(self.fault, now)
             if self.watchdog:

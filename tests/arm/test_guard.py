@@ -39,20 +39,16 @@ def test_it_slows_smoothly_to_a_stop_at_the_margin_and_names_both():
     assert cell.limit in ("guard: gripper near table", "guard: wrist near table")
 
 
-def test_working_the_geometry_out_between_commands_spares_the_step_and_sends_the_same(monkeypatch):
-    plain = cell_with(table=table(0.15)).run(3, DOWN)
-    cell, in_step = cell_with(table=table(0.15)), []
-    step, gaps, looks = cell.bridge.step, Clearance.gaps, []
-    monkeypatch.setattr(Clearance, "gaps", lambda *given: looks.append(1) or gaps(*given))
-
-    def counted(now):
-        before, output = len(looks), step(now)
-        in_step.append(len(looks) - before)
-        return output
-
-    cell.foreseeing, cell.bridge.step = True, counted
-    assert cell.run(3, DOWN) == pytest.approx(plain, abs=1e-3)
-    assert len(looks) > 20 and sum(in_step) <= 2
+def test_each_step_keeps_to_the_newest_joint_state_and_each_state_is_measured_once(monkeypatch):
+    cell, gaps, measured = cell_with(table=table(0.15)), Clearance.gaps, []
+    cell.run(0.5, DOWN)
+    monkeypatch.setattr(Clearance, "gaps", lambda own, at, *more: measured.append(at) or gaps(own, at, *more))
+    while not measured:
+        cell.run(0.02, DOWN)
+    for _ in range(50):
+        cell.run(0.02, DOWN)
+        assert tuple(measured[-1].angles) == cell.bridge.robot.joints.angles
+    assert len(measured) == len({tuple(posture.angles) for posture in measured}) < 25
 
 
 @pytest.mark.parametrize(("height", "margin"), [(0.37, 0.01), (0.37, 0.1)], ids=["at the margin", "deep inside it"])

@@ -3,6 +3,7 @@ import pytest
 from gesture_msgs.msg import Emg
 from rclpy.serialization import deserialize_message, serialize_message
 from sensor_msgs.msg import JointState
+from std_msgs.msg import Bool
 
 from teleop_common import messages
 from teleop_common.inbox import Inbox
@@ -36,3 +37,13 @@ def test_the_newest_joint_states_are_read_until_both_the_arm_and_its_gripper_hav
     states = [JointState(name=names) for names in (["other"], ["finger"], ["a", "b"], ["a", "b"])]
     assert messages.newest_with_joints(iter(states), ["a", "b", "finger"]) == states[2::-1]
     assert messages.newest_with_joints(iter(states), ["a", "absent"]) == states[::-1]
+
+
+def test_one_raised_flag_among_many_counts_and_a_damaged_one_is_silence():
+    inbox, (lowered, raised) = Inbox(Bool, 5), (serialize_message(Bool(data=flag)) for flag in (False, True))
+    told = []
+    for delivery in ([], [lowered], [lowered, raised, lowered], [], [raised[:3]], [raised[:3], lowered]):
+        for data in delivery:
+            inbox.put(data)
+        told.append(inbox.any_true())
+    assert told == [None, False, True, None, None, False]

@@ -21,6 +21,7 @@ from arm_control.settings import BridgeSettings
 from arm_control.solids import Solid, obstacles_from
 from arm_control.surroundings import Surroundings
 from teleop_common.errors import InputError
+from teleop_common.poses import norm
 from teleop_common.signals import Array
 from teleop_common.stops import Stop
 from teleop_common.timing import ClockWatch, Freshness, Instant, hold_after_s
@@ -28,8 +29,6 @@ from teleop_common.timing import ClockWatch, Freshness, Instant, hold_after_s
 # The gripper takes only position goals. Its goal leads the fingers by at most this share of the stroke, which bounds
 # how far they move after a stop.
 GRIPPER_LEAD = 0.12
-# A step reuses the geometry that `foresee` computed within this time, even if a newer joint state has arrived.
-FORESEEN_S = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +71,6 @@ class Bridge:
         self._gripper_rate = 0.0
         self._gripper_goal = math.nan
         self._commanded_at_s = -math.inf
-        self._foreseen = -math.inf, self.robot.posture
         self._live = self._invalid = self._watchdog_holding = self._handing_back = self._unsettled = False
         self.armed = False
 
@@ -85,7 +83,7 @@ class Bridge:
 
     def on_twist(self, twist: Array, frame: str, stamp_s: float, now: Instant) -> None:
         self._check(now)
-        self._invalid = frame != self._settings.base_frame or not math.hypot(*twist.tolist()) < 1e6
+        self._invalid = frame != self._settings.base_frame or not norm(twist) < 1e6
         if self._invalid:
             self.stop(Stop.INVALID_INPUT)
         elif self._twists.admit(stamp_s, now):
@@ -195,10 +193,13 @@ class Bridge:
         if not self._paused(elapsed_s, now):
             motion, limit = self._limited(elapsed_s, now)
             gripper_goal, near = self._move_gripper(elapsed_s, now)
+        if not motion:
+            self._limiter.halt()
+        elif not norm(motion.rates):
+            motion = None
         twist, command = self._tell_driver(motion, now)
         switch = braking or self._switch(self.armed and not stop, now)
-        rates = motion.rates if motion and motion.rates.any() else None
-        return Output(twist, rates, command, gripper_goal, stop, limit or near, switch)
+        return Output(twist, motion.rates if motion else None, command, gripper_goal, stop, limit or near, switch)
 
     def _note_letting_go(self) -> None:
         if self.robot.gripper is not None and self.surroundings.let_go_if_opened(self.robot.gripper):
@@ -212,13 +213,6 @@ class Bridge:
             self.driver.let_go()
             output = replace(output, twist=np.zeros(6), rates=None, command=self.driver.stand(now))
         return replace(output, gripper_goal=None)
-
-    def foresee(self, now: Instant) -> None:
-        """Computes the limits' geometry between steps, so that the next twist need not wait for it."""
-        self._watch_motion(now)
-        if self._wanted.any() and not self.driver.moves_joints:
-            self._foreseen = now.steady_s, self.robot.posture
-            self._limiter.look(self.robot.posture, self.robot.gripper or 0.0)
 
     def _watch_motion(self, now: Instant) -> None:
         """Applies the brake if the arm has not moved as commanded, or if its joint states cannot be trusted."""
@@ -245,15 +239,14 @@ class Bridge:
         )
 
     def _limited(self, elapsed_s: float, now: Instant) -> tuple[Motion | None, Binding | None]:
-        if not self._wanted.any():
+        if not norm(self._wanted):
             return None, None
-        foreseen_s, foreseen = self._foreseen
-        posture = foreseen if now.steady_s - foreseen_s < FORESEEN_S else self.driver.posture(self.robot.posture, now)
+        posture = self.driver.posture(self.robot.posture, now)
         return self._limiter.apply(self._wanted, posture, self.robot.gripper or 0.0, elapsed_s)
 
     def _tell_driver(self, motion: Motion | None, now: Instant) -> tuple[Array, Any]:
         """The tool's twist, and the driver's command. Without a motion, the arm is to stand."""
-        if motion and motion.rates.any():
+        if motion:
             twist, command = motion.twist, self.driver.move(motion, self.robot.posture, now)
             self._commanded_at_s, self._unsettled = now.steady_s, True
         else:
@@ -261,8 +254,6 @@ class Bridge:
         if self._unsettled and self.at_rest(now) and not self.controllers.switching:
             settling, self._unsettled = self.driver.settle(self.robot.posture.angles, self.robot.faulted, now), False
             command = command if settling is None else settling
-        if not motion:
-            self._limiter.halt()
         if self._latched or not self.armed:
             self.driver.let_go()
         self._motion.told(twist, now.steady_s)

@@ -23,8 +23,6 @@ from teleop_common.timing import FILL_S, Instant
 
 # The node has this name for every make of arm, since other programs and parameter files refer to it.
 NAME = "kinova_bridge"
-# Commands come every 20 ms. The limits' geometry is computed this long after each, so that the next need not wait.
-AHEAD_S = 0.013
 
 
 class BridgeNode(TeleopNode):
@@ -56,7 +54,6 @@ class BridgeNode(TeleopNode):
         self.on_death_of("watchdog", lambda: self._halt(Stop.WATCHDOG_SILENT))
         self.offer("stop", self.stop)
         self._fill = self.every(FILL_S, lambda: self._step(self._listen()))  # So that silence becomes a stop.
-        self._ahead = self.every(AHEAD_S, self._look_ahead)
         self.every(1.0, self.diagnose)
 
     def begin(self, executor: Any) -> None:
@@ -67,12 +64,6 @@ class BridgeNode(TeleopNode):
         now, twist = self._listen(), messages.twist_values(message.twist)
         self.bridge.on_twist(twist, message.header.frame_id, messages.stamp_of(message), now)
         self._step(now)
-        if twist.any():
-            self._ahead.reset()
-
-    def _look_ahead(self) -> None:
-        self._ahead.cancel()
-        self.bridge.foresee(self._listen())
 
     def _on_gripper(self, message: Any) -> None:
         self.bridge.on_gripper_rate(message.rate, messages.stamp_of(message), self.now())
@@ -96,8 +87,8 @@ class BridgeNode(TeleopNode):
         for state in self._joint_states():
             simulated = state.header.frame_id == SIMULATED
             self.bridge.robot.on_joints(messages.joints_of(state), messages.stamp_of(state), simulated, now)
-        if flags := self._heartbeats.take():
-            self.bridge.on_watchdog(any(flag.data for flag in flags), now)
+        if (holding := self._heartbeats.any_true()) is not None:
+            self.bridge.on_watchdog(holding, now)
 
     def _joint_states(self) -> list[Any]:
         """Returns the joint states to check, oldest first.

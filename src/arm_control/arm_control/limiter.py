@@ -1,6 +1,5 @@
 """Turns a command into the motion that the limits allow."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -18,11 +17,8 @@ from arm_control.limits.speed import ramps
 from arm_control.limits.workspace import Workspace
 from arm_control.settings import BridgeSettings
 from arm_control.solver import Solver
+from teleop_common.poses import norm
 from teleop_common.signals import Array
-
-# A smaller change, in radians or as a share of the gripper's stroke, counts as no motion. The limits' stand-off
-# distances cover the error that this causes.
-UNMOVED = 3e-4
 
 
 class Limiter:
@@ -53,12 +49,10 @@ class Limiter:
         """Gives the guard a new set of obstacles. This may be called while the arm is moving."""
         self.guard.clearance, self._solver = clearance, None
 
-    def look(self, posture: Posture, closure: float) -> Solver:
-        """Returns a solver with every limit's inequalities. The last one is reused if the arm has not moved."""
-        if self._solver:
-            seen = self._solver.situation
-            if max(abs(closure - seen.closure), *np.abs(posture.angles - seen.posture.angles).tolist()) < UNMOVED:
-                return self._solver
+    def _solver_at(self, posture: Posture, closure: float) -> Solver:
+        """Returns a solver with every limit's inequalities. The last one serves until the arm reports a change."""
+        if self._solver and self._solver.situation.posture is posture and self._solver.situation.closure == closure:
+            return self._solver
         rates_of_twist = self._elbow.rates_of_twist(posture) if self._elbow else posture.inverse
         situation = Situation(posture, closure, rates_of_twist, self._last_rates, self._held_s)
         inequalities = [each for limit in self._limits for each in limit.inequalities(situation)]
@@ -70,9 +64,10 @@ class Limiter:
     ) -> tuple[Motion, Binding | None]:
         """`command` is the tool's twist. Also returns the limit that cut it short, if one did."""
         linear, angular = self._ramps
-        ramped, wanted = np.hstack([linear.follow(command[:3], elapsed_s), angular.follow(command[3:], elapsed_s)])
-        motion, binding = self.look(posture, closure).solve(ramped, wanted)
-        linear.sent_speed, angular.sent_speed = math.hypot(*motion.twist[:3]), math.hypot(*motion.twist[3:])
+        parts = linear.follow(command[:3], elapsed_s), angular.follow(command[3:], elapsed_s)
+        ramped, wanted = map(np.concatenate, zip(*parts, strict=True))
+        motion, binding = self._solver_at(posture, closure).solve(ramped, wanted)
+        linear.sent_speed, angular.sent_speed = norm(motion.twist[:3]), norm(motion.twist[3:])
         self._last_rates = motion.rates
         if len(motion.rates) < 6:  # Such an arm does not turn just as it is asked to.
             motion = Motion(posture.jacobian @ motion.rates, motion.rates)

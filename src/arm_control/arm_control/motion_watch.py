@@ -5,12 +5,11 @@ recent twist could have moved the tool in its direction. So noise cancels out, a
 unexplained, and even a slow motion that nobody commanded adds up.
 """
 
-import math
 from collections import deque
 
 import numpy as np
 
-from teleop_common.poses import capped, pose_error
+from teleop_common.poses import capped, norm, pose_error
 from teleop_common.signals import Array
 from teleop_common.stops import Stop
 
@@ -26,12 +25,8 @@ WEIGHTS = np.repeat([1.0, LEVER_M], 3)
 _TWISTS_KEPT = 200
 
 
-def _length(vector: Array) -> float:
-    return math.hypot(*vector.tolist())
-
-
 def _shortened(vector: Array, by: float) -> Array:
-    return capped(vector, max(_length(vector) - by, 0.0))
+    return capped(vector, max(norm(vector) - by, 0.0))
 
 
 class MotionWatch:
@@ -55,7 +50,7 @@ class MotionWatch:
         self._made: Array = np.zeros(6)
 
     def told(self, twist: Array, time_s: float) -> None:
-        if self._twist.any():
+        if norm(self._twist):
             self._earlier.append((time_s, self._twist))
             self._asked = self._asked + self._twist * (time_s - self._told_s)
         self._twist, self._told_s = twist * WEIGHTS, time_s
@@ -68,7 +63,7 @@ class MotionWatch:
         self._unexplained = self._unexplained + moved
         self._unexplained = _shortened(self._unexplained, self._explained(before_s, self._seen[1]) + forgiven)
         self._asked, self._made = _shortened(self._asked, forgiven), self._made + moved
-        if _length(self._made) > TOLERANCE_M:
+        if norm(self._made) > TOLERANCE_M:
             self._asked, self._made = np.zeros(6), np.zeros(6)
         if verdict := self._verdict():
             self.start_afresh()
@@ -80,7 +75,7 @@ class MotionWatch:
             self._earlier.popleft()
         replaced_s, twists = map(np.array, zip(*self._earlier, (to_s, self._twist), strict=True))
         seconds = self._acted_for(to_s - replaced_s) - self._acted_for(from_s - replaced_s)
-        speeds = twists.dot(self._unexplained) / max(_length(self._unexplained), 1e-12)
+        speeds = twists.dot(self._unexplained) / max(norm(self._unexplained), 1e-12)
         return ALLOWANCE * max(float((speeds * seconds).max()), 0.0)
 
     def _acted_for(self, ages_s: Array) -> Array:
@@ -89,9 +84,9 @@ class MotionWatch:
         return np.minimum(ages_s, self._delay_s) + self._lag_s * (1 - np.exp(-fading_s / self._lag_s))
 
     def _verdict(self) -> Stop | None:
-        speed, unexplained = _length(self._twist), _length(self._unexplained)
+        speed, unexplained = norm(self._twist), norm(self._unexplained)
         if unexplained > TOLERANCE_M:
             off_course = ALLOWANCE * self._unexplained.dot(self._twist) < unexplained * speed
             return Stop.WRONG_WAY if off_course else Stop.UNCOMMANDED_MOTION
         on_its_way = speed * (self._delay_s + self._lag_s)
-        return Stop.NOT_FOLLOWING if speed and LEAST_SHARE * (_length(self._asked) - on_its_way) > TOLERANCE_M else None
+        return Stop.NOT_FOLLOWING if speed and LEAST_SHARE * (norm(self._asked) - on_its_way) > TOLERANCE_M else None

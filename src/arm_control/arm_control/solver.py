@@ -17,6 +17,7 @@ import numpy as np
 
 from arm_control.drivers import Motion
 from arm_control.limits import Binding, Inequalities, Situation
+from teleop_common.poses import norm
 from teleop_common.signals import Array, Numbers
 
 # Allowing for the arm's own error, this keeps the tool within 30° of its command. If no such way is free, it stops.
@@ -70,11 +71,11 @@ class Solver:
 
         Returns the motion, and the limit that holds it back the most, if any does.
         """
-        speed, rates = math.hypot(*wanted[:3]), self.situation.rates_of_twist @ wanted
+        speed, rates = norm(wanted[:3]), self.situation.rates_of_twist.dot(wanted)
         most = self._most if speed else self._most_for_turning
         # The arm holds a twist constant in the tool's frame, so a rotation bends the tool's path.
-        straying = speed * (SLIP + self.situation.held_s * math.hypot(*wanted[3:]))
-        if (self._rows @ rates + self._exposure * straying + self._doubt * math.hypot(*rates) <= most).all():
+        straying = speed * (SLIP + self.situation.held_s * norm(wanted[3:]))
+        if (self._rows.dot(rates) + self._exposure * straying + self._doubt * norm(rates) <= most).all():
             return Motion(wanted, rates), None
         twists, joint_rates = self._candidates(wanted)
         numbers, closing = self._rows_at_risk(joint_rates, straying, most)
@@ -90,10 +91,10 @@ class Solver:
         rates = self.situation.rates_of_twist @ twists
         both_ways = np.concatenate([swings, -swings], axis=1)
         if self._swings_turn:
-            rates[:, TURN + 1 :] = both_ways * math.hypot(*rates[:, 0])
+            rates[:, TURN + 1 :] = both_ways * norm(rates[:, 0])
         else:
             reachable = np.maximum(self.situation.last_rates @ both_ways, 0.0) + SWING_GAIN
-            rates[:, TURN + 1 :] = both_ways * np.minimum(reachable, math.hypot(*rates[:, 0] + rates[:, TURN]))
+            rates[:, TURN + 1 :] = both_ways * np.minimum(reachable, norm(rates[:, 0] + rates[:, TURN]))
         return twists, rates
 
     def _rows_at_risk(self, rates: Array, straying: float, most: Array) -> tuple[Numbers, Array]:
@@ -117,13 +118,13 @@ class Solver:
 
 def _as_shares(command: Array, wanted: Array) -> Array:
     """The command's straight part along the X of WAYS, and then its turn, as multiples of the candidates."""
-    straight, turn = (math.hypot(*command[n : n + 3]) / (math.hypot(*wanted[n : n + 3]) or math.inf) for n in (0, 3))
+    straight, turn = (norm(command[n : n + 3]) / (norm(wanted[n : n + 3]) or math.inf) for n in (0, 3))
     return np.array([straight, 0.0, 0.0, turn])
 
 
 def _frame_along(velocity: Array) -> Array:
     """Three columns at right angles: the velocity, and two more of its length."""
-    if not (speed := math.hypot(*velocity)):
+    if not (speed := norm(velocity)):
         return np.zeros((3, 3))
     x, y, z = velocity
     level = math.hypot(x, y)

@@ -45,6 +45,9 @@ class MapperNode(TeleopNode):
         self._twist = self.create_publisher(TwistStamped, "cmd_twist", messages.LATEST)
         self._gripper = self.create_publisher(GripperRate, "cmd_gripper", messages.LATEST)
         self._state = self.create_publisher(TeleopState, "teleop_state", messages.LATEST)
+        self._twist_message, self._state_message = (
+            kind(header=messages.header(0.0, self._settings.base_frame)) for kind in (TwistStamped, TeleopState)
+        )
         self._showing = Showing(self, self._mapper)
         self._menu = MenuTopics(self, self._mapper, self._showing)
         script = self._settings.script
@@ -216,9 +219,10 @@ class MapperNode(TeleopNode):
         now, mapper = self.now(), self._mapper
         (self._rerun or self._menu).step(now)  # A script has what was chosen in the menu.
         command = mapper.step(now)
-        twist, rate = command.velocity[:6], float(command.velocity[6])
-        self._twist.publish(messages.to_twist(twist, now.clock_s, self._settings.base_frame))
-        if rate or self._last_rate:
+        messages.set_stamp(self._twist_message, now.clock_s)
+        messages.fill_twist(self._twist_message.twist, command.velocity)
+        self._twist.publish(self._twist_message)
+        if (rate := float(command.velocity[6])) or self._last_rate:
             self._gripper.publish(
                 GripperRate(header=messages.header(now.clock_s, self._settings.base_frame), rate=rate)
             )
@@ -237,18 +241,12 @@ class MapperNode(TeleopNode):
             return
         new_mode = self._last_state[2:4] not in ((), state[2:4])
         self._last_state, self._stated_s = (*state, reason), now.steady_s
-        message = TeleopState(
-            header=messages.header(now.clock_s, self._settings.base_frame),
-            armed=mapper.armed,
-            live=bool(live),
-            mode=modes.mode.value,
-            speed_scale=modes.speed_scale,
-            clutch_engaged=engaged,
-            force=float(clutch.force),
-            engage_level=float(clutch.engage_level),
-            release_level=float(clutch.release_level),
-            stop_reason=reason,
-        )
+        message = self._state_message
+        messages.set_stamp(message, now.clock_s)
+        message.armed, message.live, message.stop_reason = mapper.armed, bool(live), reason
+        message.mode, message.speed_scale = modes.mode.value, modes.speed_scale
+        message.clutch_engaged, message.force = engaged, float(clutch.force)
+        message.engage_level, message.release_level = float(clutch.engage_level), float(clutch.release_level)
         self._state.publish(message)
         self._showing.publish(self._profile_path, now)
         if changed:

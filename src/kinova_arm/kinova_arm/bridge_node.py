@@ -27,8 +27,8 @@ class KinovaBridge(BridgeNode):
 
     def read_inboxes(self, now: Instant) -> None:
         super().read_inboxes(now)
-        if flags := self._faults.take():
-            self.bridge.robot.on_fault(any(flag.data for flag in flags), now)
+        if (faulted := self._faults.any_true()) is not None:
+            self.bridge.robot.on_fault(faulted, now)
 
     def _hand_back(self) -> str:
         self.bridge.hand_back()

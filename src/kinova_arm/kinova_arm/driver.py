@@ -20,7 +20,7 @@ _DRIVER_UNITS = np.repeat([1.0, math.degrees(1)], 3)
 
 def to_driver(twist: Array, tool: Array) -> Array:
     """From SI in the base frame to what kortex_driver takes: the tool frame, and degrees a second."""
-    return (twist.reshape(2, 3) @ tool[:3, :3]).ravel() * _DRIVER_UNITS
+    return twist.reshape(2, 3).dot(tool[:3, :3]).ravel() * _DRIVER_UNITS
 
 
 class KortexDriver(Driver[Array]):

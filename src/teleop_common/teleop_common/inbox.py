@@ -4,6 +4,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from functools import lru_cache
 from inspect import signature
 from typing import Any
 
@@ -41,12 +42,25 @@ class Inbox:
     def take(self) -> list[Any]:
         return list(self.decoded(self.take_raw()))
 
+    def any_true(self) -> bool | None:
+        """For a topic of Bool: whether any message delivered since the last call is true. None if there is none."""
+        flags = [flag for data in self.take_raw() if (flag := _flag(data, self._kind)) is not None]
+        return any(flags) if flags else None
+
     def newest_first(self) -> Iterator[Any]:
         return self.decoded(reversed(self.take_raw()))
 
     def newest(self) -> Any:
         """None if nothing has been delivered since the last call."""
         return next(self.newest_first(), None)
+
+
+@lru_cache(maxsize=8)
+def _flag(data: bytes, kind: Any) -> bool | None:
+    """Such a topic only repeats its two messages, so each is decoded once. None if it is damaged."""
+    with suppress(RuntimeError):
+        return bool(deserialize_message(data, kind).data)
+    return None
 
 
 class Mailroom:

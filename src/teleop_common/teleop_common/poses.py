@@ -51,6 +51,10 @@ def rotation_vector(rotation: Array) -> list[float]:
     return [part * 2 * math.atan2(sine, w) / max(sine, 1e-12) for part in axis]
 
 
+def norm(vector: Array) -> float:
+    return math.hypot(*vector.tolist())
+
+
 def capped(vector: Array, most: float) -> Array:
-    length = math.hypot(*vector.tolist())
+    length = norm(vector)
     return vector * (most / length) if length > most else vector

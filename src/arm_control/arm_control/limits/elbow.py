@@ -1,10 +1,9 @@
 """How an arm's firmware uses a seventh joint to follow a twist, learnt from what the joints are seen to do."""
 
-import math
-
 import numpy as np
 
 from arm_control.kinematics import Posture
+from teleop_common.poses import norm
 from teleop_common.signals import Array
 
 # A radian of the tool's turning counts as 0.3 m.
@@ -27,7 +26,7 @@ class Elbow:
         Each call also learns from `posture`.
         """
         swinging, turned = posture.swings @ posture.swings.T, posture.angles - self._last
-        if math.hypot(*turned) < UNSEEN_RAD:
+        if norm(turned) < UNSEEN_RAD:
             moved = posture.jacobian @ turned
             surprise, weighted = swinging @ (turned - self._habit @ moved), WEIGHTS * moved
             self._habit += np.outer(surprise, weighted / (weighted @ moved + FAINT_M**2))  # Broyden's update.

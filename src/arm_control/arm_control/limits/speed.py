@@ -1,11 +1,9 @@
 """The tool's top speed and acceleration. These shape the command before any other limit sees it."""
 
-import math
-
 import numpy as np
 
 from arm_control.settings import BridgeSettings
-from teleop_common.poses import capped
+from teleop_common.poses import capped, norm
 from teleop_common.signals import Array
 
 
@@ -22,12 +20,12 @@ class Ramp:
         self.sent_speed = 0.0
 
     def exceeded_by(self, wanted: Array) -> bool:
-        return math.hypot(*wanted) > self._top_speed + 1e-12
+        return norm(wanted) > self._top_speed + 1e-12
 
     def follow(self, wanted: Array, elapsed_s: float) -> tuple[Array, Array]:
         """Returns the velocity ramped towards `wanted`, and that velocity capped at the speed reachable by now."""
         wanted, last, step = capped(wanted, self._top_speed), self._velocity, self._acceleration * elapsed_s
-        still_wanted = last * min(max(float(wanted @ last) / max(float(last @ last), 1e-18), 0.0), 1.0)
+        still_wanted = last * min(max(float(wanted.dot(last)) / max(norm(last) ** 2, 1e-18), 0.0), 1.0)
         self._velocity = still_wanted + capped(wanted - still_wanted, step)
         return self._velocity, capped(self._velocity, self.sent_speed + step)
 

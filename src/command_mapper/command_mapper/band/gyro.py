@@ -5,7 +5,7 @@ import math
 import numpy as np
 from tf_transformations import quaternion_matrix
 
-from teleop_common.poses import capped, rotation_vector
+from teleop_common.poses import capped, norm, rotation_vector
 from teleop_common.signals import Array, ImuSample
 
 # The orientation is stuck once it has stayed within UNMOVED for STUCK_S while the gyro has shown a turn of TURNED. In
@@ -35,7 +35,7 @@ class GyroCheck:
         rotation = quaternion_matrix(sample.orientation)[:3, :3]
         (before, before_s), self._last = self._last or (rotation, stamp_s), (rotation, stamp_s)
         elapsed_s, rate = stamp_s - before_s, math.hypot(*sample.angular_velocity)
-        turn = np.array(rotation_vector(rotation @ before.T))
+        turn = np.array(rotation_vector(rotation.dot(before.T)))
         # A source without a gyro sends zeros, and has nothing to contradict it.
         comparable = 0 < rate < math.inf and 0 <= elapsed_s <= LONGEST_GAP_S
         shown = rotation.dot(sample.angular_velocity) * elapsed_s if comparable else turn
@@ -45,7 +45,7 @@ class GyroCheck:
     def _judge_stuck(self, turn: Array, shown: Array, elapsed_s: float) -> None:
         self._moved, self._shown, self._unmoved_s = self._moved + turn, self._shown + shown, self._unmoved_s + elapsed_s
         self._shown -= capped(self._shown, MOST_BIAS * elapsed_s)
-        if math.hypot(*self._moved.tolist()) > UNMOVED:
+        if norm(self._moved) > UNMOVED:
             self._moved, self._shown, self._unmoved_s, self.stuck = np.zeros(3), np.zeros(3), 0.0, False
-        elif self._unmoved_s >= STUCK_S and math.hypot(*self._shown.tolist()) > TURNED:
+        elif self._unmoved_s >= STUCK_S and norm(self._shown) > TURNED:
             self.stuck = True

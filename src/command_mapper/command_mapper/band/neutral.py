@@ -4,8 +4,6 @@ from collections import deque
 from collections.abc import Sequence
 from operator import mul
 
-import numpy as np
-
 from command_mapper.band.drift import Drift
 from command_mapper.band.tilt import Tilt
 
@@ -92,6 +90,8 @@ class Neutral:
     def angles(self) -> list[float]:
         """Roll, pitch and yaw beyond every posture that may be the operator's level."""
         assert self.tilt
-        levels = self.drift.levels.dot(self.tilt.axes.T)
-        lows, highs = (np.transpose(self._spans) + np.array([levels.min(axis=0), levels.max(axis=0)])).tolist()
-        return [a - min(max(a, low), high) for a, low, high in zip(self.tilt.angles, lows, highs, strict=True)]
+        drifts_by_axis = self.tilt.axes.dot(self.drift.levels.T).tolist()
+        return [
+            angle - min(max(angle, low + min(drifts)), high + max(drifts))
+            for angle, (low, high), drifts in zip(self.tilt.angles, self._spans, drifts_by_axis, strict=True)
+        ]
