@@ -160,7 +160,8 @@ def test_the_page_says_stopped_only_of_an_arm_that_stands(rig, visitor):
     observer.client("arm_simulator/toggle_deafness")
     visitor.source("armband")
     rig.drive()  # Not by jogging, which a busy browser may interrupt before the arm has gone deaf.
-    observer.wait(0.2)
+    start = observer.arm.tool.position.y
+    rig.need("the arm's own motion", lambda: abs(observer.arm.tool.position.y - start) > 0.003)
     assert observer.call("arm_simulator/toggle_deafness")[0]
     page.evaluate("""
       window.said = new Set();

@@ -36,7 +36,7 @@ class BridgeNode(TeleopNode):
         messages.fill_pose(home.pose, self.bridge.home)
         self.create_publisher(PoseStamped, "_home", messages.KEPT_LATEST).publish(home)
         self.create_publisher(String, LINKS, messages.KEPT_LATEST).publish(String(data=settings.chain.as_text()))
-        self._obstacles = ObstacleTopics(self, self.bridge, settings.base_frame)
+        ObstacleTopics(self, self.bridge, settings.base_frame)
         self._manager = ManagerClient(self, self.bridge.controllers, lambda: self.bridge.stop(Stop.NO_CONTROLLER))
         self._gripper = GripperClient(self, settings)
         self.create_subscription(TwistStamped, "cmd_twist", self._on_twist, messages.READ_LATEST)
@@ -55,10 +55,6 @@ class BridgeNode(TeleopNode):
         self.offer("stop", self.stop)
         self._fill = self.every(FILL_S, lambda: self._step(self._listen()))  # So that silence becomes a stop.
         self.every(1.0, self.diagnose)
-
-    def begin(self, executor: Any) -> None:
-        self._obstacles.start()
-        super().begin(executor)
 
     def _on_twist(self, message: Any) -> None:
         now, twist = self._listen(), messages.twist_values(message.twist)
@@ -139,7 +135,6 @@ class BridgeNode(TeleopNode):
     def wind_down(self) -> None:
         self._reporter.close()
         self._halt(Stop.SHUTDOWN)
-        self._obstacles.close()
 
     def wound_down(self) -> bool:
         return self.bridge.may_end(self.now())

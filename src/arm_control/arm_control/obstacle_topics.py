@@ -1,17 +1,14 @@
 """The bridge's topics `add_obstacle` and `held`. They cost nothing while silent, and little under a flood.
 
-A separate thread waits for their messages. It passes the bridge one short message at a time, and sleeps in between.
+A sideline waits for their messages. It passes the bridge one short message at a time, and sleeps in between.
 Messages that come faster than that wait in the DDS queue, which keeps only the newest.
 """
 
-import threading
+import time
 from collections.abc import Callable
-from contextlib import suppress
-from functools import partial
 from typing import Any
 
 from gesture_msgs.msg import Obstacle
-from rclpy.executors import ExternalShutdownException, SingleThreadedExecutor
 from rclpy.qos import QoSProfile
 from rclpy.serialization import deserialize_message
 from std_msgs.msg import String
@@ -22,7 +19,6 @@ from teleop_common import messages
 from teleop_common.errors import InputError
 from teleop_common.frames import TOOL_FRAME
 from teleop_common.node import TeleopNode
-from teleop_common.sideline import end_spin, side_node
 from teleop_common.stops import Stop
 
 # The queue is deep enough for the most obstacles that the guard can take, all sent at once.
@@ -57,34 +53,16 @@ class ObstacleTopics:
     def __init__(self, node: TeleopNode, bridge: Bridge, frame: str) -> None:
         self._node, self._bridge, self._frame = node, bridge, frame
         self._added = node.create_publisher(String, "added_obstacles", messages.KEPT_LATEST)
-        self._side, self._executor = side_node(node, f"_{node.get_name()}_obstacles"), SingleThreadedExecutor()
+        self._side = node.sideline(f"_{node.get_name()}_obstacles")
         self._subscribe("add_obstacle", ADDITIONS, self._add)
         self._subscribe("held", messages.LATEST, self._hold)
-        self._executor.add_node(self._side)
-        self._closed, self._taken = threading.Event(), threading.Event()
-        self._thread = threading.Thread(target=self._spin, daemon=True)
 
     def _subscribe(self, topic: str, quality: QoSProfile, take: Callable[[bytes], None]) -> None:
         def hand_over(data: bytes) -> None:
-            self._taken.clear()
-            self._node.executor.create_task(partial(self._take, topic, take, data))
-            while not (self._closed.wait(REST_S) or self._taken.is_set()):
-                pass
+            self._side.in_main(self._take, topic, take, data)
+            time.sleep(REST_S)
 
-        self._side.create_subscription(Obstacle, self._node.resolve_topic_name(topic), hand_over, quality, raw=True)
-
-    def start(self) -> None:
-        self._thread.start()
-
-    def _spin(self) -> None:
-        with suppress(ExternalShutdownException):
-            while not self._closed.is_set():
-                self._executor.spin_once()
-
-    def close(self) -> None:
-        self._closed.set()
-        end_spin(self._executor)
-        self._thread.join(2 * REST_S)
+        self._side.subscribe_raw(Obstacle, topic, hand_over, quality)
 
     def _take(self, topic: str, take: Callable[[bytes], None], data: bytes) -> None:
         """Runs on the bridge's thread. The sender relies on the guard, so a refused message stops the arm."""
@@ -93,8 +71,6 @@ class ObstacleTopics:
         except InputError as error:
             self._bridge.stop(Stop.OBSTACLES_REFUSED)
             self._node.get_logger().error(f"{topic}: {error}", throttle_duration_sec=1.0)
-        finally:
-            self._taken.set()
 
     def _add(self, data: bytes) -> None:
         if self._bridge.add_obstacle(_decoded(data, (self._frame,))[0]):

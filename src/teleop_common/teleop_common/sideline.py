@@ -1,4 +1,4 @@
-"""Services that take long to answer, on a thread of their own, so that a node's other callbacks go on meanwhile."""
+"""A thread for services and subscriptions whose callbacks may wait, so that a node's other callbacks go on."""
 
 import threading
 from collections.abc import Callable
@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from rclpy.executors import ExternalShutdownException, SingleThreadedExecutor
 from rclpy.node import Node
+from rclpy.qos import QoSProfile
 
 T = TypeVar("T")
 _CLOSE_S = 0.5
@@ -33,7 +34,7 @@ def end_spin(executor: Any) -> None:
 
 
 class Sideline:
-    """It serves one request at a time."""
+    """It serves one request or message at a time."""
 
     def __init__(self, main: Any, name: str) -> None:
         self._main, self._closed = main, False
@@ -45,8 +46,11 @@ class Sideline:
     def create_service(self, kind: Any, name: str, callback: Callable[[Any, Any], Any]) -> None:
         self._node.create_service(kind, self._main.resolve_service_name(name), callback)
 
+    def subscribe_raw(self, kind: Any, topic: str, callback: Callable[[bytes], None], quality: QoSProfile) -> None:
+        self._node.create_subscription(kind, self._main.resolve_topic_name(topic), callback, quality, raw=True)
+
     def in_main(self, function: Callable[..., T], *arguments: Any) -> T:
-        """For a service's callback: has the main node's thread call this, and waits for it."""
+        """For a callback on this sideline: has the main node's thread call this, and waits for it."""
         outcome: Future[T] = Future()
 
         def call() -> None:
