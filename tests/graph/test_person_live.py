@@ -172,6 +172,36 @@ def test_a_new_person_is_fitted_and_drives_with_a_key_as_the_clutch_and_no_profi
     page.goto(visitor.url)
 
 
+def test_the_offered_switch_becomes_the_clutch_and_its_key_works_the_menu(visitor, people):
+    page, observer = visitor.page, visitor.observer
+    page.click("[data-tab=person]")
+    page.fill("#new-name", "Di")
+    page.press("#new-name", "Enter")
+    choose(visitor, "Di")
+    page.click("[data-tab=train]")
+    result = {"heading": "Your profile is trained", "next": "switch", "findings": [], "warnings": []}
+    visitor.pretend(training={"stage": "done", "result": result})
+    page.get_by_role("button", name="Use a switch as my clutch").click()
+    visitor.pretend()
+    visitor.need(lambda: people.named("Di").current.settings.get("clutch") == "switch")
+    page.check("#page-switch")
+    page.check("[data-setting=menu]")
+    page.click("[data-tab=drive]")
+    visitor.sees("#menu-hint", "press twice briefly")
+    visitor.need(lambda: observer.teleop.stop_reason == "disarmed")
+
+    def press(*seconds):
+        for each in seconds:
+            page.keyboard.down("c")
+            observer.wait(each)
+            page.keyboard.up("c")
+            observer.wait(0.4)
+
+    visitor.until(lambda: press(0.4, 0.4, 2.0), lambda: page.is_visible("#menu"))
+    assert page.inner_text("#menu [aria-current=true]") == "Close the menu"
+    visitor.until(lambda: press(2.0), lambda: not page.is_visible("#menu"))
+
+
 def test_people_and_routines_are_renamed_removed_and_restored(visitor, people, data):
     page = visitor.page
     choose(visitor, "b")

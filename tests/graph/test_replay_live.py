@@ -1,15 +1,18 @@
 """A recorded run, replayed unchanged, does what the run did. The operator is synthetic, and the nodes are real."""
 
+import json
 import os
 import random
 from itertools import groupby
 
 import numpy as np
 import pytest
-from gesture_msgs.msg import Jog
+from gesture_msgs.msg import DriveState, Jog
 from gesture_msgs.srv import Named
 
+from command_mapper.routines.file import Routine, Step, save_new_routine
 from emg_acquisition.files.bag_storage import BagStorage
+from graph.switch_user import SwitchUser, kept
 from helpers import myoteleop
 from offline_evaluation.runs.rerun.recorded import read_recorded
 from offline_evaluation.runs.rerun.setup import Setup
@@ -120,6 +123,11 @@ def last_place(bag):
     return messages.xyz(state.tool.position)
 
 
+def routine_phases(bag):
+    told = ((m.routine, m.phase, m.step) for _, m in BagStorage(bag).messages("/drive_state"))
+    return [phase for phase, _ in groupby(told) if phase[0]]
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_run_replayed_unchanged_shows_no_difference(seed, domain, tmp_path, profile_path):
     run, again, config = tmp_path / "run", tmp_path / "again", tmp_path / "c.yaml"
@@ -145,4 +153,52 @@ def test_a_run_replayed_unchanged_shows_no_difference(seed, domain, tmp_path, pr
     replayed = myoteleop("replay", run, "--bag", again)
     assert replayed.returncode == 0 and "0 events and 0 spans" in replayed.stderr, replayed.stderr
     assert unmatched(states(run), states(again)) == unmatched(states(again), states(run)) == []
+    assert last_place(again) == pytest.approx(last_place(run), abs=0.02)
+
+
+def test_a_run_with_a_routine_assist_a_switch_and_the_menu_replays_unchanged(domain, tmp_path, profile_path):
+    run, again, data = tmp_path / "run", tmp_path / "again", tmp_path / "data"
+    with Rig(last_minute="true", profile=str(profile_path), data_dir=str(data)) as rig:
+        operator, observer, drives = Operator(rig, 0), rig.observer, kept(rig, DriveState, "drive_state")
+        assert observer.settle(["recorder", "classifier", "segmenter", "mapper", "kinova_bridge"], 40)
+        rig.arm()
+        tool = observer.arm.tool
+        low = np.array([*messages.xyz(tool.position), *messages.xyzw(tool.orientation), 0.0])
+        high = low + 0.06 * np.eye(8)[2]
+        steps = Step("snap", np.array([low, high])), Step("flexion", np.array([high, low + 0.06 * np.eye(8)[1]]))
+        save_new_routine(Routine("base_link", steps), data / "routines/hop.routine")
+        observer.wait(1.0)
+        operator.ask("start_recording", run)  # The first gesture then comes before a replay heeds any.
+        assert operator.ask("run_routine", "hop") == "waiting for snap"
+        operator.gesture("snap")
+        rig.need("the first step", lambda: drives[-1].step == 1)
+        operator.gesture("flexion")
+        rig.need("the second step", lambda: drives[-1].step == 2)
+
+        assert operator.ask("set_assist", "on") == "on"
+        operator.forearm.squeezing = True
+        observer.wait(0.6)
+        operator.forearm.wanted_tilt = np.radians([0, 30, -10])
+        observer.wait(1.5)
+        rig.relax()
+        observer.wait(0.9)
+        assert "assist is ready" in rig.log and operator.ask("set_assist", "off") == "off"
+
+        user = SwitchUser(rig)
+        operator.ask("mapper/_use_settings", json.dumps({"clutch": "switch", "switch_button": 1, "menu": True}))
+        observer.wait(0.3)
+        rig.need("the switch", lambda: observer.teleop.stop_reason == "disarmed")
+        for choice in ("Arm", "Yes, arm", "Half speed"):
+            user.choose(choice)
+        start_y = observer.arm.tool.position.y
+        user.hold("the motion", lambda: observer.arm.tool.position.y < start_y - 0.05, -30)
+        user.choose("Disarm")
+        observer.wait(0.6)
+        assert observer.call("stop_recording", 20)[0]
+
+    replayed = myoteleop("replay", run, "--bag", again)
+    assert replayed.returncode == 0 and "0 events and 0 spans" in replayed.stderr, replayed.stderr
+    assert routine_phases(again) == routine_phases(run) and len(routine_phases(run)) == 4
+    was, now = ([state for state, start_s, _ in states(bag) if start_s >= 0] for bag in (run, again))
+    assert now == was and (True, "arm", 0.5) in was
     assert last_place(again) == pytest.approx(last_place(run), abs=0.02)

@@ -9,7 +9,7 @@ from typing import Any
 from command_mapper.modes import Mode
 from command_mapper.rerun.script import Cue, Script
 from emg_acquisition.files.recording import warn
-from offline_evaluation.runs.rerun.recorded import Recorded
+from offline_evaluation.runs.rerun.recorded import Drive, Recorded
 from offline_evaluation.runs.rerun.setup import Setup
 from teleop_common.errors import InputError
 from teleop_common.stops import Stop
@@ -30,7 +30,8 @@ def script_of(setup: Setup) -> Script:
     run = setup.run
     heed_from_s = _settled_s(run)
     cues = [*_beginning(setup), *_calls(setup), *_described(setup), *_inputs(run), *_hindrances(run)]
-    return Script(sorted([*cues, *_states(run, heed_from_s)], key=attrgetter("time_s")), heed_from_s)
+    cues += [*_states(run, heed_from_s), *_unheeded(run, heed_from_s)]
+    return Script(sorted(cues, key=attrgetter("time_s")), heed_from_s)
 
 
 def _mapper_at(run: Recorded, time_s: float) -> Any:
@@ -46,7 +47,8 @@ def _settled_s(run: Recorded) -> float:
     idle = (
         time_s
         for time_s, state in topics["teleop_state"]
-        if (state.reason or not state.armed) and not state.engaged and not topics["drive_state"].at(time_s, (0, 0))[1]
+        if (state.reason or not state.armed) and not state.engaged
+        if not topics["drive_state"].at(time_s, Drive()).by_routine
     )
     settled_s = next(idle, topics["teleop_state"].times_s[-1])
     if not run.missed_s:
@@ -69,7 +71,7 @@ def _modes_at(run: Recorded, time_s: float) -> list[object]:
 
 def _beginning(setup: Setup) -> Iterator[Cue]:
     run = setup.run
-    yield Cue(0.0, "set_source", run.topics["drive_state"].at(0.0, ("armband", False))[0])
+    yield Cue(0.0, "set_source", run.topics["drive_state"].at(0.0, Drive()).source)
     yield Cue(0.0, "set_assist", "on" if setup.parameters(run.infos[0])["assist"] else "off")
     yield Cue(0.0, "modes", _modes_at(run, 0.0))
     if run.topics["teleop_state"].values[0].armed:
@@ -134,8 +136,14 @@ def _states(run: Recorded, heed_from_s: float) -> Iterator[Cue]:
         if state.reason == Stop.JOG_INTERRUPTED.word != before.reason:
             yield Cue(time_s, "interrupt_jog")
         never_armed &= not state.armed
+
+
+def _unheeded(run: Recorded, heed_from_s: float) -> Iterator[Cue]:
+    """What came of the gestures before `heed_from_s`: changes of mode, and the steps of a routine."""
     changes = (time_s for name in ("teleop_state", "steering") for time_s, _ in run.topics[name].changes())
     yield from (Cue(time_s, "modes", _modes_at(run, time_s)) for time_s in changes if time_s < heed_from_s)
+    steps = (time_s for time_s, drive in run.topics["drive_state"].changes() if drive.phase == "moving")
+    yield from (Cue(time_s, "start_step") for time_s in steps if time_s < heed_from_s)
 
 
 def _hindrances(run: Recorded) -> Iterator[Cue]:

@@ -21,6 +21,16 @@ class State(NamedTuple):
     reason: str
 
 
+class Drive(NamedTuple):
+    source: str = "armband"
+    # Of a routine: teaching, waiting or moving.
+    phase: str = ""
+
+    @property
+    def by_routine(self) -> bool:
+        return self.phase in ("waiting", "moving")
+
+
 class Series:
     """Values, each with the time that it was recorded at."""
 
@@ -47,7 +57,7 @@ _KEPT: dict[str, Callable[[Any], Any]] = {
     "/cmd_twist": lambda m: twist_row(m.twist),
     "/cmd_gripper": lambda m: m.rate,
     "/arm_state": lambda m: m.stop_reason,
-    "/drive_state": lambda m: (m.source, m.phase in ("waiting", "moving")),
+    "/drive_state": lambda m: Drive(m.source, m.phase),
     "/steering": lambda m: list(m.tilts),
     "/menu": lambda m: m.open,
     "/gestures": lambda m: Event(m.start_s, m.end_s, m.decided_s, m.label, m.confidence),
