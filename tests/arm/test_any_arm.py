@@ -53,6 +53,24 @@ def test_an_arm_of_five_joints_lets_the_tool_tilt_so_as_to_go_on_at_a_joints_lim
     assert (cell.arm.angles < cell.settings.arm.upper - 0.099).all()
 
 
+@pytest.mark.parametrize("robot", [4, slow(5), "so101"])
+def test_an_arm_of_few_joints_tips_its_tool_smoothly_to_reach_further_and_can_come_back(tmp_path, robot):
+    arm = {"robot": robot, "urdf": urdf_of(robot)} if robot in URDFS else {"robot": toy_file(tmp_path, robot)}
+    cell, rates = Cell(firmware=Firmware(lag_s=0.05), **arm, **WIDE), []
+    start = cell.arm.posture.tool
+    cell.run(0.2, (0.08, 0, 0, 0, 0, 0))
+    assert pose_error(start, cell.arm.posture.tool)[3:] == pytest.approx([0, 0, 0], abs=0.01)
+    for _ in range(400):
+        cell.run(0.02, (0.08, 0, 0, 0, 0, 0))
+        rates.append(np.zeros_like(cell.arm.angles) if cell.output.rates is None else cell.output.rates)
+    moved = pose_error(start, cell.arm.posture.tool)
+    assert moved[0] > 0.2 and moved[1:3] == pytest.approx([0, 0], abs=0.005) and moved[4] < -1.0
+    assert (cell.output.stop, cell.limit) == (None, "singularity") and np.abs(rates[-20:]).max() < 0.02
+    assert (np.array(rates[1:]) * rates[:-1]).min() > -(0.05**2)  # No joint turns back at speed.
+    cell.run(3, (-0.08, 0, 0, 0, 0, 0))
+    assert pose_error(start, cell.arm.posture.tool)[0] < moved[0] - 0.1
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", [9, 14, 869])
 def test_an_elbow_that_is_at_its_best_place_against_a_limit_does_not_shake_the_arm(seed):

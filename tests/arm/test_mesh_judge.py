@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from arm.toy_arms import TOY_FILE, toy
+from arm.toy_arms import TOY_FILE, box, joint, link, toy
 from arm_control.solids import solids_from
 from teleop_bench.mesh_judge import MeshJudge
 
@@ -77,3 +77,14 @@ def test_the_quick_answer_agrees_with_the_distance(judge):
 def test_angles_that_are_not_numbers_do_not_pass_for_no_contact(judge):
     with pytest.raises(ValueError, match="cannot judge"):
         judge.touching(UPRIGHT * np.nan, 0.0, [])
+
+
+def test_meshes_that_were_drawn_overlapping_are_named_and_all_else_is_still_judged(judge, tmp_path):
+    sleeve = link("sleeve", box("0.12 0.12 0.06")) + joint("sleeve", "upper", "sleeve", "0 0 0", kind="fixed")
+    mast = link("mast", box("0.02 0.02 0.3"), "0 0 0.15") + joint("mast", "foot", "mast", kind="fixed")
+    (path := tmp_path / "toy.urdf").write_text(toy(more=sleeve + mast), "utf-8")
+    lenient = MeshJudge(path, TOY_FILE)
+    assert judge.overlapping == [] and "mast and sleeve" in lenient.overlapping
+    assert lenient.touching(np.array(TOY_FILE.home), 0.0, []) == ""
+    folded = np.array([0, 2.0, -2.6, 0, 0, 0])
+    assert lenient.touching(folded, 0.0, []) == judge.touching(folded, 0.0, []) != ""

@@ -87,7 +87,7 @@ class Posture:
         """The Jacobian's least singular value: 0 at a singularity."""
         return float(self._singular[1][-1])
 
-    @property
+    @cached_property
     def dexterity_gradient(self) -> Array:
         """How fast each joint raises `dexterity`: u' (dJ/dq) v, with the least singular value's two vectors."""
         left, values, right = self._singular

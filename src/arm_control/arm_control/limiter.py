@@ -14,11 +14,16 @@ from arm_control.limits.joint_range import JointRange
 from arm_control.limits.joint_speed import JointSpeed
 from arm_control.limits.singularity import Singularity
 from arm_control.limits.speed import ramps
+from arm_control.limits.tipping import must_tip, tipping_inverse
 from arm_control.limits.workspace import Workspace
 from arm_control.settings import BridgeSettings
 from arm_control.solver import Solver
 from teleop_common.poses import norm
 from teleop_common.signals import Array
+
+# A smaller change, in radians or as a share of the gripper's stroke, counts as no motion. The limits' stand-off
+# distances cover the error that this causes.
+UNMOVED = 3e-4
 
 
 class Limiter:
@@ -38,6 +43,7 @@ class Limiter:
             self.guard,
         ]
         self._solver: Solver | None = None
+        self._tips = False
         self._last_rates = np.zeros(len(arm.joints))
 
     def halt(self) -> None:
@@ -49,27 +55,37 @@ class Limiter:
         """Gives the guard a new set of obstacles. This may be called while the arm is moving."""
         self.guard.clearance, self._solver = clearance, None
 
-    def _solver_at(self, posture: Posture, closure: float) -> Solver:
-        """Returns a solver with every limit's inequalities. The last one serves until the arm reports a change."""
-        if self._solver and self._solver.situation.posture is posture and self._solver.situation.closure == closure:
-            return self._solver
-        rates_of_twist = self._elbow.rates_of_twist(posture) if self._elbow else posture.inverse
-        situation = Situation(posture, closure, rates_of_twist, self._last_rates, self._held_s)
+    def _solver_at(self, posture: Posture, closure: float, tips: bool) -> Solver:
+        """Returns a solver with every limit's inequalities. The last one is reused if the arm has not moved."""
+        if self._solver and tips == self._tips:
+            seen = self._solver.situation
+            if max(abs(closure - seen.closure), norm(posture.angles - seen.posture.angles)) < UNMOVED:
+                return self._solver
+        self._tips = tips
+        situation = Situation(posture, closure, self._rates_of_twist(posture), self._last_rates, self._held_s)
         inequalities = [each for limit in self._limits for each in limit.inequalities(situation)]
         self._solver = Solver(situation, inequalities)
         return self._solver
 
+    def _rates_of_twist(self, posture: Posture) -> Array:
+        if self._elbow:
+            return self._elbow.rates_of_twist(posture)
+        return tipping_inverse(posture) if self._tips else posture.inverse
+
     def apply(
         self, command: Array, posture: Posture, closure: float, elapsed_s: float
     ) -> tuple[Motion, Binding | None]:
-        """`command` is the tool's twist. Also returns the limit that cut it short, if one did."""
+        """`command` is the tool's twist. Also returns the limit that cut it short or tipped the tool, if one did."""
         linear, angular = self._ramps
         parts = linear.follow(command[:3], elapsed_s), angular.follow(command[3:], elapsed_s)
         ramped, wanted = map(np.concatenate, zip(*parts, strict=True))
-        motion, binding = self._solver_at(posture, closure).solve(ramped, wanted)
+        tips = must_tip(posture, wanted[:3])
+        motion, binding = self._solver_at(posture, closure, tips).solve(ramped, wanted)
         linear.sent_speed, angular.sent_speed = norm(motion.twist[:3]), norm(motion.twist[3:])
         self._last_rates = motion.rates
         if len(motion.rates) < 6:  # Such an arm does not turn just as it is asked to.
             motion = Motion(posture.jacobian @ motion.rates, motion.rates)
+        if tips:
+            return motion, binding or Binding("singularity")
         too_fast = linear.exceeded_by(command[:3]) or angular.exceeded_by(command[3:])
         return motion, binding or (Binding("speed") if too_fast else None)

@@ -192,7 +192,7 @@ def trial(seed: int, guarded: bool = True, count: int = 0, subject: Subject = Su
 
 
 def run(trials: int, as_json: bool, robot: str = "", urdf: str = "", output: str = "") -> bool:
-    subject, judged_by = Subject(robot, urdf, output), "meshes" if robot and _judge(robot, urdf) else "capsules"
+    subject, judge = Subject(robot, urdf, output), _judge(robot, urdf) if robot else None
     guarded, unguarded = (
         Parallel(n_jobs=-1)(delayed(trial)(seed, guard, 0, subject) for seed in range(count))
         for guard, count in ((True, trials), (False, min(trials, UNGUARDED_RUNS)))
@@ -211,7 +211,7 @@ def run(trials: int, as_json: bool, robot: str = "", urdf: str = "", output: str
     }
     figures = (
         Figure("runs", trials),
-        Figure(f"with a contact of the {judged_by}", result["contacts"], most=0),
+        Figure(f"with a contact of the {'meshes' if judge else 'capsules'}", result["contacts"], most=0),
         Figure(f"  of the first {len(unguarded)}, with the guard off", result["contacts_unguarded"], least=1),
         Figure("ended early by a stop", result["stops"], most=0),
         Figure("most jolts of a joint in one run", result["most_jolts"]),
@@ -223,6 +223,8 @@ def run(trials: int, as_json: bool, robot: str = "", urdf: str = "", output: str
         print(json.dumps(result | {"seeds_with_contact": [n for n, each in enumerate(guarded) if each.contact]}))
         return all(figure.met for figure in figures)
     print("Synthetic commands; the bridge and the simulated arm in one process.")
+    for pair in judge.overlapping if judge else ():
+        print(f"The meshes of {pair} overlap in every posture, so that pair is not judged.")
     for seed, outcome in enumerate(guarded):
         if outcome.mishap:
             print(f"run {seed}: {outcome.mishap}")

@@ -1,7 +1,8 @@
 """Judging an arm's postures by its real collision meshes, which the guard never sees.
 
 It knows nothing of the capsules or of `never_touch`, so a fault in either shows as contact. A link's mesh counts as its
-surface, and an obstacle as solid. Joints that are neither the arm's nor the gripper's are at zero.
+surface, and an obstacle as solid. Joints that are neither the arm's nor the gripper's are at zero. Links whose meshes
+overlap in every posture were drawn so, and do not count as touching.
 """
 
 import itertools
@@ -20,6 +21,9 @@ from arm_control.model.assembly import arm_joints, link_number
 from arm_control.model.urdf import read_urdf
 from arm_control.solids import Solid
 from teleop_common.signals import Array
+
+# Meshes that overlap in so many random postures are taken to overlap in all.
+POSTURES_TRIED = 400
 
 
 class _Link:
@@ -73,6 +77,23 @@ class MeshJudge:
         pairs = [(a, b) for a, b in itertools.combinations(range(len(numbers)), 2) if abs(numbers[a] - numbers[b]) >= 2]
         self._pairs = np.array(pairs, dtype=int).reshape(-1, 2)
         self._scene = _Scene([])
+        always = self._always_overlapping(np.array([(joint.lower, joint.upper) for joint in joints]))
+        # Words for each pair that is not judged.
+        self.overlapping = [self._pair(pair)[2] for pair in always]
+        self._pairs = np.delete(self._pairs, always, axis=0)
+
+    def _always_overlapping(self, ranges: Array) -> list[int]:
+        """`ranges` has each joint's limits."""
+        chance, pairs = np.random.default_rng(0), list(range(len(self._pairs)))
+        lowest = np.where(np.isfinite(ranges[:, 0]), ranges[:, 0], -math.pi)
+        for angles in chance.uniform(
+            lowest, np.minimum(ranges[:, 1], lowest + math.tau), (POSTURES_TRIED, len(ranges))
+        ):
+            self._place(angles, chance.random(), [])
+            shapes = ((self._links[n].shape for n in self._pairs[pair]) for pair in pairs)
+            if not (pairs := [pair for pair, both in zip(pairs, shapes, strict=True) if Shape.touches(*both)]):
+                break
+        return pairs
 
     def touching(self, angles: Array, closure: float, solids: Sequence[Solid]) -> str:
         """Words for a pair that touches, or "" if none does. It is far quicker than `nearest`."""

@@ -58,8 +58,9 @@ class Guard:
         """Returns the limit that a finger would break on the way from `closure` to `goal`, if any."""
         if abs(goal - closure) < AT_GOAL:
             return None
-        before, after = self.clearance.sizes(posture, closure), self.clearance.sizes(posture, goal)
-        blocked = np.flatnonzero((after < 0) & (after < before - ALONG_M))
+        if (after := self.clearance.sizes(posture, goal)).min(initial=0.0) >= 0:
+            return None
+        blocked = np.flatnonzero((after < 0) & (after < self.clearance.sizes(posture, closure) - ALONG_M))
         return self._binding(blocked[0]) if len(blocked) else None
 
     def _binding(self, pair: int) -> Binding:
