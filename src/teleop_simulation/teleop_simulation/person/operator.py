@@ -8,10 +8,11 @@ from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
 
 import numpy as np
+from tf_transformations import quaternion_matrix
 
 from arm_control.model import Arm
 from teleop_common.parameters import parameter
-from teleop_common.poses import LIFT_M, pose_error
+from teleop_common.poses import LIFT_M, norm, pose_error
 from teleop_common.signals import Array
 from teleop_simulation.camera import looking_at
 from teleop_simulation.camera.settings import FRAME, MountSettings
@@ -22,8 +23,9 @@ STAND_OFF_M, NEAR_M = 0.1, 0.012
 EASING_M, LAST_EASING_M = 0.06, 0.18
 # For an arm that is shorter than this, both are less in proportion.
 FULL_SIZE_M = 0.7
-# It gives up a turn that has gained less than this many radians in this long. Not every arm can make every turn.
-STALLED_RAD, STALLED_S = 0.02, 3.0
+# It gives up a turn or a lift that has gained less than this in this long. Not every arm can make every motion.
+STALLED_RAD, STALLED_M, STALLED_S = 0.02, 0.005, 3.0
+TIP_RAD = math.radians(30)
 # For the clutch to engage. One that goes by force alone takes up to two seconds.
 PATIENCE_S = 3.0
 LOOK_S = 1.0
@@ -129,22 +131,40 @@ class Operator:
         self._say("grasping")
         yield from self._drive("finger", self._slows, lambda: np.array([FULL_TILT, 0, 0]), lambda: self._view.held)
         self._say("picking it up")
-        yield from self._drive("arm", False, lambda: np.array([0, -FULL_TILT, 0]), lambda: self._view.lift >= LIFT_M)
+        yield from self._lift(pointing)
+
+    def _lift(self, pointing: Array) -> Steps:
+        """A small arm cannot lift far with its hand pointing down, so the operator then tips the hand outwards."""
+        while True:
+            done = self._done_or_stalled("arm", lambda: LIFT_M - self._view.lift, 0.0, STALLED_M)
+            yield from self._drive("arm", False, lambda: np.array([0, -FULL_TILT, 0]), done)
+            if self._view.lift >= LIFT_M:
+                return
+            if self._view.held:
+                self._say("tipping the hand, to lift further")
+                axis = np.cross(pointing, self._view.tool[:3, 3] * [1, 1, 0])
+                axis *= math.sin(TIP_RAD / 2) / max(norm(axis), 1e-9)
+                yield from self._turn_to(quaternion_matrix([*axis, math.cos(TIP_RAD / 2)]) @ self._view.tool)
 
     def _turn_to(self, grasp: Array) -> Steps:
-        least, gained_s = math.inf, self._view.time_s
-
         def turn() -> Array:
             return pose_error(self._view.tool, grasp)[3:]
 
+        done = self._done_or_stalled("wrist", lambda: norm(turn()), 0.06, STALLED_RAD)
+        yield from self._drive("wrist", False, lambda: _tilt_for(turn(), 0.2), done)
+
+    def _done_or_stalled(self, mode: str, left: Callable[[], float], enough: float, gain: float) -> Callable[[], bool]:
+        """Tells when what is `left` is down to `enough`, or has not fallen by `gain` in STALLED_S of steering."""
+        least, gained_s = math.inf, self._view.time_s
+
         def done() -> bool:
             nonlocal least, gained_s
-            view, left = self._view, math.hypot(*turn())
-            if left < least - STALLED_RAD or not (view.clutch_engaged and view.in_control and view.mode == "wrist"):
-                least, gained_s = min(least, left), view.time_s
-            return left < 0.06 or view.time_s - gained_s > STALLED_S
+            view, now_left = self._view, left()
+            if now_left < least - gain or not (view.clutch_engaged and view.in_control and view.mode == mode):
+                least, gained_s = min(least, now_left), view.time_s
+            return now_left <= enough or view.time_s - gained_s > STALLED_S
 
-        yield from self._drive("wrist", False, lambda: _tilt_for(turn(), 0.2), done)
+        return done
 
     def _fetch(self) -> Steps:
         """Li's task. It begins with a wrong gesture, which the routine ignores."""
