@@ -112,3 +112,13 @@ def test_a_roll_that_comes_no_nearer_to_a_wall_is_not_held_back(output, margin):
     gaps = follow(cell, 2.5, (0, 0, 0, *(0.4 * axis)), lambda: gap(cell))
     assert math.acos(start @ cell.arm.posture.tool[:3, 0]) > 0.75
     assert gaps.min() > min(before - 0.001, 0)
+
+
+@OUTPUTS
+@pytest.mark.parametrize("limits", [{}, FASTEST | {"max_angular_speed": 1.74, "max_angular_acceleration": 10.0}])
+def test_a_move_and_a_turn_that_meet_one_limit_share_it_and_do_not_shake_the_arm(output, limits):
+    cell = Cell("gen3_6dof", output=output, **WIDE, **limits)
+    changes = np.diff(np.linalg.norm(cell.run(3, (-1, 0, 1, 1, -1, 2))[:, :3], axis=1))
+    # The default acceleration adds 8 mm/s in a step. A shaking arm loses as much in one step, and gains it in the next.
+    zigzags = (changes[:-1] < -0.0075) & (changes[1:] > 0.0075)
+    assert cell.limit not in ("", "speed") and not zigzags.any()

@@ -9,7 +9,6 @@ six joints or more, it never turns about another axis either.
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
-from functools import cache
 from itertools import accumulate, pairwise
 
 import daqp
@@ -79,7 +78,7 @@ class Solver:
             return Motion(wanted, rates), None
         twists, joint_rates = self._candidates(wanted)
         numbers, closing = self._rows_at_risk(joint_rates, straying, most)
-        shares, forces = _nearest_mix(closing, most[numbers], _as_shares(command, wanted))
+        shares, forces = _nearest_mix(closing, most[numbers], _reachable(command, wanted))
         binding = self._binding(numbers[forces.argmax()]) if forces.any() else None
         return Motion(twists @ shares, joint_rates @ shares), binding
 
@@ -116,10 +115,9 @@ class Solver:
         return self._limits[number].binding(row - self._firsts[number])
 
 
-def _as_shares(command: Array, wanted: Array) -> Array:
-    """The command's straight part along the X of WAYS, and then its turn, as multiples of the candidates."""
-    straight, turn = (norm(command[n : n + 3]) / (norm(wanted[n : n + 3]) or math.inf) for n in (0, 3))
-    return np.array([straight, 0.0, 0.0, turn])
+def _reachable(command: Array, wanted: Array) -> tuple[float, float]:
+    """The shares of the command's translation and of its rotation that the acceleration limits allow by now."""
+    return norm(wanted[:3]) / (norm(command[:3]) or math.inf), norm(wanted[3:]) / (norm(command[3:]) or math.inf)
 
 
 def _frame_along(velocity: Array) -> Array:
@@ -132,23 +130,26 @@ def _frame_along(velocity: Array) -> Array:
     return np.array([(x, -sin * speed, -cos * z), (y, cos * speed, -sin * z), (z, 0.0, level)])
 
 
-@cache
-def _objective(candidates: int) -> tuple[Array, Array]:
-    """Returns A and H. Shares x give the motion Ax, and x'Hx is that motion squared plus the cost of the shares."""
-    achieved = np.zeros((4, candidates))
-    achieved[:3, :TURN], achieved[3, TURN] = WAYS, 1.0
+def _objective(candidates: int, straight: float, turn: float) -> tuple[Array, Array]:
+    """Returns H and f, such that x'Hx / 2 + f'x grows with how far the shares x miss the command, and with their cost.
+
+    Translation and rotation are each measured against their own command. Measured against what is reachable, the one
+    that was held back would win the next step, and the arm would shake between the two.
+    """
+    achieved, scale = np.zeros((4, candidates)), 1 / (max(straight, turn) or 1.0)
+    achieved[:3, :TURN], achieved[3, TURN] = scale * straight * WAYS, scale * turn
     costs = np.where(np.arange(candidates) <= TURN, COST, SWING_COST)
-    return achieved, achieved.T @ achieved + np.diag(costs)
+    return achieved.T.dot(achieved) + np.diag(costs), -scale * (achieved[0] + achieved[3])
 
 
-def _nearest_mix(closing: Array, most: Array, command: Array) -> tuple[Array, Array]:
+def _nearest_mix(closing: Array, most: Array, reachable: tuple[float, float]) -> tuple[Array, Array]:
     """Each candidate's share, and how hard each row holds the mix back. If the solver fails, the arm stands."""
-    achieved, squares = _objective(count := closing.shape[1])
+    squares, slopes = _objective(count := closing.shape[1], *reachable)
     # daqp takes bounds on the shares themselves first. The straight ones must add up to no more than one.
     rows = np.vstack([np.arange(count) < TURN, closing])
     upper = np.concatenate([np.ones(count + 1), most])
     lower = np.concatenate([np.zeros(count + 1), np.full(len(most), -1e30)])
-    shares, _, status, details = daqp.solve(squares, -command @ achieved, rows, upper, lower, primal_tol=1e-9)
+    shares, _, status, details = daqp.solve(squares, slopes, rows, upper, lower, primal_tol=1e-9)
     if status < 1:
         return np.zeros(count), np.maximum(closing[:, 0] + closing[:, TURN] - most, 0.0)
     return np.where(shares > LEAST_SHARE, shares, 0.0), details["lam"][count + 1 :] * np.abs(closing).max(axis=1)

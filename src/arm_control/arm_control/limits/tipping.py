@@ -1,6 +1,6 @@
 """An arm of fewer than six joints follows the position first. It tips its tool rather than stop at a straight elbow.
 
-Such an arm keeps the tool's orientation by bending its elbow, and so runs out of elbow long before it runs out of reach.
+While such an arm keeps the tool's orientation, its elbow is straight long before the tool is as far out as it can go.
 """
 
 import numpy as np
