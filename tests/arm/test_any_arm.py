@@ -72,9 +72,11 @@ def test_an_arm_of_few_joints_tips_its_tool_smoothly_to_reach_further_and_can_co
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [9, 14, 869])
-def test_an_elbow_that_is_at_its_best_place_against_a_limit_does_not_shake_the_arm(seed):
-    outcome = trial(seed, subject=Subject("panda", urdf_of("panda")))
+@pytest.mark.parametrize(
+    ("robot", "seed"), [("panda", 9), ("panda", 14), ("panda", 869), ("so101", 87), ("so101", 148)]
+)
+def test_an_elbow_or_a_wrist_that_is_at_its_best_place_against_a_limit_does_not_shake_the_arm(robot, seed):
+    outcome = trial(seed, subject=Subject(robot, urdf_of(robot)))
     assert (outcome.jolts, outcome.mishap) == (0, "")
 
 

@@ -44,10 +44,10 @@ class Limiter:
         ]
         self._solver: Solver | None = None
         self._tips = False
-        self._last_rates = np.zeros(len(arm.joints))
+        self._last_rates = self._last_swing = np.zeros(len(arm.joints))
 
     def halt(self) -> None:
-        self._last_rates = np.zeros_like(self._last_rates)
+        self._last_rates = self._last_swing = np.zeros_like(self._last_rates)
         for ramp in self._ramps:
             ramp.halt()
 
@@ -80,9 +80,11 @@ class Limiter:
         parts = linear.follow(command[:3], elapsed_s), angular.follow(command[3:], elapsed_s)
         ramped, wanted = map(np.concatenate, zip(*parts, strict=True))
         tips = must_tip(posture, wanted[:3])
-        motion, binding = self._solver_at(posture, closure, tips).solve(ramped, wanted)
+        solver = self._solver_at(posture, closure, tips)
+        motion, binding = solver.solve(ramped, wanted, self._last_swing)
         linear.sent_speed, angular.sent_speed = norm(motion.twist[:3]), norm(motion.twist[3:])
         self._last_rates = motion.rates
+        self._last_swing = motion.rates - solver.situation.rates_of_twist.dot(motion.twist)
         if len(motion.rates) < 6:  # Such an arm does not turn just as it is asked to.
             motion = Motion(posture.jacobian @ motion.rates, motion.rates)
         if tips:

@@ -36,8 +36,8 @@ SLIP = 0.03
 NEGLIGIBLE = 1e-3
 # The cost of using a candidate, added to that of missing the command. COST only serves to make the answer unique.
 COST, SWING_COST = 1e-4, 0.05
-# The elbow's swing speeds up by at most this many rad/s a step. Once past its best place, the elbow would otherwise
-# turn back at full speed, again and again, and shake the arm.
+# A swing speeds up by at most this many rad/s a step. Once past its best place, it would otherwise turn back at full
+# speed, again and again, and shake the arm.
 SWING_GAIN = 0.03
 # A smaller share of a candidate is rounding error.
 LEAST_SHARE = 1e-6
@@ -65,8 +65,9 @@ class Solver:
         straight = self._rows @ situation.rates_of_twist[:, :3]
         self._exposure = np.sqrt(np.einsum("ni,ni->n", straight, straight))
 
-    def solve(self, command: Array, wanted: Array) -> tuple[Motion, Binding | None]:
-        """`wanted` is the command at the speed that the tool may have by now.
+    def solve(self, command: Array, wanted: Array, last_swing: Array) -> tuple[Motion, Binding | None]:
+        """`wanted` is the command at the speed that the tool may have by now. `last_swing` is the part of the last
+        joint rates that their twist did not call for.
 
         Returns the motion, and the limit that holds it back the most, if any does.
         """
@@ -78,7 +79,8 @@ class Solver:
             return Motion(wanted, rates), None
         twists, joint_rates = self._candidates(wanted)
         numbers, closing = self._rows_at_risk(joint_rates, straying, most)
-        shares, forces = _nearest_mix(closing, most[numbers], _reachable(command, wanted))
+        caps = np.concatenate([np.ones(TURN + 1), _swing_caps(joint_rates[:, TURN + 1 :], last_swing)])
+        shares, forces = _nearest_mix(closing, most[numbers], caps, _reachable(command, wanted))
         binding = self._binding(numbers[forces.argmax()]) if forces.any() else None
         return Motion(twists @ shares, joint_rates @ shares), binding
 
@@ -88,12 +90,8 @@ class Solver:
         twists = np.zeros((6, TURN + 1 + 2 * swings.shape[1]))
         twists[:3, :TURN], twists[3:, TURN] = _frame_along(wanted[:3]) @ WAYS, wanted[3:]
         rates = self.situation.rates_of_twist @ twists
-        both_ways = np.concatenate([swings, -swings], axis=1)
-        if self._swings_turn:
-            rates[:, TURN + 1 :] = both_ways * norm(rates[:, 0])
-        else:
-            reachable = np.maximum(self.situation.last_rates @ both_ways, 0.0) + SWING_GAIN
-            rates[:, TURN + 1 :] = both_ways * np.minimum(reachable, norm(rates[:, 0] + rates[:, TURN]))
+        speed = norm(rates[:, 0] if self._swings_turn else rates[:, 0] + rates[:, TURN])
+        rates[:, TURN + 1 :] = speed * np.concatenate([swings, -swings], axis=1)
         return twists, rates
 
     def _rows_at_risk(self, rates: Array, straying: float, most: Array) -> tuple[Numbers, Array]:
@@ -113,6 +111,12 @@ class Solver:
     def _binding(self, row: int) -> Binding:
         number = bisect_right(self._firsts, row) - 1
         return self._limits[number].binding(row - self._firsts[number])
+
+
+def _swing_caps(swings: Array, last_swing: Array) -> Array:
+    """The greatest share of each of these columns, all of one speed, that a swing can have reached by now."""
+    speed = max(norm(swings[:, :1].ravel()), 1e-9)
+    return np.minimum((np.maximum(last_swing.dot(swings) / speed, 0.0) + SWING_GAIN) / speed, 1.0)
 
 
 def _reachable(command: Array, wanted: Array) -> tuple[float, float]:
@@ -142,12 +146,12 @@ def _objective(candidates: int, straight: float, turn: float) -> tuple[Array, Ar
     return achieved.T.dot(achieved) + np.diag(costs), -scale * (achieved[0] + achieved[3])
 
 
-def _nearest_mix(closing: Array, most: Array, reachable: tuple[float, float]) -> tuple[Array, Array]:
-    """Each candidate's share, and how hard each row holds the mix back. If the solver fails, the arm stands."""
+def _nearest_mix(closing: Array, most: Array, caps: Array, reachable: tuple[float, float]) -> tuple[Array, Array]:
+    """Each candidate's share, up to its cap, and how hard each row holds the mix back. A failure gives no motion."""
     squares, slopes = _objective(count := closing.shape[1], *reachable)
     # daqp takes bounds on the shares themselves first. The straight ones must add up to no more than one.
     rows = np.vstack([np.arange(count) < TURN, closing])
-    upper = np.concatenate([np.ones(count + 1), most])
+    upper = np.concatenate([caps, [1.0], most])
     lower = np.concatenate([np.zeros(count + 1), np.full(len(most), -1e30)])
     shares, _, status, details = daqp.solve(squares, slopes, rows, upper, lower, primal_tol=1e-9)
     if status < 1:
