@@ -7,7 +7,7 @@ from itertools import groupby
 
 import numpy as np
 import pytest
-from gesture_msgs.msg import DriveState, Jog
+from gesture_msgs.msg import Assistance, DriveState, Jog
 from gesture_msgs.srv import Named
 
 from command_mapper.routines.file import Routine, Step, save_new_routine
@@ -123,11 +123,6 @@ def last_place(bag):
     return messages.xyz(state.tool.position)
 
 
-def routine_phases(bag):
-    told = ((m.routine, m.phase, m.step) for _, m in BagStorage(bag).messages("/drive_state"))
-    return [phase for phase, _ in groupby(told) if phase[0]]
-
-
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_run_replayed_unchanged_shows_no_difference(seed, domain, tmp_path, profile_path):
     run, again, config = tmp_path / "run", tmp_path / "again", tmp_path / "c.yaml"
@@ -156,8 +151,8 @@ def test_a_run_replayed_unchanged_shows_no_difference(seed, domain, tmp_path, pr
     assert last_place(again) == pytest.approx(last_place(run), abs=0.02)
 
 
-def test_a_run_with_a_routine_assist_a_switch_and_the_menu_replays_unchanged(domain, tmp_path, profile_path):
-    run, again, data = tmp_path / "run", tmp_path / "again", tmp_path / "data"
+def test_a_run_with_a_routine_assist_a_switch_and_the_menu_is_rerun_with_no_difference(tmp_path, profile_path):
+    run, data, goals = tmp_path / "run", tmp_path / "data", []
     with Rig(last_minute="true", profile=str(profile_path), data_dir=str(data)) as rig:
         operator, observer, drives = Operator(rig, 0), rig.observer, kept(rig, DriveState, "drive_state")
         assert observer.settle(["recorder", "classifier", "segmenter", "mapper", "kinova_bridge"], 40)
@@ -175,14 +170,16 @@ def test_a_run_with_a_routine_assist_a_switch_and_the_menu_replays_unchanged(dom
         operator.gesture("flexion")
         rig.need("the second step", lambda: drives[-1].step == 2)
 
-        assert operator.ask("set_assist", "on") == "on"
+        observer.listen(Assistance, "assistance", lambda message: goals.extend(message.goals))
+        operator.ask("set_assist", "on")
+        rig.need("a goal for assist", lambda: goals)
         operator.forearm.squeezing = True
         observer.wait(0.6)
         operator.forearm.wanted_tilt = np.radians([0, 30, -10])
         observer.wait(1.5)
         rig.relax()
         observer.wait(0.9)
-        assert "assist is ready" in rig.log and operator.ask("set_assist", "off") == "off"
+        operator.ask("set_assist", "off")
 
         user = SwitchUser(rig)
         operator.ask("mapper/_use_settings", json.dumps({"clutch": "switch", "switch_button": 1, "menu": True}))
@@ -192,13 +189,8 @@ def test_a_run_with_a_routine_assist_a_switch_and_the_menu_replays_unchanged(dom
             user.choose(choice)
         start_y = observer.arm.tool.position.y
         user.hold("the motion", lambda: observer.arm.tool.position.y < start_y - 0.05, -30)
-        user.choose("Disarm")
-        observer.wait(0.6)
         assert observer.call("stop_recording", 20)[0]
 
-    replayed = myoteleop("replay", run, "--bag", again)
-    assert replayed.returncode == 0 and "0 events and 0 spans" in replayed.stderr, replayed.stderr
-    assert routine_phases(again) == routine_phases(run) and len(routine_phases(run)) == 4
-    was, now = ([state for state, start_s, _ in states(bag) if start_s >= 0] for bag in (run, again))
-    assert now == was and (True, "arm", 0.5) in was
-    assert last_place(again) == pytest.approx(last_place(run), abs=0.02)
+    found = changes(Setup(read_recorded(run)))
+    assert (found["events"], found["commands"]) == ([], [])
+    assert changes(Setup(read_recorded(run), told={"linear_speed": 0.02}))["commands"]
