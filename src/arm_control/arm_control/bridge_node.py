@@ -92,7 +92,9 @@ class BridgeNode(TeleopNode):
         Decoding a thousand a second is costly, so with one publisher only the newest are decoded. With two publishers
         all are, since the stray publisher may send only one message among hundreds.
         """
-        if self._joints.waiting < 2 or self.count_publishers(self._joints_topic) != 1:
+        if not self._joints.waiting:
+            return []
+        if self._joints.waiting == 1 or self.count_publishers(self._joints_topic) != 1:
             return self._joints.take()
         return messages.newest_with_joints(self._joints.newest_first(), self._joint_names)
 

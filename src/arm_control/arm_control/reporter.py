@@ -16,7 +16,8 @@ from teleop_common.stops import MOTION_FAULTS, Stop, explain
 from teleop_common.telling import Teller
 from teleop_common.timing import Instant
 
-# An unchanged state is published again after this long: at every second command, or at each step without a command.
+# A change of state is published at once. The tool's pose and the gripper wait this long, since each message wakes
+# several nodes. So they go with every second command, or with each step that has no command.
 STATE_S = 0.025
 # A limit is logged only if no limit has acted for this long.
 LIMIT_NEWS_S = 1.0
@@ -92,14 +93,14 @@ class Reporter:
             "in_control": bridge.in_control,
             "going_home": self._going_home and bridge.armed and not output.stop,
             "limit": output.limit.text if output.limit else "",
-            "gripper": bridge.robot.gripper or 0.0,
         }
-        if (state := (fields, bridge.robot.joints.angles)) != self._state or now.steady_s - self._state_s > STATE_S:
-            self._state, self._state_s = state, now.steady_s
+        if fields != self._state or now.steady_s - self._state_s > STATE_S:
+            self._state, self._state_s = fields, now.steady_s
             message = self._state_message
             messages.set_stamp(message, now.clock_s)
             for name, value in fields.items():
                 setattr(message, name, value)
+            message.gripper = bridge.robot.gripper or 0.0
             messages.fill_pose(message.tool, bridge.robot.posture.tool)
             self._states.publish(message)
 

@@ -21,6 +21,8 @@ from teleop_common.node import TeleopNode, run
 from teleop_common.stops import Stop, explain
 from teleop_common.telling import Teller
 
+_HEARTBEATS = {holding: Bool(data=holding) for holding in (False, True)}
+
 
 class WatchdogNode(TeleopNode):
     def __init__(self) -> None:
@@ -56,7 +58,7 @@ class WatchdogNode(TeleopNode):
             self._send(duty.command)
         if duty.switch:
             self._manager.send(duty.switch)
-        self._heartbeat.publish(Bool(data=duty.holding))
+        self._heartbeat.publish(_HEARTBEATS[duty.holding])
         self.put_off(self._next_tick, duty.again_in_s)
         if watchdog.brake.alarm:
             self._siren.sound()

@@ -24,6 +24,9 @@ class Ramp:
 
     def follow(self, wanted: Array, elapsed_s: float) -> tuple[Array, Array]:
         """Returns the velocity ramped towards `wanted`, and that velocity capped at the speed reachable by now."""
+        if not norm(wanted):
+            self._velocity = wanted
+            return wanted, wanted
         wanted, last, step = capped(wanted, self._top_speed), self._velocity, self._acceleration * elapsed_s
         still_wanted = last * min(max(float(wanted.dot(last)) / max(norm(last) ** 2, 1e-18), 0.0), 1.0)
         self._velocity = still_wanted + capped(wanted - still_wanted, step)
